@@ -1,0 +1,86 @@
+//! The result of `decide` and `schedule`: plain data that says how to make each output frame.
+//! Input frames are named by number, counting from 0.
+
+const Parity = @import("image.zig").Parity;
+
+pub const Output = struct {
+    /// In ticks of the stream's time scale.
+    timestamp: i64,
+    duration: i64,
+    recipe: Recipe(u64),
+    findings: Findings,
+};
+
+/// How many fields before and after its own an interpolator may look at.
+pub const reach = 3;
+
+pub const Method = enum(u8) {
+    /// Copy the field and its partner, bit for bit.
+    weave,
+    /// Predict the missing lines, at the stream's quality.
+    interpolate,
+    /// Weave where the picture is film, and interpolate where video lies over it.
+    overlay,
+    /// Weave, bringing the partner to this field's brightness: a fade stepped between them.
+    level,
+};
+
+/// `Source` names a frame: a number in a plan, or whatever a backend resolves that to.
+pub fn Recipe(comptime Source: type) type {
+    return struct {
+        method: Method,
+        /// The field whose lines come out unchanged.
+        parity: Parity,
+        /// The frames that hold the fields from `reach` before it to `reach` after it, in time
+        /// order. Parity alternates, and the middle one, the field itself, is never null. The
+        /// others are null past a cut, a flash or an end of the stream, and for `weave` and `level`.
+        fields: [2 * reach + 1]?Source,
+        /// The frame whose other field shows the same picture. Null only for `interpolate`.
+        partner: ?Source = null,
+        /// For `overlay`: the nearest repeats before and after, where the shot has them.
+        repeats: [2]?Repeat = .{ null, null },
+
+        /// One field of the film, shown twice. Where the two differ, something lies over it.
+        pub const Repeat = struct { parity: Parity, frames: [2]Source };
+    };
+}
+
+pub const Content = enum(u8) { film = 1, progressive, video, lone_field };
+
+pub const Cadence = enum(u8) {
+    video = 1,
+    @"2:2",
+    @"2:2-shifted",
+    @"3:2",
+    @"2:3:3:2",
+    @"frame-repeat",
+    @"4:1",
+    @"3:2:3:2:2",
+    @"5:5",
+    @"6:4",
+    @"8:7",
+    @"24-in-25",
+};
+
+pub const Findings = struct {
+    content: Content,
+    cadence: Cadence,
+    /// The field that comes first in the input frames here.
+    first_parity: Parity,
+    /// How sure the decision was, 0 to 100.
+    confidence: u8,
+    /// The fields that the frame stands for, counted in display order, flagged repeats included.
+    /// In the `auto` and `auto_single` modes these spans follow each other without a gap.
+    first_field: u64,
+    field_count: u16,
+    /// The cadence or its phase changed here.
+    cadence_break: bool = false,
+    /// A new shot starts here.
+    cut: bool = false,
+    /// The same picture as the output before, shown again to keep a constant rate.
+    repeated: bool = false,
+    /// The pixels overruled the input's flag: another field order, or interlaced and not progressive.
+    flag_overruled: bool = false,
+    /// `detect` only: the two fields of this input frame show different instants.
+    combed: bool = false,
+};
