@@ -1,0 +1,39 @@
+/**
+ * Turns interlaced and telecined video back into progressive frames, with no settings.
+ *
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { createSession, runAsync } from "@ptir/ptir";
+ *
+ * await using session = createSession({
+ *   width: 720,
+ *   height: 480,
+ *   format: "nv12",
+ *   frameRate: [30000, 1001],
+ *   mode: "film",
+ * });
+ * const data = new Uint8Array(session.info.frameSize);
+ * const frames = [];
+ * for (let i = 0; i < 10; i++) frames.push(...await runAsync(session, { data }));
+ * frames.push(...await runAsync(session, null));
+ * assertEquals(frames.length, 8);
+ * ```
+ *
+ * @module
+ */
+
+export { PtirError, type Status } from "./src/error.ts";
+export type { PixelFormat, PlaneLayout } from "./src/format.ts";
+export type { Cadence, Content, Findings, InputFrame, Method, OutputFrame } from "./src/frame.ts";
+export type {
+  Backend,
+  FieldOrder,
+  FrameRate,
+  Mode,
+  Pattern,
+  Quality,
+  SessionOptions,
+} from "./src/options.ts";
+export { type Device, listDevices, query, type QueryResult, type StreamInfo } from "./src/query.ts";
+export { createSession, runAsync, type Session } from "./src/session.ts";
+export { PtirStream } from "./src/stream.ts";

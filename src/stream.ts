@@ -1,0 +1,47 @@
+import type { InputFrame, OutputFrame } from "./frame.ts";
+import type { SessionOptions } from "./options.ts";
+import type { StreamInfo } from "./query.ts";
+import { createSession, runAsync, type Session } from "./session.ts";
+
+/**
+ * A session as a transform stream, with back-pressure. It drains when its input ends, and closes
+ * itself then, on an error, and when either side is cancelled.
+ *
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { PtirStream } from "@ptir/ptir";
+ *
+ * const options = { width: 64, height: 48, format: "gray", frameRate: [25, 1] } as const;
+ * const frames = ReadableStream.from([{ data: new Uint8Array(64 * 48) }]);
+ * const restored = frames.pipeThrough(new PtirStream({ ...options, mode: "double" }));
+ * const times = await Array.fromAsync(restored, (frame) => frame.timestamp);
+ * assertEquals(times, [0, 20_000]);
+ * ```
+ */
+export class PtirStream implements TransformStream<InputFrame, OutputFrame> {
+  /** The restored frames. */
+  readonly readable: ReadableStream<OutputFrame>;
+  /** Takes the input frames. */
+  readonly writable: WritableStream<InputFrame>;
+  /** What {@linkcode query} says of this stream. */
+  readonly info: StreamInfo;
+  readonly #session: Session;
+
+  /** Opens a session, or throws a {@linkcode PtirError} that says why it cannot. */
+  constructor(options: SessionOptions) {
+    const session = this.#session = createSession(options);
+    this.info = session.info;
+    const { readable, writable } = new TransformStream<InputFrame, OutputFrame>({
+      async transform(input, controller): Promise<void> {
+        for (const frame of await runAsync(session, input)) controller.enqueue(frame);
+      },
+    });
+    this.readable = readable;
+    this.writable = writable;
+  }
+
+  /** A buffer of `info.frameSize` bytes, to fill and pass with `transfer`. It holds old pixels. */
+  allocate(): Uint8Array<ArrayBuffer> {
+    return this.#session.allocate();
+  }
+}
