@@ -1,0 +1,5 @@
+//! The tests that do not depend on the instruction set.
+
+test {
+    _ = @import("cadence/planner.zig");
+}
