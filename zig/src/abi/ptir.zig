@@ -1,0 +1,80 @@
+//! The types of include/ptir.h, which documents them.
+
+const mfx = @import("mfx.zig");
+
+/// Each has the prefix PTIR_ in C.
+pub const constants = struct {
+    pub const FOURCC_PLANAR = mfx.fourCc("PLNR");
+
+    pub const EXTBUFF_OPTIONS = mfx.fourCc("PTOP");
+    pub const EXTBUFF_STREAM_INFO = mfx.fourCc("PTSI");
+    pub const EXTBUFF_FINDINGS = mfx.fourCc("PTFI");
+
+    pub const QUALITY_FAST = 1;
+    pub const QUALITY_BALANCED = 2;
+    pub const QUALITY_BEST = 3;
+
+    pub const BACKEND_AUTO = 0;
+    pub const BACKEND_CPU = 1;
+    pub const BACKEND_VULKAN = 2;
+
+    pub const METHOD_WEAVE = 1;
+    pub const METHOD_INTERPOLATE = 2;
+    pub const METHOD_OVERLAY = 3;
+    pub const METHOD_LEVEL = 4;
+
+    pub const FOUND_CADENCE_BREAK = 0x01;
+    pub const FOUND_CUT = 0x02;
+    pub const FOUND_REPEATED = 0x04;
+    pub const FOUND_FLAG_OVERRULED = 0x08;
+    pub const FOUND_COMBED = 0x10;
+
+    pub const NO_FRAME = 0xFFFF_FFFF_FFFF_FFFF;
+};
+
+pub const ExtOptions = extern struct {
+    pub const id = constants.EXTBUFF_OPTIONS;
+
+    Header: mfx.ExtBuffer = .{ .BufferId = id, .BufferSz = 64 },
+    Quality: u16 = 0,
+    Backend: u16 = 0,
+    Device: u16 = 0,
+    Threads: u16 = 0,
+    Lookahead: u16 = 0,
+    FieldOrder: u16 = 0,
+    ForceLocation: u16 = 0,
+    NonBlocking: u16 = 0,
+    TimeScale: u32 = 0,
+    reserved: [9]u32 = @splat(0),
+};
+
+pub const ExtStreamInfo = extern struct {
+    pub const id = constants.EXTBUFF_STREAM_INFO;
+
+    Header: mfx.ExtBuffer = .{ .BufferId = id, .BufferSz = 320 },
+    Backend: u16 = 0,
+    Threads: u16 = 0,
+    Delay: u16 = 0,
+    VariableRate: u16 = 0,
+    InstructionSet: [16]u8 = @splat(0),
+    DeviceName: [256]u8 = @splat(0),
+    reserved: [8]u32 = @splat(0),
+};
+
+pub const ExtFindings = extern struct {
+    pub const id = constants.EXTBUFF_FINDINGS;
+
+    Header: mfx.ExtBuffer = .{ .BufferId = id, .BufferSz = 96 },
+    Duration: u64 = 0,
+    TopFrame: u64 = 0,
+    BottomFrame: u64 = 0,
+    FirstField: u64 = 0,
+    FieldCount: u16 = 0,
+    Content: u16 = 0,
+    Cadence: u16 = 0,
+    FieldOrder: u16 = 0,
+    Method: u16 = 0,
+    Confidence: u16 = 0,
+    Flags: u16 = 0,
+    reserved: [21]u16 = @splat(0),
+};
