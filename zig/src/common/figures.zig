@@ -1,55 +1,112 @@
-//! What `measure` reports about a frame: a few sums for each block of luma.
+//! What `measure` reports about a frame: a few sums for each block of each colour component.
+//!
+//! Both fields are first reduced to a common grid, so that any two can be compared directly. From
+//! two columns of four lines (top, bottom, top, bottom), the top field gives one reduced sample
+//! with weights 1 and 3, and the bottom field one with weights 3 and 1. Samples count as 10 bits
+//! whatever their depth, so a reduced sample is 32 times an 8-bit level.
 
-pub const block_width = 16;
+const Format = @import("image.zig").Format;
+
+pub const block_width = 32;
 /// In frame lines, so a block has half as many lines of each field.
 pub const block_height = 16;
+pub const reduced_samples = block_width / 2 * (block_height / 4);
+pub const reduced_scale = 32;
 
-/// A figure is a grid of `u16`, on the scale of 8-bit samples whatever the depth.
+/// All but the levels are sums of squared differences between reduced samples.
 pub const Figure = enum {
-    /// Combing of this frame's top field woven with its own bottom field.
+    /// This frame's top field against its own bottom field.
     comb_own,
-    /// Combing of this frame's top field woven with the previous frame's bottom field.
+    /// This frame's top field against the previous frame's bottom field.
     comb_top_with_previous,
-    /// Combing of this frame's bottom field woven with the previous frame's top field.
+    /// This frame's bottom field against the previous frame's top field.
     comb_bottom_with_previous,
-    /// Difference from the same field of the previous frame.
+    /// A field against the same field of the previous frame.
     change_top,
     change_bottom,
-    /// Vertical detail inside one field.
+    /// A field against its own lines, reduced as if they were the other field's.
     detail_top,
     detail_bottom,
-    /// Sum of the samples.
+    /// The sum of the reduced samples.
     level_top,
     level_bottom,
 };
 
 pub const figure_count = @typeInfo(Figure).@"enum".fields.len;
 
-/// The figures of one frame, in memory that someone else owns: one grid after another.
-pub const Figures = extern struct {
-    values: [*]u16,
+/// Where the blocks of one component lie. The last column and row overlap the ones before.
+pub const Grid = struct {
+    /// Of the component, in samples.
+    width: u32,
+    /// The first line that is measured, and the one after the last.
+    top: u32,
+    bottom: u32,
     columns: u32,
     rows: u32,
 
-    /// How many `u16` the figures of a frame of this size take.
-    pub fn length(width: u32, height: u32) usize {
-        return @as(usize, figure_count) * columnsFor(width) * rowsFor(height);
+    /// `component` is 0 for luma, 1 for Cb and 2 for Cr.
+    pub fn init(format: Format, component: usize) Grid {
+        const width = format.planeWidth(component) / @as(u32, if (component != 0 and format.interleaved) 2 else 1);
+        const height = format.planeHeight(component);
+        // Tapes have data lines at the top and head-switching noise at the bottom, new in each field.
+        const has_margins = format.height >= 200;
+        const top: u32 = if (has_margins) 4 else 0;
+        const bottom = (height - if (has_margins) 8 * height / format.height else 0) & ~@as(u32, 1);
+        return .{
+            .width = width,
+            .top = top,
+            .bottom = bottom,
+            .columns = blocksIn(width, block_width),
+            .rows = blocksIn(bottom - top, block_height),
+        };
     }
 
-    pub fn init(values: [*]u16, width: u32, height: u32) Figures {
-        return .{ .values = values, .columns = columnsFor(width), .rows = rowsFor(height) };
+    pub fn blocks(grid: Grid) u32 {
+        return grid.columns * grid.rows;
     }
 
-    pub fn grid(figures: Figures, figure: Figure) []u16 {
-        const blocks = @as(usize, figures.columns) * figures.rows;
-        return figures.values[@intFromEnum(figure) * blocks ..][0..blocks];
+    /// The first of the two columns behind a reduced sample. A narrow plane is read again and again.
+    pub fn sampleX(grid: Grid, column: u32, sample: u32) u32 {
+        if (grid.width < block_width) return 2 * (sample % (grid.width / 2));
+        return @min(column * block_width, grid.width - block_width) + 2 * sample;
     }
 
-    fn columnsFor(width: u32) u32 {
-        return (width + block_width - 1) / block_width;
-    }
-
-    fn rowsFor(height: u32) u32 {
-        return (height + block_height - 1) / block_height;
+    /// The first of the four lines behind a reduced sample.
+    pub fn sampleY(grid: Grid, row: u32, sample: u32) u32 {
+        const first = @min(grid.top + row * block_height, grid.bottom -| block_height);
+        return @min(first + 4 * sample, grid.bottom - 4);
     }
 };
+
+/// The figures of one frame, in memory that someone else owns. Each figure lists the blocks of
+/// luma row by row, then those of Cb and of Cr.
+pub const Figures = extern struct {
+    values: [*]u32,
+    /// Rows of luma blocks: the unit in which `measure` is sliced.
+    rows: u32,
+    luma_blocks: u32,
+    blocks: u32,
+
+    /// How many `u32` are enough for any frame up to this size.
+    pub fn length(width: u32, height: u32) usize {
+        return @as(usize, figure_count) * mostBlocks(width, height);
+    }
+
+    pub fn mostBlocks(width: u32, height: u32) u32 {
+        return 3 * blocksIn(width, block_width) * blocksIn(height, block_height);
+    }
+
+    pub fn init(values: [*]u32, format: Format) Figures {
+        const luma = Grid.init(format, 0);
+        const chroma_blocks = if (format.chroma == .grey) 0 else 2 * Grid.init(format, 1).blocks();
+        return .{ .values = values, .rows = luma.rows, .luma_blocks = luma.blocks(), .blocks = luma.blocks() + chroma_blocks };
+    }
+
+    pub fn of(figures: Figures, figure: Figure) []u32 {
+        return figures.values[@as(usize, @intFromEnum(figure)) * figures.blocks ..][0..figures.blocks];
+    }
+};
+
+fn blocksIn(samples: u32, block: u32) u32 {
+    return (samples + block - 1) / block;
+}
