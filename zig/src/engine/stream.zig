@@ -82,7 +82,7 @@ pub fn Stream(comptime Lease: type) type {
         monitor: *Monitor,
         backend: backend.Backend,
         planner: planner.Planner,
-        figures: []u16,
+        figures: []u32,
         inputs: []Input,
         /// Frame counts: released <= needed_from <= planned <= submitted <= accepted.
         planned: u64 = 0,
@@ -105,7 +105,7 @@ pub fn Stream(comptime Lease: type) type {
             errdefer allocator.destroy(stream);
             const inputs = try allocator.alloc(Input, config.frameSlots());
             errdefer allocator.free(inputs);
-            const figures = try allocator.alloc(u16, measure_slots * Figures.length(format.width, format.height));
+            const figures = try allocator.alloc(u32, measure_slots * Figures.length(format.width, format.height));
             errdefer allocator.free(figures);
             stream.* = .{
                 .allocator = allocator,
@@ -215,7 +215,7 @@ pub fn Stream(comptime Lease: type) type {
                 .format = format,
                 .current = stream.sourceOf(number),
                 .previous = stream.sourceOf(previous),
-                .figures = .init(stream.figures.ptr + slot * (stream.figures.len / measure_slots), format.width, format.height),
+                .figures = .init(stream.figures.ptr + slot * (stream.figures.len / measure_slots), format),
                 .done = .{ .callback = measured },
             };
             stream.measures[slot].active = true;
