@@ -2,6 +2,7 @@ const std = @import("std");
 const InstructionSet = @import("src/cpu/instruction_set.zig").InstructionSet;
 
 const Build = std.Build;
+const Compile = Build.Step.Compile;
 const Optimize = std.builtin.OptimizeMode;
 
 /// What every part of one build shares.
@@ -28,11 +29,32 @@ pub fn build(b: *Build) void {
         .symbols = b.option(bool, "symbols", "Keep debug information in optimised builds, for profiles and stack traces") orelse false,
     };
 
-    addLibrary(project, optimize orelse .ReleaseFast);
+    const fast = optimize orelse .ReleaseFast;
+    const safe = optimize orelse .ReleaseSafe;
+    const library = addLibrary(project, fast);
 
-    const test_step = b.step("test", "Run test-kernels and test-core");
-    test_step.dependOn(addKernelTests(project, optimize orelse .ReleaseSafe));
-    test_step.dependOn(addCoreTests(project, optimize orelse .Debug));
+    const kernel_tests = b.step("test-kernels", "Test the kernels of each instruction set that this machine has");
+    for (project.vector_sets) |set| {
+        if (canRun(project, set)) kernel_tests.dependOn(&b.addRunArtifact(kernelTests(project, set, safe)).step);
+    }
+    const core_tests = b.step("test-core", "Test the planner, the engine and the C ABI");
+    core_tests.dependOn(&b.addRunArtifact(b.addTest(.{
+        .name = "core",
+        .root_module = coreModule(project, "src/core_tests.zig", optimize orelse .Debug, .ReleaseSafe),
+        .filters = project.test_filters,
+    })).step);
+    const bytes_tests = addBytesTests(project);
+
+    const all_tests = b.step("test", "Run test-kernels, test-core and test-bytes");
+    all_tests.dependOn(kernel_tests);
+    all_tests.dependOn(core_tests);
+    if (project.test_filters.len == 0) all_tests.dependOn(bytes_tests);
+
+    addCTests(project, library);
+    addCommand(b, "simulate", "Make random calls: -- [CALLS] [SEED]", tool(project, "simulate", "tools/simulate.zig", safe, safe));
+    const bench = tool(project, "ptir-bench", "tools/bench/main.zig", fast, fast);
+    addCommand(b, "bench", "Time kernels and modes: -- --help", bench);
+    b.step("install-bench", "Build bin/ptir-bench").dependOn(&b.addInstallArtifact(bench, .{}).step);
 }
 
 /// package.json is the one place that states the version.
@@ -53,7 +75,7 @@ fn vectorSets(b: *Build, arch: std.Target.Cpu.Arch, only: ?InstructionSet) []con
     return b.allocator.dupe(InstructionSet, &.{set}) catch @panic("out of memory");
 }
 
-fn addLibrary(project: Project, optimize: Optimize) void {
+fn addLibrary(project: Project, optimize: Optimize) *Compile {
     const b = project.b;
     const module = coreModule(project, "src/library.zig", optimize, optimize);
     const library = b.addLibrary(.{ .name = "ptir", .linkage = .dynamic, .root_module = module, .use_llvm = true });
@@ -71,6 +93,7 @@ fn addLibrary(project: Project, optimize: Optimize) void {
         \\
     , .{project.version}));
     b.getInstallStep().dependOn(&b.addInstallFile(pkg_config, "lib/pkgconfig/ptir.pc").step);
+    return library;
 }
 
 /// A module that reaches the kernels through the run-time dispatch.
@@ -99,7 +122,7 @@ fn newModule(project: Project, root: []const u8, target: Build.ResolvedTarget, o
     });
 }
 
-fn kernelObject(project: Project, set: InstructionSet, optimize: Optimize) *Build.Step.Compile {
+fn kernelObject(project: Project, set: InstructionSet, optimize: Optimize) *Compile {
     const b = project.b;
     const module = newModule(project, "src/kernel_object.zig", kernelTarget(project, set), optimize);
     module.link_libc = true;
@@ -128,31 +151,93 @@ fn kernelTarget(project: Project, set: InstructionSet) Build.ResolvedTarget {
     return project.b.resolveTargetQuery(query);
 }
 
-fn addKernelTests(project: Project, optimize: Optimize) *Build.Step {
+fn canRun(project: Project, set: InstructionSet) bool {
+    return project.target.result.cpu.arch != project.b.graph.host.result.cpu.arch or set.isAvailable();
+}
+
+fn kernelTests(project: Project, set: InstructionSet, optimize: Optimize) *Compile {
+    return project.b.addTest(.{
+        .name = project.b.fmt("kernels_{t}", .{set}),
+        .root_module = newModule(project, "src/kernel_tests.zig", kernelTarget(project, set), optimize),
+        .filters = project.test_filters,
+        .use_llvm = true,
+    });
+}
+
+fn tool(project: Project, name: []const u8, root: []const u8, optimize: Optimize, kernel_optimize: Optimize) *Compile {
+    const module = newModule(project, root, project.target, optimize);
+    module.addImport("internals", coreModule(project, "src/internals.zig", optimize, kernel_optimize));
+    return project.b.addExecutable(.{ .name = name, .root_module = module });
+}
+
+fn addCommand(b: *Build, name: []const u8, description: []const u8, program: *Compile) void {
+    const run = b.addRunArtifact(program);
+    run.addArgs(b.args orelse &.{});
+    b.step(name, description).dependOn(&run.step);
+}
+
+/// Whole streams, through the kernels that ship, must give the scalar twins' bytes.
+fn addBytesTests(project: Project) *Build.Step {
     const b = project.b;
-    const step = b.step("test-kernels", "Test the kernels of each instruction set that this machine has");
-    const native = project.target.result.cpu.arch == b.graph.host.result.cpu.arch;
+    const digest = tool(project, "digest", "tools/digest.zig", .Debug, .ReleaseFast);
+    const scalar = b.addRunArtifact(digest);
+    scalar.addArg("scalar");
+    scalar.setEnvironmentVariable("PTIR_CPU", "scalar");
+    const expected = scalar.captureStdOut(.{});
+
+    const step = b.step("test-bytes", "Check that each instruction set of this machine gives the same bytes");
     for (project.vector_sets) |set| {
-        if (native and !set.isAvailable()) continue;
-        const tests = b.addTest(.{
-            .name = b.fmt("kernels_{t}", .{set}),
-            .root_module = newModule(project, "src/kernel_tests.zig", kernelTarget(project, set), optimize),
-            .filters = project.test_filters,
-            .use_llvm = true,
-        });
-        step.dependOn(&b.addRunArtifact(tests).step);
+        if (canRun(project, set)) step.dependOn(compareDigests(b.addRunArtifact(digest), set, expected));
     }
+
+    var arm = project;
+    arm.target = b.resolveTargetQuery(.{ .cpu_arch = .aarch64, .os_tag = .linux, .abi = .musl });
+    arm.vector_sets = &.{.neon};
+    const arm_step = b.step("test-aarch64", "Test the NEON kernels and their bytes under qemu-aarch64");
+    arm_step.dependOn(&emulate(b, kernelTests(arm, .neon, .ReleaseSafe)).step);
+    arm_step.dependOn(compareDigests(emulate(b, tool(arm, "digest", "tools/digest.zig", .ReleaseFast, .ReleaseFast)), .neon, expected));
     return step;
 }
 
-fn addCoreTests(project: Project, optimize: Optimize) *Build.Step {
+fn compareDigests(digest: *Build.Step.Run, set: InstructionSet, expected: Build.LazyPath) *Build.Step {
+    digest.setEnvironmentVariable("PTIR_CPU", @tagName(set));
+    digest.addArg(@tagName(set));
+    digest.addFileArg(expected);
+    digest.expectExitCode(0);
+    return &digest.step;
+}
+
+fn emulate(b: *Build, program: *Compile) *Build.Step.Run {
+    const run = b.addSystemCommand(&.{"qemu-aarch64"});
+    run.addArtifactArg(program);
+    run.expectExitCode(0);
+    return run;
+}
+
+fn addCTests(project: Project, library: *Compile) void {
     const b = project.b;
-    const tests = b.addTest(.{
-        .name = "core",
-        .root_module = coreModule(project, "src/core_tests.zig", optimize, .ReleaseSafe),
-        .filters = project.test_filters,
-    });
-    const step = b.step("test-core", "Test the planner, the engine and the C ABI");
-    step.dependOn(&b.addRunArtifact(tests).step);
-    return step;
+    const headers = b.option([]const u8, "mfx-include", "Where Intel's headers are, for test-c") orelse "/usr/include/mfx";
+    const step = b.step("test-c", "Check layouts against Intel's headers, and run the C example");
+
+    const layout_check = b.addRunArtifact(tool(project, "layout_check", "tools/layout_check.zig", .Debug, .ReleaseFast));
+    const assertions = cProgram(project, "layouts", layout_check.captureStdOut(.{ .basename = "layouts.c" }), headers);
+    step.dependOn(&b.addRunArtifact(assertions).step);
+
+    const example = cProgram(project, "inverse_telecine", b.path("../examples/inverse_telecine.c"), headers);
+    example.root_module.linkLibrary(library);
+    for ([_][]const u8{ "auto", "software", "hardware" }) |implementation| {
+        const run = b.addRunArtifact(example);
+        run.addArg(implementation);
+        run.expectExitCode(0);
+        step.dependOn(&run.step);
+    }
+}
+
+fn cProgram(project: Project, name: []const u8, source: Build.LazyPath, headers: []const u8) *Compile {
+    const b = project.b;
+    const module = b.createModule(.{ .target = project.target, .optimize = .ReleaseSafe, .link_libc = true });
+    module.addCSourceFile(.{ .file = source, .flags = &.{ "-std=c11", "-Wall", "-Wextra", "-Werror" } });
+    module.addSystemIncludePath(.{ .cwd_relative = headers });
+    module.addIncludePath(b.path("include"));
+    return b.addExecutable(.{ .name = name, .root_module = module });
 }

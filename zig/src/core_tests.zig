@@ -2,4 +2,7 @@
 
 test {
     _ = @import("cadence/planner.zig");
+    _ = @import("abi/tests/parameters.zig");
+    _ = @import("abi/tests/sessions.zig");
+    _ = @import("common/pool.zig");
 }

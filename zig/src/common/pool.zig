@@ -163,3 +163,22 @@ fn runSlice(queue: *Queue) void {
     queue.running -= 1;
     if (queue.running == 0) queue_idle.wakeAll();
 }
+
+test "busy queues share a worker by priority, within their widths" {
+    var queues = [_]Queue{
+        .{ .width = 1, .priority = .low },
+        .{ .width = 1 },
+        .{ .width = 1 },
+        .{ .width = 1, .priority = .high },
+        .{ .width = 1, .priority = .high, .running = 1 },
+    };
+    for (&queues) |*queue| waiting.append(&queue.node);
+    defer waiting = .{};
+    var turns: [queues.len]u32 = @splat(0);
+    for (0..250) |_| {
+        const queue = mostDeserving().?;
+        queue.charged += queue.priority.charge(1600);
+        turns[queue - &queues[0]] += 1;
+    }
+    try std.testing.expectEqual(.{ 10, 40, 40, 160, 0 }, turns);
+}
