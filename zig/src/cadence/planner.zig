@@ -4,87 +4,67 @@ const std = @import("std");
 const Figures = @import("../common/figures.zig").Figures;
 const plan = @import("../common/plan.zig");
 const settings = @import("../common/settings.zig");
+const decide = @import("decide.zig");
+const judge = @import("judge.zig");
+const schedule = @import("schedule.zig");
 
-/// The output's frame rate; for `auto` and `auto_single`, the highest that can occur.
-/// Null when the input's is unknown.
-pub fn outputRate(timing: settings.Timing) error{ RateNeeded, NotFilmRate }!?settings.Rate {
-    const rate = timing.frame_rate orelse return switch (timing.mode) {
-        .auto, .auto_single, .detect => null,
-        .auto_30 => .{ .numerator = 30, .denominator = 1 },
-        else => error.RateNeeded,
-    };
-    const per_1001 = rate.denominator % 1001 == 0;
-    const near = (@as(u64, rate.numerator) + rate.denominator / 2) / rate.denominator;
-    return switch (timing.mode) {
-        .auto, .double => .{ .numerator = 2 *| rate.numerator, .denominator = rate.denominator },
-        .auto_single, .single, .detect => rate,
-        .film, .pattern => if (near != 30 and near != 60) error.NotFilmRate else scaled(24, per_1001),
-        .auto_30 => scaled(30, per_1001),
-    };
-}
-
-fn scaled(rate: u32, per_1001: bool) settings.Rate {
-    return if (per_1001) .{ .numerator = rate * 1000, .denominator = 1001 } else .{ .numerator = rate, .denominator = 1 };
-}
+pub const outputRate = schedule.outputRate;
 
 /// The most frames pushed before the first output.
 pub fn delay(timing: settings.Timing) u32 {
-    return timing.lookahead;
+    // At a constant rate, the first pictures may be dropped.
+    const dropped: u32 = switch (timing.mode) {
+        .film, .pattern, .auto_30 => 3,
+        else => 0,
+    };
+    return judge.delay + decide.lag(timing) + dropped;
 }
 
 /// The most frames, from `oldestNeeded` to the last pushed, that are ever needed at once.
 pub fn framesHeld(timing: settings.Timing) u32 {
-    return delay(timing) + 8;
+    return decide.history + decide.lag(timing) + judge.delay;
 }
 
-/// So far this weaves each frame with itself, whatever the mode.
 pub const Planner = struct {
-    timing: settings.Timing,
-    pushed: u64 = 0,
-    given: u64 = 0,
-    finished: bool = false,
+    judge: judge.Judge,
+    decider: decide.Decider,
+    scheduler: schedule.Scheduler,
 
-    /// Takes all the memory that frames up to this size will need.
+    /// Takes all the memory that frames up to this size will need. `outputRate` must accept `timing`.
     pub fn init(allocator: std.mem.Allocator, timing: settings.Timing, max_width: u32, max_height: u32) error{OutOfMemory}!Planner {
-        _ = .{ allocator, max_width, max_height };
-        return .{ .timing = timing };
+        var decider: decide.Decider = try .init(allocator, timing, judge.delay);
+        errdefer decider.deinit(allocator);
+        return .{ .judge = try .init(allocator, max_width, max_height), .decider = decider, .scheduler = .init(timing) };
     }
 
     pub fn deinit(planner: *Planner, allocator: std.mem.Allocator) void {
-        _ = .{ planner, allocator };
+        planner.judge.deinit(allocator);
+        planner.decider.deinit(allocator);
     }
 
     /// Adds the next input frame, once `next` has returned null. `figures` is only read during the
     /// call. The first frame, and the first after `finish`, is measured against itself, and only
     /// there may the size change.
     pub fn push(planner: *Planner, flags: settings.FrameFlags, figures: Figures) void {
-        _ = .{ flags, figures };
-        planner.finished = false;
-        planner.pushed += 1;
+        planner.decider.timeline.append(flags);
+        if (planner.judge.push(figures)) |found| planner.decider.observe(found);
     }
 
     /// No more frames follow for now, so `next` gives all that is left. Frame numbers and the clock
     /// go on if more are pushed after that.
     pub fn finish(planner: *Planner) void {
-        planner.finished = true;
+        if (planner.judge.finish()) |found| planner.decider.observe(found);
+        planner.decider.timeline.finished = true;
     }
 
     /// The next output frame, or null when more input is needed or all is drained.
     pub fn next(planner: *Planner) ?plan.Output {
-        if (planner.given + (if (planner.finished) 0 else delay(planner.timing) - 1) >= planner.pushed) return null;
-        const frame = planner.given;
-        planner.given += 1;
-        const duration = planner.timing.time_scale / 30;
-        return .{
-            .timestamp = @intCast(frame * duration),
-            .duration = duration,
-            .recipe = .{ .method = .weave, .parity = .top, .fields = .{ null, null, null, frame, null, null, null }, .partner = frame },
-            .findings = .{ .content = .progressive, .cadence = .@"2:2", .first_parity = .top, .confidence = 0, .first_field = 2 * frame, .field_count = 2 },
-        };
+        return planner.scheduler.next(&planner.decider);
     }
 
     /// No later output refers to a frame before this one.
     pub fn oldestNeeded(planner: *const Planner) u64 {
-        return planner.given;
+        const first = planner.scheduler.firstUnfinished(&planner.decider) / 2;
+        return @max(planner.decider.timeline.first_frame, first -| decide.history);
     }
 };

@@ -1,0 +1,84 @@
+//! Says how to make a frame from a picture: which fields to take, and by what method.
+
+const plan = @import("../common/plan.zig");
+const decide = @import("decide.zig");
+const Picture = decide.Picture;
+const Timeline = @import("timeline.zig").Timeline;
+
+const Recipe = plan.Recipe(u64);
+
+/// The whole picture: a weave where it has both fields.
+pub fn forPicture(timeline: *const Timeline, picture: Picture) Recipe {
+    if (picture.count() == 1) return interpolated(timeline, picture.first);
+    if (picture.state.overlaid) return overlaid(timeline, picture, picture.first);
+    var second = picture.first + 1;
+    for (picture.first + 2..picture.end) |candidate| {
+        if (weaveFault(timeline, candidate) < weaveFault(timeline, second)) second = candidate;
+    }
+    var recipe = woven(timeline, second - 1, second);
+    if (fadesInto(timeline, second)) recipe.method = .level;
+    return recipe;
+}
+
+pub fn woven(timeline: *const Timeline, field: u64, partner: u64) Recipe {
+    var recipe: Recipe = .{ .method = .weave, .parity = timeline.parity(field), .fields = @splat(null), .partner = partner / 2 };
+    recipe.fields[plan.reach] = field / 2;
+    return recipe;
+}
+
+pub fn interpolated(timeline: *const Timeline, field: u64) Recipe {
+    var recipe: Recipe = .{ .method = .interpolate, .parity = timeline.parity(field), .fields = @splat(null) };
+    const shot = shotAround(timeline, field, plan.reach);
+    for (shot.first..shot.end) |neighbour| recipe.fields[neighbour + plan.reach - field] = neighbour / 2;
+    return recipe;
+}
+
+/// One field of a picture that has video over it.
+pub fn overlaid(timeline: *const Timeline, picture: Picture, field: u64) Recipe {
+    var recipe = interpolated(timeline, field);
+    if (picture.count() == 1) return recipe;
+    recipe.method = .overlay;
+    recipe.partner = (if (field + 1 < picture.end) field + 1 else field - 1) / 2;
+    const shot = shotAround(timeline, field, 2 * decide.history - 2);
+    var third = shot.first + 2;
+    while (third < shot.end) : (third += 1) {
+        if (timeline.state(third).startsPicture() or timeline.state(third - 1).startsPicture()) continue;
+        const repeat: Recipe.Repeat = .{ .parity = timeline.parity(third), .frames = .{ third / 2 - 1, third / 2 } };
+        if (third <= field + 1) recipe.repeats[0] = repeat;
+        if (third > field and recipe.repeats[1] == null) recipe.repeats[1] = repeat;
+    }
+    return recipe;
+}
+
+/// The fields near one, as far as they belong to its shot and alternate in parity.
+fn shotAround(timeline: *const Timeline, field: u64, reach: u64) struct { first: u64, end: u64 } {
+    var first = field;
+    while (first > timeline.firstField() and field - first < reach and follows(timeline, first)) first -= 1;
+    var end = field + 1;
+    while (end < timeline.judged and end - field <= reach and follows(timeline, end)) end += 1;
+    return .{ .first = first, .end = end };
+}
+
+fn follows(timeline: *const Timeline, field: u64) bool {
+    return !timeline.isCut(field) and timeline.parity(field) != timeline.parity(field - 1);
+}
+
+/// Ranks the weaves of a field with the one before. Two fields that were coded together win a tie.
+fn weaveFault(timeline: *const Timeline, field: u64) f32 {
+    const link = timeline.evidenceOf(field).link;
+    const across_frames: f32 = if (field % 2 == 0) 1.02 else 1;
+    return (link.comb + 0.01) * across_frames * @as(f32, if (link.line_copy) 4 else 1);
+}
+
+/// Whether a fade, made after the telecine, took a step between a field and its partner before it.
+/// Stripes also part the two, but only a fade takes the same step again and again.
+fn fadesInto(timeline: *const Timeline, field: u64) bool {
+    if (timeline.evidenceOf(field).link.stepped < 0.5) return false;
+    const shot = shotAround(timeline, field, 5);
+    var third = shot.first + 2;
+    while (third < shot.end) : (third += 1) {
+        const inside_picture = !timeline.state(third).startsPicture() or !timeline.state(third - 1).startsPicture();
+        if (inside_picture and timeline.evidenceOf(third).link.ramping > 0.4) return true;
+    }
+    return false;
+}

@@ -1,0 +1,124 @@
+//! Fits pictures to a constant frame rate, dropping and repeating where it shows least.
+
+const std = @import("std");
+const Time = @import("clock.zig").Time;
+const decide = @import("decide.zig");
+const findings = @import("findings.zig");
+const Timeline = @import("timeline.zig").Timeline;
+
+/// How far, in slots, a frame may stray from the time at which the input showed its picture.
+const most_stray = 0.8;
+/// For each slot, times the square of its stray. Too small ever to outweigh a drop or a repeat.
+const stray_price = 0.05;
+const most_pictures = 16;
+/// The straying allows at most this many slots to be the first of a picture.
+const most_choices = 4;
+
+/// A picture, with times in slots from the next free one.
+const Candidate = struct {
+    start: f64,
+    end: f64,
+    drop_price: f64,
+    repeat_price: f64,
+
+    fn latest(candidate: Candidate) f64 {
+        return @max(candidate.start, candidate.end - 1);
+    }
+
+    fn price(candidate: Candidate, first_slot: f64, end_slot: f64) f64 {
+        if (end_slot == first_slot) return candidate.drop_price;
+        // Early is a little worse than late, so that a tie always falls the same way.
+        const early = 1.1 * @max(0, candidate.start - first_slot);
+        const late = @max(0, end_slot - 1 - candidate.latest());
+        return (end_slot - first_slot - 1) * candidate.repeat_price + stray_price * (early * early + late * late);
+    }
+};
+
+pub const Slots = struct {
+    period: Time,
+    origin: Time = 0,
+    used: u64 = 0,
+
+    pub fn time(slots: Slots, ahead: u64) Time {
+        return slots.origin + @as(Time, @floatFromInt(slots.used + ahead)) * slots.period;
+    }
+
+    /// How many slots the decider's settled picture gets, given the pictures that seem to follow.
+    pub fn share(slots: *Slots, decider: *const decide.Decider, picture: decide.Picture) u64 {
+        const timeline = &decider.timeline;
+        const start = timeline.startOf(picture.first);
+        const after_gap = picture.first == timeline.firstField() or timeline.endOf(picture.first - 1) < start;
+        if (after_gap and start > slots.time(1)) slots.* = .{ .period = slots.period, .origin = start };
+
+        var candidates: [most_pictures]Candidate = undefined;
+        var count: usize = 0;
+        var next: ?decide.Picture = picture;
+        while (next) |current| {
+            candidates[count] = slots.candidate(timeline, current);
+            count += 1;
+            next = decider.pictureAt(current.end);
+            if (count == most_pictures or next == null) break;
+            if (timeline.endOf(current.end - 1) < timeline.startOf(current.end)) break;
+        }
+        return cheapestFirstShare(candidates[0..count]);
+    }
+
+    fn candidate(slots: Slots, timeline: *const Timeline, picture: decide.Picture) Candidate {
+        const at_edge = picture.first == timeline.firstField() or picture.end == timeline.judged;
+        const at_cut = at_edge or timeline.isCut(picture.first) or timeline.isCut(picture.end);
+        const shows = if (at_edge) 1 else @min(visibility(timeline, picture.first), visibility(timeline, picture.end));
+        const slots_each = findings.meanRun(timeline, picture) * timeline.clock.length(1) / slots.period;
+        var result: Candidate = .{
+            .start = (timeline.startOf(picture.first) - slots.time(0)) / slots.period,
+            .end = (timeline.endOf(picture.end - 1) - slots.time(0)) / slots.period,
+            .drop_price = 1 + shows,
+            .repeat_price = 1 + shows,
+        };
+        // A cadence at another rate must lose or gain frames all the time, and evenly is best.
+        if (slots_each > 1.1) result.repeat_price = 0;
+        if (slots_each < 0.9) result.drop_price = if (picture.isVideo()) 0 else shows / 8;
+        // What an edit left of a picture is worth showing only if there is room for it.
+        if (picture.count() == 1 and !picture.isVideo()) result.drop_price = if (at_cut) -0.01 else result.drop_price / 2;
+        return result;
+    }
+};
+
+/// From 0 to 4: how much a jump in time would show, where a picture starts with this field.
+fn visibility(timeline: *const Timeline, field: u64) f64 {
+    if (timeline.isCut(field)) return 0.5;
+    const found = timeline.evidenceOf(field);
+    return found.motion() + 3 * found.link.change / (found.link.change + 6);
+}
+
+/// A shortest path through the slots at which each picture may end.
+fn cheapestFirstShare(candidates: []const Candidate) u64 {
+    const Path = struct { end_slot: f64, price: f64, first_share: f64 };
+    var paths: [most_choices]Path = @splat(.{ .end_slot = 0, .price = 0, .first_share = 0 });
+    var path_count: usize = 1;
+    for (candidates, 0..) |candidate, index| {
+        // Timestamps are rounded, which must not push a picture over the limit.
+        const slack = most_stray + 0.03;
+        const lowest = @max(paths[0].end_slot, @ceil(candidate.end - slack));
+        const highest = @max(lowest, @floor(candidate.latest() + 1 + slack));
+        const earlier = paths;
+        const earlier_count = path_count;
+        path_count = @intFromFloat(@min(most_choices, highest - lowest + 1));
+        for (paths[0..path_count], 0..) |*path, choice| {
+            path.* = .{ .end_slot = lowest + @as(f64, @floatFromInt(choice)), .price = std.math.inf(f64), .first_share = 0 };
+            for (earlier[0..earlier_count]) |from| {
+                if (from.end_slot > path.end_slot) break;
+                const price = from.price + candidate.price(from.end_slot, path.end_slot);
+                if (price >= path.price) continue;
+                path.price = price;
+                path.first_share = if (index == 0) path.end_slot else from.first_share;
+            }
+        }
+    }
+    var best: Path = .{ .end_slot = 0, .price = std.math.inf(f64), .first_share = 0 };
+    for (paths[0..path_count]) |path| {
+        const left_over = path.end_slot - candidates[candidates.len - 1].end;
+        const price = path.price + 4 * stray_price * left_over * left_over;
+        if (price < best.price) best = .{ .end_slot = path.end_slot, .price = price, .first_share = path.first_share };
+    }
+    return @intFromFloat(best.first_share);
+}
