@@ -58,6 +58,7 @@ pub const Phase = struct {
 };
 
 pub const phases = blk: {
+    @setEvalBranchQuota(100_000);
     var list: []const Phase = &.{};
     for (rows, 0..) |row, index| {
         const first = list.len;

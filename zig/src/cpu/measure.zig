@@ -121,6 +121,7 @@ fn blockScalar(comptime Sample: type, component: Component, column: u32, row: u3
 }
 
 inline fn blockVector(comptime Sample: type, comptime step: u32, component: Component, column: u32, row: u32) Sums {
+    @setEvalBranchQuota(20_000);
     const x = component.grid.sampleX(column, 0) * step;
     var wide: [figures_module.figure_count]Wide = @splat(@splat(0));
     for (0..groups) |group| {
