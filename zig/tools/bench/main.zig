@@ -72,7 +72,7 @@ pub fn main(init: std.process.Init) !u8 {
         return 2;
     };
     var buffer: [4096]u8 = undefined;
-    var stdout = std.Io.File.stdout().writer(init.io, &buffer);
+    var stdout = std.Io.File.stdout().writerStreaming(init.io, &buffer);
     for (options.lines) |lines| for (options.bits) |bits| {
         var arena: std.heap.ArenaAllocator = .init(std.heap.page_allocator);
         defer arena.deinit();
