@@ -26,12 +26,12 @@ export interface InputFrame {
   readonly fieldOrder?: FieldOrder | "progressive";
   /**
    * For how many fields the source shows this frame: 2 by default, 3 when it repeats the first
-   * field (soft telecine), 4 or 6 when it doubles or triples the frame.
+   * field (soft telecine; `fieldOrder` must say which), 4 or 6 when it doubles or triples the frame.
    */
   readonly fieldCount?: 2 | 3 | 4 | 6;
   /**
-   * Gives the whole buffer under `data` to the session, which saves the copy and leaves `data`
-   * empty. Use it with buffers from `allocate()`. One that cannot be moved is copied.
+   * Gives the buffer under `data` to the session, which saves the copy and leaves `data` empty.
+   * A buffer that is shared, or is not exactly one unpadded frame, is copied all the same.
    */
   readonly transfer?: boolean;
 }

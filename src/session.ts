@@ -1,21 +1,91 @@
 import { PtirError } from "./error.ts";
 import type { InputFrame, OutputFrame } from "./frame.ts";
 import type { SessionOptions } from "./options.ts";
-import type { StreamInfo } from "./query.ts";
+import type { StreamInfo } from "./params.ts";
+import { Pipeline } from "./pipeline.ts";
+import { checkOptions } from "./validate.ts";
 
+/**
+ * One stream of video being restored. An idle session does not keep the process alive, and a
+ * forgotten one is closed when it is garbage collected.
+ *
+ * ```ts
+ * import { assertRejects } from "@std/assert";
+ * import { createSession, PtirError, runAsync, type Session } from "@ptir/ptir";
+ *
+ * const session: Session = createSession({ width: 720, height: 480, format: "i420" });
+ * await runAsync(session, { data: session.allocate().fill(128), transfer: true });
+ * await session.close();
+ * await assertRejects(() => runAsync(session, null), PtirError, "closed");
+ * ```
+ */
 export interface Session extends AsyncDisposable {
   /** What {@linkcode query} says of this stream. */
   readonly info: StreamInfo;
   /** A buffer of `info.frameSize` bytes, to fill and pass with `transfer`. It holds old pixels. */
   allocate(): Uint8Array<ArrayBuffer>;
-  /** Drops unfinished work and frees the session. It may be called again. */
+  /** Drops unfinished work, which rejects pending calls, and frees the session. Never rejects. */
   close(): Promise<void>;
 }
 
-export function createSession(_options: SessionOptions): Session {
-  throw new PtirError("MFX_ERR_UNSUPPORTED", "the native library is not bound yet");
+const pipelines = new WeakMap<Session, Pipeline>();
+const forgotten = new FinalizationRegistry((pipeline: Pipeline) => pipeline.abandon());
+
+/**
+ * Opens a session, or throws a {@linkcode PtirError} that says why it cannot. The first call loads
+ * the native library.
+ *
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { createSession } from "@ptir/ptir";
+ *
+ * const options = { width: 720, height: 480, format: "nv12", frameRate: [30000, 1001] } as const;
+ * await using session = createSession({ ...options, mode: "film" });
+ * assertEquals(session.info.frameRate, [24000, 1001]);
+ * ```
+ */
+export function createSession(options: SessionOptions): Session {
+  const pipeline = new Pipeline(checkOptions(options));
+  const session: Session = {
+    info: pipeline.info,
+    allocate: () => pipeline.pool.take(),
+    close: () => pipeline.close(),
+    [Symbol.asyncDispose]: () => pipeline.close(),
+  };
+  pipelines.set(session, pipeline);
+  forgotten.register(session, pipeline);
+  return session;
 }
 
-export function runAsync(_session: Session, _frame: InputFrame | null): Promise<OutputFrame[]> {
-  throw new PtirError("MFX_ERR_UNSUPPORTED", "the native library is not bound yet");
+/**
+ * Gives the session its next frame, and resolves to the frames that are now due: none, one or
+ * several. `null` drains it, giving all that is left; more frames may follow after that.
+ *
+ * The pixels are taken before it returns, so the caller may reuse its buffer at once. Calls that
+ * overlap run in order. A bad frame rejects with a {@linkcode PtirError} and is left out, and the
+ * session goes on.
+ *
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { createSession, runAsync } from "@ptir/ptir";
+ *
+ * const options = { width: 720, height: 576, format: "i420", frameRate: [25, 1] } as const;
+ * await using session = createSession({ ...options, mode: "double" });
+ * const data = new Uint8Array(session.info.frameSize);
+ * const times = [];
+ * for (const input of [{ data, timestamp: 0 }, { data, timestamp: 40_000 }, null]) {
+ *   for (using frame of await runAsync(session, input)) times.push(frame.timestamp);
+ * }
+ * assertEquals(times, [0, 20_000, 40_000, 60_000]);
+ * ```
+ */
+export async function runAsync(
+  session: Session,
+  frame: InputFrame | null,
+): Promise<OutputFrame[]> {
+  const pipeline = pipelines.get(session);
+  if (!pipeline) {
+    throw new PtirError("MFX_ERR_INVALID_HANDLE", "runAsync needs a session from createSession");
+  }
+  return await pipeline.run(frame);
 }

@@ -1,7 +1,8 @@
 import type { InputFrame, OutputFrame } from "./frame.ts";
 import type { SessionOptions } from "./options.ts";
-import type { StreamInfo } from "./query.ts";
+import type { StreamInfo } from "./params.ts";
 import { createSession, runAsync, type Session } from "./session.ts";
+import { invalid } from "./validate.ts";
 
 /**
  * A session as a transform stream, with back-pressure. It drains when its input ends, and closes
@@ -31,11 +32,7 @@ export class PtirStream implements TransformStream<InputFrame, OutputFrame> {
   constructor(options: SessionOptions) {
     const session = this.#session = createSession(options);
     this.info = session.info;
-    const { readable, writable } = new TransformStream<InputFrame, OutputFrame>({
-      async transform(input, controller): Promise<void> {
-        for (const frame of await runAsync(session, input)) controller.enqueue(frame);
-      },
-    });
+    const { readable, writable } = new TransformStream(transformerOf(session));
     this.readable = readable;
     this.writable = writable;
   }
@@ -44,4 +41,28 @@ export class PtirStream implements TransformStream<InputFrame, OutputFrame> {
   allocate(): Uint8Array<ArrayBuffer> {
     return this.#session.allocate();
   }
+}
+
+type FrameTransformer = Transformer<InputFrame, OutputFrame> & { cancel(): Promise<void> };
+
+function transformerOf(session: Session): FrameTransformer {
+  return {
+    async transform(input, controller): Promise<void> {
+      try {
+        if (input === null) throw invalid("a frame", "an object", input);
+        for (const frame of await runAsync(session, input)) controller.enqueue(frame);
+      } catch (error) {
+        await session.close();
+        throw error;
+      }
+    },
+    async flush(controller): Promise<void> {
+      try {
+        for (const frame of await runAsync(session, null)) controller.enqueue(frame);
+      } finally {
+        await session.close();
+      }
+    },
+    cancel: () => session.close(),
+  };
 }

@@ -1,0 +1,45 @@
+import { allocating } from "./native.ts";
+
+export type Pixels = Uint8Array<ArrayBuffer>;
+
+/**
+ * Spare frame buffers. The library's threads use a buffer only after it has passed through here,
+ * where it is new or has been moved out of the caller's reach, so nobody can free it under them.
+ */
+export class FramePool {
+  readonly size: number;
+  readonly #spare: Pixels[] = [];
+  #capacity: number;
+
+  constructor(size: number, capacity: number) {
+    this.size = size;
+    this.#capacity = capacity;
+  }
+
+  take(): Pixels {
+    return this.#spare.pop() ??
+      allocating(this.size, (size) => new Uint8Array(new ArrayBuffer(size)));
+  }
+
+  /** Takes back a buffer that only this package refers to. */
+  give(pixels: Pixels): void {
+    if (this.#spare.length < this.#capacity) this.#spare.push(pixels);
+  }
+
+  /** Moves a caller's buffer out of their reach, if it is exactly one frame and can be moved. */
+  seize(buffer: ArrayBufferLike): Pixels | null {
+    if (buffer.byteLength !== this.size) return null;
+    try {
+      const pixels = new Uint8Array(ArrayBuffer.prototype.transferToFixedLength.call(buffer));
+      return pixels.length === this.size ? pixels : null;
+    } catch {
+      return null; // It is shared, or WebAssembly's.
+    }
+  }
+
+  /** Keeps nothing from now on. */
+  close(): void {
+    this.#capacity = 0;
+    this.#spare.length = 0;
+  }
+}

@@ -1,0 +1,101 @@
+// Checks that a caller's values have the types that their C fields can hold, under the caller's
+// names for them. Whether the values make sense together is for the library to say.
+import { PtirError } from "./error.ts";
+import { bitDepthOf, FORMATS, type PixelFormat } from "./format.ts";
+import {
+  BACKENDS,
+  FIELD_ORDERS,
+  type FrameRate,
+  MODES,
+  PATTERNS,
+  QUALITIES,
+  type SessionOptions,
+} from "./options.ts";
+
+const MAX_SIZE = 8192;
+const MAX_THREADS = 256;
+
+export function invalid(name: string, expected: string, value: unknown): PtirError {
+  const message = `${name} must be ${expected}, but it is ${describe(value)}`;
+  return new PtirError("MFX_ERR_INVALID_VIDEO_PARAM", message);
+}
+
+function describe(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.slice(0, 40));
+  if (typeof value === "bigint") return `${value}n`;
+  if (typeof value === "function") return "a function";
+  if (Array.isArray(value)) return `an array of length ${value.length}`;
+  return typeof value === "object" && value !== null ? "an object" : String(value);
+}
+
+export function integer(name: string, value: unknown, min: number, max: number): number {
+  if (typeof value === "number" && Number.isInteger(value) && value >= min && value <= max) {
+    return value;
+  }
+  throw invalid(name, min === max ? `${min}` : `a whole number from ${min} to ${max}`, value);
+}
+
+export function oneOf<T>(name: string, value: unknown, choices: readonly T[]): T {
+  if (choices.includes(value as T)) return value as T;
+  throw invalid(name, `one of ${choices.join(", ")}`, value);
+}
+
+function frameRate(value: unknown): FrameRate {
+  if (!Array.isArray(value) || value.length !== 2) {
+    throw invalid("frameRate", "a fraction, such as [30000, 1001]", value);
+  }
+  const term = (i: number): number => integer(`frameRate[${i}]`, value[i], 1, 2 ** 31 - 1);
+  return [term(0), term(1)];
+}
+
+/** A checked copy, which later changes to `options` do not reach. */
+export function checkOptions(options: SessionOptions): SessionOptions {
+  if (typeof options !== "object" || options === null) {
+    throw invalid("the options", "an object with width, height and format", options);
+  }
+  function optional<Name extends keyof SessionOptions, T, Rest extends unknown[]>(
+    name: Name,
+    check: (name: string, value: unknown, ...rest: Rest) => T,
+    ...rest: Rest
+  ): T | undefined {
+    const value = options[name];
+    return value === undefined ? undefined : check(name, value, ...rest);
+  }
+  const shape = {
+    width: integer("width", options.width, 1, MAX_SIZE),
+    height: integer("height", options.height, 1, MAX_SIZE),
+    format: oneOf("format", options.format, Object.keys(FORMATS) as PixelFormat[]),
+  };
+  const onlyDepth = FORMATS[shape.format].bitDepth;
+  const checked: SessionOptions = {
+    ...shape,
+    bitDepth: optional("bitDepth", integer, onlyDepth ?? 8, onlyDepth ?? 16) ?? bitDepthOf(shape),
+    frameRate: optional("frameRate", (_, value) => frameRate(value)),
+    mode: optional("mode", oneOf, MODES),
+    quality: optional("quality", oneOf, QUALITIES),
+    backend: optional("backend", oneOf, BACKENDS),
+    device: optional("device", integer, 0, 255),
+    threads: optional("threads", integer, 1, MAX_THREADS),
+    fieldOrder: optional("fieldOrder", oneOf, FIELD_ORDERS),
+    pattern: optional("pattern", oneOf, PATTERNS),
+    location: optional("location", integer, 0, 4),
+    lookahead: optional("lookahead", integer, 2, 120),
+  };
+  checkMode(checked);
+  return checked;
+}
+
+/** Refuses what the library would ignore, or could only refuse in the words of C. */
+function checkMode(options: SessionOptions): void {
+  const { mode = "auto", quality, frameRate, pattern, location } = options;
+  const interpolatesAll = mode === "double" || mode === "single";
+  if (quality === "bob" && !interpolatesAll) {
+    throw invalid("with the quality bob, mode", "double or single", mode);
+  }
+  if ((pattern ?? location) !== undefined && mode !== "pattern") {
+    throw invalid("with a pattern or a location, mode", "pattern", mode);
+  }
+  if (!frameRate && (interpolatesAll || mode === "film" || mode === "pattern")) {
+    throw invalid(`in the mode ${mode}, frameRate`, "given", frameRate);
+  }
+}
