@@ -40,7 +40,7 @@ pub fn build(b: *Build) void {
     const core_tests = b.step("test-core", "Test the planner, the engine and the C ABI");
     core_tests.dependOn(&b.addRunArtifact(b.addTest(.{
         .name = "core",
-        .root_module = coreModule(project, "src/core_tests.zig", optimize orelse .Debug, .ReleaseSafe),
+        .root_module = coreModule(project, "src/core_tests.zig", optimize orelse .Debug, fast),
         .filters = project.test_filters,
     })).step);
     const bytes_tests = addBytesTests(project);

@@ -1,8 +1,13 @@
 //! The tests that do not depend on the instruction set.
 
 test {
-    _ = @import("cadence/planner.zig");
+    _ = @import("abi/tests/modes.zig");
     _ = @import("abi/tests/parameters.zig");
+    _ = @import("abi/tests/sample_client.zig");
     _ = @import("abi/tests/sessions.zig");
+    _ = @import("abi/tests/surfaces.zig");
+    _ = @import("abi/tests/threads.zig");
+    _ = @import("cadence/planner.zig");
     _ = @import("common/pool.zig");
+    _ = @import("testing/simulator.zig");
 }

@@ -78,6 +78,9 @@ test "video comes out a field or a frame at a time" {
 test "film comes back bit for bit, evenly spaced" {
     const modes = [_]u16{ c.DEINTERLACING_AUTO_DOUBLE, c.DEINTERLACING_AUTO_SINGLE, c.DEINTERLACING_24FPS_OUT };
     for (modes) |mode| for (orders) |order| for ([_]Cadence{ .@"3:2", .@"2:3:3:2", .@"frame-repeat" }) |cadence| {
+        // Repeated whole frames are also valid progressive video, which the automatic modes keep.
+        if (cadence == .@"frame-repeat" and mode != c.DEINTERLACING_24FPS_OUT) continue;
+        errdefer std.debug.print("mode {d}, order {d}, {t}\n", .{ mode, order, cadence });
         const client = try Client.open(allocator, .{ .mode = mode, .pic_struct = order });
         defer client.close();
         try expectPictures(try client.play(cadence, 0, 40), .{}, 32, film_time);
