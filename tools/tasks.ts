@@ -1,0 +1,79 @@
+// What each `npm run NAME` and `deno task NAME` does. run.js has installed the toolchain.
+import { spawnSync } from "node:child_process";
+import { existsSync, globSync } from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+import { BUN, DENO, Failure, output, ROOT, run, TSC, ZIG, zigBuild } from "./programs.ts";
+
+const PTIR = [BUN, join(ROOT, "src", "cli", "main.ts")];
+const STAND_IN = ["--import-map", "test/support/import_map.json"];
+
+function build(args: string[] = []): void {
+  if (!existsSync(join(ROOT, "zig", "zig-out"))) console.error("Building the native library");
+  zigBuild(...args);
+}
+
+function start(args: string[]): void {
+  build();
+  if (args.length > 0) {
+    process.on("SIGINT", () => {});
+    const cwd = process.env.INIT_CWD ?? process.cwd();
+    const { status } = spawnSync(PTIR[0], [...PTIR.slice(1), ...args], { cwd, stdio: "inherit" });
+    process.exit(status ?? 1);
+  }
+  console.error("Restoring a generated clip: 3:2 film, then interlaced video, then progressive\n");
+  const input = output([BUN, "tools/demo_clip.ts"], { encoding: "latin1" });
+  run([...PTIR, "-", "-"], { input, encoding: "latin1", stdio: ["pipe", "ignore", "inherit"] });
+  console.error("\nFor a file of your own: npm start -- INPUT OUTPUT");
+}
+
+/** `deno task` takes the real `@std/assert` where JSR can be reached; npm needs only npm. */
+function assertLibrary(): string[] {
+  if (!process.env.npm_config_user_agent?.startsWith("deno")) return STAND_IN;
+  if (spawnSync(DENO, ["cache", "@std/assert"], { cwd: ROOT }).status === 0) return [];
+  console.error("JSR cannot be reached, so test/support/assert.ts stands in for @std/assert");
+  return STAND_IN;
+}
+
+/** With arguments, runs only those TypeScript test files. */
+function test(files: string[]): void {
+  const find = (pattern: string): string[] => globSync(pattern, { cwd: ROOT }).sort();
+  const denoTest = [DENO, "test", "--allow-all", "--no-check", ...assertLibrary()];
+  const everything = files.length === 0;
+  if (everything) {
+    zigBuild("install", "test", "--summary", "new");
+    const sources = find("src/**/*.ts").filter((path) => !path.endsWith(".test.ts"));
+    run([...denoTest, "--doc", "--parallel", "--reporter=dot", "mod.ts", ...sources]);
+  } else build();
+  const tests = everything ? find("{src,test,bench}/**/*.test.ts") : files;
+  run([...denoTest, "--parallel", ...tests]);
+  run([BUN, "test", "--timeout", "120000", ...tests.map((path) => `./${path}`)]);
+}
+
+function bench(args: string[]): void {
+  build(["install", "install-bench"]);
+  run([BUN, "bench/main.ts", ...args]);
+}
+
+function check(): void {
+  run([
+    ZIG,
+    "fmt",
+    "--check",
+    ...globSync("{zig/build.zig,zig/src,zig/tools,tools}", { cwd: ROOT }),
+  ]);
+  run([DENO, "fmt", "--check"]);
+  run([DENO, "lint"]);
+  run(TSC);
+}
+
+const TASKS: Record<string, (args: string[]) => void> = { build, start, test, bench, check };
+
+try {
+  const [name, ...args] = process.argv.slice(2);
+  TASKS[name](args);
+} catch (error) {
+  if (!(error instanceof Failure)) throw error;
+  console.error(error.message);
+  process.exit(error.status);
+}
