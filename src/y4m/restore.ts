@@ -1,10 +1,19 @@
-import type { OutputFrame } from "../frame.ts";
 import type { SessionOptions } from "../options.ts";
-import { createSession, runAsync } from "../session.ts";
+import { createSession } from "../session.ts";
+import { restoredFrames } from "./frames.ts";
 import { formatHeader } from "./header.ts";
 import { copiesOf, rateOf, restoredHeader } from "./rate.ts";
 import type { Y4mReader } from "./reader.ts";
 import { frameMarker } from "./writer.ts";
+
+/** A copy, since the consumer may keep a chunk for as long as it likes. */
+function chunkOf(pixels: Uint8Array): Uint8Array {
+  const marker = frameMarker();
+  const chunk = new Uint8Array(marker.length + pixels.length);
+  chunk.set(marker);
+  chunk.set(pixels, marker.length);
+  return chunk;
+}
 
 /**
  * Restores a Y4M stream and gives it back as Y4M, with the bytes that the command line writes. The
@@ -32,32 +41,15 @@ export function restoreY4m(
   const session = createSession({ ...options, width, height, format, bitDepth, frameRate });
   const close = (): Promise<unknown> => Promise.all([session.close(), reader.close()]);
 
-  function* encode(frames: OutputFrame[]): Generator<Uint8Array> {
-    for (const frame of frames) {
-      // The consumer may keep a chunk for as long as it likes, so it gets a copy.
-      const chunk = new Uint8Array(frameMarker().length + frame.data.length);
-      chunk.set(frameMarker());
-      chunk.set(frame.data, chunk.length - frame.data.length);
-      frame.close();
-      for (let left = copiesOf(frame.findings, options.mode); left > 0; left--) {
-        yield left > 1 ? chunk.slice() : chunk;
-      }
-    }
-  }
-
   async function* restore(): AsyncGenerator<Uint8Array> {
-    const failures: unknown[] = [];
     try {
       yield formatHeader(restoredHeader(reader.header, session.info, options.mode)).line;
-      for (;;) {
-        const frame = await reader.read(session.allocate()).catch((e) => void failures.push(e));
-        yield* encode(await runAsync(session, frame ? { ...frame, transfer: true } : null));
-        if (!frame) break;
+      for await (const { data, findings } of restoredFrames(reader, session)) {
+        for (let left = copiesOf(findings, options.mode); left > 0; left--) yield chunkOf(data);
       }
     } finally {
       await close();
     }
-    if (failures.length > 0) throw failures[0];
   }
 
   const chunks = restore();

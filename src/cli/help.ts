@@ -1,0 +1,37 @@
+export const HELP = `\
+Turns interlaced and telecined video back into progressive frames.
+
+Usage: ptir [OPTIONS] INPUT [OUTPUT] [-- ENCODER ARGUMENTS]
+
+  ptir tape.dv out.mkv       restore a file, keeping its sound and subtitles
+  ptir episode.vob           only analyse it, and say which mode suits
+  ... | ptir - - | ...       filter a Y4M stream
+
+Anything but Y4M is read and written through ffmpeg and ffprobe: those on the
+PATH, or the one that PTIR_FFMPEG names.
+
+  --mode MODE          auto         each picture once, at its own time (default)
+                       auto-single  the same, but video at one frame for two fields
+                       auto-30      automatic, at a constant 29.97 or 30
+                       film         a constant 23.976 from 29.97 or 59.94
+                       pattern      as film, for the stated --pattern
+                       double       every field interpolated
+                       single       the first field of each frame interpolated
+                       detect       the frames unchanged
+  --quality QUALITY    fast, balanced (default) or best; bob for double and single
+  --field-order ORDER  auto (default), tff or bff
+  --pattern PATTERN    3:2 (default), 2:3:3:2, frame-repeat or 4:1
+  --location N         force the pattern's phase, from 0 to 4
+  --lookahead N        frames seen ahead of a decision, from 2 to 120
+  --backend BACKEND    auto (default), cpu or vulkan
+  --device N           the Vulkan device to use
+  --devices            list the Vulkan devices
+  --threads N          the most threads to use (default: one a core)
+  --timestamps FILE    write each picture once, and its time to FILE (mkvmerge v2)
+  --report FILE        write what was found, as .json or .html; may be repeated
+  --force              replace files that exist
+  --quiet              print only warnings and errors
+  --help, --version
+
+Exit status: 0 done, 1 failed, 2 wrong usage.
+`;

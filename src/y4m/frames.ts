@@ -1,0 +1,32 @@
+import type { InputFrame, OutputFrame } from "../frame.ts";
+import { runAsync, type Session } from "../session.ts";
+import type { Y4mHeader } from "./header.ts";
+
+export type PackedFrame = InputFrame & { readonly data: Uint8Array };
+
+/** What the Y4M reader and the FFmpeg reader have in common. */
+export interface FrameSource {
+  readonly header: Y4mHeader;
+  read(into?: Uint8Array): Promise<PackedFrame | null>;
+  close(): Promise<void>;
+}
+
+/**
+ * Runs a source through a session, reading straight into the session's buffers. A frame is valid
+ * until the next is asked for. If the source fails, all that it gave comes out before the error.
+ */
+export async function* restoredFrames(
+  source: Pick<FrameSource, "read">,
+  session: Session,
+): AsyncGenerator<OutputFrame> {
+  const failures: unknown[] = [];
+  for (;;) {
+    const input = await source.read(session.allocate()).catch((error) => void failures.push(error));
+    for (const frame of await runAsync(session, input ? { ...input, transfer: true } : null)) {
+      yield frame;
+      frame.close();
+    }
+    if (!input) break;
+  }
+  if (failures.length > 0) throw failures[0];
+}
