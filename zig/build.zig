@@ -37,7 +37,13 @@ pub fn build(b: *Build) void {
     for (project.vector_sets) |set| {
         if (canRun(project, set)) kernel_tests.dependOn(&b.addRunArtifact(kernelTests(project, set, safe)).step);
     }
-    const core_tests = b.step("test-core", "Test the planner, the engine and the C ABI");
+    const cadence_tests = b.step("test-cadence", "Test decide and schedule");
+    cadence_tests.dependOn(&b.addRunArtifact(b.addTest(.{
+        .name = "cadence",
+        .root_module = newModule(project, "src/cadence_tests.zig", target, safe),
+        .filters = project.test_filters,
+    })).step);
+    const core_tests = b.step("test-core", "Test the engine and the C ABI");
     core_tests.dependOn(&b.addRunArtifact(b.addTest(.{
         .name = "core",
         .root_module = coreModule(project, "src/core_tests.zig", optimize orelse .Debug, fast),
@@ -45,8 +51,9 @@ pub fn build(b: *Build) void {
     })).step);
     const bytes_tests = addBytesTests(project);
 
-    const all_tests = b.step("test", "Run test-kernels, test-core and test-bytes");
+    const all_tests = b.step("test", "Run test-kernels, test-cadence, test-core and test-bytes");
     all_tests.dependOn(kernel_tests);
+    all_tests.dependOn(cadence_tests);
     all_tests.dependOn(core_tests);
     if (project.test_filters.len == 0) all_tests.dependOn(bytes_tests);
 

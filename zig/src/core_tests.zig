@@ -7,7 +7,6 @@ test {
     _ = @import("abi/tests/sessions.zig");
     _ = @import("abi/tests/surfaces.zig");
     _ = @import("abi/tests/threads.zig");
-    _ = @import("cadence/planner.zig");
     _ = @import("common/pool.zig");
     _ = @import("testing/simulator.zig");
 }
