@@ -1,0 +1,160 @@
+"""Trains the network that zig/src/cadence/network.zig runs, and writes its weights.
+
+usage: train.py CORPUS WEIGHTS EPOCHS
+"""
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import torch
+from edit import UNKNOWN
+from torch import Tensor, nn
+from torch.nn import functional
+
+SEED = 1
+STREAMS_IN_BATCH = 12
+STREAMS_HELD_OUT = 250
+POOL_WIDTHS = (16, 8, 8, 8)
+OWN_CONTEXT = (-3, -2, -1, 0, 1, 2)
+RIVAL_CONTEXT = (-1, 0, 1)
+MOST_BLOCKS = 1100
+
+
+@dataclass(frozen=True)
+class Streams:
+    """Counts and truths are by stream, frame, field order and field."""
+
+    counts: Tensor
+    blocks: Tensor
+    truths: Tensor
+
+    def __len__(self) -> int:
+        return len(self.blocks)
+
+    def __getitem__(self, chosen: Tensor | slice) -> "Streams":
+        return Streams(self.counts[chosen], self.blocks[chosen], self.truths[chosen])
+
+
+def load(folder: Path) -> tuple[Streams, list[list[int]]]:
+    parts = [np.load(path) for path in sorted(folder.glob("*.npz"))]
+    counts, blocks, truths = (
+        torch.from_numpy(np.concatenate([part[name] for part in parts]))
+        for name in ("counts", "blocks", "truths")
+    )
+    return Streams(counts, blocks.float(), truths.long()), parts[0]["axes"].tolist()
+
+
+def octaves(values: Tensor) -> Tensor:
+    """The base-2 logarithm, straight between the powers of two."""
+    whole = values.detach().log2().floor()
+    return whole + values / whole.exp2() - 1
+
+
+class Pool(nn.Module):
+    """A bin's weights are a smooth function of its place, so that rare bins get sensible ones."""
+
+    def __init__(self, axes: list[int], width: int) -> None:
+        super().__init__()
+        grid = torch.meshgrid(*(torch.linspace(-2, 2, length) for length in axes), indexing="ij")
+        self.places = torch.stack(grid, -1).reshape(-1, 3)
+        self.shape = nn.Sequential(
+            nn.Linear(3, 48), nn.SiLU(), nn.Linear(48, 48), nn.SiLU(), nn.Linear(48, width)
+        )
+
+    def rows(self) -> Tensor:
+        return torch.exp(10 * torch.tanh(0.6 * self.shape(self.places)) - 2)
+
+    def forward(self, counts: Tensor, scale: Tensor) -> Tensor:
+        return octaves(counts.float() @ self.rows() * scale + 1) / 4
+
+
+class Network(nn.Module):
+    def __init__(self, axes: list[list[int]]) -> None:
+        super().__init__()
+        self.pools = [Pool(own, width) for own, width in zip(axes, POOL_WIDTHS, strict=True)]
+        self.registered = nn.ModuleList(self.pools)
+        self.summary = nn.Linear(sum(POOL_WIDTHS) + 2, 24)
+        self.wide = nn.Linear((len(OWN_CONTEXT) + len(RIVAL_CONTEXT)) * 24 + 1, 64)
+        self.narrow = nn.Linear(64, 32)
+        self.verdict = nn.Linear(32, 10)
+
+    def summaries(self, streams: Streams) -> Tensor:
+        """By stream, field order and field."""
+        blocks = streams.blocks.reshape(-1, 1, 1, 1, 1)
+        counted = blocks.clamp(max=MOST_BLOCKS)
+        histograms = streams.counts.split([len(pool.places) for pool in self.pools], -1)
+        pooled = [pool(own, counted / blocks) for pool, own in zip(self.pools, histograms)]
+        facts = torch.zeros(*streams.counts.shape[:-1], 2)
+        facts[..., :1] = octaves(counted) / 4
+        facts[:, 0, ..., 1] = 1
+        return torch.relu(self.summary(torch.cat([*pooled, facts], -1))).transpose(1, 2).flatten(2, 3)
+
+    def forward(self, streams: Streams) -> Tensor:
+        own = self.summaries(streams)
+        fields = own.shape[2]
+        second = (torch.arange(fields) % 2).reshape(-1, 1).expand(*own.shape[:-1], 1)
+        # Any frame may be the last of its stream.
+        goes_on = torch.rand(second.shape) > (0.05 if self.training else 0)
+        context = []
+        for summaries, offsets in ((own, OWN_CONTEXT), (own.flip(1), RIVAL_CONTEXT)):
+            padded = functional.pad(summaries, (0, 0, 3, 3))
+            for offset in offsets:
+                neighbour = padded[:, :, 3 + offset : 3 + offset + fields]
+                context.append(neighbour * (goes_on | (second + offset < 2)) if offset > 0 else neighbour)
+        wide = torch.relu(self.wide(torch.cat([*context, second.float()], -1)))
+        verdicts: Tensor = self.verdict(torch.relu(self.narrow(wide)))
+        return verdicts
+
+    def stored(self) -> bytes:
+        parts = [pool.rows() for pool in self.pools]
+        for layer in (self.summary, self.wide, self.narrow, self.verdict):
+            parts += [layer.weight.T, layer.bias]
+        values = torch.cat([part.detach().flatten() for part in parts])
+        return values.bfloat16().view(torch.int16).numpy().astype("<i2").tobytes()
+
+
+def losses(network: Network, streams: Streams) -> Tensor:
+    """Of the class, the cut and the line copy, and then the share of wrong classes."""
+    verdicts = network(streams).reshape(-1, 10)
+    truths = streams.truths.transpose(1, 2).reshape(-1, 3)
+    known = truths[:, 0] != UNKNOWN
+    verdicts, truths = verdicts[known], truths[known]
+    flags = functional.binary_cross_entropy_with_logits(
+        verdicts[:, 8:], truths[:, 1:].float(), reduction="none"
+    )
+    classes = functional.cross_entropy(verdicts[:, :8], truths[:, 0])
+    wrong = (verdicts[:, :8].argmax(1) != truths[:, 0]).float().mean()
+    return torch.stack([classes, *flags.mean(0), wrong])
+
+
+def main(corpus: str, weights: str, epochs: str) -> None:
+    torch.manual_seed(SEED)
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    streams, axes = load(Path(corpus))
+    held_out, taught = streams[:STREAMS_HELD_OUT], streams[STREAMS_HELD_OUT:]
+    network = Network(axes)
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.02, fused=True)
+    steps = int(epochs) * -(-len(taught) // STREAMS_IN_BATCH)
+    rates = torch.optim.lr_scheduler.OneCycleLR(optimiser, 6e-3, steps, pct_start=0.08)
+    for epoch in range(int(epochs)):
+        network.train()
+        total = torch.zeros(4)
+        batches = torch.randperm(len(taught)).split(STREAMS_IN_BATCH)
+        for batch in batches:
+            found = losses(network, taught[batch])
+            optimiser.zero_grad()
+            torch.autograd.backward(found[:3] @ torch.tensor([1.0, 2, 2]))
+            nn.utils.clip_grad_norm_(network.parameters(), 1)
+            optimiser.step()
+            rates.step()
+            total += found.detach() / len(batches)
+        with torch.no_grad():
+            print(epoch, total.numpy().round(4), losses(network.eval(), held_out).numpy().round(4), flush=True)
+        Path(weights).write_bytes(network.stored())
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
