@@ -51,6 +51,7 @@ export function bunRuntime(bun: BunGlobal): Runtime {
     addressOf: (bytes) => ffi.ptr(bytes),
     bytesAt: (address, length) => new Uint8Array(ffi.toArrayBuffer(address, 0, length)),
     onExit: (listener) => void process.on("exit", listener),
+    onUncaught(): void {},
   };
 }
 

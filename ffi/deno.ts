@@ -42,7 +42,7 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
       const { arch, os, env } = deno.build;
       return `${arch}-${os === "linux" ? `linux-${env}` : os === "darwin" ? "macos" : os}`;
     },
-    isWorker: () => !("Window" in globalThis),
+    isWorker: () => "WorkerGlobalScope" in globalThis || !("Window" in globalThis),
     env: (variable) => may({ name: "env", variable }) && deno.env.get(variable) || undefined,
     userId: () => may({ name: "sys", kind: "uid" }) ? deno.uid() ?? undefined : undefined,
     permissionAdvice: (error) =>
@@ -56,6 +56,9 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
       return new Uint8Array(deno.UnsafePointerView.getArrayBuffer(pointer, length));
     },
     onExit: (listener) => addEventListener("unload", listener),
+    onUncaught(listener): void {
+      for (const event of ["error", "unhandledrejection"]) addEventListener(event, listener);
+    },
   };
 }
 

@@ -25,4 +25,6 @@ export interface Runtime {
   /** Native memory as an array, which must not be used once the memory is freed. */
   bytesAt(address: number, length: number): Uint8Array;
   onExit(listener: () => void): void;
+  /** For an uncaught error, where that can end the process without a call to `onExit`'s listener. */
+  onUncaught(listener: () => void): void;
 }

@@ -48,6 +48,7 @@ export const SYMBOLS = {
   ptir_binding_pin: { parameters: [], result: "void" },
   ptir_binding_waker: { parameters: [], result: "address" },
   ptir_binding_wait: { parameters: ["u32", "u32"], result: "u32" },
+  ptir_binding_busy: { parameters: ["address"], result: "u32" },
   ptir_binding_lease: { parameters: ["address"], result: "address" },
   ptir_binding_allocate: { parameters: ["address", "address"], result: "address" },
   ptir_binding_release: { parameters: ["address"], result: "void" },

@@ -20,7 +20,7 @@ const MAX_RENDERING = 6;
 const SPARE_FRAMES = 16;
 
 /** Keeps the memory that the library's threads use alive, whatever the caller forgets. */
-const open = new Set<Pipeline>();
+export const openPipelines: Set<Pipeline> = new Set();
 let watchingExit = false;
 
 export class Pipeline {
@@ -44,10 +44,11 @@ export class Pipeline {
   #latest: Promise<unknown> = Promise.resolve();
   #failure: unknown = null;
   #closing: Promise<void> | null = null;
+  #settling: Promise<void> | null = null;
 
   /** `options` must have passed `checkOptions`. */
   constructor(options: SessionOptions) {
-    const { symbols, wakeup, runtime } = library();
+    const { symbols, wakeup } = library();
     const params = new VideoParams(options);
     const session = this.#session = openNativeSession();
     try {
@@ -64,10 +65,23 @@ export class Pipeline {
     this.#options = options;
     this.#planes = packedLayout(options).planes;
     this.#memory = sessionMemory(library(), session);
-    open.add(this);
-    // The runtime frees its buffers on the way out, so the library's threads must stop first.
-    if (!watchingExit) runtime.onExit(() => open.forEach((pipeline) => pipeline.#destroy()));
+    openPipelines.add(this);
+    Pipeline.#watchExit();
+  }
+
+  /** The runtime frees its buffers on the way out, so the library's threads must stop first. */
+  static #watchExit(): void {
+    if (watchingExit) return;
     watchingExit = true;
+    const { runtime, symbols } = library();
+    runtime.onExit(() => openPipelines.forEach((open) => open.#destroy()));
+    // A later listener may still handle the error, so the sessions stay open.
+    runtime.onUncaught(() => {
+      let seen = 0;
+      for (const open of openPipelines) {
+        while (open.#isBusy()) seen = symbols.ptir_binding_wait(seen, 1);
+      }
+    });
   }
 
   /** Throws at once for a bad frame, and the stream goes on as if it had not been given. */
@@ -82,10 +96,7 @@ export class Pipeline {
   close(): Promise<void> {
     this.#abort();
     return this.#closing ??= this.#latest.then(async () => {
-      // MFXClose would block on these.
-      for (const { syncPoint } of this.#rendering) {
-        while (this.#sync(syncPoint) === C.MFX_WRN_IN_EXECUTION) await library().wakeup.next();
-      }
+      await this.#settle(); // MFXClose would block.
       this.#destroy();
     });
   }
@@ -95,13 +106,26 @@ export class Pipeline {
     this.#latest.then(() => this.close());
   }
 
+  #isBusy(): boolean {
+    return library().symbols.ptir_binding_busy(this.#session) !== 0;
+  }
+
+  /** Resolves when no work is in flight, and keeps the process alive until then. */
+  #settle(): Promise<void> {
+    if (!this.#settling && !this.#isBusy()) return Promise.resolve();
+    return this.#settling ??= (async () => {
+      do await library().wakeup.next(); while (this.#isBusy());
+      this.#settling = null;
+    })();
+  }
+
   #abort(): void {
     if (this.#closing) return;
     this.#failure ??= new PtirError("MFX_ERR_ABORTED", "the session was closed during this call");
   }
 
   #destroy(): void {
-    if (!open.delete(this)) return;
+    if (!openPipelines.delete(this)) return;
     this.#abort();
     this.#closing ??= Promise.resolve();
     library().symbols.MFXClose(this.#session);
@@ -152,6 +176,8 @@ export class Pipeline {
       } else check(status);
     }
     this.#reclaimInputs(null);
+    // Deno tells no listener when it ends on an await that nothing can resolve.
+    this.#settle();
     return frames;
   }
 

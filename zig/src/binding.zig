@@ -5,6 +5,7 @@ const std = @import("std");
 const builtin = @import("builtin");
 const MFXClose = @import("abi/exports.zig").MFXClose;
 const Session = @import("abi/mfx.zig").Session;
+const sessions = @import("abi/session.zig");
 const sync = @import("common/sync.zig");
 
 const allocator = std.heap.c_allocator;
@@ -38,6 +39,17 @@ export fn ptir_binding_wait(seen: u32, milliseconds: u32) u32 {
     defer mutex.unlock();
     if (wake_count == seen) woken.waitFor(&mutex, @as(u64, milliseconds) * std.time.ns_per_ms);
     return wake_count;
+}
+
+/// 1 while the library's threads may touch the session's surfaces, and a wake-up is then owed.
+export fn ptir_binding_busy(handle: Session) u32 {
+    const session = sessions.Session.retain(handle) catch return 0;
+    defer session.release();
+    session.monitor.mutex.lock();
+    defer session.monitor.mutex.unlock();
+    if ((session.stream orelse return 0).in_flight == 0) return 0;
+    session.monitor.wakeup_owed = true;
+    return 1;
 }
 
 /// A session and the memory of its surfaces. A Worker that is terminated runs no more JavaScript,
