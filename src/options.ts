@@ -116,9 +116,9 @@ export type FrameRate = readonly [numerator: number, denominator: number];
  * ```
  */
 export interface SessionOptions {
-  /** In pixels, up to 8192. It may be odd. */
+  /** In pixels, from 16 to 8192. It may be odd. */
   readonly width: number;
-  /** In pixels, up to 8192. */
+  /** In pixels, from 16 to 8192. It may be odd. */
   readonly height: number;
   /** Of the input and the output. */
   readonly format: PixelFormat;

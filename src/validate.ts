@@ -12,6 +12,7 @@ import {
   type SessionOptions,
 } from "./options.ts";
 
+const MIN_SIZE = 16;
 const MAX_SIZE = 8192;
 const MAX_THREADS = 256;
 
@@ -62,8 +63,8 @@ export function checkOptions(options: SessionOptions): SessionOptions {
     return value === undefined ? undefined : check(name, value, ...rest);
   }
   const shape = {
-    width: integer("width", options.width, 1, MAX_SIZE),
-    height: integer("height", options.height, 1, MAX_SIZE),
+    width: integer("width", options.width, MIN_SIZE, MAX_SIZE),
+    height: integer("height", options.height, MIN_SIZE, MAX_SIZE),
     format: oneOf("format", options.format, Object.keys(FORMATS) as PixelFormat[]),
   };
   const onlyDepth = FORMATS[shape.format].bitDepth;
@@ -81,8 +82,21 @@ export function checkOptions(options: SessionOptions): SessionOptions {
     location: optional("location", integer, 0, 4),
     lookahead: optional("lookahead", integer, 2, 120),
   };
+  checkSpelling(options, Object.keys(checked));
   checkMode(checked);
+  if (checked.device !== undefined && checked.backend === "cpu") {
+    throw invalid("with a device, backend", "vulkan or auto", checked.backend);
+  }
   return checked;
+}
+
+/** Other keys are let through, so that a header can be spread into the options. */
+function checkSpelling(options: object, names: readonly string[]): void {
+  const letters = (name: string): string => name.toLowerCase().replace(/[-_]/g, "");
+  for (const key of Object.keys(options)) {
+    const meant = names.find((name) => name !== key && letters(name) === letters(key));
+    if (meant) throw invalid("the name of this option", meant, key);
+  }
 }
 
 /** Refuses what the library would ignore, or could only refuse in the words of C. */
