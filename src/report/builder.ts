@@ -1,0 +1,135 @@
+import { bitDepthOf } from "../format.ts";
+import type { InputFrame, OutputFrame } from "../frame.ts";
+import type { SessionOptions } from "../options.ts";
+import { checkOptions } from "../validate.ts";
+import { VERSION } from "../version.ts";
+import { Doubts } from "./doubts.ts";
+import { page } from "./page.ts";
+import { compare, type Comparison, type Pixels } from "./pictures.ts";
+import {
+  type Mutable,
+  type Report,
+  REPORT_FORMAT,
+  REPORT_VERSION,
+  type Section,
+} from "./report.ts";
+import { inputFrameOf, kindOf, Tally } from "./tally.ts";
+
+/** An output can draw on an input this many frames older than the one before it did. */
+const LOOK_BACK = 2;
+
+/**
+ * Gathers the findings of a session into a report, as data or as a page.
+ *
+ * ```ts
+ * import { assertEquals, assertStringIncludes } from "@std/assert";
+ * import { createSession, runAsync } from "@ptir/ptir";
+ * import { ReportBuilder } from "@ptir/ptir/report";
+ *
+ * const options = { width: 64, height: 48, format: "gray", frameRate: [25, 1] } as const;
+ * await using session = createSession(options);
+ * const report = new ReportBuilder(options, { name: "tape.dv", pictures: true });
+ * for (const input of [{ data: new Uint8Array(64 * 48) }, null]) {
+ *   if (input) report.addInput(input);
+ *   for (using frame of await runAsync(session, input)) report.addOutput(frame);
+ * }
+ * assertEquals(report.toJSON().summary.duration, 40_000);
+ * assertStringIncludes(report.toHTML(), "tape.dv");
+ * ```
+ */
+export class ReportBuilder {
+  readonly #options: SessionOptions;
+  readonly #name: string | null;
+  readonly #tally: Tally;
+  readonly #sections: Mutable<Section>[] = [];
+  readonly #doubts = new Doubts<Comparison | undefined>();
+  /** Copies of the input frames that may still be shown, by their number. */
+  readonly #inputs: Map<number, Pixels> | undefined;
+  readonly #spare: Uint8Array[] = [];
+  #inputCount = 0;
+
+  /**
+   * Takes the options of the session. With `pictures`, the page shows the doubtful places before
+   * and after, which costs a copy of each input frame.
+   */
+  constructor(
+    options: SessionOptions,
+    { name, pictures = false }: { readonly name?: string; readonly pictures?: boolean } = {},
+  ) {
+    this.#options = checkOptions(options);
+    this.#name = name ?? null;
+    this.#tally = new Tally(options.mode ?? "auto", options.frameRate);
+    this.#inputs = pictures ? new Map() : undefined;
+  }
+
+  /** Takes note of a frame. Call it for each one, before the session gets it. */
+  addInput(frame: InputFrame): void {
+    this.#tally.addInput(frame);
+    this.#inputs?.set(this.#inputCount++, { data: this.#copyOf(frame.data), layout: frame.layout });
+  }
+
+  /** Takes note of a restored frame. Call it for each one, before closing it. */
+  addOutput(frame: OutputFrame): void {
+    this.#tally.addOutput(frame);
+    this.#extendSections(frame);
+    const source = inputFrameOf(frame.findings);
+    const before = this.#inputs?.get(source);
+    this.#doubts.add(frame, () => before && compare(this.#options, before, frame));
+    for (const [number, { data }] of this.#inputs ?? []) {
+      if (number >= source - LOOK_BACK) break;
+      this.#inputs?.delete(number);
+      this.#spare.push(data);
+    }
+  }
+
+  /** The report so far. `JSON.stringify` of the builder gives its stored form. */
+  toJSON(): Report {
+    const { width, height, format, frameRate = null, mode = "auto" } = this.#options;
+    const bitDepth = bitDepthOf(this.#options);
+    return {
+      format: REPORT_FORMAT,
+      version: REPORT_VERSION,
+      generator: `ptir ${VERSION}`,
+      input: { name: this.#name, width, height, format, bitDepth, frameRate },
+      mode,
+      summary: this.#tally.summary(),
+      sections: this.#sections.map((section) => ({ ...section })),
+      doubtCount: this.#doubts.count,
+      doubts: this.#doubts.places.map(({ doubt }) => doubt),
+    };
+  }
+
+  /** The report so far as one page, which loads nothing and runs no script. */
+  toHTML(): string {
+    return page(this.toJSON(), this.#doubts.places.map(({ pictures }) => pictures));
+  }
+
+  #copyOf(data: InputFrame["data"]): Uint8Array {
+    const bytes = ArrayBuffer.isView(data)
+      ? new Uint8Array(data.buffer, data.byteOffset, data.byteLength)
+      : new Uint8Array(data);
+    const spare = this.#spare.pop();
+    const copy = spare?.length === bytes.length ? spare : new Uint8Array(bytes.length);
+    copy.set(bytes);
+    return copy;
+  }
+
+  #extendSections({ timestamp, duration, findings }: OutputFrame): void {
+    const { cadence } = findings;
+    const content = kindOf(findings);
+    const fieldOrder = cadence === "2:2" || cadence === "frame-repeat" ? null : findings.fieldOrder;
+    const overlay = findings.method === "overlay";
+    const end = timestamp + duration;
+    const last = this.#sections.at(-1);
+    if (
+      last?.content === content && last.cadence === cadence && last.fieldOrder === fieldOrder &&
+      last.overlay === overlay
+    ) {
+      last.end = end;
+      last.cadenceBreaks += Number(findings.cadenceBreak);
+    } else {
+      const place = { start: timestamp, end, inputFrame: inputFrameOf(findings) };
+      this.#sections.push({ ...place, content, cadence, fieldOrder, overlay, cadenceBreaks: 0 });
+    }
+  }
+}

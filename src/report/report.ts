@@ -1,0 +1,143 @@
+// The stored form of a report. Within a version, fields are only ever added.
+import { PtirError } from "../error.ts";
+import type { PixelFormat } from "../format.ts";
+import type { Cadence, Content } from "../frame.ts";
+import type { FieldOrder, FrameRate, Mode } from "../options.ts";
+
+export const REPORT_FORMAT = "ptir-report";
+export const REPORT_VERSION = 1;
+
+/**
+ * What was found in one video: the contents of a JSON report. Times are in microseconds, on the
+ * clock of the input, and input frames are counted from 0.
+ *
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { type Report, ReportBuilder } from "@ptir/ptir/report";
+ *
+ * const report: Report = new ReportBuilder({ width: 720, height: 480, format: "i420" }).toJSON();
+ * assertEquals([report.version, report.mode, report.sections], [1, "auto", []]);
+ * ```
+ */
+export interface Report {
+  /** Marks the file as a report. */
+  readonly format: "ptir-report";
+  /** Of this format. It rises only when a field is removed or changes its meaning. */
+  readonly version: 1;
+  /** The release that wrote it, such as `ptir 0.1.0`. */
+  readonly generator: string;
+  /** The video. Its name and rate are null where they are not known. */
+  readonly input: {
+    readonly name: string | null;
+    readonly width: number;
+    readonly height: number;
+    readonly format: PixelFormat;
+    readonly bitDepth: number;
+    readonly frameRate: FrameRate | null;
+  };
+  /** The mode that was run. It limits what can be found: `double` takes everything for video. */
+  readonly mode: Mode;
+  /** Totals for the whole video. */
+  readonly summary: {
+    readonly inputFrames: number;
+    readonly outputFrames: number;
+    /** The sum of `film`, `progressive` and `video`. */
+    readonly duration: number;
+    readonly film: number;
+    readonly progressive: number;
+    readonly video: number;
+    /** The part of `duration` in which video lies over whole pictures. */
+    readonly overlay: number;
+    /** The time spent in each cadence that occurs. */
+    readonly cadences: Readonly<Partial<Record<Cadence, number>>>;
+    readonly cadenceBreaks: number;
+    readonly loneFields: number;
+    /** Each way in which the pixels contradicted the flags: in how many frames, and from when. */
+    readonly wrongFlags: readonly {
+      readonly flag: FieldOrder | "progressive";
+      readonly found: FieldOrder;
+      readonly frames: number;
+      readonly start: number;
+    }[];
+    /** Null when the mode that was run does not look for every cadence, or there is no frame. */
+    readonly suggestedMode: Mode | null;
+  };
+  /** Runs of one kind of content, in order. */
+  readonly sections: readonly {
+    readonly start: number;
+    readonly end: number;
+    readonly inputFrame: number;
+    readonly content: Exclude<Content, "lone-field">;
+    readonly cadence: Cadence;
+    /** Null where each frame is one picture, so that the order does not matter. */
+    readonly fieldOrder: FieldOrder | null;
+    readonly overlay: boolean;
+    readonly cadenceBreaks: number;
+  }[];
+  /** How many doubtful places there are, listed or not. */
+  readonly doubtCount: number;
+  /** The places most worth a look, the least sure first: at most 1000. */
+  readonly doubts: readonly {
+    readonly start: number;
+    readonly end: number;
+    /** The rest describes the least sure frame of the place. */
+    readonly timestamp: number;
+    readonly inputFrame: number;
+    readonly reason: "low-confidence" | "lone-field" | "break-within-shot";
+    readonly confidence: number;
+    readonly content: Content;
+    readonly cadence: Cadence;
+  }[];
+}
+
+export type Summary = Report["summary"];
+export type Section = Report["sections"][number];
+export type Doubt = Report["doubts"][number];
+export type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
+
+const PARTS = {
+  generator: "String",
+  input: "Object",
+  mode: "String",
+  summary: "Object",
+  sections: "Array",
+  doubtCount: "Number",
+  doubts: "Array",
+};
+
+/**
+ * Opens a JSON report of this or any earlier release. Anything else is a `PtirError`.
+ *
+ * ```ts
+ * import { assertEquals, assertThrows } from "@std/assert";
+ * import { PtirError } from "@ptir/ptir";
+ * import { parseReport, ReportBuilder } from "@ptir/ptir/report";
+ *
+ * const stored = JSON.stringify(new ReportBuilder({ width: 720, height: 480, format: "i420" }));
+ * assertEquals(parseReport(stored).input.width, 720);
+ * assertThrows(() => parseReport("{}"), PtirError, "not a ptir report");
+ * ```
+ */
+export function parseReport(text: string): Report {
+  const refusal = (message: string, cause?: unknown): PtirError =>
+    new PtirError("MFX_ERR_UNSUPPORTED", message, { cause });
+  let report;
+  try {
+    report = JSON.parse(text.replace(/^\ufeff/, ""));
+  } catch (cause) {
+    throw refusal("this is not a ptir report: it is not JSON", cause);
+  }
+  if (report?.format !== REPORT_FORMAT || !Number.isInteger(report.version)) {
+    throw refusal("this is not a ptir report: it states no format and version");
+  }
+  if (report.version !== REPORT_VERSION) {
+    throw refusal(
+      `the report is version ${report.version}; this ptir reads up to ${REPORT_VERSION}`,
+    );
+  }
+  for (const [name, type] of Object.entries(PARTS)) {
+    if (Object.prototype.toString.call(report[name]) === `[object ${type}]`) continue;
+    throw refusal(`the report is damaged: "${name}" is missing or of the wrong type`);
+  }
+  return report;
+}

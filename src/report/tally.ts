@@ -1,0 +1,101 @@
+import type { Cadence, Findings, InputFrame, OutputFrame } from "../frame.ts";
+import type { FrameRate, Mode } from "../options.ts";
+import type { Mutable, Section, Summary } from "./report.ts";
+
+export type FoundFrame = Pick<OutputFrame, "timestamp" | "duration" | "findings">;
+
+/** More than the longest delay between a frame going in and coming out. */
+const FLAGS_KEPT = 256;
+/** The cadences that the mode `film` undoes, by the whole rate of the input. */
+const FILM_CADENCES: Readonly<Record<number, readonly Cadence[]>> = {
+  30: ["3:2", "2:3:3:2", "frame-repeat", "4:1"],
+  60: ["6:4"],
+};
+/** A constant rate spoils whatever is not film, so there must be very little of it. */
+const NEARLY_ALL = 0.98;
+
+/** These modes consider every cadence, so what they find describes the input. */
+export function looksForEverything(mode: Mode): boolean {
+  return mode.startsWith("auto") || mode === "detect";
+}
+
+/** A lone field belongs to what lies around it. */
+export function kindOf({ content, cadence }: Findings): Section["content"] {
+  if (content !== "lone-field") return content;
+  return cadence.startsWith("2:2") ? "progressive" : "film";
+}
+
+export function inputFrameOf({ topFrame, bottomFrame }: Findings): number {
+  return Math.min(topFrame ?? Infinity, bottomFrame ?? Infinity);
+}
+
+/** Adds up the findings of a stream, in constant memory. */
+export class Tally {
+  readonly #mode: Mode;
+  readonly #frameRate: FrameRate | undefined;
+  readonly #flags: InputFrame["fieldOrder"][] = [];
+  readonly #cadences: Partial<Record<Cadence, number>> = {};
+  readonly #wrongFlags: Mutable<Summary["wrongFlags"][number]>[] = [];
+  readonly #totals = {
+    inputFrames: 0,
+    outputFrames: 0,
+    duration: 0,
+    film: 0,
+    progressive: 0,
+    video: 0,
+    overlay: 0,
+    cadenceBreaks: 0,
+    loneFields: 0,
+  };
+  #lastOverruled = -1;
+
+  constructor(mode: Mode, frameRate: FrameRate | undefined) {
+    this.#mode = mode;
+    this.#frameRate = frameRate;
+  }
+
+  addInput({ fieldOrder }: Pick<InputFrame, "fieldOrder">): void {
+    this.#flags[this.#totals.inputFrames++ % FLAGS_KEPT] = fieldOrder;
+  }
+
+  addOutput({ timestamp, duration, findings }: FoundFrame): void {
+    const totals = this.#totals;
+    totals.outputFrames++;
+    totals.duration += duration;
+    totals[kindOf(findings)] += duration;
+    if (findings.method === "overlay") totals.overlay += duration;
+    if (findings.cadenceBreak) totals.cadenceBreaks++;
+    if (findings.content === "lone-field" && !findings.repeated) totals.loneFields++;
+    this.#cadences[findings.cadence] = (this.#cadences[findings.cadence] ?? 0) + duration;
+    if (findings.flagOverruled) this.#addWrongFlag(timestamp, findings);
+  }
+
+  summary(): Summary {
+    return {
+      ...this.#totals,
+      cadences: { ...this.#cadences },
+      wrongFlags: this.#wrongFlags.map((entry) => ({ ...entry })),
+      suggestedMode: this.#suggestedMode(),
+    };
+  }
+
+  #addWrongFlag(start: number, findings: Findings): void {
+    const frame = inputFrameOf(findings);
+    const [flag, found] = [this.#flags[frame % FLAGS_KEPT], findings.fieldOrder];
+    if (!flag || flag === found || frame === this.#lastOverruled) return;
+    this.#lastOverruled = frame;
+    const known = this.#wrongFlags.find((entry) => entry.flag === flag && entry.found === found);
+    if (known) known.frames++;
+    else this.#wrongFlags.push({ flag, found, frames: 1, start });
+  }
+
+  #suggestedMode(): Mode | null {
+    const { duration, overlay } = this.#totals;
+    if (duration === 0 || !looksForEverything(this.#mode)) return null;
+    const rate = this.#frameRate ? this.#frameRate[0] / this.#frameRate[1] : NaN;
+    const whole = Math.round(rate);
+    const cadences = Math.abs(rate / whole - 1) < 0.002 && FILM_CADENCES[whole] || [];
+    const film = cadences.reduce((sum, cadence) => sum + (this.#cadences[cadence] ?? 0), 0);
+    return film - overlay >= NEARLY_ALL * duration ? "film" : "auto";
+  }
+}

@@ -1,0 +1,43 @@
+// Times, shares and counts as people read them.
+import { FORMATS, type PixelFormat } from "../format.ts";
+import type { FrameRate } from "../options.ts";
+
+/** Such as `1:02:03` or `2:03.45`. */
+export function clockTime(seconds: number, decimals = 0): string {
+  const scale = 10 ** decimals;
+  const units = Math.round(Math.abs(seconds) * scale);
+  const minutes = Math.floor(units / scale / 60);
+  const rest = (units % (60 * scale) / scale).toFixed(decimals).replace(/^\d\b/, "0$&");
+  const hours = Math.floor(minutes / 60);
+  const start = hours > 0 ? `${hours}:${String(minutes % 60).padStart(2, "0")}` : minutes;
+  return `${seconds < 0 && units > 0 ? "-" : ""}${start}:${rest}`;
+}
+
+/** Only all is 100%, and only nothing is 0%. */
+export function percent(part: number, whole: number): string {
+  const rounded = Math.round(100 * part / whole);
+  if (rounded === 0 && part > 0) return "<1%";
+  return rounded === 100 && part < whole ? ">99%" : `${rounded || 0}%`;
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function rateText([numerator, denominator]: FrameRate): string {
+  return String(Number((numerator / denominator).toFixed(3)));
+}
+
+/** Such as `10-bit 4:2:2`. */
+export function samplingText(
+  { format, bitDepth }: { format: PixelFormat; bitDepth: number },
+): string {
+  const [across, down] = FORMATS[format].subsampling;
+  const ratio = `4:${4 / across}:${down === 2 ? 0 : 4 / across}`;
+  return `${bitDepth}-bit ${format === "gray" ? "grey" : ratio}`;
+}
+
+/** Keeps a name from breaking a line, or from steering a terminal. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, "?");
+}
