@@ -1,7 +1,9 @@
 import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import {
   BACKENDS,
   FIELD_ORDERS,
+  type Mode,
   MODES,
   PATTERNS,
   QUALITIES,
@@ -11,10 +13,9 @@ import {
 /** A mistake in the command line itself: exit status 2. */
 export class UsageError extends Error {}
 
-export type Choices = Omit<
-  SessionOptions,
-  "width" | "height" | "format" | "bitDepth" | "frameRate"
->;
+export type Choices =
+  & Omit<SessionOptions, "width" | "height" | "format" | "bitDepth" | "frameRate">
+  & { readonly mode: Mode };
 
 export interface Job {
   readonly input: string;
@@ -70,6 +71,11 @@ function split(words: string[]): { flags: Flags; files: string[]; rest: string[]
     } else if (word === "") throw new UsageError("a file name is empty");
     else if (isFileName(word)) files.push(word);
     else throw new UsageError(`unknown option ${word}`);
+  }
+  // With no file before it, `--` has its usual meaning, and a second one starts the encoder's part.
+  if (files.length === 0) {
+    files.push(...words.splice(0, words.includes("--") ? words.indexOf("--") : words.length));
+    words.shift();
   }
   return { flags, files, rest: words };
 }
@@ -129,6 +135,11 @@ export function parseArguments(words: readonly string[]): Request {
   const [input, output] = files;
   const timestamps = flags.get("timestamps")?.at(-1);
   if (timestamps && !output) throw new UsageError("--timestamps needs an output");
+  const written = [output, timestamps, ...reports].filter((name) => name !== undefined);
+  const paths = written.map((name) => name === "-" ? name : resolve(name));
+  const twice = written.find((_, i) => paths.indexOf(paths[i]) < i);
+  if (twice) throw new UsageError(`two outputs are both named ${twice}`);
+  if (rest.length > 0 && !output) throw new UsageError("the arguments after -- need an output");
   return {
     input,
     output,

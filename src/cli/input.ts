@@ -1,44 +1,61 @@
 import { closeSync, fstatSync, openSync, readSync, type Stats } from "node:fs";
-import { PtirError } from "../error.ts";
-import { fileError } from "../ffmpeg/staged.ts";
+import { isatty } from "node:tty";
+import type { FfmpegReader } from "../ffmpeg/reader.ts";
+import { fileError, statOf } from "../ffmpeg/staged.ts";
 import { packedLayout } from "../format.ts";
 import type { FrameRate } from "../options.ts";
 import type { FrameSource } from "../y4m/frames.ts";
-import { SIGNATURE } from "../y4m/header.ts";
+import { checkSize, SIGNATURE } from "../y4m/header.ts";
 import { rateOf } from "../y4m/rate.ts";
 import { Y4mReader } from "../y4m/reader.ts";
 import { frameMarker } from "../y4m/writer.ts";
+import { UsageError } from "./arguments.ts";
 import type { Context } from "./context.ts";
 import { readerOf, STDIN } from "./descriptor.ts";
 
 export interface Input {
   readonly reader: FrameSource;
+  /** The same reader, if the input is not Y4M. */
+  readonly container?: FfmpegReader;
   readonly frameRate: FrameRate;
   /** In microseconds, where it is known. */
   readonly duration?: number;
   readonly stat: Stats;
 }
 
-function holdsY4m(name: string, fd: number, stat: Stats): boolean {
-  if (name === "-" || /\.y4m$/i.test(name) || !stat.isFile() || stat.size === 0) return true;
-  const start = new Uint8Array(SIGNATURE.length);
-  readSync(fd, start, 0, start.length, 0);
-  return String.fromCharCode(...start) === SIGNATURE;
-}
-
-export async function openInput(name: string, context: Context): Promise<Input> {
-  let fd: number;
+function open(name: string): number {
   try {
-    fd = name === "-" ? STDIN : openSync(name, "r");
+    return openSync(name, "r");
   } catch (error) {
     throw fileError("read", name, error);
   }
+}
+
+/** The contents decide where they can: a file's name may be wrong. */
+export function isY4mInput(name: string): boolean {
+  const stat = name === "-" ? undefined : statOf(name);
+  if (!stat?.isFile() || stat.size === 0 || /\.y4m$/i.test(name)) return true;
+  const fd = open(name);
+  try {
+    const start = new Uint8Array(SIGNATURE.length);
+    readSync(fd, start, 0, start.length, 0);
+    return String.fromCharCode(...start) === SIGNATURE;
+  } finally {
+    closeSync(fd);
+  }
+}
+
+async function openY4m(name: string, context: Context): Promise<Input> {
+  if (name === "-" && isatty(STDIN)) {
+    throw new UsageError("- reads Y4M from standard input, which is a terminal");
+  }
+  const fd = name === "-" ? STDIN : open(name);
   if (name !== "-") context.cleanup.defer(() => closeSync(fd));
   const stat = fstatSync(fd);
   if (stat.isDirectory()) throw fileError("read", name, { code: "EISDIR" });
-  if (!holdsY4m(name, fd, stat)) throw new PtirError("MFX_ERR_UNSUPPORTED", `${name} is not Y4M`);
 
   const reader = await Y4mReader.open({ read: readerOf(fd, context.mayBlock || stat.isFile()) });
+  checkSize(reader.header);
   const frameRate = rateOf(reader.header);
   if (!reader.header.frameRate) {
     context.warn(`the input states no frame rate, so ${frameRate.join("/")} is assumed`);
@@ -46,4 +63,15 @@ export async function openInput(name: string, context: Context): Promise<Input> 
   const frames = Math.floor(stat.size / (packedLayout(reader.header).size + frameMarker().length));
   const duration = stat.isFile() ? 1e6 * frames * frameRate[1] / frameRate[0] : undefined;
   return { reader, frameRate, duration, stat };
+}
+
+async function openContainer(name: string, { cleanup, signal, warn }: Context): Promise<Input> {
+  const { FfmpegReader } = await import("../ffmpeg/reader.ts");
+  const reader = cleanup.use(await FfmpegReader.open(name, { signal, onWarning: warn }));
+  const { header: { frameRate }, duration } = reader;
+  return { reader, container: reader, frameRate, duration, stat: statOf(name)! };
+}
+
+export function openInput(name: string, context: Context): Promise<Input> {
+  return isY4mInput(name) ? openY4m(name, context) : openContainer(name, context);
 }

@@ -1,27 +1,70 @@
+/**
+ * The `ptir` command, as a program and as a function.
+ *
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { main } from "@ptir/ptir/cli";
+ *
+ * assertEquals(await main(["--version"]), 0);
+ * ```
+ *
+ * @module
+ */
 import process from "node:process";
+import { listDevices } from "../query.ts";
 import { VERSION } from "../version.ts";
-import { parseArguments, UsageError } from "./arguments.ts";
-import { print, STDERR, STDOUT } from "./descriptor.ts";
+import { type Job, parseArguments, UsageError } from "./arguments.ts";
+import { print, STDOUT } from "./descriptor.ts";
 import { HELP } from "./help.ts";
-import { run } from "./run.ts";
+import { leavesSomethingToUndo, run } from "./run.ts";
+import { catchSignals, Interrupted, whenAborted } from "./signals.ts";
+import { Status } from "./status.ts";
 import { OutputClosed } from "./target.ts";
 
-/** Runs the command with these arguments, and resolves to its exit status. */
-export async function main(words: readonly string[]): Promise<number> {
+const ANSWERS = {
+  help: (): string => HELP,
+  version: (): string => `ptir ${VERSION}\n`,
+  devices: (): string =>
+    listDevices().map(({ index, name, software }) => {
+      return `${index}  ${name}${software ? " (software)" : ""}\n`;
+    }).join("") || "No Vulkan device was found.\n",
+};
+
+async function runAndTidy(job: Job, status: Status): Promise<void> {
+  const controller = new AbortController();
+  const { signal } = controller;
+  const mayBlock = !leavesSomethingToUndo(job);
+  using handlers = new DisposableStack();
+  if (!mayBlock) catchSignals(controller, handlers);
+  await using cleanup = new AsyncDisposableStack();
+  const warn = (message: string): void => status.complain(`warning: ${message}`);
+  await Promise.race([run(job, status, { cleanup, signal, mayBlock, warn }), whenAborted(signal)]);
+}
+
+/**
+ * Runs the command with these arguments on the standard streams of the process, and resolves to its
+ * exit status: 0 done, 1 failed, 2 wrong usage. It never rejects.
+ *
+ * ```ts
+ * import { assertEquals } from "@std/assert";
+ * import { main } from "@ptir/ptir/cli";
+ *
+ * assertEquals(await main(["--mode", "guess", "tape.dv"]), 2);
+ * ```
+ */
+export async function main(args: readonly string[]): Promise<number> {
+  let status = new Status(false);
   try {
-    const job = parseArguments(words);
-    if (typeof job === "string") {
-      print(STDOUT, job === "version" ? `ptir ${VERSION}\n` : HELP);
-      return 0;
-    }
-    await using cleanup = new AsyncDisposableStack();
-    const warn = (message: string): void => print(STDERR, `ptir: warning: ${message}\n`);
-    await run(job, { cleanup, mayBlock: true, warn });
+    const request = parseArguments(args);
+    if (typeof request === "string") print(STDOUT, ANSWERS[request]());
+    else await runAndTidy(request, status = new Status(request.quiet));
     return 0;
   } catch (error) {
+    status.clear();
     if (error instanceof OutputClosed) return 0;
-    print(STDERR, `ptir: ${(error as Error).message}\n`);
-    return error instanceof UsageError ? 2 : 1;
+    const { message } = error as Error;
+    status.complain(error instanceof UsageError ? `${message}; see ptir --help` : message);
+    return error instanceof Interrupted ? error.status : error instanceof UsageError ? 2 : 1;
   }
 }
 

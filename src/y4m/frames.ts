@@ -11,6 +11,15 @@ export interface FrameSource {
   close(): Promise<void>;
 }
 
+/** Every frame in a new buffer. The source is closed when the loop ends, for any reason. */
+export async function* allFrames(source: FrameSource): AsyncGenerator<PackedFrame> {
+  try {
+    for (let frame; (frame = await source.read()) !== null;) yield frame;
+  } finally {
+    await source.close();
+  }
+}
+
 /**
  * Runs a source through a session, reading straight into the session's buffers. A frame is valid
  * until the next is asked for. If the source fails, all that it gave comes out before the error.

@@ -37,10 +37,17 @@ export const MAX_HEADER = 16_384;
 /** The longest stream header that FFmpeg 5.1 reads, with its line feed. */
 const FFMPEG_MAX_HEADER = 96;
 
+const MAX_SIDE = 8192;
+
 const INTERLACING = { p: "progressive", t: "tff", b: "bff", m: "mixed" } as const;
 
 export function malformed(message: string): PtirError {
   return new PtirError("MFX_ERR_INVALID_VIDEO_PARAM", message);
+}
+
+export function checkSize({ width, height }: Y4mHeader): void {
+  if (Math.max(width, height) <= MAX_SIDE) return;
+  throw malformed(`a frame of ${width}x${height} is past the limit of ${MAX_SIDE} a side`);
 }
 
 /** Text from a stream, made short and safe for a one-line message. */

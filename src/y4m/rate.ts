@@ -1,6 +1,6 @@
 // Y4M has one frame rate and no timestamps. This is how restored video is fitted to that.
 
-import type { Findings } from "../frame.ts";
+import type { OutputFrame } from "../frame.ts";
 import type { FrameRate, Mode } from "../options.ts";
 import type { StreamInfo } from "../query.ts";
 import type { Y4mHeader } from "./header.ts";
@@ -15,9 +15,26 @@ export function restoredHeader(input: Y4mHeader, info: StreamInfo, mode?: Mode):
   return { ...input, frameRate: info.frameRate ?? undefined, interlacing };
 }
 
-/** How often a picture is written, so that a mode with a variable rate stays in sync. */
-export function copiesOf({ firstField, fieldCount }: Findings, mode: Mode = "auto"): number {
-  if (mode === "auto") return fieldCount;
-  if (mode !== "auto-single") return 1;
-  return Math.ceil((firstField + fieldCount) / 2) - Math.ceil(firstField / 2);
+/** Says how often each frame in turn is written, so that the constant rate stays in sync. */
+export type Pacer = (frame: OutputFrame) => number;
+
+/** Goes by the timestamps. The bias keeps film, whose frames end on halves, clear of ties. */
+export function pacerByTime([numerator, denominator]: FrameRate): Pacer {
+  let origin: number | undefined;
+  let written = 0;
+  return ({ timestamp, duration }) => {
+    origin ??= timestamp;
+    const due = Math.floor((timestamp + duration - origin) * numerator / denominator / 1e6 + 0.6);
+    const copies = Math.max(0, due - written);
+    written += copies;
+    return copies;
+  };
+}
+
+/** For Y4M input. In `auto` and `auto-single`, each picture stays on the fields that showed it. */
+export function pacerByFields(frameRate: FrameRate, mode: Mode = "auto"): Pacer {
+  if (mode === "auto") return ({ findings }) => findings.fieldCount;
+  if (mode !== "auto-single") return pacerByTime(frameRate);
+  return ({ findings: { firstField, fieldCount } }) =>
+    Math.ceil((firstField + fieldCount) / 2) - Math.ceil(firstField / 2);
 }

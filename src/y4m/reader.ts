@@ -2,7 +2,9 @@ import { PtirError } from "../error.ts";
 import { packedLayout } from "../format.ts";
 import type { InputFrame } from "../frame.ts";
 import { ByteReader, type ByteSource } from "./bytes.ts";
+import { allFrames } from "./frames.ts";
 import {
+  checkSize,
   malformed,
   MAX_HEADER,
   parseHeader,
@@ -12,8 +14,6 @@ import {
   tagValue,
   type Y4mHeader,
 } from "./header.ts";
-
-const MAX_SIDE = 8192;
 
 type Hints = Pick<InputFrame, "fieldOrder" | "fieldCount">;
 
@@ -89,10 +89,8 @@ export class Y4mReader {
    * that is cut short gives all its whole frames, and then a `PtirError` that says where it ended.
    */
   async read(into?: Uint8Array): Promise<(InputFrame & { readonly data: Uint8Array }) | null> {
-    const { width, height, interlacing } = this.header;
-    if (Math.max(width, height) > MAX_SIDE) {
-      throw malformed(`a frame of ${width}x${height} is past the limit of ${MAX_SIDE} a side`);
-    }
+    const { interlacing } = this.header;
+    checkSize(this.header);
     const line = await this.#frameHeader();
     if (line === null) return null;
     const data = frameBuffer(this.#frameSize, into);
@@ -104,12 +102,8 @@ export class Y4mReader {
   }
 
   /** Gives every frame in a new buffer, and closes the reader. */
-  async *[Symbol.asyncIterator](): AsyncGenerator<InputFrame & { readonly data: Uint8Array }> {
-    try {
-      for (let frame; (frame = await this.read()) !== null;) yield frame;
-    } finally {
-      await this.close();
-    }
+  [Symbol.asyncIterator](): AsyncGenerator<InputFrame & { readonly data: Uint8Array }> {
+    return allFrames(this);
   }
 
   /** Stops reading, and cancels the source if it is a stream. */

@@ -2,7 +2,7 @@ import type { SessionOptions } from "../options.ts";
 import { createSession } from "../session.ts";
 import { restoredFrames } from "./frames.ts";
 import { formatHeader } from "./header.ts";
-import { copiesOf, rateOf, restoredHeader } from "./rate.ts";
+import { pacerByFields, rateOf, restoredHeader } from "./rate.ts";
 import type { Y4mReader } from "./reader.ts";
 import { frameMarker } from "./writer.ts";
 
@@ -43,9 +43,11 @@ export function restoreY4m(
 
   async function* restore(): AsyncGenerator<Uint8Array> {
     try {
-      yield formatHeader(restoredHeader(reader.header, session.info, options.mode)).line;
-      for await (const { data, findings } of restoredFrames(reader, session)) {
-        for (let left = copiesOf(findings, options.mode); left > 0; left--) yield chunkOf(data);
+      const header = restoredHeader(reader.header, session.info, options.mode);
+      const copiesOf = pacerByFields(rateOf(header), options.mode);
+      yield formatHeader(header).line;
+      for await (const frame of restoredFrames(reader, session)) {
+        for (let left = copiesOf(frame); left > 0; left--) yield chunkOf(frame.data);
       }
     } finally {
       await close();

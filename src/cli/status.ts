@@ -1,0 +1,91 @@
+// What the command says on standard error while it works.
+import process from "node:process";
+import { isatty } from "node:tty";
+import { clockTime, printable } from "../report/text.ts";
+import { print, STDERR } from "./descriptor.ts";
+
+const BAR_EVERY_MS = 100;
+const LINE_EVERY_MS = 5000;
+const CLEAR_LINE = "\r\x1b[K";
+const [SHORTEST_BAR, LONGEST_BAR] = [8, 40];
+
+export interface Progress {
+  /** Input frames so far. */
+  readonly frames: number;
+  /** Microseconds of video done, and in all where that is known. */
+  readonly done: number;
+  readonly total?: number;
+  /** Since the first frame was asked for. */
+  readonly seconds: number;
+}
+
+/** With `columns`, the line starts with a bar and fits a terminal that wide. */
+export function progressLine({ frames, done, total, seconds }: Progress, columns?: number): string {
+  // Containers state lengths that are wrong.
+  const share = total && done <= 1.02 * total ? Math.min(done / total, 0.999) : undefined;
+  const place = clockTime(done / 1e6);
+  const speed = done / 1e6 / seconds;
+  const text = [
+    share === undefined
+      ? place
+      : `${Math.floor(100 * share)}%  ${place} of ${clockTime(total! / 1e6)}`,
+    `${Math.round(frames / seconds)} frames/s (${speed.toFixed(speed < 10 ? 1 : 0)}x)`,
+    ...share ? [`${clockTime(seconds * (1 - share) / share)} left`] : [],
+  ].join("  ");
+  if (columns === undefined) return text;
+  // The room is a multiple of four, so that the bar seldom changes length with the text.
+  const length = Math.min(LONGEST_BAR, (columns - text.length - 4) & ~3);
+  if (share === undefined || length < SHORTEST_BAR) return text.slice(0, columns - 1);
+  return `[${"#".repeat(Math.round(share * length)).padEnd(length, "-")}] ${text}`;
+}
+
+export class Status {
+  readonly #quiet: boolean;
+  readonly #terminal = isatty(STDERR) && process.env.TERM !== "dumb";
+  readonly #interval = this.#terminal ? BAR_EVERY_MS : LINE_EVERY_MS;
+  #start = 0;
+  #lastShown = 0;
+  #hasBar = false;
+
+  constructor(quiet: boolean) {
+    this.#quiet = quiet;
+  }
+
+  /** Sets the moment from which speed is measured. */
+  begin(): void {
+    this.#start = this.#lastShown = performance.now();
+  }
+
+  get seconds(): number {
+    return (performance.now() - this.#start) / 1000;
+  }
+
+  /** Call for every frame: it prints only now and then. */
+  advance(frames: number, done: number, total: number | undefined): void {
+    if (this.#quiet || performance.now() - this.#lastShown < this.#interval) return;
+    this.#lastShown = performance.now();
+    const progress = { frames, done, total, seconds: this.seconds };
+    if (!this.#terminal) return this.#line(progressLine(progress));
+    print(STDERR, CLEAR_LINE + progressLine(progress, process.stderr.columns || 80));
+    this.#hasBar = true;
+  }
+
+  say(text: string): void {
+    if (!this.#quiet) this.#line(text);
+  }
+
+  /** Printed even when quiet. */
+  complain(message: string): void {
+    this.#line(`ptir: ${message}`);
+  }
+
+  clear(): void {
+    if (this.#hasBar) print(STDERR, CLEAR_LINE);
+    this.#hasBar = false;
+  }
+
+  #line(text: string): void {
+    this.clear();
+    print(STDERR, `${printable(text)}\n`);
+  }
+}

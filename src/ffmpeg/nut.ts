@@ -1,0 +1,39 @@
+// NUT is the one container that FFmpeg reads and writes on a pipe with raw frames and exact times.
+// This is what its reader and writer here share. The format is in https://ffmpeg.org/~michael/nut.txt.
+
+export const FILE_ID = "nut/multimedia container\0";
+
+/** A packet starts with "N", one of these letters, and six bytes that make the code rare. */
+export const START_CODES = {
+  main: [0x4e, 0x4d, 0x7a, 0x56, 0x1f, 0x5f, 0x04, 0xad],
+  stream: [0x4e, 0x53, 0x11, 0x40, 0x5b, 0xf2, 0xf9, 0xdb],
+  syncPoint: [0x4e, 0x4b, 0xe4, 0xad, 0xee, 0xca, 0x45, 0x69],
+  info: [0x4e, 0x49, 0xab, 0x68, 0xb5, 0x96, 0xba, 0x78],
+} as const;
+
+export const PACKET_MARK = 0x4e;
+
+/** What a frame's header holds. */
+export const FLAG = {
+  key: 1,
+  codedPts: 8,
+  streamId: 16,
+  size: 32,
+  checksum: 64,
+  reserved: 128,
+  sideData: 256,
+  headerIndex: 1024,
+  matchTime: 2048,
+  coded: 4096,
+  invalid: 8192,
+} as const;
+
+/** Bytes followed by their own checksum have a checksum of 0. */
+export function checksum(bytes: Iterable<number>): number {
+  let sum = 0;
+  for (const byte of bytes) {
+    sum ^= byte << 24;
+    for (let bit = 0; bit < 8; bit++) sum = sum << 1 ^ (sum < 0 ? 0x04c11db7 : 0);
+  }
+  return sum >>> 0;
+}

@@ -1,0 +1,205 @@
+import type { PtirError } from "../error.ts";
+import { ByteReader, type ByteSource } from "../y4m/bytes.ts";
+import { malformed } from "../y4m/header.ts";
+import { checksum, FILE_ID, FLAG, PACKET_MARK, START_CODES } from "./nut.ts";
+
+/** Headers are far smaller. The index at the end can be larger, and is skipped. */
+const MAX_PACKET = 65_536;
+/** Packets larger than this have a checksum after their size, and frames have no elided bytes. */
+const SMALL = 4096;
+
+function broken(what: string): PtirError {
+  return malformed(`the frames from FFmpeg are unreadable: ${what}`);
+}
+
+/** The values in a packet, in order. */
+class Fields {
+  readonly #bytes: Uint8Array;
+  #at = 0;
+
+  constructor(bytes: Uint8Array) {
+    this.#bytes = bytes;
+  }
+
+  get ended(): boolean {
+    return this.#at >= this.#bytes.length;
+  }
+
+  unsigned(): number {
+    for (let value = 0; !this.ended && value < 2 ** 64;) {
+      const byte = this.#bytes[this.#at++];
+      value = value * 128 + (byte & 127);
+      if (byte < 128) return value;
+    }
+    throw broken("a number in a header does not end");
+  }
+
+  signed(): number {
+    const value = this.unsigned();
+    return value % 2 === 1 ? (value + 1) / 2 : -value / 2;
+  }
+
+  sized(): Uint8Array {
+    const length = this.unsigned();
+    return this.#bytes.subarray(this.#at, this.#at += length);
+  }
+}
+
+/** What the first byte of a frame stands for. */
+interface FrameCode {
+  readonly flags: number;
+  readonly ptsStep: number;
+  readonly sizeFactor: number;
+  readonly size: number;
+  readonly reserved: number;
+  readonly headerIndex: number;
+}
+
+function readFrameCodes(fields: Fields): FrameCode[] {
+  const codes: FrameCode[] = [];
+  // These three carry over from one run of codes to the next.
+  let [ptsStep, sizeFactor, headerIndex] = [0, 1, 0];
+  while (codes.length < 256) {
+    const flags = fields.unsigned();
+    const given = fields.unsigned();
+    if (given > 0) ptsStep = fields.signed();
+    if (given > 1) sizeFactor = fields.unsigned();
+    const rest: (number | undefined)[] = [];
+    while (rest.length < given - 2) rest.push(fields.unsigned());
+    const [_stream, size = 0, reserved = 0, count = sizeFactor - size, _match, header] = rest;
+    headerIndex = header ?? headerIndex;
+    if (!(count > 0 && count <= 256)) throw broken("the table of frame codes is wrong");
+    for (let i = 0; i < count; i++) {
+      const code = { flags, ptsStep, sizeFactor, size: size + i, reserved, headerIndex };
+      if (codes.length === PACKET_MARK) codes.push({ ...code, flags: FLAG.invalid });
+      codes.push(code);
+    }
+  }
+  return codes;
+}
+
+/** Reads a NUT stream that holds one track of raw video. */
+export class NutReader {
+  readonly #bytes: ByteReader;
+  /** The header being read, for its checksum. */
+  #header: number[] = [];
+  #codes: FrameCode[] = [];
+  /** Bytes that small frames start with, and leave out. */
+  #elided: Uint8Array[] = [];
+  #tickMicroseconds = 0;
+  #ptsRange = 0;
+  #pts = 0;
+
+  constructor(source: ByteSource) {
+    this.#bytes = new ByteReader(source);
+  }
+
+  /** Fills `into`, which is one frame long. Gives its time in microseconds, or null at the end. */
+  async read(into: Uint8Array): Promise<number | null> {
+    if (this.#bytes.position === 0) {
+      const id = await this.#bytes.line(FILE_ID.length);
+      if (id === "") return null;
+      if (id !== FILE_ID) throw broken("the stream is not NUT");
+    }
+    for (let first; (first = await this.#bytes.byte()) !== null;) {
+      this.#header = [first];
+      if (first !== PACKET_MARK) return await this.#frame(this.#codes[first], into);
+      await this.#packet();
+    }
+    return null;
+  }
+
+  async #frame(code: FrameCode | undefined, into: Uint8Array): Promise<number> {
+    if (!code || this.#ptsRange === 0) throw broken("a frame comes before the headers");
+    const flags = code.flags ^ (code.flags & FLAG.coded ? await this.#unsigned() : 0);
+    if (flags & (FLAG.invalid | FLAG.sideData)) throw broken("a frame is of an unknown kind");
+    const field = (flag: number): Promise<number> | undefined =>
+      flags & flag ? this.#unsigned() : undefined;
+    if (await field(FLAG.streamId)) throw broken("a frame is of another track");
+    const codedPts = await field(FLAG.codedPts);
+    const size = code.size + code.sizeFactor * (await field(FLAG.size) ?? 0);
+    await field(FLAG.matchTime);
+    const elided = this.#elided[await field(FLAG.headerIndex) ?? code.headerIndex];
+    const reserved = await field(FLAG.reserved) ?? code.reserved;
+    for (let i = 0; i < reserved; i++) await this.#unsigned();
+    if (flags & FLAG.checksum) await this.#checkHeader();
+    if (size !== into.length) throw broken(`a frame has ${size} bytes, not ${into.length}`);
+    if (!elided || elided.length > size) throw broken("a frame starts with unknown bytes");
+
+    if (size <= SMALL) into.set(elided);
+    await this.#fill(into.subarray(size <= SMALL ? elided.length : 0));
+    this.#pts = codedPts === undefined ? this.#pts + code.ptsStep : this.#wholePts(codedPts);
+    const time = this.#pts * this.#tickMicroseconds;
+    if (!(Math.abs(time) < 2 ** 52)) throw broken("a frame's time is out of range");
+    return time;
+  }
+
+  /** A small value holds only the low bits, and stands for the nearest time that has them. */
+  #wholePts(coded: number): number {
+    const range = this.#ptsRange;
+    if (coded >= range) return coded - range;
+    const earliest = this.#pts - Math.floor((range - 1) / 2);
+    return earliest + ((coded - earliest) % range + range) % range;
+  }
+
+  async #packet(): Promise<void> {
+    while (this.#header.length < 8) await this.#byte();
+    const is = (kind: keyof typeof START_CODES): boolean =>
+      START_CODES[kind].every((byte, i) => byte === this.#header[i]);
+    const size = await this.#unsigned();
+    if (size > SMALL) await this.#checkHeader();
+    const body = new Uint8Array(Math.min(size, MAX_PACKET));
+    if (!is("main") && !is("stream") && !is("syncPoint")) {
+      for (let left = size; left > 0; left -= body.length) await this.#fill(body.subarray(0, left));
+      return;
+    }
+    await this.#fill(body);
+    if (size > MAX_PACKET || checksum(body) !== 0) throw broken("a header is damaged");
+    const fields = new Fields(body.subarray(0, -4));
+    if (is("main")) this.#mainHeader(fields);
+    else if (is("stream")) this.#streamHeader(fields);
+    else this.#pts = fields.unsigned();
+  }
+
+  #mainHeader(fields: Fields): void {
+    if (fields.unsigned() > 3) fields.unsigned(); // The version, and from 4 on its minor part.
+    const [streams, _maxDistance, timeBases] = [0, 1, 2].map(() => fields.unsigned());
+    if (streams !== 1 || timeBases !== 1) throw broken("there is not exactly one track");
+    this.#tickMicroseconds = 1e6 * fields.unsigned() / fields.unsigned();
+    this.#codes = readFrameCodes(fields);
+    this.#elided = [new Uint8Array(0)];
+    for (let left = fields.ended ? 0 : fields.unsigned(); left > 0; left--) {
+      this.#elided.push(fields.sized());
+    }
+  }
+
+  #streamHeader(fields: Fields): void {
+    const [_id, _class, _fourcc] = [fields.unsigned(), fields.unsigned(), fields.sized()];
+    const [_timeBase, ptsShift] = [fields.unsigned(), fields.unsigned()];
+    this.#ptsRange = 2 ** ptsShift;
+  }
+
+  async #checkHeader(): Promise<void> {
+    for (let i = 0; i < 4; i++) await this.#byte();
+    if (checksum(this.#header) !== 0) throw broken("a header is damaged");
+  }
+
+  async #unsigned(): Promise<number> {
+    for (let value = 0;;) {
+      const byte = await this.#byte();
+      value = value * 128 + (byte & 127);
+      if (byte < 128) return value;
+    }
+  }
+
+  async #byte(): Promise<number> {
+    const byte = await this.#bytes.byte();
+    if (byte === null) throw broken("the stream is cut short");
+    if (this.#header.push(byte) > 256) throw broken("a header does not end");
+    return byte;
+  }
+
+  async #fill(target: Uint8Array): Promise<void> {
+    if (await this.#bytes.fill(target) < target.length) throw broken("the stream is cut short");
+  }
+}
