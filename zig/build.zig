@@ -14,6 +14,7 @@ const Project = struct {
     vector_sets: []const InstructionSet,
     test_filters: []const []const u8,
     symbols: bool,
+    tests_on_vulkan: bool = false,
 };
 
 pub fn build(b: *Build) void {
@@ -47,17 +48,19 @@ pub fn build(b: *Build) void {
     core_tests.dependOn(&b.addRunArtifact(b.addTest(.{
         .name = "core",
         .root_module = coreModule(project, "src/core_tests.zig", optimize orelse .Debug, fast),
-        .filters = project.test_filters,
+        .filters = filtersOr(project, &.{ "abi.", "common.", "testing." }),
     })).step);
     const bytes_tests = addBytesTests(project);
 
-    const all_tests = b.step("test", "Run test-kernels, test-cadence, test-core and test-bytes");
+    const all_tests = b.step("test", "Run test-kernels, test-cadence, test-core, test-vulkan and test-bytes");
     all_tests.dependOn(kernel_tests);
     all_tests.dependOn(cadence_tests);
     all_tests.dependOn(core_tests);
+    all_tests.dependOn(addVulkanTests(project, optimize orelse .Debug, fast));
     if (project.test_filters.len == 0) all_tests.dependOn(bytes_tests);
 
     addCTests(project, library);
+    addSpirv(project);
     addCommand(b, "simulate", "Make random calls: -- [CALLS] [SEED]", tool(project, "simulate", "tools/simulate.zig", safe, safe));
     const bench = tool(project, "ptir-bench", "tools/bench/main.zig", fast, fast);
     addCommand(b, "bench", "Time kernels and modes: -- --help", bench);
@@ -115,6 +118,7 @@ fn coreModule(project: Project, root: []const u8, optimize: Optimize, kernel_opt
         options.addOption(bool, @tagName(set), built);
         if (built) module.addObject(kernelObject(project, set, kernel_optimize));
     }
+    options.addOption(bool, "tests_on_vulkan", project.tests_on_vulkan);
     module.addOptions("build_options", options);
     return module;
 }
@@ -156,6 +160,11 @@ fn kernelTarget(project: Project, set: InstructionSet) Build.ResolvedTarget {
         query.cpu_features_sub = x86.featureSet(&.{.prefer_256_bit});
     }
     return project.b.resolveTargetQuery(query);
+}
+
+/// Every file that a test imports brings its own tests, which belong to another step.
+fn filtersOr(project: Project, folders: []const []const u8) []const []const u8 {
+    return if (project.test_filters.len > 0) project.test_filters else folders;
 }
 
 fn canRun(project: Project, set: InstructionSet) bool {
@@ -221,10 +230,41 @@ fn emulate(b: *Build, program: *Compile) *Build.Step.Run {
     return run;
 }
 
+fn addVulkanTests(project: Project, optimize: Optimize, kernel_optimize: Optimize) *Build.Step {
+    const b = project.b;
+    var on_vulkan = project;
+    on_vulkan.tests_on_vulkan = true;
+    const module = coreModule(on_vulkan, "src/vulkan_tests.zig", optimize, kernel_optimize);
+    // Run as a plain program, it names the tests that it skips, and no result outlives a driver.
+    const run: *Build.Step.Run = .create(b, "run test vulkan");
+    run.addArtifactArg(b.addTest(.{ .name = "vulkan", .root_module = module, .filters = filtersOr(project, &.{ "abi.", "vulkan." }) }));
+    const step = b.step("test-vulkan", "Test the Vulkan backend against the CPU's");
+    step.dependOn(&run.step);
+    return step;
+}
+
+fn addSpirv(project: Project) void {
+    const b = project.b;
+    var without_kernels = project;
+    without_kernels.vector_sets = &.{};
+    const program = tool(without_kernels, "spirv", "tools/spirv.zig", .Debug, .Debug);
+    for ([_][3][]const u8{
+        .{ "spirv", "write", "Compile the shaders again; needs glslangValidator and spirv-val" },
+        .{ "test-spirv", "check", "Check that the committed SPIR-V is current and valid; needs spirv-val" },
+    }) |command| {
+        const run = b.addRunArtifact(program);
+        run.addArg(command[1]);
+        run.addDirectoryArg(b.path("src/vulkan"));
+        _ = run.addOutputDirectoryArg("include");
+        run.has_side_effects = true;
+        b.step(command[0], command[2]).dependOn(&run.step);
+    }
+}
+
 fn addCTests(project: Project, library: *Compile) void {
     const b = project.b;
     const headers = b.option([]const u8, "mfx-include", "Where Intel's headers are, for test-c") orelse "/usr/include/mfx";
-    const step = b.step("test-c", "Check layouts against Intel's headers, and run the C example");
+    const step = b.step("test-c", "Check layouts against Intel's and Vulkan's headers, and run the C example");
 
     const layout_check = b.addRunArtifact(tool(project, "layout_check", "tools/layout_check.zig", .Debug, .ReleaseFast));
     const assertions = cProgram(project, "layouts", layout_check.captureStdOut(.{ .basename = "layouts.c" }), headers);

@@ -30,9 +30,7 @@ pub fn main(init: std.process.Init) !void {
 
 /// Of some frames of film and then as many of video.
 fn digest(allocator: std.mem.Allocator, setup: Setup, frames: u32) !u64 {
-    var on_cpu = setup;
-    on_cpu.options.Backend = internals.ptir.constants.BACKEND_CPU;
-    const client = try internals.client.Client.open(allocator, on_cpu);
+    const client = try internals.client.Client.open(allocator, setup);
     defer client.close();
     for (0..2 * frames) |frame| {
         const cadence: internals.video.Cadence = if (frame < frames) .@"3:2" else .video;

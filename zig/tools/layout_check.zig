@@ -1,4 +1,4 @@
-//! Prints C that compiles only if our structs and constants match Intel's headers and ptir.h.
+//! Prints C that compiles only if our structs and constants match Intel's headers, Vulkan's and ptir.h.
 
 const std = @import("std");
 const internals = @import("internals");
@@ -10,12 +10,14 @@ pub fn main(init: std.process.Init) !void {
     try out.writeAll(
         \\#include <ptir.h>
         \\#include <stddef.h>
+        \\#include <vulkan/vulkan_core.h>
         \\#define SAME(theirs, ours) _Static_assert((theirs) == (ours), #theirs " is not " #ours);
         \\
     );
     try checkStructs(out, internals.mfx, "mfx");
     try checkStructs(out, internals.ptir, "ptir");
-    inline for (.{ .{ internals.mfx, "MFX" }, .{ internals.ptir, "PTIR" } }) |header| {
+    try checkStructs(out, internals.vk, "Vk");
+    inline for (.{ .{ internals.mfx, "MFX" }, .{ internals.ptir, "PTIR" }, .{ internals.vk, "VK" } }) |header| {
         inline for (@typeInfo(header[0].constants).@"struct".decls) |constant| {
             const value = @field(header[0].constants, constant.name);
             try out.print("SAME({s}_{s}, {d}{s})\n", .{ header[1], constant.name, value, if (value > 1 << 32) "ull" else "ll" });
@@ -25,6 +27,7 @@ pub fn main(init: std.process.Init) !void {
         const prefix = if (std.mem.startsWith(u8, status.name, "wrn")) "MFX_" else "MFX_ERR_";
         try checkEnumerator(out, prefix, status.name, status.value);
     }
+    inline for (std.meta.fields(internals.vk.Result)) |result| try checkEnumerator(out, "VK_", result.name, result.value);
     inline for (std.meta.fields(internals.plan.Content)) |content| try checkEnumerator(out, "PTIR_CONTENT_", content.name, content.value);
     inline for (std.meta.fields(internals.plan.Cadence)) |cadence| try checkEnumerator(out, "PTIR_CADENCE_", cadence.name, cadence.value);
     try out.writeAll("int main(void) { return 0; }\n");
@@ -32,6 +35,7 @@ pub fn main(init: std.process.Init) !void {
 }
 
 fn checkStructs(out: *std.Io.Writer, comptime header: type, prefix: []const u8) !void {
+    @setEvalBranchQuota(100_000);
     inline for (@typeInfo(header).@"struct".decls) |declaration| {
         const Struct = @field(header, declaration.name);
         if (@TypeOf(Struct) != type or @typeInfo(Struct) != .@"struct" or @typeInfo(Struct).@"struct".layout != .@"extern") continue;

@@ -134,7 +134,7 @@ pub fn setWakeup(session: *Session, wake: ?@FieldType(Wakeup, "call"), context: 
 pub fn queryDevice(index: u32, name: ?*[256]u8, is_software: ?*u16) Error!void {
     const name_target = try required(name, "name");
     const software_target = try required(is_software, "is_software");
-    const device = backends.findDevice(index) orelse return fail(error.NotFound, "there is no Vulkan device {d}", .{index});
+    const device = backends.findDevice(index) catch |err| return if (err == error.Unsupported) error.NotFound else err;
     name_target.* = device.name;
-    software_target.* = @intFromBool(device.is_software);
+    software_target.* = @intFromBool(device.kind == .software);
 }

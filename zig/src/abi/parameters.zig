@@ -79,7 +79,7 @@ pub const Parameters = struct {
             .format = format,
             .timing = timing,
             .quality = quality,
-            .backend = try resolveBackend(options, software_only, format, quality),
+            .backend = try resolveBackend(options, software_only, format, timing.mode, quality),
             .threads = if (options.Threads == 0) pool.coreCount() else options.Threads,
             .async_depth = @max(video.AsyncDepth, 1),
             .non_blocking = options.NonBlocking == 1,
@@ -201,18 +201,19 @@ fn resolveFormat(vpp: *mfx.InfoVPP) Error!Format {
     return format;
 }
 
-fn resolveBackend(options: *ptir.ExtOptions, software_only: bool, format: Format, quality: settings.Quality) Error!backends.Choice {
+fn resolveBackend(options: *ptir.ExtOptions, software_only: bool, format: Format, mode: settings.Mode, quality: settings.Quality) Error!backends.Choice {
     errdefer options.Backend = 0;
     errdefer options.Device = 0;
     return backends.choose(.{
         .kind = switch (options.Backend) {
-            ptir.constants.BACKEND_AUTO => if (software_only) .cpu else .auto,
+            ptir.constants.BACKEND_AUTO => if (software_only and options.Device == 0) .cpu else .auto,
             ptir.constants.BACKEND_CPU => .cpu,
             ptir.constants.BACKEND_VULKAN => .vulkan,
             else => return fail(error.Invalid, "the backend must be auto, cpu or vulkan", .{}),
         },
         .device = if (options.Device == 0) null else options.Device - 1,
         .format = format,
+        .mode = mode,
         .quality = quality,
     });
 }

@@ -12,6 +12,10 @@ pub fn now() u64 {
     return @intCast(std.Io.Clock.awake.now(io()).nanoseconds);
 }
 
+pub fn sleep(nanoseconds: u64) void {
+    io().sleep(.fromNanoseconds(nanoseconds), .awake) catch {};
+}
+
 pub const Mutex = struct {
     inner: std.Io.Mutex = .init,
 

@@ -4,41 +4,97 @@ const std = @import("std");
 const backend = @import("../common/backend.zig");
 const failure = @import("../common/failure.zig");
 const Format = @import("../common/image.zig").Format;
-const Quality = @import("../common/settings.zig").Quality;
+const settings = @import("../common/settings.zig");
 const cpu = @import("../cpu/backend.zig");
 const InstructionSet = @import("../cpu/instruction_set.zig").InstructionSet;
 const kernels = @import("../cpu/kernels.zig");
+const vulkan = @import("../vulkan/backend.zig");
+const instances = @import("../vulkan/instance.zig");
+const loader = @import("../vulkan/loader.zig");
+const registry = @import("../vulkan/registry.zig");
+
+const Device = instances.Description;
+const Error = failure.Error;
+const fail = failure.fail;
 
 pub const Wish = struct {
     kind: enum { auto, cpu, vulkan },
-    /// The index of a Vulkan device.
+    /// The index of a Vulkan device. With `auto`, naming one asks for Vulkan.
     device: ?u32,
     format: Format,
-    quality: Quality,
+    mode: settings.Mode,
+    quality: settings.Quality,
 };
-
-pub const Device = struct { index: u32, name: [256]u8, is_software: bool };
 
 pub const Choice = struct {
     instruction_set: InstructionSet,
     /// Null on the CPU.
     device: ?Device = null,
+    /// Nobody asked for the device, so the CPU steps in if it cannot start.
+    may_fall_back: bool = false,
 };
 
-/// The Vulkan device with this index, or null past the last.
-pub fn findDevice(index: u32) ?Device {
-    _ = index;
-    return null;
+pub fn findDevice(index: u32) Error!Device {
+    const devices = try listDevices();
+    if (index < devices.len) return devices[index];
+    return fail(error.Unsupported, "there is no Vulkan device {d}; the last is {d}", .{ index, devices.len - 1 });
 }
 
-pub fn choose(wish: Wish) failure.Error!Choice {
-    if (wish.kind == .vulkan or (wish.kind == .auto and wish.device != null)) {
-        return failure.fail(error.Unsupported, "this build has no vulkan backend; use cpu or auto", .{});
+pub fn choose(wish: Wish) Error!Choice {
+    var choice: Choice = .{ .instruction_set = kernels.choose() orelse
+        return fail(error.Unsupported, "PTIR_CPU must be scalar, sse2, avx2, avx512 or neon", .{}) };
+    if (wish.device) |index| {
+        if (wish.kind == .cpu) return fail(error.Invalid, "a device can be chosen only for the vulkan backend", .{});
+        choice.device = try findDevice(index);
+    } else if (wish.kind == .vulkan) {
+        choice.device = try strongestDevice();
+    } else if (wish.kind == .auto) {
+        choice.device = worthwhileDevice(wish);
+        choice.may_fall_back = true;
     }
-    return .{ .instruction_set = kernels.choose() orelse
-        return failure.fail(error.Unsupported, "PTIR_CPU must be scalar, sse2, avx2, avx512 or neon", .{}) };
+    return choice;
 }
 
-pub fn create(allocator: std.mem.Allocator, choice: Choice, config: backend.Config) failure.Error!backend.Backend {
+/// `choice` is changed to what was created.
+pub fn create(allocator: std.mem.Allocator, choice: *Choice, config: backend.Config) Error!backend.Backend {
+    if (choice.device) |device| {
+        if (vulkan.create(allocator, config, device)) |created| return created else |err| if (!choice.may_fall_back) return err;
+        failure.forget();
+        choice.device = null;
+    }
     return cpu.create(allocator, config, kernels.of(choice.instruction_set).?);
+}
+
+fn listDevices() Error![]const Device {
+    return registry.list() catch |err| loader.describe(err).raise();
+}
+
+pub fn strongestDevice() Error!Device {
+    const devices = try listDevices();
+    var best = devices[0];
+    for (devices) |device| {
+        if (@intFromEnum(device.kind) > @intFromEnum(best.kind)) best = device;
+    }
+    return best;
+}
+
+/// Below this many luma samples, a frame takes a CPU about as long as its submission would.
+const least_samples = 256 << 10;
+
+/// Weaving and `fast` cost about as much as the copies to a device and back. An integrated GPU
+/// shares the CPU's memory and power, so it is trusted only with the most arithmetic.
+fn worthwhileDevice(wish: Wish) ?Device {
+    const weaves = wish.mode == .film or wish.mode == .pattern or wish.mode == .detect;
+    if (weaves or wish.format.width * wish.format.height < least_samples) return null;
+    const least: instances.Kind = switch (wish.quality) {
+        .bob, .fast => return null,
+        .balanced => .discrete,
+        .best => .integrated,
+    };
+    if (!registry.mayHaveGpu()) return null;
+    const device = strongestDevice() catch {
+        failure.forget();
+        return null;
+    };
+    return if (@intFromEnum(device.kind) >= @intFromEnum(least)) device else null;
 }

@@ -119,7 +119,7 @@ pub fn Stream(comptime Lease: type) type {
             errdefer stream.planner.deinit(allocator);
             stream.measures = @splat(.{ .stream = stream, .request = undefined, .active = false });
             stream.renders = @splat(.{ .stream = stream });
-            stream.backend = try backends.create(allocator, config.backend, .{
+            stream.backend = try backends.create(allocator, &stream.config.backend, .{
                 .format = format,
                 .quality = config.quality,
                 .threads = config.threads,

@@ -53,6 +53,8 @@ pub const Client = struct {
     wakeups: u32 = 0,
     /// How often the library said to try again.
     retries: u32 = 0,
+    /// A failure that the test expects, which becomes `error.StreamFailed`.
+    tolerated: mfx.Status = .none,
 
     pub fn open(allocator: std.mem.Allocator, setup: requests.Setup) !*Client {
         const session = try requests.openSession();
@@ -126,7 +128,7 @@ pub const Client = struct {
                 .more_data => return,
                 .wrn_device_busy => try client.awaitWakeup(),
                 else => |status| {
-                    try ok(status);
+                    try client.check(status);
                     if (out != &work.canvas.surface) return error.ForeignSurface;
                     work.after_inputs = client.offered;
                     client.started += 1;
@@ -140,7 +142,7 @@ pub const Client = struct {
         const wait: u32 = if (client.setup.options.NonBlocking == 1) 0 else c.INFINITE;
         while (true) {
             const status = api.MFXVideoCORE_SyncOperation(client.session, work.point, wait);
-            if (status != .wrn_in_execution) break try ok(status);
+            if (status != .wrn_in_execution) break try client.check(status);
             try client.awaitWakeup();
         }
         if (work.canvas.isLocked()) return error.OutputLeftLocked;
@@ -153,6 +155,10 @@ pub const Client = struct {
             .after_inputs = work.after_inputs,
         });
         if (!work.canvas.erase()) return error.WroteOutsideCrop;
+    }
+
+    fn check(client: *const Client, status: mfx.Status) !void {
+        return if (status != .none and status == client.tolerated) error.StreamFailed else ok(status);
     }
 
     fn wake(context: ?*anyopaque) callconv(.c) void {

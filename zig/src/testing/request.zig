@@ -8,6 +8,9 @@ const Layout = @import("canvas.zig").Layout;
 
 const c = mfx.constants;
 
+/// The same tests are built once for each backend.
+const on_vulkan = @import("build_options").tests_on_vulkan;
+
 pub const Setup = struct {
     mode: u16 = c.DEINTERLACING_HALF_FR_OUT,
     pattern: u16 = 0,
@@ -17,6 +20,7 @@ pub const Setup = struct {
     output_rate: [2]u32 = .{ 0, 0 },
     pic_struct: u16 = c.PICSTRUCT_FIELD_TFF,
     async_depth: u16 = 0,
+    backend: u16 = if (on_vulkan) ptir.constants.BACKEND_VULKAN else ptir.constants.BACKEND_CPU,
     options: ptir.ExtOptions = .{ .Quality = ptir.constants.QUALITY_FAST },
 
     pub fn inputInfo(setup: Setup) mfx.FrameInfo {
@@ -39,6 +43,8 @@ pub const Request = struct {
     list: [3]?*mfx.ExtBuffer = undefined,
 
     pub fn init(setup: Setup) Request {
+        var options = setup.options;
+        options.Backend = setup.backend;
         return .{
             .video = .{
                 .AsyncDepth = setup.async_depth,
@@ -47,7 +53,7 @@ pub const Request = struct {
                 .NumExtParam = 3,
             },
             .deinterlacing = .{ .Mode = setup.mode, .TelecinePattern = setup.pattern, .TelecineLocation = setup.location },
-            .options = setup.options,
+            .options = options,
         };
     }
 
@@ -71,6 +77,7 @@ pub fn ok(status: mfx.Status) !void {
 
 /// A session with the plug-in loaded.
 pub fn openSession() !mfx.Session {
+    if (on_vulkan) try @import("../vulkan/tests/spy.zig").wearAny();
     var session: mfx.Session = 0;
     try ok(api.MFXInit(c.IMPL_AUTO, null, &session));
     try ok(api.MFXVideoUSER_Load(session, &mfx.itelecine_plugin, 1));

@@ -144,7 +144,6 @@ pub const VideoModel = struct {
             .pic_struct = c.PICSTRUCT_UNKNOWN,
             .options = .{
                 .Quality = if (random.uintLessThan(u8, 20) == 0) random.uintAtMost(u16, 3) else ptir.constants.QUALITY_FAST,
-                .Backend = ptir.constants.BACKEND_CPU,
                 .Threads = random.uintAtMost(u16, 2),
                 .Lookahead = random.intRangeAtMost(u16, 2, 12),
                 .FieldOrder = 2 * random.uintAtMost(u16, 2),

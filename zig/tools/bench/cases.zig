@@ -13,7 +13,7 @@ const plan = internals.plan;
 const render = internals.render;
 
 /// Milliseconds by the clock, and of processor time on all threads together.
-pub const Cost = struct { wall: f64, cpu: f64 };
+pub const Cost = struct { wall: f64, cpu: f64, frames: f64 };
 
 pub const Bench = struct {
     io: std.Io,
@@ -40,7 +40,7 @@ pub const Bench = struct {
 
         fn per(watch: Stopwatch, count: usize, unit: usize) Cost {
             const frames = @as(f64, @floatFromInt(count)) / @as(f64, @floatFromInt(unit));
-            return .{ .wall = watch.since(watch.wall, .awake) / frames, .cpu = watch.since(watch.cpu, .cpu_process) / frames };
+            return .{ .wall = watch.since(watch.wall, .awake) / frames, .cpu = watch.since(watch.cpu, .cpu_process) / frames, .frames = frames };
         }
     };
 
@@ -94,24 +94,27 @@ pub const Bench = struct {
     }
 
     /// From the first frame in to the last out, with two outputs in flight.
-    pub fn stream(bench: Bench, mode: u16, quality: u16, threads: u16) !Cost {
+    pub fn stream(bench: Bench, mode: u16, quality: u16, threads: u16, backend: u16) !Cost {
         const session = try internals.request.openSession();
         defer _ = api.MFXClose(session);
         var request: internals.request.Request = .init(.{
             .mode = mode,
             .layout = bench.clip.layout,
             .async_depth = 2,
-            .options = .{ .Quality = quality, .Threads = threads, .Backend = internals.ptir.constants.BACKEND_CPU },
+            .backend = backend,
+            .options = .{ .Quality = quality, .Threads = threads },
         });
         try ok(api.MFXVideoVPP_Init(session, request.pointer()));
         var works: [2]Canvas = .{ try .init(bench.arena, bench.clip.layout), try .init(bench.arena, bench.clip.layout) };
         var points: [2]internals.mfx.SyncPoint = @splat(0);
 
         const watch: Stopwatch = .start(bench.io);
+        // The look-ahead is filled at once, and may then take a software device minutes to drain.
+        const most_frames: usize = if (backend == internals.ptir.constants.BACKEND_VULKAN and (try internals.backends.strongestDevice()).kind == .software) 5 else std.math.maxInt(usize);
         var frames: usize = 0;
         var outputs: usize = 0;
         while (true) : (frames += 1) {
-            const in = if (watch.within(bench.seconds)) &bench.clip.at(frames).surface else null;
+            const in = if (frames == 0 or (frames < most_frames and watch.within(bench.seconds))) &bench.clip.at(frames).surface else null;
             if (in) |surface| {
                 surface.Info.PicStruct = c.PICSTRUCT_FIELD_TFF;
                 surface.Data.TimeStamp = c.TIMESTAMP_UNKNOWN;

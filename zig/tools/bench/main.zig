@@ -6,12 +6,14 @@ const cases = @import("cases.zig");
 const clips = @import("clip.zig");
 
 const c = internals.mfx.constants;
+const p = internals.ptir.constants;
 const Clip = clips.Clip;
 const InstructionSet = internals.InstructionSet;
 
 const usage =
     \\usage: zig build bench -- [OPTION VALUE]...
-    \\  --only TEXT     only the cases whose names start with this, such as kernel, film or double-fast
+    \\  --only TEXT     only the cases whose names start with this, such as kernel, film or double-fast;
+    \\                  those of vulkan run only when named
     \\  --lines N       default: 480 and 1080
     \\  --bits N        default: 8 and 10
     \\  --threads N     default: 1 and 0, which is all
@@ -98,9 +100,32 @@ const Run = struct {
         const chosen = internals.kernels.choose() orelse return error.UnknownInstructionSet;
         if (run.wants("copy")) try run.report("copy", chosen, 1, try (try run.bench(.video)).copy());
         for (modes) |mode| if (run.wants(mode.name)) for (run.options.threads) |threads| {
-            try run.report(mode.name, chosen, threads, try (try run.bench(mode.content)).stream(mode.mode, mode.quality, threads));
+            try run.report(mode.name, chosen, threads, try (try run.bench(mode.content)).stream(mode.mode, mode.quality, threads, p.BACKEND_CPU));
         };
+        if (std.mem.startsWith(u8, run.options.only, "vulkan")) try run.timeVulkan();
         for (std.enums.values(InstructionSet)) |set| try run.timeKernels(set);
+    }
+
+    /// Only on request, because a software device takes seconds for a frame.
+    fn timeVulkan(run: *Run) !void {
+        const device = internals.backends.strongestDevice() catch return;
+        inline for (modes) |mode| if (run.wants("vulkan-" ++ mode.name)) {
+            var bench_once = try run.bench(mode.content);
+            bench_once.seconds = 0;
+            // A driver may put off compiling a shader until it first runs.
+            _ = try bench_once.stream(mode.mode, mode.quality, 0, p.BACKEND_VULKAN);
+            _ = internals.traffic.take();
+            const cost = try (try run.bench(mode.content)).stream(mode.mode, mode.quality, 0, p.BACKEND_VULKAN);
+            try run.out.print(
+                \\{{"name":"vulkan-{s}","lines":{d},"bits":{d},"threads":0,"isa":"vulkan","wall":{d:.4},"cpu":{d:.4},"device":{f},"software":{}
+            , .{ mode.name, run.lines, run.bits, cost.wall, cost.cpu, std.json.fmt(std.mem.sliceTo(&device.name, 0), .{}), device.kind == .software });
+            const totals = internals.traffic.take();
+            inline for (std.meta.fields(@TypeOf(totals))) |count| {
+                try run.out.print(",\"{s}\":{d:.1}", .{ count.name, @as(f64, @floatFromInt(@field(totals, count.name))) / cost.frames });
+            }
+            try run.out.writeAll("}\n");
+            try run.out.flush();
+        };
     }
 
     fn timeKernels(run: *Run, set: InstructionSet) !void {

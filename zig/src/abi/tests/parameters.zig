@@ -79,7 +79,7 @@ test "a bad field is zeroed by Query and refused by Init, with its cause" {
 test "a Vulkan device that does not exist is refused by name" {
     const session = try requests.openSession();
     defer _ = api.MFXClose(session);
-    var request: Request = .init(.{ .options = .{ .Backend = ptir.constants.BACKEND_VULKAN, .Device = 1000 } });
+    var request: Request = .init(.{ .backend = ptir.constants.BACKEND_VULKAN, .options = .{ .Device = 1000 } });
     try expectStatus(.unsupported, api.MFXVideoVPP_Init(session, request.pointer()));
     try expectCause("ulkan");
 }

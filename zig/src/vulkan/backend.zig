@@ -1,0 +1,249 @@
+//! The Vulkan backend. A request is sent by a worker of the pool, awaited by the device's thread,
+//! and received by a worker again, so several frames are under way at once and no caller waits.
+
+const std = @import("std");
+const backend = @import("../common/backend.zig");
+const failure = @import("../common/failure.zig");
+const plan = @import("../common/plan.zig");
+const pool = @import("../common/pool.zig");
+const sync = @import("../common/sync.zig");
+const devices = @import("device.zig");
+const frames = @import("frame.zig");
+const Description = @import("instance.zig").Description;
+const loader = @import("loader.zig");
+const measure = @import("measure.zig");
+const Heap = @import("memory.zig").Heap;
+const Recorder = @import("recorder.zig").Recorder;
+const registry = @import("registry.zig");
+const render = @import("render.zig");
+const vk = @import("vk.zig");
+
+const Error = loader.Error;
+
+pub fn create(allocator: std.mem.Allocator, config: backend.Config, description: Description) failure.Error!backend.Backend {
+    const gpu = try allocator.create(Gpu);
+    gpu.* = .{ .arena = .init(allocator), .heap = .{ .arena = gpu.arena.allocator() }, .queue = .{ .width = config.threads } };
+    errdefer gpu.free();
+    gpu.declare(config) catch |err| return loader.describe(err).raise();
+    if (gpu.heap.largestBuffer() > description.largest_buffer) {
+        return failure.fail(error.Unsupported, "frames of {d}x{d} need Vulkan buffers of {d} MiB, and this device allows {d}", .{
+            config.format.width, config.format.height, (gpu.heap.largestBuffer() >> 20) + 1, description.largest_buffer >> 20,
+        });
+    }
+    gpu.connect(description) catch |err| return loader.describe(err).raise();
+    try gpu.queue.open();
+    return .{ .context = gpu, .vtable = &.{
+        .measure = Gpu.startMeasure,
+        .render = Gpu.startRender,
+        .setPriority = Gpu.setPriority,
+        .abandon = Gpu.abandon,
+        .destroy = Gpu.destroy,
+    } };
+}
+
+const Gpu = struct {
+    arena: std.heap.ArenaAllocator,
+    heap: Heap,
+    queue: pool.Queue,
+    device: ?*devices.Device = null,
+    /// A ring of the frames that have been uploaded.
+    pictures: []frames.Picture = &.{},
+    renderer: render.Renderer = undefined,
+    measures: []Job = &.{},
+    renders: []Job = &.{},
+    abandoned: std.atomic.Value(bool) = .init(false),
+
+    /// Guards the rest, and the renderer.
+    mutex: sync.Mutex = .{},
+    commands: vk.CommandPool = .none,
+    /// The number of the next frame to be measured. It needs the one before on the device.
+    next_frame: u64 = 0,
+
+    fn of(context: *anyopaque) *Gpu {
+        return @ptrCast(@alignCast(context));
+    }
+
+    fn declare(gpu: *Gpu, config: backend.Config) Error!void {
+        const arena = gpu.arena.allocator();
+        gpu.pictures = try arena.alloc(frames.Picture, config.frame_slots);
+        for (gpu.pictures) |*picture| picture.* = try .declare(&gpu.heap, .device, config.format, .frame);
+        gpu.renderer = try .declare(&gpu.heap, config.format, config.quality);
+        gpu.measures = try arena.alloc(Job, config.measure_slots);
+        for (gpu.measures) |*job| job.* = .{ .gpu = gpu, .work = .{ .measure = .{ .slot = try .declare(&gpu.heap, config.format) } } };
+        gpu.renders = try arena.alloc(Job, config.render_slots);
+        for (gpu.renders) |*job| job.* = .{ .gpu = gpu, .work = .{ .render = .{ .download = try .declare(&gpu.heap, .download, config.format, .field) } } };
+    }
+
+    fn connect(gpu: *Gpu, description: Description) Error!void {
+        const device = try registry.acquire(description);
+        gpu.device = device;
+        try device.compile(.measure);
+        try gpu.heap.commit(device);
+        try gpu.renderer.prepare(device);
+        try device.create("CommandPool", vk.CommandPoolCreateInfo{ .queueFamilyIndex = device.adapter.queue_family }, &gpu.commands);
+        for ([_][]Job{ gpu.measures, gpu.renders }) |jobs| for (jobs) |*job| {
+            try device.create("Fence", vk.FenceCreateInfo{}, &job.submission.fence);
+            try device.note(device.functions.AllocateCommandBuffers(device.handle, &.{ .commandPool = gpu.commands }, &job.submission.commands));
+        };
+    }
+
+    fn free(gpu: *Gpu) void {
+        if (gpu.device) |device| {
+            for ([_][]Job{ gpu.measures, gpu.renders }) |jobs| for (jobs) |*job| device.functions.DestroyFence(device.handle, job.submission.fence, null);
+            device.functions.DestroyCommandPool(device.handle, gpu.commands, null);
+            gpu.heap.deinit(device);
+            registry.release(device);
+        }
+        const arena = gpu.arena;
+        arena.deinit();
+        arena.child_allocator.destroy(gpu);
+    }
+
+    fn startMeasure(context: *anyopaque, request: *backend.Measure) void {
+        const job = &of(context).measures[request.slot];
+        job.work.measure.request = request;
+        job.start(Job.stageFrame, Job.sendInOrder);
+    }
+
+    fn startRender(context: *anyopaque, request: *backend.Render) void {
+        const job = &of(context).renders[request.slot];
+        job.work.render.request = request;
+        if (request.recipe.method == .weave) job.start(Job.receive, Job.signal) else job.start(Job.nothing, Job.sendNow);
+    }
+
+    fn setPriority(context: *anyopaque, priority: pool.Priority) void {
+        of(context).queue.setPriority(priority);
+    }
+
+    fn abandon(context: *anyopaque) void {
+        of(context).abandoned.store(true, .monotonic);
+    }
+
+    fn destroy(context: *anyopaque) void {
+        of(context).queue.close();
+        of(context).free();
+    }
+
+    fn pictureOf(gpu: *const Gpu, source: backend.Source) frames.Picture {
+        return gpu.pictures[@intCast(source.number % gpu.pictures.len)];
+    }
+};
+
+/// One request, from start to signal.
+const Job = struct {
+    gpu: *Gpu,
+    work: union(enum) {
+        measure: struct { slot: measure.Slot, request: *backend.Measure = undefined },
+        render: struct { download: frames.Picture, request: *backend.Render = undefined },
+    },
+    task: pool.Task = undefined,
+    submission: devices.Submission = .{ .ended = ended },
+    result: Error!void = {},
+    /// The frame is in its upload buffer, and waits for its turn.
+    staged: bool = false,
+
+    fn of(task: *pool.Task) *Job {
+        return @fieldParentPtr("task", task);
+    }
+
+    fn start(job: *Job, comptime run: fn (*Job) Error!void, comptime finish: fn (*Job) void) void {
+        const steps = struct {
+            fn runTask(task: *pool.Task, _: u32, _: u32) void {
+                if (of(task).isWanted()) of(task).result = run(of(task));
+            }
+
+            fn finishTask(task: *pool.Task) void {
+                finish(of(task));
+            }
+        };
+        job.task = .{ .slices = 1, .run = steps.runTask, .finish = steps.finishTask };
+        job.gpu.queue.submit(&job.task);
+    }
+
+    fn isWanted(job: *const Job) bool {
+        job.result catch return false;
+        return !job.gpu.abandoned.load(.monotonic);
+    }
+
+    fn nothing(_: *Job) Error!void {}
+
+    fn stageFrame(job: *Job) Error!void {
+        const work = job.work.measure;
+        try work.slot.upload.write(job.gpu.device.?, work.request.format, work.request.current.pixels);
+    }
+
+    fn sendInOrder(job: *Job) void {
+        const gpu = job.gpu;
+        gpu.mutex.lock();
+        defer gpu.mutex.unlock();
+        job.staged = true;
+        next: while (true) : (gpu.next_frame += 1) {
+            for (gpu.measures) |*waiting| if (waiting.staged and waiting.work.measure.request.current.number == gpu.next_frame) {
+                waiting.staged = false;
+                waiting.send();
+                continue :next;
+            };
+            return;
+        }
+    }
+
+    fn sendNow(job: *Job) void {
+        const gpu = job.gpu;
+        gpu.mutex.lock();
+        defer gpu.mutex.unlock();
+        job.send();
+    }
+
+    /// Needs the mutex held.
+    fn send(job: *Job) void {
+        if (!job.isWanted()) return job.start(nothing, signal);
+        job.submit() catch |err| ended(&job.submission, err);
+    }
+
+    fn submit(job: *Job) Error!void {
+        const gpu = job.gpu;
+        const device = gpu.device.?;
+        const recorder: Recorder = .{ .device = device, .commands = job.submission.commands };
+        try device.note(device.functions.BeginCommandBuffer(recorder.commands, &.{}));
+        switch (job.work) {
+            .measure => |work| {
+                const request = work.request;
+                work.slot.record(recorder, request.format, gpu.pictureOf(request.current), gpu.pictureOf(request.previous));
+            },
+            .render => |work| {
+                const recipe = backend.mapRecipe(frames.Picture, work.request.recipe, gpu, Gpu.pictureOf);
+                gpu.renderer.record(recorder, work.request.format, recipe, work.download);
+            },
+        }
+        recorder.barrier(.compute, .host);
+        try device.note(device.functions.EndCommandBuffer(recorder.commands));
+        try device.submit(&job.submission);
+    }
+
+    fn ended(submission: *devices.Submission, result: Error!void) void {
+        const job: *Job = @fieldParentPtr("submission", submission);
+        job.result = result;
+        job.start(receive, signal);
+    }
+
+    fn receive(job: *Job) Error!void {
+        switch (job.work) {
+            .measure => |work| try work.slot.fetch(job.gpu.device.?, work.request.format, work.request.figures),
+            .render => |work| {
+                const request = work.request;
+                const recipe = request.recipe;
+                frames.copyField(request.format, recipe.fields[plan.reach].?.pixels, recipe.parity, request.output);
+                if (recipe.method == .weave) return frames.copyField(request.format, recipe.partner.?.pixels, recipe.parity.other(), request.output);
+                try work.download.read(job.gpu.device.?, request.format, recipe.parity.other(), request.output);
+            },
+        }
+    }
+
+    /// A failure ends the stream, so `result` is never cleared for another request.
+    fn signal(job: *Job) void {
+        const done = switch (job.work) {
+            inline else => |work| &work.request.done,
+        };
+        done.signal(if (job.result) null else |err| loader.describe(err));
+    }
+};
