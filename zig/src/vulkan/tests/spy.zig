@@ -2,6 +2,7 @@
 //! the device as one that the machine does not have.
 
 const std = @import("std");
+const sync = @import("../../common/sync.zig");
 const loader = @import("../loader.zig");
 const registry = @import("../registry.zig");
 const vk = @import("../vk.zig");
@@ -138,7 +139,22 @@ fn shadowOf(memory: vk.DeviceMemory) *Shadow {
     unreachable;
 }
 
+/// The layer forgets a fence's wait when that ends during another thread's submission.
+var queue_mutex: sync.Mutex = .{};
+
 const overrides = struct {
+    pub fn QueueSubmit(queue: vk.Queue, count: u32, info: *const vk.SubmitInfo, fence: vk.Fence) callconv(.c) Result {
+        queue_mutex.lock();
+        defer queue_mutex.unlock();
+        return real("QueueSubmit")(queue, count, info, fence);
+    }
+
+    pub fn WaitForFences(device: vk.Device, count: u32, fence: *const vk.Fence, all: u32, timeout: u64) callconv(.c) Result {
+        queue_mutex.lock();
+        defer queue_mutex.unlock();
+        return real("WaitForFences")(device, count, fence, all, timeout);
+    }
+
     pub fn CreateInstance(info: *const vk.InstanceCreateInfo, _: vk.Unused, instance: *vk.Instance) callconv(.c) Result {
         if (!disguise.?.has_driver) return .error_incompatible_driver;
         if (disguise.?.validate and validation.isInstalled(find_real)) return validation.createInstance(find_real, info.*, instance);
