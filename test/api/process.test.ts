@@ -1,11 +1,10 @@
 import process from "node:process";
 import { test } from "node:test";
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
-import { commandOf, runScript, RUNTIME } from "./helpers.ts";
+import { commandOf, execute, RUNTIME, success } from "../support/process.ts";
 
 const command = commandOf(RUNTIME, ["--allow-all", "--v8-flags=--expose-gc"]);
-const play = (scene: string) => runScript("scripts/lifetime.ts", [scene], { command });
-const success = (stdout: string) => ({ status: 0, stdout, stderr: "" });
+const play = (scene: string) => execute([...command, "test/api/scripts/lifetime.ts", scene]);
 
 test("an idle session does not keep the process alive", async () => {
   assertEquals(await play("idle"), success(""));
@@ -51,8 +50,8 @@ test(
 
 test("both runtimes, each instruction set and 1 or 2 threads give the same bytes", async () => {
   const digest = async (runtime, set, threads) => {
-    const options = { command: commandOf(runtime), env: { PTIR_CPU: set } };
-    const { stdout, stderr } = await runScript("scripts/digest.ts", [threads], options);
+    const script = [...commandOf(runtime), "test/api/scripts/digest.ts", threads];
+    const { stdout, stderr } = await execute(script, { env: { PTIR_CPU: set } });
     assertEquals(stderr, "");
     return stdout.trim().split(" ");
   };
