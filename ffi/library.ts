@@ -40,7 +40,7 @@ export function openLibrary(version: string): Library {
   return { symbols, runtime, wakeup: new Wakeup(alarm) };
 }
 
-function currentRuntime(): Runtime {
+export function currentRuntime(): Runtime {
   const { Deno, Bun } = globalThis as { Deno?: Partial<DenoGlobal>; Bun?: BunGlobal };
   if (Bun) return bunRuntime(Bun);
   if (Deno?.dlopen) return denoRuntime(Deno as DenoGlobal);

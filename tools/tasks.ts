@@ -3,7 +3,10 @@ import { spawnSync } from "node:child_process";
 import { existsSync, globSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
+import { crossCompile, ownLibrary } from "./libraries.ts";
+import { ENTRY_POINTS, stageJsr, stageNpm } from "./package.ts";
 import { BUN, DENO, Failure, output, ROOT, run, TSC, ZIG, zigBuild } from "./programs.ts";
+import { checkSurface, writeSurface } from "./surface.ts";
 
 const PTIR = [BUN, join(ROOT, "src", "cli", "main.ts")];
 const STAND_IN = ["--import-map", "test/support/import_map.json"];
@@ -65,9 +68,36 @@ function check(): void {
   run([DENO, "fmt", "--check"]);
   run([DENO, "lint"]);
   run(TSC);
+  run([DENO, "check", "--quiet", "examples/restore.ts"]);
+  run([DENO, "doc", "--lint", "--quiet", ...Object.values(ENTRY_POINTS)]);
+  checkSurface();
 }
 
-const TASKS: Record<string, (args: string[]) => void> = { build, start, test, bench, check };
+/** npm runs this before it packs, which takes every library, and when it installs from git. */
+function prepare(): void {
+  const forOthers = ["pack", "publish"].includes(process.env.npm_command ?? "");
+  if (!forOthers) build();
+  stageNpm(forOthers ? crossCompile() : ownLibrary());
+}
+
+/** Makes and checks both packages. It publishes nothing. */
+function release(): void {
+  const libraries = crossCompile();
+  stageJsr(libraries);
+  stageNpm(libraries);
+  run(["npm pack --ignore-scripts --loglevel warn --pack-destination dist"], { shell: true });
+}
+
+const TASKS: Record<string, (args: string[]) => void> = {
+  build,
+  start,
+  test,
+  bench,
+  check,
+  prepare,
+  release,
+  surface: writeSurface,
+};
 
 try {
   const [name, ...args] = process.argv.slice(2);

@@ -1,0 +1,88 @@
+import { Buffer } from "node:buffer";
+import { mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import config from "../../deno.json" with { type: "json" };
+import lock from "../../package-lock.json" with { type: "json" };
+import manifest from "../../package.json" with { type: "json" };
+import { VERSION } from "../../src/version.ts";
+import { BUN, DENO, ROOT, TSC } from "../../tools/programs.ts";
+import { commandOf, execute, success } from "../support/process.ts";
+import { newProject, once, PICTURES, RESTORED } from "./project.ts";
+
+test("the two packages have the same name, version and entry points", () => {
+  assertEquals([config.version, manifest.version, lock.version], Array(3).fill(VERSION));
+  assertEquals(config.name, manifest.name);
+  const compiled = Object.entries(config.exports)
+    .map(([entry, path]) => [entry, path.replace(/^\.(.*)\.ts$/, "./dist/npm$1.js")]);
+  assertEquals(manifest.exports, Object.fromEntries(compiled));
+});
+
+test("the lock file names no registry", () => {
+  assertEquals(Object.values(lock.packages).filter((entry) => "resolved" in entry), []);
+});
+
+async function must(running) {
+  const { status, stdout, stderr } = await running;
+  assertEquals(status, 0, stdout + stderr);
+  return stdout.trim();
+}
+
+test("the npm package works from node_modules, as a command, and compiled", once, async () => {
+  using project = newProject();
+  const { at, run } = project;
+  await must(execute(["npm", "run", "prepare"]));
+  const tarball = await must(
+    execute(["npm", "pack", "--ignore-scripts", "--pack-destination", at()]),
+  );
+  writeFileSync(at("package.json"), '{ "type": "module" }');
+  await must(run(["npm", "install", "--offline", "--no-audit", "--no-fund", at(tarball)]));
+
+  for (const runtime of ["deno", "bun"]) {
+    assertEquals(await run([...commandOf(runtime), "script.ts", "in.y4m"]), RESTORED, runtime);
+  }
+  const underNode = 'import("@ptir/ptir").then((ptir) => ptir.listDevices())';
+  assertStringIncludes((await run(["node", "--eval", underNode])).stderr, "Deno 2 or Bun");
+
+  symlinkSync(join(ROOT, "node_modules", "@types"), at("node_modules", "@types"));
+  const imports = Object.keys(config.exports).map((entry, i) => {
+    return `export * as entry${i} from "${join(config.name, entry)}";\n`;
+  });
+  const mistake = '// @ts-expect-error\nexport const mode: import("@ptir/ptir").Mode = "x";\n';
+  writeFileSync(at("types.ts"), imports.join("") + mistake);
+  const flags = "--noEmit --strict --module nodenext --target es2022 --types node".split(" ");
+  await must(run([...TSC, ...flags, "script.ts", "types.ts"]));
+  await must(run([DENO, "check", "script.ts", "types.ts"]));
+
+  // The command must not take orders from the folder that it runs in.
+  writeFileSync(at("bunfig.toml"), 'preload = ["./missing.js"]');
+  writeFileSync(at(".env"), "PTIR_LIBRARY=missing");
+  const node = await must(execute(["node", "--print", "process.execPath"]));
+  const bin = at("node_modules", ".bin", "ptir");
+  for (const [name, program] of [["bun", BUN], ["deno", DENO]]) {
+    mkdirSync(at(`only-${name}`));
+    symlinkSync(program, at(`only-${name}`, name));
+    symlinkSync(node, at(`only-${name}`, "node"));
+    const env = { PATH: at(`only-${name}`), PTIR_LIBRARY: undefined };
+    await must(run([bin, "--mode", "film", "in.y4m", `${name}.y4m`], env));
+    const last = readFileSync(at(`${name}.y4m`)).subarray(-PICTURES[0].length);
+    assert(last.equals(Buffer.from(PICTURES[15])), name);
+    assertEquals((await run([bin, "--wrong"], env)).status, 2);
+  }
+  assertStringIncludes(
+    (await run([node, bin], { PATH: at("none") })).stderr,
+    "neither bun nor deno",
+  );
+  for (const name of ["bunfig.toml", ".env"]) rmSync(at(name));
+  for (const runtime of ["deno", "bun"]) {
+    assertEquals(
+      await run([...commandOf(runtime), bin, "--version"]),
+      success(`ptir ${VERSION}\n`),
+    );
+  }
+
+  await must(run([BUN, "build", "--compile", "script.ts", "--outfile", "alone"]));
+  for (const name of ["node_modules", "home", "script.ts"]) rmSync(at(name), { recursive: true });
+  assertEquals(await run([at("alone"), "in.y4m"], { PATH: at("none") }), RESTORED);
+});

@@ -1,0 +1,56 @@
+// Builds the native libraries that the packages carry, and the module that holds them.
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { extname, join } from "node:path";
+import { brotliCompressSync } from "node:zlib";
+import type { EmbeddedLibrary } from "../ffi/embedded.ts";
+import { builtLibraryPath, currentRuntime } from "../ffi/library.ts";
+import { ROOT, zigBuild } from "./programs.ts";
+
+/** Zig's name for each target, with the oldest system that it runs on. */
+const TARGETS: Readonly<Record<string, string>> = {
+  "x86_64-linux-gnu": "x86_64-linux-gnu.2.17",
+  "x86_64-linux-musl": "x86_64-linux-musl",
+  "aarch64-linux-gnu": "aarch64-linux-gnu.2.17",
+  "aarch64-linux-musl": "aarch64-linux-musl",
+  "x86_64-macos": "x86_64-macos.13.0",
+  "aarch64-macos": "aarch64-macos.13.0",
+  "x86_64-windows": "x86_64-windows-gnu",
+};
+
+/** By target. */
+export type Libraries = Map<string, EmbeddedLibrary>;
+
+function embed(prefix: string, target: string): EmbeddedLibrary {
+  const path = join(prefix, builtLibraryPath(target));
+  const bytes = readFileSync(path);
+  const hash = createHash("sha256").update(bytes).digest("hex").slice(0, 32);
+  const data = brotliCompressSync(bytes).toString("base64");
+  return { name: `ptir-${hash}${extname(path)}`, data };
+}
+
+/** The library that `zig build` has made for this machine. */
+export function ownLibrary(): Libraries {
+  const target = currentRuntime().target();
+  return new Map([[target, embed(join(ROOT, "zig", "zig-out"), target)]]);
+}
+
+export function crossCompile(): Libraries {
+  const libraries: Libraries = new Map();
+  for (const [target, triple] of Object.entries(TARGETS)) {
+    console.error(`Building the library for ${target}`);
+    const prefix = join(ROOT, "dist", "native", target);
+    zigBuild(`-Dtarget=${triple}`, "-Dcpu=baseline", "--prefix", prefix);
+    libraries.set(target, embed(prefix, target));
+  }
+  return libraries;
+}
+
+/** ffi/embedded.ts with the libraries in it. A runtime skims the functions that it does not call. */
+export function embeddedModule(libraries: Libraries): string {
+  const entries = [...libraries].map(([target, library]) => {
+    return `  "${target}": () => (${JSON.stringify(library)}),\n`;
+  });
+  const empty = readFileSync(join(ROOT, "ffi", "embedded.ts"), "utf8");
+  return empty.replace("= {};", () => `= {\n${entries.join("")}};`);
+}
