@@ -5,6 +5,7 @@ const mfx = @import("../abi/mfx.zig");
 const pixel_format = @import("../abi/pixel_format.zig");
 const ptir = @import("../abi/ptir.zig");
 const image = @import("../common/image.zig");
+const limits = @import("../common/limits.zig");
 const video = @import("video.zig");
 
 const c = mfx.constants;
@@ -120,15 +121,21 @@ pub const Canvas = struct {
     }
 
     pub fn draw(canvas: *Canvas, fields: video.Fields) void {
+        var buffer: [limits.max_size]u16 = undefined;
         const format = canvas.format;
         for (0..format.planeCount()) |plane| {
             const step_size = canvas.step(plane);
-            for (0..format.planeHeight(plane)) |y| for (0..format.planeWidth(plane)) |x| {
-                const instant = if (y % 2 == 0) fields.top else fields.bottom;
-                const full = video.sample(instant, @intCast(plane + x % step_size), @intCast(x / step_size), @intCast(y));
-                const value = full >> @intCast(16 - format.depth) << @intCast(format.shift);
+            const line = buffer[0 .. format.planeWidth(plane) / step_size];
+            for (0..step_size) |component| for (0..format.planeHeight(plane)) |y| {
+                video.drawLine(if (y % 2 == 0) fields.top else fields.bottom, @intCast(plane + component), @intCast(y), line);
                 const rows = canvas.frame.planes[plane];
-                if (format.depth > 8) rows.row(u16, y)[x] = value else rows.row(u8, y)[x] = @intCast(value);
+                if (format.depth > 8) {
+                    const row = rows.row(u16, y) + component;
+                    for (line, 0..) |full, x| row[x * step_size] = full >> @intCast(16 - format.depth) << @intCast(format.shift);
+                } else {
+                    const row = rows.row(u8, y) + component;
+                    for (line, 0..) |full, x| row[x * step_size] = @intCast(full >> 8);
+                }
             };
         }
     }
@@ -138,12 +145,14 @@ pub const Canvas = struct {
         var sums: [2]u64 = @splat(0);
         for (0..format.planeCount()) |plane| {
             const step_size = canvas.step(plane);
-            const rows = canvas.frame.planes[plane];
+            const width = format.planeWidth(plane);
             for (0..step_size) |component| for (0..format.planeHeight(plane)) |y| {
-                for (0..format.planeWidth(plane) / step_size) |column| {
-                    const x = column * step_size + component;
-                    const value = if (format.depth > 8) rows.row(u16, y)[x] else rows.row(u8, y)[x];
-                    sums[y % 2] = (sums[y % 2] ^ std.math.rotr(u16, value, format.shift)) *% 0x100_0000_01B3;
+                const bytes = canvas.frame.planes[plane].row(u8, y);
+                const words: [*]align(1) const u16 = @ptrCast(bytes);
+                var x = component;
+                while (x < width) : (x += step_size) {
+                    const value = if (format.depth > 8) std.math.rotr(u16, words[x], format.shift) else bytes[x];
+                    sums[y % 2] = (sums[y % 2] ^ value) *% 0x100_0000_01B3;
                 }
             };
         }
