@@ -46,6 +46,8 @@ const VALUED = [
   "report",
 ];
 
+export const OPTIONS: readonly string[] = [...SWITCHES, ...VALUED];
+
 /** Every value given to each option, in order. */
 type Flags = Map<string, string[]>;
 

@@ -2,7 +2,7 @@
  * Reads, restores and writes video files through the user's own `ffmpeg` and `ffprobe`, version 5.1
  * or later: those on the PATH, or the one that the variable `PTIR_FFMPEG` names.
  *
- * ```ts no-eval
+ * ```ts ignore
  * import { restoreFile } from "@ptir/ptir/ffmpeg";
  *
  * await restoreFile("tape.dv", "out.mkv");

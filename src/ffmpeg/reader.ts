@@ -86,7 +86,7 @@ function decoderArguments(found: Probe): string[] {
  * Reads the video of any file that FFmpeg can decode. Each frame has its own timestamp, counted
  * from the start of the file, and its interlacing flag, and can go straight to a session.
  *
- * ```ts no-eval
+ * ```ts ignore
  * import { PtirStream } from "@ptir/ptir";
  * import { FfmpegReader } from "@ptir/ptir/ffmpeg";
  *

@@ -9,7 +9,7 @@ import { FfmpegWriter, type WriteOptions } from "./writer.ts";
  * Restores one video file into another, as the command line does, and keeps its sound, subtitles
  * and chapters. If it rejects, no FFmpeg is left running and nothing is left on disk.
  *
- * ```ts no-eval
+ * ```ts ignore
  * import { restoreFile } from "@ptir/ptir/ffmpeg";
  *
  * await restoreFile("episode.vob", "episode.mkv", { quality: "best", onWarning: console.warn });

@@ -59,7 +59,14 @@ export function frameRateOf(
   });
   const measured = measuredRates(frames);
   for (const value of measured) {
-    const rate = near([...candidates, ...STANDARD_RATES], value, 0.015);
+    // A stated rate that is no standard one is often only an average, so it must fit closely.
+    const rate = near(candidates, value, 0.002) ??
+      near(
+        [...candidates.filter((rate) => STANDARD_RATES.includes(rate)), ...STANDARD_RATES],
+        value,
+        0.015,
+      ) ??
+      near(candidates, value, 0.015);
     if (rate) return rate;
   }
   // With nothing to measure, the lower rate is the safer: the other often counts fields.

@@ -19,7 +19,7 @@ import { planTracks, soundAndSubtitles } from "./tracks.ts";
 /**
  * How a file is written.
  *
- * ```ts no-eval
+ * ```ts ignore
  * import { restoreFile, type WriteOptions } from "@ptir/ptir/ffmpeg";
  *
  * const lossless: WriteOptions = { encoderArguments: ["-c:v", "ffv1"], force: true };
@@ -70,7 +70,7 @@ export function warnOfY4mLosses(source: FfmpegReader, warn: (message: string) =>
  * Writes progressive frames, each at its own time, to any file that FFmpeg can write. The extension
  * chooses the container and the encoder. The file has its name only after `finish()`.
  *
- * ```ts no-eval
+ * ```ts ignore
  * import { FfmpegWriter } from "@ptir/ptir/ffmpeg";
  *
  * const header = { width: 64, height: 48, format: "gray", frameRate: [25, 1] } as const;

@@ -43,11 +43,11 @@ function comparison(
 function place(doubt: Doubt, rank: number, pictures: Markup): Markup {
   const { timestamp, inputFrame, reason, content, cadence, confidence } = doubt;
   const taken = content === "video" ? "video" : `${content === "film" ? "film, " : ""}${cadence}`;
-  const details = `input frame ${inputFrame} · taken as ${taken} · confidence ${confidence} of 100`;
+  const details =
+    `Input frame ${inputFrame}, taken as ${taken}, with a confidence of ${confidence} in 100`;
   return markup`
-<article id="place-${rank}"><h3>${time(timestamp)} ${
-    REASONS[reason]
-  } <span class="soft">· ${details}</span></h3>${pictures}</article>`;
+<article id="place-${rank}"><h3>${time(timestamp)} · ${REASONS[reason]}</h3>
+<p class="soft">${details}</p>${pictures}</article>`;
 }
 
 function doubtsPart(report: Report, pictures: readonly (Comparison | undefined)[]): Markup {

@@ -6,7 +6,7 @@ export const STYLE: Markup = markup`
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 1000px; margin: 2rem auto; padding: 0 1rem; }
 h1 { font-size: 1.5rem; margin: 0; overflow-wrap: anywhere; }
 h2 { font-size: 1.15rem; margin: 2rem 0 .5rem; }
-h3 { font-size: 1rem; margin: 0 0 .4rem; }
+h3 { font-size: 1rem; margin: 0; }
 p { margin: .25rem 0; }
 .soft, figcaption, th, footer { color: var(--soft); font-weight: normal; }
 .film { --kind: #e69f00; }

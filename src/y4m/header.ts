@@ -83,7 +83,7 @@ export function parseRatio(value = "0:0"): readonly [number, number] | undefined
 
 function parseColour(tags: readonly string[]): { format: PixelFormat; bitDepth: number } {
   const value = tagValue(tags, "C") ?? tagValue(tags, "XYSCSS=") ?? "420";
-  const match = /^(?:(420|422|444|411)(?:p(\d+))?|(420)(?:jpeg|mpeg2|paldv)|mono(\d+)?)$/i
+  const match = /^(?:(420|422|444|411)(?:p(\d\d?))?|(420)(?:jpeg|mpeg2|paldv)|mono(\d\d?)?)$/i
     .exec(value);
   const bitDepth = Number(match?.[2] ?? match?.[4] ?? 8);
   if (match === null || bitDepth < 8 || bitDepth > 16) {
@@ -94,6 +94,15 @@ function parseColour(tags: readonly string[]): { format: PixelFormat; bitDepth: 
   }
   const sampling = match[1] ?? match[3];
   return { format: sampling ? `i${sampling}` as PixelFormat : "gray", bitDepth };
+}
+
+/** Of tags that can be given only once the last counts, and an aspect must be a ratio. */
+function passedOn(tags: readonly string[]): string[] {
+  const last = ["A", "C", "XYSCSS="].map((start) =>
+    tags.findLastIndex((tag) => tag.startsWith(start))
+  );
+  return tags.filter((tag, i) => last.includes(i) || /^X(?!YSCSS=)/.test(tag))
+    .filter((tag) => tag[0] !== "A" || parseRatio(tag.slice(1)) !== null);
 }
 
 export function parseHeader(line: string): Y4mHeader {
@@ -110,7 +119,7 @@ export function parseHeader(line: string): Y4mHeader {
     ...parseColour(tags),
     frameRate,
     interlacing: INTERLACING[letter],
-    tags: tags.filter((tag) => "ACX".includes(tag[0])),
+    tags: passedOn(tags),
   };
 }
 

@@ -1,0 +1,25 @@
+// Finds the programs that benchmarks and tests set beside ptir.
+import { existsSync, readdirSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+
+/** The Python environment that `.ci/run` makes. */
+export const VENV: string = fileURLToPath(new URL("../.venv", import.meta.url));
+
+export function onPath(name: string): string | undefined {
+  const folders = process.env.PATH?.split(delimiter) ?? [];
+  return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
+}
+
+function entriesOf(folder: string): string[] {
+  return existsSync(folder) ? readdirSync(folder).map((name) => join(folder, name)) : [];
+}
+
+/** `recent` is the one in PyPI's `imageio-ffmpeg`. */
+export function installedFfmpegs(): { system?: string; recent?: string } {
+  const recent = entriesOf(join(VENV, "lib"))
+    .flatMap((python) => entriesOf(join(python, "site-packages", "imageio_ffmpeg", "binaries")))
+    .find((path) => /ffmpeg-[^/\\]*$/.test(path));
+  return { system: onPath("ffprobe") && onPath("ffmpeg"), recent };
+}

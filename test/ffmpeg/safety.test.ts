@@ -1,0 +1,115 @@
+// Whatever goes wrong, the cause is shown and nothing is left behind.
+import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import { chmodSync, linkSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import process from "node:process";
+import { test } from "node:test";
+import { Folder, PTIR, ptir, start, until, y4m } from "../cli/support.ts";
+import { framesOf, telecinePairs } from "../support/video.ts";
+import { ffmpegTest } from "./support.ts";
+
+const SHAPE = { width: 96, height: 64, format: "i420" } as const;
+const FILM = y4m("W96 H64 F30000:1001 It", framesOf(SHAPE, telecinePairs(30)));
+
+function assertFailed({ status, stderr }, cause: string | RegExp): void {
+  assertMatch(stderr, /^ptir: [^\n]+\n$/);
+  assertMatch(stderr, new RegExp(cause));
+  assertEquals(status, 1);
+}
+
+/** Puts a script in front of FFmpeg that lists the process of each run. */
+function watchChildren(workshop): () => number[] {
+  const script = `#!/bin/sh\necho $$ >> "$0.pids"\nexec "${workshop.env.PTIR_FFMPEG}" "$@"\n`;
+  writeFileSync(workshop.env.PTIR_FFMPEG = workshop.path("watched"), script);
+  writeFileSync(workshop.path("watched.pids"), "");
+  chmodSync(workshop.path("watched"), 0o755);
+  return () =>
+    readFileSync(workshop.path("watched.pids"), "utf8").split("\n").slice(0, -1).map(Number);
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+ffmpegTest("odd file names are only file names", async (workshop) => {
+  const [input, output] = ["-concat:a b|é'$(x)%d.mkv", '-http: ü;%03d "q".mp4'];
+  writeFileSync(workshop.path(input), await workshop.ffmpeg("-i - -c:v ffv1 -f matroska -", FILM));
+  await workshop.convert(input, output);
+  assertEquals(workshop.list(), [input, output]);
+  assertEquals((await workshop.probe(output)).times.length, 24);
+});
+
+ffmpegTest("arguments after -- reach the encoder, which may stop early", async (workshop) => {
+  await workshop.ffmpeg("-i - -vf loop=20:30 -c:v rawvideo in.nut", FILM);
+  const words = ["-c:v", "mpeg4", "-vf", "scale=48:32", "-t", "0.5"];
+  await workshop.convert("--mode", "film", "in.nut", "out.mkv", "--", ...words);
+  const { video, times } = await workshop.probe("out.mkv");
+  assertEquals([video.codec_name, video.width, times.length], ["mpeg4", 48, 12]);
+});
+
+ffmpegTest("a failing encoder shows its cause and spares the old file", async (workshop) => {
+  await workshop.ffmpeg("-i - -c:v ffv1 in.mkv", FILM);
+  writeFileSync(workshop.path("out.mkv"), "old");
+  linkSync(workshop.path("in.mkv"), workshop.path("link.mkv"));
+  const input = readFileSync(workshop.path("in.mkv"));
+  assertFailed(await workshop.ptir("in.mkv", "out.mkv"), "out.mkv exists; --force");
+  assertFailed(await workshop.ptir("--force", "in.mkv", "link.mkv"), "never written over");
+  const words = ["--force", "--report", "r.json", "in.mkv", "out.mkv", "--", "-c:v", "nonesuch"];
+  assertFailed(await workshop.ptir(...words), "cannot write out.mkv: .*nonesuch");
+  assertEquals(workshop.list(), ["in.mkv", "link.mkv", "out.mkv"]);
+  assertEquals(readFileSync(workshop.path("out.mkv"), "utf8"), "old");
+  assertEquals(readFileSync(workshop.path("in.mkv")), input);
+});
+
+ffmpegTest("a disk that takes no more leaves no half file", async (workshop) => {
+  await workshop.ffmpeg("-i - -c:v ffv1 in.mkv", FILM);
+  const script = `#!/bin/sh\ntrap "" XFSZ\nulimit -f 8\nexec "${workshop.env.PTIR_FFMPEG}" "$@"\n`;
+  writeFileSync(workshop.env.PTIR_FFMPEG = workshop.path("limited"), script, { mode: 0o755 });
+  assertFailed(await workshop.ptir("in.mkv", "out.mkv"), /File too large|SIGXFSZ/);
+  assertEquals(workshop.list(), ["in.mkv", "limited"]);
+});
+
+ffmpegTest("a signal, or a killed FFmpeg, leaves no child and no file", async (workshop) => {
+  await workshop.ffmpeg("-i - -f lavfi -i sine=d=30 -vf loop=30:30 -c:v rawvideo in.nut", FILM);
+  const children = watchChildren(workshop);
+  for (const victim of ["ptir", "decoder", "encoder"]) {
+    const before = children().length;
+    const slowly = ["--", "-vf", "realtime=speed=2"];
+    const { child, result } = start([...PTIR, "--quiet", "in.nut", "out.mkv", ...slowly], workshop);
+    child.stdin.end();
+    await until(() => children().length === before + 3);
+    if (victim === "ptir") process.kill(child.pid!, "SIGINT");
+    else process.kill(children().at(victim === "decoder" ? -3 : -1)!, "SIGKILL");
+    const { status, stderr } = await result;
+    const cause = { ptir: "stopped by SIGINT", decoder: "cannot read", encoder: "cannot write" };
+    assertStringIncludes(stderr, cause[victim]);
+    assertEquals(status, victim === "ptir" ? 130 : 1);
+    assertEquals(children().filter(isRunning), []);
+    assertEquals(workshop.list(), ["in.nut", "watched", "watched.pids"]);
+  }
+});
+
+ffmpegTest("a file with no video is refused in one line", async (workshop) => {
+  writeFileSync(workshop.path("notes.txt"), "Not a film.\n".repeat(200));
+  writeFileSync(workshop.path("junk.mkv"), new Uint8Array(4000).fill(7));
+  await workshop.ffmpeg("-f lavfi -i sine=d=0.1 sound.wav");
+  assertFailed(await workshop.ptir("notes.txt"), "notes.txt holds no video");
+  assertFailed(await workshop.ptir("sound.wav", "out.mkv"), "sound.wav holds no video");
+  assertFailed(await workshop.ptir("junk.mkv", "out.mkv"), "cannot read junk.mkv: .*Invalid data");
+  assertEquals(workshop.list(), ["junk.mkv", "notes.txt", "sound.wav"]);
+});
+
+test("without FFmpeg, the message says how to install it, and Y4M still works", async () => {
+  using folder = new Folder();
+  const options = { cwd: folder.cwd, env: { PATH: folder.cwd, PTIR_FFMPEG: "" } };
+  writeFileSync(folder.path("in.vob"), "video");
+  writeFileSync(folder.path("in.y4m"), FILM);
+  assertFailed(await ptir(["in.vob", "out.y4m"], options), "apt install ffmpeg");
+  assertFailed(await ptir(["in.y4m", "out.mkv"], options), "apt install ffmpeg");
+  assertEquals(folder.list(), ["in.vob", "in.y4m"]);
+  assertEquals((await ptir(["in.y4m", "out.y4m"], options)).status, 0);
+  assert(statSync(folder.path("out.y4m")).size > FILM.length);
+});
