@@ -68,7 +68,7 @@ async function openY4m(name: string, context: Context): Promise<Input> {
 async function openContainer(name: string, { cleanup, signal, warn }: Context): Promise<Input> {
   const { FfmpegReader } = await import("../ffmpeg/reader.ts");
   const reader = cleanup.use(await FfmpegReader.open(name, { signal, onWarning: warn }));
-  const { header: { frameRate }, duration } = reader;
+  const [{ frameRate }, duration] = [reader.header, reader.duration ?? undefined];
   return { reader, container: reader, frameRate, duration, stat: statOf(name)! };
 }
 

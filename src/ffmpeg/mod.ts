@@ -13,4 +13,4 @@
 
 export { type FfmpegOptions, FfmpegReader } from "./reader.ts";
 export { restoreFile } from "./restore.ts";
-export { FfmpegWriter, type WriteOptions } from "./writer.ts";
+export { type FfmpegWriteOptions, FfmpegWriter } from "./writer.ts";

@@ -98,8 +98,8 @@ function decoderArguments(found: Probe): string[] {
 export class FfmpegReader implements AsyncDisposable {
   /** The video, as the header of a Y4M copy of it would describe it. */
   readonly header: Y4mHeader & { readonly frameRate: FrameRate };
-  /** In microseconds, where the container says. */
-  readonly duration: number | undefined;
+  /** In microseconds, or null where the container does not say. */
+  readonly duration: number | null;
   readonly #path: string;
   readonly #decoder: Program;
   readonly #nut: NutReader;
@@ -114,7 +114,7 @@ export class FfmpegReader implements AsyncDisposable {
     if (isRgb(pix_fmt) || /^(yuva|ya|ayuv|vuya|yuv410|yuvj?440)/.test(pix_fmt)) {
       onWarning(`the video is converted from ${pix_fmt} to ${samplingText(samplingOf(pix_fmt))}`);
     }
-    this.duration = found.duration;
+    this.duration = found.duration ?? null;
     this.#path = found.path;
     this.#grid = new TimeGrid(this.header.frameRate);
     const log = this.#log = new DecoderLog(onWarning);
@@ -123,6 +123,8 @@ export class FfmpegReader implements AsyncDisposable {
       level: "info",
       onLog: (line) => (log.take(line), true),
     });
+    // Without a listener, the runtime throws away what a program wrote if it ends before a read.
+    this.#decoder.stdout?.on("readable", () => {});
     this.#nut = new NutReader(this.#decoder.stdout);
     probes.set(this, found);
   }

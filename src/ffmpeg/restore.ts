@@ -3,7 +3,7 @@ import { createSession } from "../session.ts";
 import { restoredFrames } from "../y4m/frames.ts";
 import { restoredHeader } from "../y4m/rate.ts";
 import { FfmpegReader } from "./reader.ts";
-import { FfmpegWriter, type WriteOptions } from "./writer.ts";
+import { type FfmpegWriteOptions, FfmpegWriter } from "./writer.ts";
 
 /**
  * Restores one video file into another, as the command line does, and keeps its sound, subtitles
@@ -19,7 +19,7 @@ export async function restoreFile(
   input: string,
   output: string,
   options:
-    & WriteOptions
+    & FfmpegWriteOptions
     & Omit<SessionOptions, "width" | "height" | "format" | "bitDepth" | "frameRate"> = {},
 ): Promise<void> {
   await using source = await FfmpegReader.open(input, options);

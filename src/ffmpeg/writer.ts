@@ -20,13 +20,13 @@ import { planTracks, soundAndSubtitles } from "./tracks.ts";
  * How a file is written.
  *
  * ```ts ignore
- * import { restoreFile, type WriteOptions } from "@ptir/ptir/ffmpeg";
+ * import { restoreFile, type FfmpegWriteOptions } from "@ptir/ptir/ffmpeg";
  *
- * const lossless: WriteOptions = { encoderArguments: ["-c:v", "ffv1"], force: true };
+ * const lossless: FfmpegWriteOptions = { encoderArguments: ["-c:v", "ffv1"], force: true };
  * await restoreFile("tape.dv", "master.mkv", lossless);
  * ```
  */
-export interface WriteOptions extends FfmpegOptions {
+export interface FfmpegWriteOptions extends FfmpegOptions {
   /** Output options for FFmpeg. They go after the defaults, and so overrule them. */
   readonly encoderArguments?: readonly string[];
   /** Replaces a file that exists, unless it is the input. */
@@ -67,8 +67,8 @@ export function warnOfY4mLosses(source: FfmpegReader, warn: (message: string) =>
 }
 
 /**
- * Writes progressive frames, each at its own time, to any file that FFmpeg can write. The extension
- * chooses the container and the encoder. The file has its name only after `finish()`.
+ * Writes a video file, which is kept only if `finish()` is called: closing without it deletes the
+ * file. Each frame keeps its own time. The extension chooses the container and the encoder.
  *
  * ```ts ignore
  * import { FfmpegWriter } from "@ptir/ptir/ffmpeg";
@@ -100,7 +100,7 @@ export class FfmpegWriter implements AsyncDisposable {
   static async open(
     path: string,
     header: Y4mHeader,
-    options: WriteOptions & { readonly source?: FfmpegReader } = {},
+    options: FfmpegWriteOptions & { readonly source?: FfmpegReader } = {},
   ): Promise<FfmpegWriter> {
     const { encoderArguments: given = [], force = false, onWarning = () => {}, signal } = options;
     const source = options.source && probes.get(options.source);

@@ -51,7 +51,7 @@ export function frameBuffer(size: number, into: Uint8Array | undefined): Uint8Ar
  * assertEquals(frames, [{ data: Uint8Array.of(97, 98, 99, 100), fieldOrder: "tff" }]);
  * ```
  */
-export class Y4mReader {
+export class Y4mReader implements AsyncDisposable {
   /** What the stream's first line says. */
   readonly header: Y4mHeader;
   readonly #bytes: ByteReader;
@@ -109,6 +109,11 @@ export class Y4mReader {
   /** Stops reading, and cancels the source if it is a stream. */
   close(): Promise<void> {
     return this.#bytes.cancel();
+  }
+
+  /** The same as `close`. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
   }
 
   async #frameHeader(): Promise<string | null> {

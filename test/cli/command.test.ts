@@ -34,10 +34,9 @@ const { size: SIZE } = packedLayout(SHAPE);
 const FILM = y4m(HEADER, framesOf(SHAPE, telecinePairs(30)));
 const PICTURES = range(24).map((time) => picture(SHAPE, time));
 
-function assertRefused({ status, stdout, stderr }, cause: string | RegExp, expected = 1): void {
+function assertRefused({ status, stdout, stderr }, cause: string, expected = 1): void {
   assertMatch(stderr, /^ptir: [^\n]+\n$/);
-  if (cause instanceof RegExp) assertMatch(stderr, cause);
-  else assertStringIncludes(stderr, cause);
+  assertStringIncludes(stderr, cause);
   assertEquals([status, stdout.length], [expected, 0]);
 }
 
@@ -103,7 +102,7 @@ test("with no Vulkan driver, --backend vulkan fails and auto works", async () =>
     input: FILM,
     env: { VK_ICD_FILENAMES: "/none.json", VK_DRIVER_FILES: "/none.json" },
   };
-  assertRefused(await ptir(["--backend", "vulkan", "-", "-"], options), /vulkan/i);
+  assertRefused(await ptir(["--backend", "vulkan", "-", "-"], options), "no Vulkan driver");
   await succeeding(ptir(["--backend", "auto", "-", "-"], options));
 });
 

@@ -1,18 +1,17 @@
 // Running the command as a user does, in the runtime that runs the tests.
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { Buffer } from "node:buffer";
-import { mkdtempSync, readdirSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
+import { commandOf, RUNTIME, temporaryFolder } from "../support/process.ts";
 
 /** Runs the slow checks at their full size, and every FFmpeg under this runtime. */
 export const LONG = !!process.env.PTIR_LONG_TESTS;
-export const IN_DENO = !("Bun" in globalThis);
 
 const MAIN = fileURLToPath(new URL("../../src/cli/main.ts", import.meta.url));
-export const PTIR = [process.execPath, ...IN_DENO ? ["run", "--allow-all", "--quiet"] : [], MAIN];
+export const PTIR = [...commandOf(RUNTIME), MAIN];
 
 export interface Options {
   cwd?: string;
@@ -63,7 +62,8 @@ export async function succeeding(running: Promise<Result>): Promise<Result> {
 }
 
 export class Folder implements Disposable {
-  readonly cwd = mkdtempSync(join(tmpdir(), "ptir-test-"));
+  readonly #folder = temporaryFolder();
+  readonly cwd = this.#folder.path;
 
   path(name: string): string {
     return join(this.cwd, name);
@@ -74,7 +74,7 @@ export class Folder implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    rmSync(this.cwd, { recursive: true });
+    this.#folder[Symbol.dispose]();
   }
 }
 

@@ -3,7 +3,8 @@ import { Buffer } from "node:buffer";
 import process from "node:process";
 import { test } from "node:test";
 import { installedFfmpegs } from "../../bench/installed.ts";
-import { Folder, IN_DENO, LONG, ptir, type Result, run, succeeding } from "../cli/support.ts";
+import { Folder, LONG, ptir, type Result, run, succeeding } from "../cli/support.ts";
+import { RUNTIME } from "../support/process.ts";
 
 const { system, recent } = installedFfmpegs();
 
@@ -65,7 +66,7 @@ export function testIf(present: unknown, what: string, name: string, body: () =>
 
 /** Bun takes the system's FFmpeg and Deno the recent one. In a long run, both take both. */
 export function ffmpegTest(name: string, body: (workshop: Workshop) => Promise<void>): void {
-  const wantsRecent = LONG || IN_DENO && (recent || process.env.CI);
+  const wantsRecent = LONG || RUNTIME === "deno" && (recent || process.env.CI);
   const programs = [
     ...LONG || !wantsRecent ? [["FFmpeg", system]] : [],
     ...wantsRecent ? [["a recent FFmpeg", system && recent]] : [],
