@@ -14,6 +14,7 @@ const Project = struct {
     vector_sets: []const InstructionSet,
     test_filters: []const []const u8,
     symbols: bool,
+    mfx_headers: []const u8,
     tests_on_vulkan: bool = false,
 };
 
@@ -28,6 +29,7 @@ pub fn build(b: *Build) void {
         .vector_sets = vectorSets(b, target.result.cpu.arch, only),
         .test_filters = b.option([]const []const u8, "test-filter", "Run the tests whose names contain this") orelse &.{},
         .symbols = b.option(bool, "symbols", "Keep debug information in optimised builds, for profiles and stack traces") orelse false,
+        .mfx_headers = b.option([]const u8, "mfx-include", "Where Intel's headers are, for ptir.pc and test-c") orelse "/usr/include/mfx",
     };
 
     const fast = optimize orelse .ReleaseFast;
@@ -61,7 +63,7 @@ pub fn build(b: *Build) void {
 
     addCTests(project, library);
     addSpirv(project);
-    addCommand(b, "simulate", "Make random calls: -- [CALLS] [SEED]", tool(project, "simulate", "tools/simulate.zig", safe, safe));
+    addCommand(b, "simulate", "Make random calls: -- [CALLS] [SEED]", tool(project, "simulate", "tools/simulate.zig", safe, fast));
     const bench = tool(project, "ptir-bench", "tools/bench/main.zig", fast, fast);
     addCommand(b, "bench", "Time kernels and modes: -- --help", bench);
     b.step("install-bench", "Build bin/ptir-bench").dependOn(&b.addInstallArtifact(bench, .{}).step);
@@ -99,15 +101,15 @@ fn addLibrary(project: Project, optimize: Optimize) *Compile {
         \\Description: Turns interlaced and telecined video back into progressive frames
         \\Version: {s}
         \\Libs: -L${{prefix}}/lib -lptir
-        \\Cflags: -I${{prefix}}/include -I/usr/include/mfx
+        \\Cflags: -I${{prefix}}/include -I{s}
         \\
-    , .{project.version}));
+    , .{ project.version, project.mfx_headers }));
     b.getInstallStep().dependOn(&b.addInstallFile(pkg_config, "lib/pkgconfig/ptir.pc").step);
     return library;
 }
 
-/// A module that reaches the kernels through the run-time dispatch.
-fn coreModule(project: Project, root: []const u8, optimize: Optimize, kernel_optimize: Optimize) *Build.Module {
+/// A module that reaches the kernels through the run-time dispatch, or without `kernel_optimize` has none.
+fn coreModule(project: Project, root: []const u8, optimize: Optimize, kernel_optimize: ?Optimize) *Build.Module {
     const b = project.b;
     const module = newModule(project, root, project.target, optimize);
     module.link_libc = true;
@@ -116,7 +118,7 @@ fn coreModule(project: Project, root: []const u8, optimize: Optimize, kernel_opt
     for (std.enums.values(InstructionSet)) |set| {
         const built = set == .scalar or std.mem.indexOfScalar(InstructionSet, project.vector_sets, set) != null;
         options.addOption(bool, @tagName(set), built);
-        if (built) module.addObject(kernelObject(project, set, kernel_optimize));
+        if (built) module.addObject(kernelObject(project, set, kernel_optimize orelse continue));
     }
     options.addOption(bool, "tests_on_vulkan", project.tests_on_vulkan);
     module.addOptions("build_options", options);
@@ -180,7 +182,7 @@ fn kernelTests(project: Project, set: InstructionSet, optimize: Optimize) *Compi
     });
 }
 
-fn tool(project: Project, name: []const u8, root: []const u8, optimize: Optimize, kernel_optimize: Optimize) *Compile {
+fn tool(project: Project, name: []const u8, root: []const u8, optimize: Optimize, kernel_optimize: ?Optimize) *Compile {
     const module = newModule(project, root, project.target, optimize);
     module.addImport("internals", coreModule(project, "src/internals.zig", optimize, kernel_optimize));
     return project.b.addExecutable(.{ .name = name, .root_module = module });
@@ -245,9 +247,7 @@ fn addVulkanTests(project: Project, optimize: Optimize, kernel_optimize: Optimiz
 
 fn addSpirv(project: Project) void {
     const b = project.b;
-    var without_kernels = project;
-    without_kernels.vector_sets = &.{};
-    const program = tool(without_kernels, "spirv", "tools/spirv.zig", .Debug, .Debug);
+    const program = tool(project, "spirv", "tools/spirv.zig", .Debug, null);
     for ([_][3][]const u8{
         .{ "spirv", "write", "Compile the shaders again; needs glslangValidator and spirv-val" },
         .{ "test-spirv", "check", "Check that the committed SPIR-V is current and valid; needs spirv-val" },
@@ -263,14 +263,13 @@ fn addSpirv(project: Project) void {
 
 fn addCTests(project: Project, library: *Compile) void {
     const b = project.b;
-    const headers = b.option([]const u8, "mfx-include", "Where Intel's headers are, for test-c") orelse "/usr/include/mfx";
     const step = b.step("test-c", "Check layouts against Intel's and Vulkan's headers, and run the C example");
 
-    const layout_check = b.addRunArtifact(tool(project, "layout_check", "tools/layout_check.zig", .Debug, .ReleaseFast));
-    const assertions = cProgram(project, "layouts", layout_check.captureStdOut(.{ .basename = "layouts.c" }), headers);
+    const layout_check = b.addRunArtifact(tool(project, "layout_check", "tools/layout_check.zig", .Debug, null));
+    const assertions = cProgram(project, "layouts", layout_check.captureStdOut(.{ .basename = "layouts.c" }));
     step.dependOn(&b.addRunArtifact(assertions).step);
 
-    const example = cProgram(project, "inverse_telecine", b.path("../examples/inverse_telecine.c"), headers);
+    const example = cProgram(project, "inverse_telecine", b.path("../examples/inverse_telecine.c"));
     example.root_module.linkLibrary(library);
     for ([_][]const u8{ "auto", "software", "hardware" }) |implementation| {
         const run = b.addRunArtifact(example);
@@ -280,11 +279,11 @@ fn addCTests(project: Project, library: *Compile) void {
     }
 }
 
-fn cProgram(project: Project, name: []const u8, source: Build.LazyPath, headers: []const u8) *Compile {
+fn cProgram(project: Project, name: []const u8, source: Build.LazyPath) *Compile {
     const b = project.b;
-    const module = b.createModule(.{ .target = project.target, .optimize = .ReleaseSafe, .link_libc = true });
+    const module = b.createModule(.{ .target = project.target, .optimize = .ReleaseFast, .link_libc = true, .strip = true });
     module.addCSourceFile(.{ .file = source, .flags = &.{ "-std=c11", "-Wall", "-Wextra", "-Werror" } });
-    module.addSystemIncludePath(.{ .cwd_relative = headers });
+    module.addSystemIncludePath(.{ .cwd_relative = project.mfx_headers });
     module.addIncludePath(b.path("include"));
     return b.addExecutable(.{ .name = name, .root_module = module });
 }

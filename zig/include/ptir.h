@@ -41,8 +41,8 @@ enum { PTIR_BACKEND_AUTO = 0, PTIR_BACKEND_CPU = 1, PTIR_BACKEND_VULKAN = 2 };
 typedef struct {
     mfxExtBuffer Header;  /* PTIR_EXTBUFF_OPTIONS */
     mfxU16 Quality;       /* PTIR_QUALITY_*; 0 is balanced */
-    mfxU16 Backend;       /* PTIR_BACKEND_* */
-    mfxU16 Device;        /* 1 + the index of a Vulkan device; 0 lets the library choose */
+    mfxU16 Backend;       /* PTIR_BACKEND_*; with MFX_IMPL_SOFTWARE, auto is the CPU */
+    mfxU16 Device;        /* 1 + the index of the Vulkan device to use; 0 lets the library choose */
     mfxU16 Threads;       /* most threads at work on this stream at once; 0 is one a core */
     mfxU16 Lookahead;     /* frames seen past a field before it is decided */
     mfxU16 FieldOrder;    /* MFX_PICSTRUCT_FIELD_TFF or _BFF overrules flags and pixels */
@@ -135,6 +135,7 @@ const char *ptir_last_error(void);
 /*
  * Names the Vulkan device with this index, or returns MFX_ERR_NOT_FOUND past the last one.
  * `name` takes 256 bytes. `is_software` becomes 1 for a device that runs on the CPU.
+ * Without a driver there is no device 0, and ptir_last_error says why.
  */
 mfxStatus ptir_query_device(mfxU32 index, char *name, mfxU16 *is_software);
 
