@@ -13,6 +13,7 @@ import { RestoredFrame } from "./output.ts";
 import { type StreamInfo, VideoParams } from "./params.ts";
 import { FramePool } from "./pool.ts";
 import { Surface } from "./surface.ts";
+import { takeTurn } from "./turns.ts";
 
 /** Outputs asked for and not yet finished. It bounds the work that closing has to wait for. */
 const MAX_RENDERING = 6;
@@ -131,6 +132,8 @@ export class Pipeline {
     library().symbols.MFXClose(this.#session);
     this.#memory.release();
     this.pool.close();
+    for (const surface of [...this.#inputs, this.#work]) surface?.clear();
+    for (const { surface } of this.#rendering) surface.clear();
     this.#idle.length = this.#rendering.length = 0;
     this.#inputs.clear();
     this.#work = null;
@@ -143,7 +146,6 @@ export class Pipeline {
 
   async #step(frame: PrivateFrame | null): Promise<OutputFrame[]> {
     const { symbols, wakeup } = library();
-    await wakeup.giveWay();
     this.#checkAlive();
     const input = frame && this.#load(frame);
     const frames: OutputFrame[] = [];
@@ -178,6 +180,7 @@ export class Pipeline {
     this.#reclaimInputs(null);
     // Deno tells no listener when it ends on an await that nothing can resolve.
     this.#settle();
+    await takeTurn(this.#session);
     return frames;
   }
 

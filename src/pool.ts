@@ -24,6 +24,7 @@ export class FramePool {
   /** Takes back a buffer that only this package refers to. */
   give(pixels: Pixels): void {
     if (this.#spare.length < this.#capacity) this.#spare.push(pixels);
+    else pixels.buffer.transfer(0); // Frees it now, and not at some later garbage collection.
   }
 
   /** Moves a caller's buffer out of their reach, if it is exactly one frame and can be moved. */
@@ -40,6 +41,6 @@ export class FramePool {
   /** Keeps nothing from now on. */
   close(): void {
     this.#capacity = 0;
-    this.#spare.length = 0;
+    for (const pixels of this.#spare.splice(0)) this.give(pixels);
   }
 }

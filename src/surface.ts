@@ -88,7 +88,7 @@ export class Surface {
     return pixels;
   }
 
-  /** Gives the pixels of an unlocked input back to the pool. */
+  /** Gives the pixels back to the pool, once the library has let go of them. */
   clear(): void {
     if (this.#pixels) this.#pool.give(this.#pixels);
     this.#pixels = null;

@@ -1,6 +1,6 @@
 import { test } from "node:test";
 import { assert, assertEquals, assertRejects } from "@std/assert";
-import { PtirError, PtirStream } from "@ptir/ptir";
+import { createSession, PtirError, PtirStream, runAsync } from "@ptir/ptir";
 import { openPipelines } from "../../src/pipeline.ts";
 import { mixedFrames } from "../support/video.ts";
 import { NTSC, restore } from "./helpers.ts";
@@ -67,6 +67,23 @@ test("a bad frame fails the stream", () =>
       await assertRejects(() => Array.fromAsync(restored), PtirError, "frame");
     }
   }));
+
+test("busy sessions take turns, so that other work need not wait for all of them", async () => {
+  let [turn, running] = [0, true];
+  (function count() {
+    turn++;
+    if (running) setImmediate(count);
+  })();
+  const owners = new Map();
+  await Promise.all(Array.from({ length: 8 }, async (_, id) => {
+    await using session = createSession(NTSC);
+    for (const data of FRAMES) {
+      await runAsync(session, { data });
+      owners.set(turn, (owners.get(turn) ?? new Set()).add(id));
+    }
+  })).finally(() => running = false);
+  assert([...owners.values()].every((ids) => ids.size <= 2));
+});
 
 test("timers run while a stream is busy", async () => {
   let fired = false;
