@@ -85,11 +85,14 @@ export class Pipeline {
     });
   }
 
-  /** Throws at once for a bad frame, and the stream goes on as if it had not been given. */
-  run(frame: InputFrame | null): Promise<OutputFrame[]> {
+  /**
+   * Throws at once for a bad frame, and the stream goes on as if it had not been given. A drain
+   * stops after `most` frames, and the next one goes on from there.
+   */
+  run(frame: InputFrame | null, most = Infinity): Promise<OutputFrame[]> {
     if (this.#closing) throw new PtirError("MFX_ERR_NOT_INITIALIZED", "the session is closed");
     const input = frame === null ? null : takeFrame(frame, this.#planes, this.pool);
-    const result = this.#latest.then(() => this.#step(input));
+    const result = this.#latest.then(() => this.#step(input, most));
     this.#latest = result.then(() => {}, (error) => void (this.#failure ??= error));
     return result;
   }
@@ -144,7 +147,7 @@ export class Pipeline {
     if (this.#failure) throw this.#failure;
   }
 
-  async #step(frame: PrivateFrame | null): Promise<OutputFrame[]> {
+  async #step(frame: PrivateFrame | null, most: number): Promise<OutputFrame[]> {
     const { symbols, wakeup } = library();
     this.#checkAlive();
     const input = frame && this.#load(frame);
@@ -153,6 +156,7 @@ export class Pipeline {
     const askedBefore = this.#rendering.length;
     let moreData = false;
     while (!moreData || this.#rendering.length > 0 && (!input || frames.length < askedBefore)) {
+      if (frames.length >= most) break;
       let status: number;
       if (moreData || this.#rendering.length >= MAX_RENDERING) {
         status = this.#sync(this.#rendering[0].syncPoint);

@@ -83,9 +83,23 @@ export async function runAsync(
   session: Session,
   frame: InputFrame | null,
 ): Promise<OutputFrame[]> {
-  const pipeline = pipelines.get(session);
-  if (!pipeline) {
-    throw new PtirError("MFX_ERR_INVALID_HANDLE", "runAsync needs a session from createSession");
+  return await pipelineOf(session).run(frame);
+}
+
+/**
+ * Drains a session as the frames are asked for. All at once, the look-ahead's worth of them would
+ * need memory together, and their consumer would hold up the event loop.
+ */
+export async function* drain(session: Session): AsyncGenerator<OutputFrame> {
+  for (;;) {
+    const [frame] = await pipelineOf(session).run(null, 1);
+    if (!frame) return;
+    yield frame;
   }
-  return await pipeline.run(frame);
+}
+
+function pipelineOf(session: Session): Pipeline {
+  const pipeline = pipelines.get(session);
+  if (pipeline) return pipeline;
+  throw new PtirError("MFX_ERR_INVALID_HANDLE", "runAsync needs a session from createSession");
 }

@@ -1,7 +1,7 @@
 import type { InputFrame, OutputFrame } from "./frame.ts";
 import type { SessionOptions } from "./options.ts";
 import type { StreamInfo } from "./params.ts";
-import { createSession, runAsync, type Session } from "./session.ts";
+import { createSession, drain, runAsync, type Session } from "./session.ts";
 import { invalid } from "./validate.ts";
 
 /**
@@ -58,7 +58,7 @@ function transformerOf(session: Session): FrameTransformer {
     },
     async flush(controller): Promise<void> {
       try {
-        for (const frame of await runAsync(session, null)) controller.enqueue(frame);
+        for await (const frame of drain(session)) controller.enqueue(frame);
       } finally {
         await session.close();
       }
