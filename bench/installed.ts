@@ -2,10 +2,18 @@
 import { existsSync, readdirSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import process from "node:process";
-import { fileURLToPath } from "node:url";
+import { BUN, DENO, ROOT } from "../tools/programs.ts";
 
 /** The Python environment that `.ci/run` makes. */
-export const VENV: string = fileURLToPath(new URL("../.venv", import.meta.url));
+export const VENV: string = join(ROOT, ".venv");
+
+export const NATIVE_BENCH: string = join(ROOT, "zig", "zig-out", "bin", "ptir-bench");
+
+/** What goes before the name of a script. */
+export const RUNTIMES: Readonly<Record<string, readonly string[]>> = {
+  Bun: [BUN],
+  Deno: [DENO, "run", "--allow-all"],
+};
 
 export function onPath(name: string): string | undefined {
   const folders = process.env.PATH?.split(delimiter) ?? [];

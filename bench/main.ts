@@ -1,0 +1,92 @@
+// `npm run bench`: ptir beside its peers, in one run and on the same frames.
+import { availableParallelism, cpus, loadavg } from "node:os";
+import { resolve } from "node:path";
+import process from "node:process";
+import { parseArgs } from "node:util";
+import { query } from "../mod.ts";
+import { Failure } from "../tools/programs.ts";
+import { api } from "./api.ts";
+import { type Bench, Clips } from "./clips.ts";
+import { command, footprint } from "./command.ts";
+import { core, formats, threads } from "./core.ts";
+import { kernels } from "./kernels.ts";
+import { FFMPEGS, vapoursynthPeers } from "./peers.ts";
+import { scaling } from "./scaling.ts";
+import { vulkan } from "./vulkan.ts";
+
+const SECTIONS: Readonly<Record<string, (bench: Bench) => void>> = {
+  kernels,
+  core,
+  formats,
+  threads,
+  scaling,
+  api,
+  command,
+  footprint,
+  vulkan,
+};
+
+const USAGE = `\
+usage: npm run bench -- [--rounds N] [--footage FILE] [SECTION]...
+
+  kernels    each kernel against its scalar twin
+  core       whole modes against the peers: 1080 lines, 8 bits, one thread
+  formats    the same at 10 bits, and at 480 lines
+  threads    the same with all threads
+  scaling    two threads, AVX2 and 2160 lines
+  api        the TypeScript API against the core
+  command    the whole command against FFmpeg's
+  footprint  the command's start, memory and refusals
+  vulkan     whole modes on a Vulkan device
+
+  --rounds N      how often each case is measured (default: 3)
+  --footage FILE  make the clips from this progressive video, and not from generated pictures
+
+The peers are optional: the ffmpeg on the PATH, a recent one from imageio-ffmpeg in .venv, and
+VIVTC and QTGMC from bench/requirements.txt, in .venv or the Python that PTIR_VAPOURSYNTH_PYTHON names.`;
+
+function parseCommandLine(): { names: string[]; rounds: number; footage?: string } {
+  const options = {
+    rounds: { type: "string", default: "3" },
+    footage: { type: "string" },
+  } as const;
+  try {
+    const { values, positionals } = parseArgs({ options, allowPositionals: true });
+    const names = positionals.length > 0 ? positionals : Object.keys(SECTIONS);
+    if (names.every((name) => Object.hasOwn(SECTIONS, name)) && /^[1-9]\d*$/.test(values.rounds)) {
+      const footage = values.footage && resolve(process.env.INIT_CWD ?? "", values.footage);
+      return { names, rounds: Number(values.rounds), footage };
+    }
+  } catch {
+    // An unknown option gets the usage too.
+  }
+  throw new Failure(USAGE, 2);
+}
+
+function describeMachine(rounds: number): void {
+  const info = query({ width: 720, height: 480, format: "i420", backend: "cpu" });
+  if (!info.supported) throw new Failure(info.reason);
+  const peers = [...FFMPEGS.map(({ name }) => name), ...vapoursynthPeers()];
+  console.log(`${cpus()[0]?.model}, ${availableParallelism()} cores, ${info.instructionSet}`);
+  console.log(
+    `Load at the start: ${loadavg()[0].toFixed(2)}. Peers: ${peers.join(", ") || "none"}.`,
+  );
+  console.log(
+    `Each figure is the median of ${rounds} rounds, with the least and greatest in brackets.`,
+  );
+}
+
+try {
+  const { names, rounds, footage } = parseCommandLine();
+  describeMachine(rounds);
+  for (const name of names) {
+    const start = performance.now();
+    using clips = new Clips(footage);
+    SECTIONS[name]({ clips, rounds });
+    console.log(`  (${name} took ${Math.round((performance.now() - start) / 1000)} s)`);
+  }
+} catch (error) {
+  if (!(error instanceof Failure)) throw error;
+  console.error(error.message);
+  process.exit(error.status);
+}
