@@ -1,0 +1,123 @@
+//! One field of one component, as the interpolator reads it. Rows are counted in frame lines.
+
+const std = @import("std");
+const image = @import("../../common/image.zig");
+const simd = @import("simd.zig");
+
+pub fn Field(comptime Sample: type) type {
+    return struct {
+        /// The first sample of the frame, whichever field that belongs to.
+        data: [*]u8,
+        pitch: usize,
+        width: u32,
+        height: u32,
+        parity: u1,
+        /// Samples from one column to the next: 2 in interleaved chroma.
+        step: u2 = 1,
+        /// Unused high bits. Deep samples are shifted up by this, so all depths have one scale.
+        headroom: std.math.Log2Int(Sample) = 0,
+        /// The bits of that scale that the format lacks.
+        missing_bits: std.math.Log2Int(Sample) = 0,
+
+        const Self = @This();
+        const lanes = simd.width / @sizeOf(Sample);
+
+        /// `component` is 0 for luma, 1 for Cb and 2 for Cr.
+        pub fn of(format: image.Format, frame: image.Frame, component: usize, parity: u1) Self {
+            const step: u2 = if (format.interleaved and component != 0) 2 else 1;
+            const plane = frame.planes[if (step == 2) 1 else component];
+            return .{
+                .data = plane.data + if (step == 2) (component - 1) * @sizeOf(Sample) else 0,
+                .pitch = plane.pitch,
+                .width = format.planeWidth(component) / step,
+                .height = format.planeHeight(component),
+                .parity = parity,
+                .step = step,
+                .headroom = @intCast(@bitSizeOf(Sample) - format.depth - format.shift),
+                .missing_bits = @intCast(@bitSizeOf(Sample) - format.depth),
+            };
+        }
+
+        /// The part of the field that starts at column `first`, and is at most `count` wide.
+        pub fn columns(field: Self, first: u32, count: u32) Self {
+            var part = field;
+            part.data += first * field.step * @sizeOf(Sample);
+            part.width = @min(count, field.width - first);
+            return part;
+        }
+
+        /// The field's line of the pair that holds line `y`. Lines past an edge repeat the last.
+        pub inline fn line(field: Self, y: i32) [*]Sample {
+            return @ptrCast(@alignCast(field.data + inside(y & ~@as(i32, 1) | field.parity, field.height) * field.pitch));
+        }
+
+        pub fn sample(field: Self, x: i32, y: i32) Sample {
+            const column: usize = @intCast(std.math.clamp(x, 0, @as(i32, @intCast(field.width - 1))));
+            return field.line(y)[column * field.step] << field.headroom;
+        }
+
+        /// A run of the field's samples. If they are interleaved, the sample after it must exist.
+        pub inline fn load(field: Self, comptime count: usize, from: [*]const Sample) @Vector(count, Sample) {
+            const samples = if (field.step == 1) simd.load(count, from) else simd.every(2, 0, simd.load(2 * count, from));
+            return if (Sample == u8) samples else samples << @splat(field.headroom);
+        }
+
+        /// Copies line `y` to `out`.
+        pub fn read(field: Self, comptime twin: simd.Twin, y: i32, noalias out: [*]Sample) void {
+            const from = field.line(y);
+            const end = if (twin == .vector) field.vectorEnd() else 0;
+            var x: usize = 0;
+            while (x + lanes < end) : (x += lanes) out[x..][0..lanes].* = field.load(lanes, from + x * field.step);
+            if (end != 0) out[end - lanes ..][0..lanes].* = field.load(lanes, from + (end - lanes) * field.step);
+            for (end..field.width) |rest| out[rest] = from[rest * field.step] << field.headroom;
+        }
+
+        /// Rounds `samples` to the format's depth, and stores them as line `y`.
+        pub fn write(field: Self, comptime twin: simd.Twin, y: i32, noalias samples: [*]const Sample) void {
+            const to = field.line(y);
+            const end = if (twin == .vector) field.vectorEnd() else 0;
+            var next: usize = 0;
+            while (next < end) : (next += lanes) {
+                const x = @min(next, end - lanes);
+                const stored = field.asStored(lanes, simd.load(lanes, samples + x));
+                if (field.step == 1) {
+                    to[x..][0..lanes].* = stored;
+                } else {
+                    const both = to[2 * x ..][0 .. 2 * lanes];
+                    both.* = std.simd.interlace(.{ stored, simd.every(2, 1, simd.load(2 * lanes, both)) });
+                }
+            }
+            for (end..field.width) |x| to[x * field.step] = field.asStored(1, .{samples[x]})[0];
+        }
+
+        inline fn asStored(field: Self, comptime count: usize, samples: @Vector(count, Sample)) @Vector(count, Sample) {
+            if (Sample == u8) return samples;
+            const half: @Vector(count, Sample) = @splat(@as(Sample, 1) << field.missing_bits >> 1);
+            return (samples +| half) >> @splat(field.missing_bits) << @splat(field.missing_bits - field.headroom);
+        }
+
+        /// The columns that whole vectors can cover without touching anything past the line.
+        pub inline fn vectorEnd(field: Self) usize {
+            const end = field.width + 1 - field.step;
+            return if (end < simd.width) 0 else end;
+        }
+    };
+}
+
+/// The nearest line to `y` that is in the picture and has the same parity.
+pub inline fn inside(y: i32, height: u32) usize {
+    if (y < 0) return @intCast(y & 1);
+    const line: u32 = @intCast(y);
+    return if (line < height) line else height - 1 - ((line ^ (height - 1)) & 1);
+}
+
+/// The top eight bits of a sample, or of each in a vector.
+pub inline fn topByte(samples: anytype) switch (@typeInfo(@TypeOf(samples))) {
+    .vector => |vector| @Vector(vector.len, u8),
+    else => u8,
+} {
+    return switch (@typeInfo(@TypeOf(samples))) {
+        .vector => |vector| @truncate(samples >> @splat(@bitSizeOf(vector.child) - 8)),
+        else => @truncate(samples >> (@bitSizeOf(@TypeOf(samples)) - 8)),
+    };
+}

@@ -1,0 +1,71 @@
+//! Runs a model's layers, from the inputs of some cells to their gains.
+
+const std = @import("std");
+const models = @import("model.zig");
+const simd = @import("simd.zig");
+
+/// The gains of one cell.
+pub fn runScalar(model: *const models.Model, inputs: []const u8, gains: []i16) void {
+    var buffers: [2][std.math.maxInt(u8)]u8 = undefined;
+    var activations = inputs;
+    for (model.layers[0..model.layer_count], 1..) |layer, number| {
+        const outputs = buffers[number % 2][0..layer.outputs];
+        for (layer.biases, 0..) |bias, output| {
+            var sum = bias;
+            for (activations, layer.weights[output * layer.inputs ..][0..layer.inputs]) |activation, weight| {
+                sum += @as(i16, activation) * weight;
+            }
+            if (number == model.layer_count) {
+                gains[output] = @truncate(sum >> layer.shift);
+            } else {
+                outputs[output] = @intCast(std.math.clamp(sum >> layer.shift, 0, models.max_activation));
+            }
+        }
+        activations = outputs;
+    }
+}
+
+/// Vectors that go through a layer together, so that each weight is loaded once for all of them.
+pub const batch = 2;
+
+/// Four activations for each cell of a batch.
+pub const Groups = [batch]simd.Bytes;
+/// One gain for each cell of a batch, in both halves of its lane.
+pub const Gains = [batch]simd.Words;
+
+pub inline fn runVector(comptime layers: []const models.Layer, inputs: *const [layers[0].inputs / 4]Groups, gains: [*]Gains) void {
+    const layer = layers[0];
+    var outputs: [layer.outputs / 4]Groups = undefined;
+    for (&outputs, 0..) |*groups, index| {
+        const sums = fourSums(layer, inputs, 4 * index);
+        inline for (groups, sums, 0..) |*group, four, vector| {
+            if (layers.len > 1) {
+                group.* = activate(four, layer.shift);
+            } else inline for (four, 0..) |sum, output| {
+                gains[4 * index + output][vector] = simd.shiftedTwice(sum, layer.shift);
+            }
+        }
+    }
+    if (layers.len > 1) runVector(layers[1..], &outputs, gains);
+}
+
+inline fn fourSums(comptime layer: models.Layer, inputs: *const [layer.inputs / 4]Groups, first: usize) [batch][4]simd.Ints {
+    var sums: [batch][4]simd.Ints = undefined;
+    inline for (0..4) |output| {
+        inline for (&sums) |*four| four[output] = @splat(layer.biases[first + output]);
+    }
+    for (inputs, 0..) |groups, index| {
+        inline for (0..4) |output| {
+            const weights = layer.weights[(first + output) * layer.inputs + 4 * index ..][0..4];
+            inline for (&sums, groups) |*four, group| four[output] = simd.dot(four[output], group, weights);
+        }
+    }
+    return sums;
+}
+
+inline fn activate(sums: [4]simd.Ints, comptime shift: u4) simd.Bytes {
+    comptime std.debug.assert(shift <= 8);
+    const low = simd.pack(i16, sums[0], sums[1]) >> @splat(shift);
+    const high = simd.pack(i16, sums[2], sums[3]) >> @splat(shift);
+    return simd.transposeFours(@max(simd.pack(i8, low, high), @as(@Vector(simd.width, i8), @splat(0))));
+}

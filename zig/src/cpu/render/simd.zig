@@ -1,0 +1,189 @@
+//! The few vector operations that the compiler does not find in plain vector code.
+
+const std = @import("std");
+const builtin = @import("builtin");
+
+/// Which twin of each kernel runs. The scalar one is the definition.
+pub const Twin = enum { scalar, vector };
+
+fn has(comptime feature: std.Target.x86.Feature) bool {
+    return builtin.zig_backend == .stage2_llvm and builtin.cpu.arch == .x86_64 and
+        builtin.cpu.has(.x86, feature);
+}
+
+const sse2 = has(.sse2);
+const avx2 = has(.avx2);
+const vnni = has(.avx512vnni);
+
+/// Bytes in a register.
+pub const width = if (has(.avx512bw)) 64 else if (has(.avx2)) 32 else 16;
+/// The widest register of any instruction set. Memory is laid out for it, on all of them.
+pub const max_width = 64;
+
+/// Cells in a register: each has a lane of `Ints`.
+pub const cells = width / 4;
+
+pub const Bytes = @Vector(width, u8);
+pub const Words = @Vector(width / 2, i16);
+pub const Ints = @Vector(width / 4, i32);
+
+inline fn intrinsic(comptime name: []const u8, comptime Function: type) *const Function {
+    return @extern(*const Function, .{ .name = "llvm." ++ name });
+}
+
+/// The name that an instruction has at a register width, given its name at 16 bytes.
+fn x86(comptime size: usize, comptime narrow: []const u8, comptime name: []const u8) []const u8 {
+    return switch (size) {
+        16 => "x86." ++ narrow,
+        32 => "x86.avx2." ++ name,
+        else => "x86.avx512." ++ name ++ ".512",
+    };
+}
+
+pub inline fn load(comptime count: usize, from: anytype) @Vector(count, @TypeOf(from[0])) {
+    return from[0..count].*;
+}
+
+/// Stores a vector over items of any type.
+pub inline fn store(to: anytype, bytes: Bytes) void {
+    @as([*]u8, @ptrCast(to))[0..width].* = bytes;
+}
+
+/// The same four bytes in every cell.
+pub inline fn repeat(four: anytype) Bytes {
+    return @bitCast(@as(Ints, @splat(@bitCast(four))));
+}
+
+/// Lanes `first`, `first + step` and so on.
+pub inline fn every(comptime step: usize, comptime first: usize, vector: anytype) @Vector(
+    @typeInfo(@TypeOf(vector)).vector.len / step,
+    @TypeOf(vector[0]),
+) {
+    const count = @typeInfo(@TypeOf(vector)).vector.len / step;
+    const lanes = comptime std.simd.iota(i32, count) * @as(@Vector(count, i32), @splat(step)) +
+        @as(@Vector(count, i32), @splat(first));
+    return @shuffle(@TypeOf(vector[0]), vector, undefined, lanes);
+}
+
+pub inline fn distance(a: anytype, b: @TypeOf(a)) @TypeOf(a) {
+    return @max(a, b) - @min(a, b);
+}
+
+/// The mean of two unsigned samples or vectors, rounded up.
+pub inline fn average(a: anytype, b: @TypeOf(a)) @TypeOf(a) {
+    return (a | b) - ((a ^ b) >> if (@typeInfo(@TypeOf(a)) == .vector) @splat(1) else 1);
+}
+
+/// The sum of the distances in each run of eight bytes.
+pub inline fn distances(
+    comptime size: usize,
+    a: @Vector(size, u8),
+    b: @Vector(size, u8),
+) @Vector(size / 8, u64) {
+    const Sums = @Vector(size / 8, u64);
+    if (sse2) {
+        const Function = fn (@TypeOf(a), @TypeOf(a)) callconv(.c) Sums;
+        return intrinsic(x86(size, "sse2.psad.bw", "psad.bw"), Function)(a, b);
+    }
+    return widenPairs(u64, widenPairs(u32, widenPairs(u16, distance(a, b))));
+}
+
+/// Adds neighbouring lanes into lanes of twice the size.
+inline fn widenPairs(comptime Wide: type, vector: anytype) @Vector(
+    @typeInfo(@TypeOf(vector)).vector.len / 2,
+    Wide,
+) {
+    const Sums = @Vector(@typeInfo(@TypeOf(vector)).vector.len / 2, Wide);
+    return @as(Sums, every(2, 0, vector)) + @as(Sums, every(2, 1, vector));
+}
+
+/// The sums of neighbouring products.
+pub inline fn multiplyPairs(a: Words, b: Words) Ints {
+    if (sse2) {
+        const Function = fn (Words, Words) callconv(.c) Ints;
+        return intrinsic(x86(width, "sse2.pmadd.wd", if (width == 64) "pmaddw.d" else "pmadd.wd"), Function)(a, b);
+    }
+    const products = @as(@Vector(width / 2, i32), a) * @as(@Vector(width / 2, i32), b);
+    return every(2, 0, products) +% every(2, 1, products);
+}
+
+/// Adds to each lane the dot product of its four bytes with `weights`. No pair of products may
+/// pass 32767, which holds for bytes under 128 and for small weights.
+pub inline fn dot(sums: Ints, bytes: Bytes, weights: *const [4]i8) Ints {
+    const spread = repeat(weights.*);
+    if (vnni) {
+        const Function = fn (Ints, Ints, Ints) callconv(.c) Ints;
+        return intrinsic("x86.avx512.vpdpbusd.512", Function)(sums, @bitCast(bytes), @bitCast(spread));
+    }
+    if (avx2) {
+        const Function = fn (Bytes, Bytes) callconv(.c) Words;
+        const name = if (width == 64) "pmaddubs.w" else "pmadd.ub.sw";
+        return sums +% multiplyPairs(intrinsic(x86(width, "", name), Function)(bytes, spread), @splat(1));
+    }
+    const unsigned: @Vector(width / 2, u16) = @bitCast(bytes);
+    const even: Words = @bitCast(unsigned & @as(@TypeOf(unsigned), @splat(255)));
+    const odd: Words = @bitCast(unsigned >> @splat(8));
+    const signed: Words = @bitCast(spread);
+    const even_weights = signed << @splat(8) >> @splat(8);
+    const odd_weights = signed >> @splat(8);
+    if (sse2) return sums +% multiplyPairs(even, even_weights) +% multiplyPairs(odd, odd_weights);
+    return sums +% widenPairs(i32, even *% even_weights +% odd *% odd_weights);
+}
+
+/// Adds to each lane its four bytes.
+pub inline fn addFours(sums: Ints, bytes: Bytes) Ints {
+    return dot(sums, bytes, &.{ 1, 1, 1, 1 });
+}
+
+/// The low word of each lane after a shift to the right, in both halves of the lane.
+pub inline fn shiftedTwice(ints: Ints, comptime shift: u4) Words {
+    return permute(@as(Words, @bitCast(ints >> @splat(shift))), evenLane);
+}
+
+fn evenLane(lane: usize) usize {
+    return lane / 2 * 2;
+}
+
+/// Takes four `Ints` that were packed to bytes, and brings the four bytes of each cell together.
+pub inline fn transposeFours(bytes: anytype) Bytes {
+    return permute(@as(Bytes, @bitCast(@as(@Vector(width, i8), bytes))), transposedLane);
+}
+
+fn transposedLane(lane: usize) usize {
+    return lane / 16 * 16 + lane % 4 * 4 + lane % 16 / 4;
+}
+
+/// Saturates two vectors to half the lane size. In each 16 bytes, those of `a` come first.
+pub inline fn pack(comptime Narrow: type, a: anytype, b: @TypeOf(a)) @Vector(
+    width / @sizeOf(Narrow),
+    Narrow,
+) {
+    const count = width / @sizeOf(Narrow);
+    const Packed = @Vector(count, Narrow);
+    if (sse2) {
+        const name = switch (Narrow) {
+            i16 => "packssdw",
+            i8 => "packsswb",
+            u8 => "packuswb",
+            else => @compileError("no such instruction"),
+        };
+        const Function = fn (@TypeOf(a), @TypeOf(a)) callconv(.c) Packed;
+        return intrinsic(x86(width, "sse2." ++ name ++ ".128", name), Function)(a, b);
+    }
+    const Both = @Vector(count, @TypeOf(a[0]));
+    const low: Both = @splat(std.math.minInt(Narrow));
+    const high: Both = @splat(std.math.maxInt(Narrow));
+    return @intCast(@min(@max(std.simd.join(a, b), low), high));
+}
+
+/// Rearranges lanes: lane `i` of the result is lane `source(i)`.
+pub inline fn permute(vector: anytype, comptime source: fn (usize) usize) @TypeOf(vector) {
+    const count = @typeInfo(@TypeOf(vector)).vector.len;
+    const lanes = comptime lanes: {
+        var lanes: [count]i32 = undefined;
+        @setEvalBranchQuota(100_000);
+        for (&lanes, 0..) |*lane, index| lane.* = source(index);
+        break :lanes lanes;
+    };
+    return @shuffle(@TypeOf(vector[0]), vector, undefined, lanes);
+}
