@@ -14,12 +14,10 @@ const SymbolInfo = extern struct {
 extern "c" fn dladdr(address: *const anyopaque, info: *SymbolInfo) c_int;
 extern "kernel32" fn GetModuleHandleExW(flags: u32, address: *const anyopaque, module: *?*anyopaque) callconv(.winapi) c_int;
 
-var pinned = false;
+var pinned: std.atomic.Value(bool) = .init(false);
 
-/// Not thread-safe.
 pub fn pinLibrary() void {
-    if (builtin.output_mode != .Lib or pinned) return;
-    pinned = true;
+    if (builtin.output_mode != .Lib or pinned.swap(true, .monotonic)) return;
     if (builtin.os.tag == .windows) {
         const pin = 1;
         const from_address = 4;

@@ -24,7 +24,7 @@ pub fn create(allocator: std.mem.Allocator, config: backend.Config, description:
     const gpu = try allocator.create(Gpu);
     gpu.* = .{ .arena = .init(allocator), .heap = .{ .arena = gpu.arena.allocator() }, .queue = .{ .width = config.threads } };
     errdefer gpu.free();
-    gpu.declare(config) catch |err| return loader.describe(err).raise();
+    gpu.declare(config, description) catch |err| return loader.describe(err).raise();
     if (gpu.heap.largestBuffer() > description.largest_buffer) {
         return failure.fail(error.Unsupported, "frames of {d}x{d} need Vulkan buffers of {d} MiB, and this device allows {d}", .{
             config.format.width, config.format.height, (gpu.heap.largestBuffer() >> 20) + 1, description.largest_buffer >> 20,
@@ -63,11 +63,11 @@ const Gpu = struct {
         return @ptrCast(@alignCast(context));
     }
 
-    fn declare(gpu: *Gpu, config: backend.Config) Error!void {
+    fn declare(gpu: *Gpu, config: backend.Config, description: Description) Error!void {
         const arena = gpu.arena.allocator();
         gpu.pictures = try arena.alloc(frames.Picture, config.frame_slots);
         for (gpu.pictures) |*picture| picture.* = try .declare(&gpu.heap, .device, config.format, .frame);
-        gpu.renderer = try .declare(&gpu.heap, config.format, config.quality);
+        gpu.renderer = try .declare(&gpu.heap, config.format, config.quality, description.largest_buffer);
         gpu.measures = try arena.alloc(Job, config.measure_slots);
         for (gpu.measures) |*job| job.* = .{ .gpu = gpu, .work = .{ .measure = .{ .slot = try .declare(&gpu.heap, config.format) } } };
         gpu.renders = try arena.alloc(Job, config.render_slots);

@@ -111,7 +111,10 @@ pub const Device = struct {
         try device.create("ShaderModule", vk.ShaderModuleCreateInfo{ .codeSize = code.len, .pCode = code.ptr }, &module);
         defer device.functions.DestroyShaderModule(device.handle, module, null);
         var pipeline: vk.Pipeline = .none;
-        const info: vk.ComputePipelineCreateInfo = .{ .stage = .{ .module = module }, .layout = device.pipeline_layout };
+        const info: vk.ComputePipelineCreateInfo = .{
+            .stage = .{ .module = module, .pSpecializationInfo = &.{ .pData = &shaders.activation_words } },
+            .layout = device.pipeline_layout,
+        };
         try device.note(device.functions.CreateComputePipelines(device.handle, null, 1, &info, null, &pipeline));
         device.pipelines.set(shader, pipeline);
     }

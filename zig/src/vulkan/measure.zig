@@ -39,7 +39,7 @@ pub const Slot = struct {
                 .measure,
                 &.{ slot.downloads[component], current.components[component], previous.components[component] },
                 Arguments{ .shape = .of(format, component), .top = grid.top, .bottom = grid.bottom },
-                .{ grid.columns, grid.rows },
+                .{ grid.columns, grid.rows, 1 },
             );
         }
     }

@@ -29,7 +29,7 @@ pub const Recorder = struct {
 
     /// `buffers` become sets 0, 1 and so on, and `arguments`, an extern struct, the push constants.
     /// `extent` counts work groups.
-    pub fn dispatch(recorder: Recorder, shader: shaders.Shader, buffers: []const *const Buffer, arguments: anytype, extent: [2]u32) void {
+    pub fn dispatch(recorder: Recorder, shader: shaders.Shader, buffers: []const *const Buffer, arguments: anytype, extent: [3]u32) void {
         const device = recorder.device;
         const functions = device.functions;
         comptime std.debug.assert(@sizeOf(@TypeOf(arguments)) <= shaders.max_argument_bytes);
@@ -38,8 +38,16 @@ pub const Recorder = struct {
         functions.CmdBindPipeline(recorder.commands, c.PIPELINE_BIND_POINT_COMPUTE, device.pipelines.values[@intFromEnum(shader)]);
         functions.CmdBindDescriptorSets(recorder.commands, c.PIPELINE_BIND_POINT_COMPUTE, device.pipeline_layout, 0, @intCast(buffers.len), &sets, 0, null);
         functions.CmdPushConstants(recorder.commands, device.pipeline_layout, c.SHADER_STAGE_COMPUTE_BIT, 0, @sizeOf(@TypeOf(arguments)), &arguments);
-        functions.CmdDispatch(recorder.commands, extent[0], extent[1], 1);
+        functions.CmdDispatch(recorder.commands, extent[0], extent[1], extent[2]);
         traffic.add(.dispatches, 1);
+    }
+
+    /// A dispatch of at least this many invocations, whose results every later shader sees.
+    pub fn pass(recorder: Recorder, shader: shaders.Shader, buffers: []const *const Buffer, arguments: anytype, invocations: [3]u32) void {
+        var groups = invocations;
+        for (groups[0..2], shader.groupSize()) |*count, size| count.* = (count.* + size - 1) / size;
+        recorder.dispatch(shader, buffers, arguments, groups);
+        recorder.barrier(.compute, .compute);
     }
 
     pub fn upload(recorder: Recorder, from: *const Buffer, to: *const Buffer, bytes: u64) void {

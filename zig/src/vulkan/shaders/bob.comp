@@ -2,17 +2,12 @@
 // Each missing line is the mean of the two around it. An invocation makes one word.
 
 #extension GL_GOOGLE_include_directive : require
-#include "samples.glsl"
+#include "pass.glsl"
 
-layout(local_size_x = 32, local_size_y = 4) in;
+layout(local_size_x = BOB_GROUP_X, local_size_y = BOB_GROUP_Y) in;
 
 OUTPUT(0, missing);
 INPUT(1, own);
-
-layout(push_constant) uniform Arguments {
-    Shape shape;
-    int parity;
-};
 
 void main() {
     ivec2 at = ivec2(gl_GlobalInvocationID.xy);

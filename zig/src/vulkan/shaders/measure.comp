@@ -4,10 +4,9 @@
 #extension GL_GOOGLE_include_directive : require
 #include "samples.glsl"
 
-const int lanes = BLOCK_WIDTH / 2;
-const int groups = BLOCK_HEIGHT / 4;
+const int reduced_samples = MEASURE_GROUP_X * MEASURE_GROUP_Y;
 
-layout(local_size_x = lanes, local_size_y = groups) in;
+layout(local_size_x = MEASURE_GROUP_X, local_size_y = MEASURE_GROUP_Y) in;
 
 OUTPUT(0, figures);
 INPUT(1, current);
@@ -20,7 +19,7 @@ layout(push_constant) uniform Arguments {
 };
 
 // The padding puts the figures of one reduced sample in different banks.
-shared uint terms[FIGURE_COUNT][lanes * groups + 1];
+shared uint terms[FIGURE_COUNT][reduced_samples + 1];
 
 int ten_bits(int stored) {
     return min((stored << 10) >> (sample_bits(shape) - shape.headroom), 1023);
@@ -66,6 +65,6 @@ void main() {
     int figure = int(gl_LocalInvocationIndex);
     if (figure >= FIGURE_COUNT) return;
     uint sum = 0;
-    for (int index = 0; index < lanes * groups; index++) sum += terms[figure][index];
+    for (int index = 0; index < reduced_samples; index++) sum += terms[figure][index];
     figures[(block.y * int(gl_NumWorkGroups.x) + block.x) * FIGURE_COUNT + figure] = sum;
 }

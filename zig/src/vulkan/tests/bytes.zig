@@ -15,6 +15,7 @@ const vulkan = @import("../backend.zig");
 const registry = @import("../registry.zig");
 const spy = @import("spy.zig");
 
+const allocator = std.heap.c_allocator;
 const Canvas = canvases.Canvas;
 const Recipe = plan.Recipe(u64);
 
@@ -57,7 +58,7 @@ const Pair = struct {
     frames: [frame_count]Canvas,
 
     fn open(layout: canvases.Layout, quality: Quality, content: Content, random: std.Random) !Pair {
-        var pair: Pair = .{ .arena = .init(std.testing.allocator), .layout = layout, .backends = undefined, .frames = undefined };
+        var pair: Pair = .{ .arena = .init(allocator), .layout = layout, .backends = undefined, .frames = undefined };
         errdefer pair.arena.deinit();
         for (&pair.frames, 0..) |*frame, number| {
             frame.* = try .init(pair.arena.allocator(), layout);
@@ -72,8 +73,10 @@ const Pair = struct {
             .render_slots = 1,
         };
         if (random.boolean()) config.format.width += 40;
-        pair.backends[0] = try cpu.create(std.testing.allocator, config, kernels.of(kernels.choose().?).?);
-        pair.backends[1] = try vulkan.create(std.testing.allocator, config, (try registry.list())[0]);
+        pair.backends[0] = try cpu.create(allocator, config, kernels.of(kernels.choose().?).?);
+        errdefer pair.backends[0].vtable.destroy(pair.backends[0].context);
+        pair.backends[1] = try vulkan.create(allocator, config, (try registry.list())[0]);
+        errdefer pair.backends[1].vtable.destroy(pair.backends[1].context);
         for (0..frame_count) |number| try pair.expectSameFigures(number);
         return pair;
     }
@@ -159,14 +162,14 @@ fn expectSameBytes(layout: canvases.Layout, quality: Quality, content: Content, 
     errdefer std.debug.print("{t}, {t}, {any}\n", .{ quality, content, layout });
     var pair: Pair = try .open(layout, quality, content, random);
     defer pair.close();
-    for ([_]plan.Method{ .weave, .interpolate, .interpolate }) |method| try pair.expectSameFrame(randomRecipe(method, random));
+    for ([_]plan.Method{ .weave, .interpolate, .interpolate, .overlay, .level }) |method| try pair.expectSameFrame(randomRecipe(method, random));
 }
 
 fn expectSameInEveryFormat(seed: u64) !void {
     var generator: std.Random.DefaultPrng = .init(seed);
     const random = generator.random();
     const contents = std.enums.values(Content);
-    for (canvases.all_layouts, 0..) |format, index| for ([_]Quality{.bob}, 0..) |quality, turn| {
+    for (canvases.all_layouts, 0..) |format, index| for (std.enums.values(Quality), 0..) |quality, turn| {
         var layout = format.sized(random.intRangeAtMost(u16, 16, 80), random.intRangeAtMost(u16, 16, 50));
         layout.padding = 4 * random.uintLessThan(u32, 3);
         try expectSameBytes(layout, quality, contents[(index + turn + seed) % contents.len], random);
@@ -178,10 +181,10 @@ test "every format, quality and method gives the CPU's bytes at awkward sizes" {
     try expectSameInEveryFormat(1);
 }
 
-test "a picture of many tiles gives the CPU's bytes" {
-    try spy.wear(.{});
+test "a picture of many tiles gives the CPU's bytes, also when small buffers cut it into strips" {
+    try spy.wear(.{ .largest_buffer = 290 << 10 });
     var generator: std.Random.DefaultPrng = .init(2);
-    for ([_]Quality{.bob}) |quality| try expectSameBytes(.{ .width = 150, .height = 203 }, quality, .video, generator.random());
+    for (std.enums.values(Quality)) |quality| try expectSameBytes(.{ .width = 150, .height = 203 }, quality, .video, generator.random());
 }
 
 test "the bytes are the same without the dot product and without coherent memory" {

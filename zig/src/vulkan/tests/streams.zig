@@ -46,7 +46,7 @@ fn expectRefusal(setup: requests.Setup, words: []const u8) !void {
 
 test "every mode gives the CPU's frames and findings" {
     try spy.wear(.{});
-    for (c.DEINTERLACING_BOB..c.DEINTERLACING_BOB + 1) |mode| {
+    for (c.DEINTERLACING_BOB..c.DEINTERLACING_DETECT_INTERLACE + 1) |mode| {
         var clients: [2]*Client = undefined;
         for (&clients, [_]u16{ p.BACKEND_CPU, p.BACKEND_VULKAN }) |*client, backend| {
             var setup: requests.Setup = .{ .mode = @intCast(mode), .layout = .{ .width = 45, .height = 34 }, .backend = backend, .async_depth = 3 };

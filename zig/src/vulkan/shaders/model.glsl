@@ -1,0 +1,40 @@
+// The buffer `model`, as model.zig lays it out.
+
+int view_count() {
+    return int(model[0]);
+}
+
+int feature_count() {
+    return int(model[1]);
+}
+
+int tap_count() {
+    return int(model[2]);
+}
+
+int layer_count() {
+    return int(model[3]);
+}
+
+int byte_rounding() {
+    return int(model[4]);
+}
+
+const int views_start = 5;
+
+int features_start() {
+    return views_start + view_count();
+}
+
+int taps_start() {
+    return features_start() + 4 * feature_count();
+}
+
+int layers_start() {
+    return taps_start() + 2 * tap_count();
+}
+
+// A view is (offset, block, searched), and a point (view, x, y).
+ivec3 triple_at(int index) {
+    return unpack_signed_bytes(model[index]).xyz;
+}

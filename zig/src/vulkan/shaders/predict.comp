@@ -1,0 +1,118 @@
+#version 450
+// The missing samples of a cell: still.zig, network.zig and blend.zig of cpu/render.
+
+#extension GL_GOOGLE_include_directive : require
+#if DOT_PRODUCT
+#extension GL_EXT_spirv_intrinsics : require
+#endif
+#include "pass.glsl"
+
+const int group_size = PREDICT_GROUP_X;
+layout(local_size_x = PREDICT_GROUP_X, local_size_y = PREDICT_GROUP_Y) in;
+
+OUTPUT(0, missing);
+INPUT(1, views);
+INPUT(2, model);
+INPUT(3, inputs);
+
+#include "missing.glsl"
+#include "model.glsl"
+#include "views.glsl"
+
+// Each invocation has a column of its own, which it can index as it cannot its registers.
+// Layers read from one end of it and write to the other, in turn.
+layout(constant_id = 0) const int activation_words = 1;
+shared uint activations[activation_words * group_size];
+#define ACTIVATIONS(LAYER, GROUP) \
+    activations[((LAYER & 1) == 0 ? GROUP : activation_words - 1 - (GROUP)) * group_size + int(gl_LocalInvocationIndex)]
+
+#if DOT_PRODUCT
+// OpSDot, with the capabilities DotProduct and DotProductInput4x8BitPacked.
+spirv_instruction(extensions = ["SPV_KHR_integer_dot_product"], capabilities = [6019, 6018], id = 4450)
+int signed_dot(uint a, uint b, spirv_literal int packing);
+
+int dot_bytes(uint bytes, uint weights) {
+    return signed_dot(bytes, weights, 0);
+}
+#else
+int dot_bytes(uint bytes, uint weights) {
+    return total(unpack_bytes(bytes) * unpack_signed_bytes(weights));
+}
+#endif
+
+int cell;
+int y;
+
+ivec4 point_samples(ivec3 point) {
+    ivec4 samples = unpack_bytes(point_bytes(point, 0, cell, y));
+    return shape.deep == 0 ? samples : samples << 8 | unpack_bytes(point_bytes(point, 1, cell, y));
+}
+
+bool is_still() {
+    if (still_views.x == 0) return false;
+    bool same = point_samples(ivec3(still_views.x, 0, 0)) == point_samples(ivec3(still_views.y, 0, 0));
+    for (int index = 0; index < 4 && same; index++) {
+        int down = 2 * (index & 1) - 1;
+        same = point_samples(ivec3(0, 0, down)) == point_samples(ivec3(3 + (index >> 1), 0, down));
+    }
+    return same;
+}
+
+uint pooled_column(int group, int column) {
+    int at = clamp(column, 0, cell_count() - 1);
+    uint above = inputs[input_index(group, at, inside(shape, y - 2))];
+    uint below = inputs[input_index(group, at, inside(shape, y + 2))];
+    return average_bytes(average_bytes(above, below), inputs[input_index(group, at, y)]);
+}
+
+// Says how many groups it has loaded.
+int load_inputs() {
+    int groups = feature_count() / 4;
+    for (int group = 0; group < groups; group++) {
+        ACTIVATIONS(0, group) = inputs[input_index(group, cell, y)];
+        uint sides = average_bytes(pooled_column(group, cell - 1), pooled_column(group, cell + 1));
+        ACTIVATIONS(0, groups + group) = average_bytes(sides, pooled_column(group, cell));
+    }
+    int moved = view_count() - FIXED_VIEW_COUNT;
+    for (int view = 0; view < moved; view++) ACTIVATIONS(0, 2 * groups + view) = inputs[input_index(groups + view, cell, y)];
+    return 2 * groups + moved;
+}
+
+ivec4 predict() {
+    int middle = 1 << sample_bits(shape) - 1;
+    ivec4 base = point_samples(ivec3(0, 0, -1)) + point_samples(ivec3(0, 0, 1)) + 1 >> 1;
+    ivec4 blend = (base - middle << GAIN_BITS) + (shape.deep == 0 ? byte_rounding() : 1 << GAIN_BITS - 1);
+    int input_groups = load_inputs();
+    int next = layers_start();
+    for (int layer = 0; layer < layer_count(); layer++) {
+        int output_groups = int(model[next++]) / 4;
+        int shift = int(model[next++]);
+        for (int group = 0; group < output_groups; group++) {
+            ivec4 sums = ivec4(model[next], model[next + 1], model[next + 2], model[next + 3]);
+            next += 4;
+            for (int index = 0; index < input_groups; index++, next += 4) {
+                uint bytes = ACTIVATIONS(layer, index);
+                [[unroll]] for (int lane = 0; lane < 4; lane++) sums[lane] += dot_bytes(bytes, model[next + lane]);
+            }
+            if (layer + 1 < layer_count()) {
+                ACTIVATIONS(layer + 1, group) = pack_bytes(clamp(sums >> shift, 0, MAX_ACTIVATION));
+                continue;
+            }
+            ivec4 gains = sums >> shift << 16 >> 16;
+            for (int lane = 0; lane < 4; lane++) {
+                int tap = taps_start() + 2 * (4 * group + lane);
+                blend += gains[lane] * ((point_samples(triple_at(tap)) + point_samples(triple_at(tap + 1)) + 1 >> 1) - base);
+            }
+        }
+        input_groups = output_groups;
+    }
+    if (shape.deep == 0) blend = blend << 16 >> 16;
+    return clamp((blend >> GAIN_BITS) + middle, 0, largest_sample(shape));
+}
+
+void main() {
+    cell = int(gl_GlobalInvocationID.x);
+    y = made.x + 2 * int(gl_GlobalInvocationID.y) + 1 - parity;
+    if (cell >= cell_count() || y >= made.y) return;
+    store_cell(cell, y, is_still() ? point_samples(ivec3(still_views.x, 0, 0)) : predict());
+}
