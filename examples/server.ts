@@ -12,7 +12,7 @@ const HOST = process.env.HOST || "127.0.0.1";
 const PORT = setting("PORT", 3000, 65535);
 const MAX_JOBS = setting("MAX_JOBS", 32);
 const MAX_PIXELS = setting("MAX_PIXELS", 1920 * 1088);
-/** A client that neither sends nor reads for this long loses its place. */
+/** A client that stalls, or sends only a trickle, for this long loses its place. */
 const IDLE_SECONDS = setting("IDLE_SECONDS", 30, 255);
 
 /** What a client may choose. Threads and look-ahead cost memory, so they are not among them. */
@@ -35,6 +35,14 @@ function refusal(status: number, reason: string, headers: Record<string, string>
   });
 }
 
+/** Frees each chunk once the next is asked for. The garbage collector would let them pile up. */
+async function* freeing(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  for await (const chunk of chunks) {
+    yield chunk;
+    if (chunk.length === chunk.buffer.byteLength) (chunk.buffer as ArrayBuffer).transfer(0);
+  }
+}
+
 async function restore(request: Request, parameters: URLSearchParams): Promise<Response> {
   const unknown = [...parameters.keys()].find((name) => !PARAMETERS.includes(name));
   if (unknown !== undefined) {
@@ -46,7 +54,7 @@ async function restore(request: Request, parameters: URLSearchParams): Promise<R
   await using starting = new AsyncDisposableStack();
   jobs++;
   starting.defer(() => void jobs--);
-  const input = await Y4mReader.open(request.body ?? new Blob().stream());
+  const input = await Y4mReader.open(freeing(request.body ?? new Blob().stream()));
   starting.defer(() => input.close());
   const { width, height } = input.header;
   if (width * height > MAX_PIXELS) {
@@ -61,22 +69,13 @@ async function restore(request: Request, parameters: URLSearchParams): Promise<R
   request.signal.throwIfAborted();
   const running = starting.move();
   request.signal.addEventListener("abort", () => running.disposeAsync());
-  const body = new ReadableStream<Uint8Array>({
-    async pull(controller): Promise<void> {
-      try {
-        const { done, value } = first.shift() ?? await output.read();
-        if (!done) return controller.enqueue(value);
-        await running.disposeAsync();
-        controller.close();
-      } catch (error) {
-        // The status has been sent, so the client is told by a response that breaks off.
-        await running.disposeAsync();
-        controller.error(error);
-      }
-    },
-    cancel: () => running.disposeAsync(),
-  }, { highWaterMark: 0 });
-  return new Response(body, { headers: { "Content-Type": "video/x-yuv4mpeg" } });
+  // An error from here on cannot change the status, so it makes the response break off.
+  async function* body(): AsyncGenerator<Uint8Array> {
+    await using _ = running;
+    for (let next; !(next = first.shift() ?? await output.read()).done;) yield next.value;
+  }
+  const chunks = freeing(body()) as unknown as BodyInit; // Bun takes any async iterable.
+  return new Response(chunks, { headers: { "Content-Type": "video/x-yuv4mpeg" } });
 }
 
 async function route(request: Request): Promise<Response> {

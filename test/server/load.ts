@@ -58,6 +58,7 @@ async function measure(quality: string) {
     wrong += results.filter((right) => !right).length;
     const seconds = ((performance.now() - start) / 1000).toFixed(1);
     await untilJobs(server.url, 0);
+    await pause(500); // Bun's allocator gives memory back a moment after it is freed.
     memory.push((await health(server.url)).memory / 2 ** 20);
     console.log(`round ${round}: ${seconds} s, then ${memory.at(-1).toFixed(0)} MiB`);
   }
