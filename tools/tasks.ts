@@ -46,7 +46,15 @@ function test(files: string[]): void {
   if (everything) {
     zigBuild("install", "test", "--summary", "new");
     const sources = find("src/**/*.ts").filter((path) => !path.endsWith(".test.ts"));
-    run([...denoTest, "--doc", "--parallel", "--reporter=dot", "mod.ts", ...sources]);
+    run([
+      ...denoTest,
+      "--doc",
+      "--parallel",
+      "--reporter=dot",
+      "mod.ts",
+      "docs/api.md",
+      ...sources,
+    ]);
   } else build();
   const tests = everything ? find("{src,test,bench}/**/*.test.ts") : files;
   run([...denoTest, "--parallel", ...tests]);
