@@ -134,7 +134,8 @@ export function parseArguments(words: readonly string[]): Request {
   const reports = flags.get("report") ?? [];
   const unfit = reports.find((name) => !/\.(json|html?)$/i.test(name));
   if (unfit) throw new UsageError(`--report writes .json or .html, not "${unfit}"`);
-  const [input, output] = files;
+  // Where standard output is a file, that file must not be replaced under the shell.
+  const [input, output] = files.map((name, i) => i === 1 && name === "/dev/stdout" ? "-" : name);
   const timestamps = flags.get("timestamps")?.at(-1);
   if (timestamps && !output) throw new UsageError("--timestamps needs an output");
   const written = [output, timestamps, ...reports].filter((name) => name !== undefined);

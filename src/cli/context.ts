@@ -2,9 +2,7 @@
 export interface Context {
   /** Undoes whatever is unfinished when the run ends, for any reason. */
   readonly cleanup: AsyncDisposableStack;
-  /** Aborts when the user or the system asks the run to end. */
-  readonly signal: AbortSignal;
-  /** Nothing needs undoing on a signal, so a call may wait on a pipe with the event loop stopped. */
-  readonly mayBlock: boolean;
+  /** Aborts when the run is asked to end. Absent where nothing needs undoing, and a signal may kill. */
+  readonly signal?: AbortSignal;
   warn(message: string): void;
 }

@@ -1,6 +1,7 @@
 // Reading and writing file descriptors. Blocking calls move bytes straight between the kernel and
-// a frame, and the library's threads work meanwhile.
-import { read, readSync, write, writeSync } from "node:fs";
+// a frame, and the library's threads work meanwhile. But no signal handler runs while one waits,
+// so where there is a `signal` to heed, a pipe or a device is worked in the background.
+import { fstatSync, open, openSync, read, readSync, write, writeSync } from "node:fs";
 import { codeOf } from "../ffmpeg/staged.ts";
 
 export const STDIN = 0;
@@ -8,6 +9,21 @@ export const STDOUT = 1;
 export const STDERR = 2;
 
 type Transfer = (bytes: Uint8Array) => number | Promise<number>;
+type Callback = (error: Error | null, result: number) => void;
+
+/** Gives up waiting when the signal aborts. */
+function inBackground(signal: AbortSignal, call: (done: Callback) => void): Promise<number> {
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    const abort = (): void => reject(signal.reason);
+    signal.addEventListener("abort", abort);
+    call((error, result) => {
+      signal.removeEventListener("abort", abort);
+      if (error) reject(error);
+      else resolve(result);
+    });
+  });
+}
 
 /** Another process can have made a shared pipe or terminal non-blocking. */
 function retrying(transfer: Transfer): (bytes: Uint8Array) => Promise<number> {
@@ -24,25 +40,29 @@ function retrying(transfer: Transfer): (bytes: Uint8Array) => Promise<number> {
   };
 }
 
-function inBackground(call: typeof read | typeof write, fd: number): Transfer {
-  return (bytes) =>
-    new Promise((resolve, reject) => {
-      (call as typeof read)(fd, bytes, 0, bytes.length, null, (error, count) => {
-        if (error) reject(error);
-        else resolve(count);
-      });
-    });
+/** A named pipe opens only when its other end does. */
+export async function openPath(
+  path: string,
+  flags: "r" | "w",
+  signal?: AbortSignal,
+): Promise<number> {
+  if (!signal) return openSync(path, flags);
+  return await inBackground(signal, (done) => open(path, flags, done));
 }
 
-/** `blocking` is faster, but no signal handler runs while the other end of a pipe stalls. */
-export function readerOf(fd: number, blocking: boolean): (into: Uint8Array) => Promise<number> {
-  const direct: Transfer = (into) => readSync(fd, into, 0, into.length, null);
-  return retrying(blocking ? direct : inBackground(read, fd));
+export function readerOf(fd: number, signal?: AbortSignal): (into: Uint8Array) => Promise<number> {
+  if (!signal || fstatSync(fd).isFile()) return retrying((into) => readSync(fd, into));
+  return retrying((into) =>
+    inBackground(signal, (done) => read(fd, into, 0, into.length, null, done))
+  );
 }
 
-export function writerOf(fd: number, blocking: boolean): (bytes: Uint8Array) => Promise<void> {
-  const direct: Transfer = (bytes) => writeSync(fd, bytes);
-  const writeSome = retrying(blocking ? direct : inBackground(write, fd));
+export function writerOf(fd: number, signal?: AbortSignal): (bytes: Uint8Array) => Promise<void> {
+  const writeSome = !signal || fstatSync(fd).isFile()
+    ? retrying((bytes) => writeSync(fd, bytes))
+    : retrying((bytes) =>
+      inBackground(signal, (done) => write(fd, bytes, 0, bytes.length, null, done))
+    );
   return async (bytes) => {
     for (let at = 0; at < bytes.length;) at += await writeSome(bytes.subarray(at));
   };

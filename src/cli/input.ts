@@ -11,7 +11,7 @@ import { Y4mReader } from "../y4m/reader.ts";
 import { frameMarker } from "../y4m/writer.ts";
 import { UsageError } from "./arguments.ts";
 import type { Context } from "./context.ts";
-import { readerOf, STDIN } from "./descriptor.ts";
+import { openPath, readerOf, STDIN } from "./descriptor.ts";
 
 export interface Input {
   readonly reader: FrameSource;
@@ -23,38 +23,33 @@ export interface Input {
   readonly stat: Stats;
 }
 
-function open(name: string): number {
-  try {
-    return openSync(name, "r");
-  } catch (error) {
-    throw fileError("read", name, error);
-  }
-}
-
 /** The contents decide where they can: a file's name may be wrong. */
 export function isY4mInput(name: string): boolean {
   const stat = name === "-" ? undefined : statOf(name);
   if (!stat?.isFile() || stat.size === 0 || /\.y4m$/i.test(name)) return true;
-  const fd = open(name);
+  const start = new Uint8Array(SIGNATURE.length);
   try {
-    const start = new Uint8Array(SIGNATURE.length);
+    const fd = openSync(name, "r");
     readSync(fd, start, 0, start.length, 0);
-    return String.fromCharCode(...start) === SIGNATURE;
-  } finally {
     closeSync(fd);
+  } catch (error) {
+    throw fileError("read", name, error);
   }
+  return String.fromCharCode(...start) === SIGNATURE;
 }
 
 async function openY4m(name: string, context: Context): Promise<Input> {
   if (name === "-" && isatty(STDIN)) {
     throw new UsageError("- reads Y4M from standard input, which is a terminal");
   }
-  const fd = name === "-" ? STDIN : open(name);
+  const fail = (error: unknown): never => {
+    throw fileError("read", name === "-" ? "standard input" : name, error);
+  };
+  const fd = name === "-" ? STDIN : await openPath(name, "r", context.signal).catch(fail);
   if (name !== "-") context.cleanup.defer(() => closeSync(fd));
   const stat = fstatSync(fd);
-  if (stat.isDirectory()) throw fileError("read", name, { code: "EISDIR" });
-
-  const reader = await Y4mReader.open({ read: readerOf(fd, context.mayBlock || stat.isFile()) });
+  const read = readerOf(fd, context.signal);
+  const reader = await Y4mReader.open({ read: (into) => read(into).catch(fail) });
   checkSize(reader.header);
   const frameRate = rateOf(reader.header);
   if (!reader.header.frameRate) {

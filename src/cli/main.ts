@@ -17,7 +17,7 @@ import { type Job, parseArguments, UsageError } from "./arguments.ts";
 import { print, STDOUT } from "./descriptor.ts";
 import { HELP } from "./help.ts";
 import { leavesSomethingToUndo, run } from "./run.ts";
-import { catchSignals, Interrupted, whenAborted } from "./signals.ts";
+import { catchSignals, Interrupted } from "./signals.ts";
 import { Status } from "./status.ts";
 import { OutputClosed } from "./target.ts";
 
@@ -31,14 +31,17 @@ const ANSWERS = {
 };
 
 async function runAndTidy(job: Job, status: Status): Promise<void> {
-  const controller = new AbortController();
-  const { signal } = controller;
-  const mayBlock = !leavesSomethingToUndo(job);
   using handlers = new DisposableStack();
-  if (!mayBlock) catchSignals(controller, handlers);
-  await using cleanup = new AsyncDisposableStack();
+  const signal = leavesSomethingToUndo(job) ? catchSignals(handlers) : undefined;
   const warn = (message: string): void => status.complain(`warning: ${message}`);
-  await Promise.race([run(job, status, { cleanup, signal, mayBlock, warn }), whenAborted(signal)]);
+  try {
+    await using cleanup = new AsyncDisposableStack();
+    await run(job, status, { cleanup, signal, warn });
+  } catch (error) {
+    // Ctrl-C also reaches FFmpeg and the rest of a pipeline, whose failures are then only its effects.
+    signal?.throwIfAborted();
+    throw error;
+  }
 }
 
 /**

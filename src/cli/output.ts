@@ -8,7 +8,7 @@ import { type Job, UsageError } from "./arguments.ts";
 import type { Context } from "./context.ts";
 import { STDOUT } from "./descriptor.ts";
 import type { Input } from "./input.ts";
-import { isStream, Target } from "./target.ts";
+import { isStream, openTarget, type Target } from "./target.ts";
 
 /** Takes every restored frame. Nothing has its final name before `finish`. */
 export interface Output {
@@ -36,12 +36,6 @@ export function checkOutput({ output, encoderArguments }: Job): void {
   }
 }
 
-function openTarget(name: string, job: Job, context: Context): Target {
-  const target = new Target(name, job.force, context.mayBlock);
-  context.cleanup.defer(() => target.discard());
-  return target;
-}
-
 async function openY4m(
   name: string,
   header: Y4mHeader,
@@ -49,7 +43,7 @@ async function openY4m(
   { container }: Input,
   context: Context,
 ): Promise<Output> {
-  const target = openTarget(name, job, context);
+  const target = await openTarget(name, job.force, context);
   if (container) (await import("../ffmpeg/writer.ts")).warnOfY4mLosses(container, context.warn);
   const { line, dropped } = formatHeader(header);
   for (const tag of dropped) {
@@ -86,7 +80,7 @@ export async function openVideo(
 }
 
 export async function openTimestamps(name: string, job: Job, context: Context): Promise<Output> {
-  const target = openTarget(name, job, context);
+  const target = await openTarget(name, job.force, context);
   await target.write("# timestamp format v2\n");
   return {
     write: ({ timestamp }) => target.write(`${(timestamp / 1000).toFixed(3)}\n`),
@@ -100,7 +94,8 @@ export async function openReports(
   job: Job,
   context: Context,
 ): Promise<Output> {
-  const targets = job.reports.map((report) => openTarget(report, job, context));
+  const targets: Target[] = [];
+  for (const report of job.reports) targets.push(await openTarget(report, job.force, context));
   const { ReportBuilder } = await import("../report/builder.ts");
   const builder = new ReportBuilder(options, { name, pictures: job.reports.some(isPage) });
   return {

@@ -92,6 +92,7 @@ export async function run(job: Job, status: Status, context: Context): Promise<v
   status.begin();
   let start: number | undefined;
   for await (const frame of restoredFrames({ read }, session)) {
+    context.signal?.throwIfAborted();
     let wanted = true;
     for (const output of outputs) wanted = await output.write(frame) !== false && wanted;
     if (!wanted) break;
@@ -100,7 +101,7 @@ export async function run(job: Job, status: Status, context: Context): Promise<v
     status.advance(frames, frame.timestamp + frame.duration - start, input.duration);
   }
   for (const output of outputs) {
-    context.signal.throwIfAborted();
+    context.signal?.throwIfAborted();
     await output.finish();
   }
   if (damage) throw damage;

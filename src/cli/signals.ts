@@ -14,16 +14,13 @@ export class Interrupted extends Error {
 }
 
 /** Turns the signals that would kill the process into an abort, until `scope` is disposed. */
-export function catchSignals(controller: AbortController, scope: DisposableStack): void {
+export function catchSignals(scope: DisposableStack): AbortSignal {
+  const controller = new AbortController();
   for (const name of Object.keys(NUMBERS) as (keyof typeof NUMBERS)[]) {
     if (process.platform === "win32" && name !== "SIGINT") continue;
     const listener = (): void => controller.abort(new Interrupted(name));
     process.on(name, listener);
     scope.defer(() => void process.off(name, listener));
   }
-}
-
-/** Rejects with the signal's reason. Racing against it ends a wait for a pipe that has stalled. */
-export function whenAborted(signal: AbortSignal): Promise<never> {
-  return new Promise((_, reject) => signal.addEventListener("abort", () => reject(signal.reason)));
+  return controller.signal;
 }

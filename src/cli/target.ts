@@ -1,9 +1,17 @@
-import { closeSync, fstatSync, openSync } from "node:fs";
+import { closeSync } from "node:fs";
 import { codeOf, fileError, StagedFile, statOf } from "../ffmpeg/staged.ts";
-import { STDOUT, writerOf } from "./descriptor.ts";
+import type { Context } from "./context.ts";
+import { openPath, STDOUT, writerOf } from "./descriptor.ts";
 
 /** Whoever read our output wants no more, as `head` does. That is no failure. */
 export class OutputClosed extends Error {}
+
+/** A place that the command writes bytes to. */
+export interface Target {
+  write(data: Uint8Array | string): Promise<void>;
+  /** Gives a file its final name. Without this, the end of the run deletes it. */
+  commit(): void;
+}
 
 /** Standard output, a pipe or a device: written in place, and never replaced. */
 export function isStream(name: string): boolean {
@@ -11,49 +19,26 @@ export function isStream(name: string): boolean {
   return name === "-" || stat !== undefined && !stat.isFile() && !stat.isDirectory();
 }
 
-/** A place that the command writes bytes to. */
-export class Target {
-  readonly #name: string;
-  readonly #staged: StagedFile | undefined;
-  readonly #write: (bytes: Uint8Array) => Promise<void>;
-  #fd: number | undefined;
-
-  constructor(name: string, force: boolean, mayBlock: boolean) {
-    this.#name = name === "-" ? "standard output" : name;
-    this.#staged = isStream(name) ? undefined : new StagedFile(name, force);
-    try {
-      this.#fd = name === "-" ? undefined : openSync(this.#staged?.temporary ?? name, "w");
-    } catch (error) {
-      this.#staged?.discard();
-      throw fileError("write", name, error);
-    }
-    const fd = this.#fd ?? STDOUT;
-    this.#write = writerOf(fd, mayBlock || fstatSync(fd).isFile());
-  }
-
-  async write(data: Uint8Array | string): Promise<void> {
-    try {
-      await this.#write(typeof data === "string" ? new TextEncoder().encode(data) : data);
-    } catch (error) {
-      if (codeOf(error) === "EPIPE" || codeOf(error) === "ECONNRESET") throw new OutputClosed();
-      throw fileError("write", this.#name, error);
-    }
-  }
-
-  commit(): void {
-    this.#close();
-    this.#staged?.commit();
-  }
-
-  /** Does nothing after `commit`. */
-  discard(): void {
-    this.#close();
-    this.#staged?.discard();
-  }
-
-  #close(): void {
-    const fd = this.#fd;
-    this.#fd = undefined;
-    if (fd !== undefined) closeSync(fd);
-  }
+export async function openTarget(name: string, force: boolean, context: Context): Promise<Target> {
+  const { cleanup, signal } = context;
+  const fail = (error: unknown): never => {
+    if (codeOf(error) === "EPIPE" || codeOf(error) === "ECONNRESET") throw new OutputClosed();
+    throw fileError("write", name === "-" ? "standard output" : name, error);
+  };
+  const staged = isStream(name) ? undefined : new StagedFile(name, force);
+  cleanup.defer(() => staged?.discard());
+  const fd = name === "-"
+    ? STDOUT
+    : await openPath(staged?.temporary ?? name, "w", signal).catch(fail);
+  const closing = cleanup.use(new DisposableStack());
+  if (name !== "-") closing.defer(() => closeSync(fd));
+  const write = writerOf(fd, signal);
+  return {
+    write: (data) =>
+      write(typeof data === "string" ? new TextEncoder().encode(data) : data).catch(fail),
+    commit(): void {
+      closing.dispose();
+      staged?.commit();
+    },
+  };
 }

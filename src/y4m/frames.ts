@@ -1,5 +1,5 @@
 import type { InputFrame, OutputFrame } from "../frame.ts";
-import { runAsync, type Session } from "../session.ts";
+import { drain, runAsync, type Session } from "../session.ts";
 import type { Y4mHeader } from "./header.ts";
 
 export type PackedFrame = InputFrame & { readonly data: Uint8Array };
@@ -31,7 +31,8 @@ export async function* restoredFrames(
   const failures: unknown[] = [];
   for (;;) {
     const input = await source.read(session.allocate()).catch((error) => void failures.push(error));
-    for (const frame of await runAsync(session, input ? { ...input, transfer: true } : null)) {
+    const frames = input ? await runAsync(session, { ...input, transfer: true }) : drain(session);
+    for await (const frame of frames) {
       yield frame;
       frame.close();
     }

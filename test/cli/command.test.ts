@@ -21,6 +21,7 @@ import {
   PTIR,
   ptir,
   range,
+  run,
   splitY4m,
   start,
   succeeding,
@@ -122,6 +123,7 @@ test("bad input is refused in one line, and no file is made", async () => {
     assertRefused(await ptir(["--mode", "film", "-", "out.y4m"], { ...folder, input }), cause);
   }
   assertRefused(await ptir(["new\nline.vob", "out.mkv"], folder), "new?line.vob: no such file");
+  assertRefused(await ptir([".", "out.mkv"], folder), "cannot read .: it is a folder");
   assertRefused(
     await ptir(["-", "none/out.y4m"], { ...folder, input: FILM }),
     "cannot write none/out.y4m",
@@ -185,4 +187,15 @@ test("a signal while the input stalls leaves no file", async () => {
   assertRefused(await result, "stopped by SIGTERM", 143);
   child.stdin.destroy();
   assertEquals(folder.list(), []);
+});
+
+test("a signal ends the wait for a named pipe that nobody opens", async () => {
+  using folder = new Folder();
+  await succeeding(run(["mkfifo", "pipe"], folder));
+  const { child, result } = start([...PTIR, "--report", "r.json", "-", "pipe"], folder);
+  child.stdin.end(FILM);
+  await until(() => folder.list().length === 2);
+  process.kill(child.pid!, "SIGINT");
+  assertRefused(await result, "stopped by SIGINT", 130);
+  assertEquals(folder.list(), ["pipe"]);
 });
