@@ -126,6 +126,13 @@ const BY_EXTENSION: Readonly<Record<string, Container>> = {
   ".mpg": PROGRAM_STREAM,
   ".mpeg": PROGRAM_STREAM,
   ".vob": PROGRAM_STREAM,
+  ".nut": {
+    encoders: [FFV1],
+    variableRate: true,
+    copies: /^(aac|e?ac3|flac|mp[23]|pcm_(u8|[sf](16|24|32)[lb]e))$/,
+    sound: "flac",
+    chapters: true,
+  },
   ".avi": {
     encoders: [FFV1],
     variableRate: false,

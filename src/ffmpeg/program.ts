@@ -28,7 +28,7 @@ const HOW_TO_INSTALL = "ptir needs FFmpeg 5.1 or later for anything but Y4M: ins
 
 /** What FFmpeg says as a failure travels up through its layers. */
 const ECHOES =
-  /^(Conversion failed|Terminating thread|Task finished|Nothing was written|Could not open encoder before EOF|Error sending frames|Error splitting|Error opening output files|Error muxing a packet)/;
+  /^(Conversion failed|Terminating thread|Task finished|Nothing was written|Could not open encoder before EOF|Error sending frames|Error splitting|Error opening (in|out)put file|Error selecting an encoder|Error muxing a packet)/;
 
 /** FFmpeg 5.1 exits with status 0 when only the end of a file could not be written. */
 const FAILED_WRITE = /^Error (writing trailer|closing file)/;
@@ -167,6 +167,7 @@ export class Program {
   #cause(): string {
     const all = this.#errors.join("; ");
     if (/option.*fps_mode/.test(all)) return `it is too old; ${HOW_TO_INSTALL}`;
+    if (/Unable to (find|choose) .*output format/.test(all)) return "it knows no such extension";
     return /No space left on device|Disk quota exceeded|File too large/.exec(all)?.[0] ??
       (this.#errors.slice(-3).join("; ").replace(/file:\S.*?: /g, "") || this.#lastLine);
   }

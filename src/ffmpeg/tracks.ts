@@ -30,6 +30,13 @@ function codecFor(track: Track, container: Container): string | undefined {
   return TEXT_SUBTITLES.test(codec_name) ? container.text : undefined;
 }
 
+function whyLeftOut({ unusable, codec_type, disposition }: Track): string {
+  if (unusable) return unusable;
+  if (disposition?.attached_pic) return "it is a cover picture";
+  if (codec_type === "video") return "ptir keeps one video track";
+  return codec_type === "data" ? "it is not sound or subtitles" : "the output cannot hold it";
+}
+
 /** Menus, tables and chapter text, which nobody would miss as tracks. */
 function isPlumbing({ codec_type, codec_name }: Track): boolean {
   return (!codec_type || codec_type === "data" || codec_type === "unknown") &&
@@ -54,12 +61,7 @@ export function planTracks(
     if (given.includes(`-${letter}n`) && letter !== "v") continue;
     const codec = codecFor(track, container);
     if (codec === undefined) {
-      const kept = letter in counts ? "the output cannot hold it" : "ptir keeps one video track";
-      warn(
-        `${nameOf(track)} is left out: ${
-          track.unusable ?? (letter === "d" ? "it is not sound or subtitles" : kept)
-        }`,
-      );
+      warn(`${nameOf(track)} is left out: ${whyLeftOut(track)}`);
       continue;
     }
     // Subtitles are sparse. FFmpeg would read the sound far ahead in search of the next one.

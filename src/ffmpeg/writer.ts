@@ -57,6 +57,7 @@ function rateArguments(variable: boolean, rate: FrameRate, given: readonly strin
 
 /** The encoder also looks the input over, and its complaints about that explain no failure. */
 function isAboutOutput({ part, text }: LogLine, source: Probe | undefined): boolean {
+  if (text.includes("output format")) return true;
   const decoders = source ? [source.video, ...source.others].map((track) => track.codec_name) : [];
   return !decoders.includes(part) && !/^null$/i.test(part) && !/^Error while decoding/.test(text);
 }

@@ -59,6 +59,8 @@ ffmpegTest("a failing encoder shows its cause and spares the old file", async (w
   assertFailed(await workshop.ptir("--force", "in.mkv", "link.mkv"), "never written over");
   const words = ["--force", "--report", "r.json", "in.mkv", "out.mkv", "--", "-c:v", "nonesuch"];
   assertFailed(await workshop.ptir(...words), "cannot write out.mkv: .*nonesuch");
+  const unknown = await workshop.ptir("in.mkv", "out.foo");
+  assertMatch(unknown.stderr, /cannot write out.foo: it knows no such extension\n$/);
   assertEquals(workshop.list(), ["in.mkv", "link.mkv", "out.mkv"]);
   assertEquals(readFileSync(workshop.path("out.mkv"), "utf8"), "old");
   assertEquals(readFileSync(workshop.path("in.mkv")), input);

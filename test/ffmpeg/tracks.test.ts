@@ -1,5 +1,11 @@
 // What lies beside the pictures, and pictures of unusual kinds.
-import { assert, assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
+import {
+  assert,
+  assertAlmostEquals,
+  assertEquals,
+  assertRejects,
+  assertStringIncludes,
+} from "@std/assert";
 import { Buffer } from "node:buffer";
 import { writeFileSync } from "node:fs";
 import process from "node:process";
@@ -140,4 +146,44 @@ ffmpegTest("an abort or a wrong call leaves nothing behind", async (workshop) =>
   await assertRejects(() => writer.finish(), Error, "enough");
   await assertRejects(() => writer.write({ data, timestamp: 1 }), PtirError, "closed");
   assertEquals(workshop.list(), []);
+});
+
+/** One sector of a VOB, with a 2x2 subtitle that is shown for a second. */
+function subtitleSector(packHeader: Buffer, seconds: number): Buffer {
+  const lines = "90 90";
+  const show = "0000 001e 01 033210 04fff0 05000001000001 0600040005 ff";
+  const hide = "0058 001e 02 ff";
+  const picture = Buffer.from(`0024 0006 ${lines} ${show} ${hide}`.replaceAll(" ", ""), "hex");
+  const sector = Buffer.alloc(2048, 0xff);
+  const pts = Math.round(90_000 * seconds);
+  const stamp = [0x21, pts >> 22, pts >> 14 | 1, pts >> 7, pts << 1 | 1];
+  const packet = Buffer.of(0, 0, 1, 0xbd, 0, 9 + picture.length, 0x81, 0x80, 5, ...stamp, 0x20);
+  const padding = sector.length - packHeader.length - packet.length - picture.length - 6;
+  const rest = Buffer.of(0, 0, 1, 0xbe, padding >> 8, padding);
+  Buffer.concat([packHeader, packet, picture, rest]).copy(sector);
+  return sector;
+}
+
+ffmpegTest("a DVD subtitle that first speaks late is kept, at its time", async (workshop) => {
+  const vob = await workshop.ffmpeg(
+    "-i - -f lavfi -i sine=d=9:r=48000 -vf loop=8:30 -c:v mpeg2video -c:a ac3 -f dvd -",
+    FILM,
+  );
+  const at = 2048 * Math.floor(0.85 * vob.length / 2048);
+  const sector = subtitleSector(vob.subarray(at, at + 14), 8);
+  writeFileSync(
+    workshop.path("in.vob"),
+    Buffer.concat([vob.subarray(0, at), sector, vob.subarray(at)]),
+  );
+  const before = await workshop.probe("in.vob");
+  for (const name of LONG ? ["out.mkv", "out.mp4"] : ["out.mkv"]) {
+    await workshop.convert("--mode", "detect", "in.vob", name);
+    const { subtitles, times, timesOf } = await workshop.probe(name);
+    assertEquals(subtitles.map((track) => track.codec_name), ["dvd_subtitle"]);
+    assertAlmostEquals(
+      timesOf(subtitles[0])[0] - times[0],
+      8 - Number(before.video.start_time),
+      0.002,
+    );
+  }
 });
