@@ -138,7 +138,7 @@ inline fn fold(comptime distance: i32, a: anytype, b: @TypeOf(a)) @TypeOf(a) {
     return @shuffle(i32, a, b, masks[0]) +% @shuffle(i32, a, b, masks[1]);
 }
 
-fn intrinsic(comptime name: []const u8, comptime Function: type) *const Function {
+inline fn intrinsic(comptime name: []const u8, comptime Function: type) *const Function {
     return @extern(*const Function, .{ .name = "llvm.x86." ++ name });
 }
 
