@@ -33,8 +33,8 @@ export function progressLine({ frames, done, total, seconds }: Progress, columns
     ...share ? [`${clockTime(seconds * (1 - share) / share)} left`] : [],
   ].join("  ");
   if (columns === undefined) return text;
-  // The room is a multiple of four, so that the bar seldom changes length with the text.
-  const length = Math.min(LONGEST_BAR, (columns - text.length - 4) & ~3);
+  // A multiple of four seldom changes with the text. An echoed "^C" must fit on the line too.
+  const length = Math.min(LONGEST_BAR, (columns - text.length - 6) & ~3);
   if (share === undefined || length < SHORTEST_BAR) return text.slice(0, columns - 1);
   return `[${"#".repeat(Math.round(share * length)).padEnd(length, "-")}] ${text}`;
 }

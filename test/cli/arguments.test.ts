@@ -76,7 +76,7 @@ test("progress gives the speed and the time left, and fits any terminal", () => 
   const progress = { frames: 1800, done: 60e6, total: 240e6, seconds: 20 };
   const text = "25%  1:00 of 4:00  90 frames/s (3.0x)  1:00 left";
   assertEquals(progressLine(progress), text);
-  assertEquals(progressLine(progress, 80), `[#######---------------------] ${text}`);
+  assertEquals(progressLine(progress, 80), `[######------------------] ${text}`);
   assertEquals(progressLine({ ...progress, total: 1e6 }, 80), "1:00  90 frames/s (3.0x)");
   for (let columns = 1; columns < 200; columns++) {
     assert(progressLine(progress, columns).length < columns);
