@@ -15,6 +15,14 @@ const render = internals.render;
 /// Milliseconds by the clock, and of processor time on all threads together.
 pub const Cost = struct { wall: f64, cpu: f64, frames: f64 };
 
+const Copy = fn (to: [*]u8, from: [*]const u8, bytes: usize) callconv(.c) [*]u8;
+
+/// Zig links a copy of its own, which would flatter us: the system's is faster.
+fn fastestCopy() *const Copy {
+    const system = if (@import("builtin").os.tag == .linux) std.c.dlsym(null, "memcpy") else null;
+    return @ptrCast(@alignCast(system orelse return @extern(*const Copy, .{ .name = "memcpy" })));
+}
+
 pub const Bench = struct {
     io: std.Io,
     arena: std.mem.Allocator,
@@ -47,11 +55,11 @@ pub const Bench = struct {
     /// The limit: no filter can be faster than reading each frame and writing it once.
     pub fn copy(bench: Bench) !Cost {
         const outputs: [2]Canvas = .{ try .init(bench.arena, bench.clip.layout), try .init(bench.arena, bench.clip.layout) };
+        const memcpy = fastestCopy();
         const watch: Stopwatch = .start(bench.io);
         var frames: usize = 0;
         while (watch.within(bench.seconds)) : (frames += 1) {
-            @memcpy(outputs[frames % 2].memory, bench.clip.at(frames).memory);
-            std.mem.doNotOptimizeAway(outputs[frames % 2].memory.ptr);
+            _ = memcpy(outputs[frames % 2].memory.ptr, bench.clip.at(frames).memory.ptr, outputs[0].memory.len);
         }
         return watch.per(frames, 1);
     }
