@@ -51,6 +51,7 @@ const Cpu = struct {
     renders: []RenderTask,
     /// An equal share for each lane of the queue.
     scratch: []align(64) u8,
+    renders_in_flight: std.atomic.Value(u32) = .init(0),
     abandoned: std.atomic.Value(bool) = .init(false),
 
     fn of(context: *anyopaque) *Cpu {
@@ -72,7 +73,12 @@ const Cpu = struct {
     fn startRender(context: *anyopaque, request: *backend.Render) void {
         const cpu = of(context);
         const least: u32 = if (request.recipe.method == .weave) least_streamed_samples else least_interpolated_samples;
-        const slices = cpu.sliceCount(request.format, render.band_height, least);
+        var slices = cpu.sliceCount(request.format, render.band_height, least);
+        const others = cpu.renders_in_flight.fetchAdd(1, .monotonic);
+        // Each slice searches for motion far past its own lines, so there are only enough of them
+        // to keep the threads busy, with the other frames that are under way.
+        const searches = request.recipe.method == .interpolate and (cpu.config.quality == .balanced or cpu.config.quality == .best);
+        if (searches) slices = @min(slices, (2 * cpu.config.threads + others + 1) / (others + 2));
         const rendering = &cpu.renders[request.slot];
         rendering.* = .{
             .cpu = cpu,
@@ -163,6 +169,7 @@ const RenderTask = struct {
 
     fn finish(task: *pool.Task) void {
         const rendering: *RenderTask = @fieldParentPtr("task", task);
+        _ = rendering.cpu.renders_in_flight.fetchSub(1, .monotonic);
         rendering.request.done.signal(null);
     }
 };
