@@ -78,7 +78,7 @@ const Cpu = struct {
         // Each slice searches for motion far past its own lines, so there are only enough of them
         // to keep the threads busy, with the other frames that are under way.
         const searches = request.recipe.method == .interpolate and (cpu.config.quality == .balanced or cpu.config.quality == .best);
-        if (searches) slices = @min(slices, (2 * cpu.config.threads + others + 1) / (others + 2));
+        if (searches) slices = @min(slices, (cpu.config.threads + others) / (others + 1));
         const rendering = &cpu.renders[request.slot];
         rendering.* = .{
             .cpu = cpu,
