@@ -1,5 +1,6 @@
 //! The tests of `decide` and `schedule`. Some run long streams, so they are built optimised.
 
 test {
-    _ = @import("cadence/planner.zig");
+    _ = @import("cadence/tests/properties.zig");
+    _ = @import("cadence/tests/timing.zig");
 }

@@ -119,7 +119,7 @@ pub const Decider = struct {
         while (field > decider.cursor) {
             field -= 1;
             decider.timeline.frame(field / 2).states[@intCast(field % 2)] = state;
-            state = decider.stepsOf(field)[state.index()];
+            state = state.previous(decider.stepsOf(field));
         }
     }
 

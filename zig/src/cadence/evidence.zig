@@ -1,7 +1,7 @@
 //! What the pixels say about each field, as plain numbers: all that the search and the schedule see.
 
 /// Minus the logarithm of a likelihood, in sixteenths of a nat.
-pub const Cost = i32;
+pub const Cost = i16;
 pub const nat: Cost = 16;
 /// No single field can be trusted more than this.
 pub const most_cost = 10 * nat;
@@ -50,6 +50,8 @@ pub const Link = struct {
     stepped: f32 = 0,
     /// The share of blocks whose brightness took two like steps over the last three fields.
     ramping: f32 = 0,
+    /// The share of blocks that got much brighter, less those that got much darker, or the reverse.
+    jumped: f32 = 0,
 };
 
 /// By field order (the parity of the first field), then by field of the frame in that order.

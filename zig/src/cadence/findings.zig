@@ -41,15 +41,20 @@ fn cadenceOf(timeline: *const Timeline, picture: Picture) plan.Cadence {
     if (cadence != .@"2:2") return cadence;
     const own = picture.first / 2;
     var repeats: u32 = 0;
-    for (@max(timeline.first_frame, own -| 3)..@min(timeline.judged / 2, own + 4)) |number| {
-        const near = number + 1 >= own and number <= own + 1;
+    var repeats_near = false;
+    // The length of the last frame is unknown, so it goes by the frame before.
+    const middle = if (own + 1 == timeline.frames) own -| 1 else own;
+    for (@max(timeline.first_frame, middle -| 3)..@min(timeline.judged / 2, middle + 4)) |number| {
+        const near = number + 1 >= middle and number <= middle + 1;
         const flagged = timeline.frame(number).flags.field_count;
         if (near and flagged == 3) return .@"3:2";
         if (near and flagged == 6) return .@"6:4";
-        // One long frame alone is only a hitch in the timestamps.
-        if (timeline.repeatsField(number)) repeats += if (near) 2 else 1;
+        if (!timeline.repeatsField(number)) continue;
+        repeats += 1;
+        repeats_near = repeats_near or near;
     }
-    return if (repeats >= 3) .@"3:2" else cadence;
+    // One long frame alone is only a hitch in the timestamps.
+    return if (repeats_near and repeats > 1) .@"3:2" else cadence;
 }
 
 /// How far the evidence about the picture's fields favours the decision over any other.

@@ -10,7 +10,7 @@ const Recipe = plan.Recipe(u64);
 /// The whole picture: a weave where it has both fields.
 pub fn forPicture(timeline: *const Timeline, picture: Picture) Recipe {
     if (picture.count() == 1) return interpolated(timeline, picture.first);
-    if (picture.state.overlaid) return overlaid(timeline, picture, picture.first);
+    if (picture.state.overlaid) return forField(timeline, picture, picture.first);
     var second = picture.first + 1;
     for (picture.first + 2..picture.end) |candidate| {
         if (weaveFault(timeline, candidate) < weaveFault(timeline, second)) second = candidate;
@@ -33,10 +33,10 @@ pub fn interpolated(timeline: *const Timeline, field: u64) Recipe {
     return recipe;
 }
 
-/// One field of a picture that has video over it.
-pub fn overlaid(timeline: *const Timeline, picture: Picture, field: u64) Recipe {
+/// One field of video, or of a picture that has video over it.
+pub fn forField(timeline: *const Timeline, picture: Picture, field: u64) Recipe {
     var recipe = interpolated(timeline, field);
-    if (picture.count() == 1) return recipe;
+    if (picture.count() == 1 or !picture.state.overlaid) return recipe;
     recipe.method = .overlay;
     recipe.partner = (if (field + 1 < picture.end) field + 1 else field - 1) / 2;
     const shot = shotAround(timeline, field, 2 * decide.history - 2);
@@ -60,7 +60,9 @@ fn shotAround(timeline: *const Timeline, field: u64, reach: u64) struct { first:
 }
 
 fn follows(timeline: *const Timeline, field: u64) bool {
-    return !timeline.isCut(field) and timeline.parity(field) != timeline.parity(field - 1);
+    const link = timeline.evidenceOf(field).link;
+    const flash = link.jumped > 0.5 and link.change > 10;
+    return !flash and !timeline.isCut(field) and timeline.parity(field) != timeline.parity(field - 1);
 }
 
 /// Ranks the weaves of a field with the one before. Two fields that were coded together win a tie.

@@ -127,7 +127,7 @@ pub const Scheduler = struct {
         output.recipe = switch (scheduler.mode) {
             .detect => recipe.woven(timeline, field, field + 1),
             .double, .single => recipe.interpolated(timeline, field),
-            else => if (whole) recipe.forPicture(timeline, picture) else recipe.overlaid(timeline, picture, field),
+            else => if (whole) recipe.forPicture(timeline, picture) else recipe.forField(timeline, picture, field),
         };
         output.findings = findings.of(timeline, picture);
         output.findings.first_field = timeline.shownAs(field);

@@ -8,6 +8,12 @@ const Timeline = @import("timeline.zig").Timeline;
 
 /// How far, in slots, a frame may stray from the time at which the input showed its picture.
 const most_stray = 0.8;
+/// Pictures at the output's own rate may stray a whole slot, which often saves a drop at an edit.
+const most_stray_in_step = 1;
+/// Edits shorten pictures more often than they remove them, so film runs early to leave them room.
+const lead_in_step = 0.4;
+/// Timestamps are rounded, which must not push a picture over a limit.
+const rounding = 0.03;
 /// For each slot, times the square of its stray. Too small ever to outweigh a drop or a repeat.
 const stray_price = 0.05;
 const most_pictures = 16;
@@ -20,16 +26,29 @@ const Candidate = struct {
     end: f64,
     drop_price: f64,
     repeat_price: f64,
+    /// Its cadence has the output's rate.
+    in_step: bool,
 
     fn latest(candidate: Candidate) f64 {
         return @max(candidate.start, candidate.end - 1);
     }
 
+    fn lead(candidate: Candidate) f64 {
+        return if (candidate.in_step) lead_in_step else 0;
+    }
+
+    /// The lowest and the highest slot that the next picture may start on.
+    fn endSlots(candidate: Candidate) [2]f64 {
+        const stray: f64 = if (candidate.in_step) most_stray_in_step else most_stray;
+        const last = @max(candidate.start + stray, candidate.latest() + most_stray);
+        return .{ @ceil(candidate.end - stray - rounding), @floor(last + 1 + rounding) };
+    }
+
     fn price(candidate: Candidate, first_slot: f64, end_slot: f64) f64 {
         if (end_slot == first_slot) return candidate.drop_price;
         // Early is a little worse than late, so that a tie always falls the same way.
-        const early = 1.1 * @max(0, candidate.start - first_slot);
-        const late = @max(0, end_slot - 1 - candidate.latest());
+        const early = 1.1 * @max(0, candidate.start - candidate.lead() - first_slot);
+        const late = @max(0, end_slot - 1 + candidate.lead() - candidate.latest());
         return (end_slot - first_slot - 1) * candidate.repeat_price + stray_price * (early * early + late * late);
     }
 };
@@ -60,7 +79,8 @@ pub const Slots = struct {
             if (count == most_pictures or next == null) break;
             if (timeline.endOf(current.end - 1) < timeline.startOf(current.end)) break;
         }
-        return cheapestFirstShare(candidates[0..count]);
+        const last_chance = slots.used == 0 and picture.end == timeline.judged;
+        return @max(cheapestFirstShare(candidates[0..count]), @intFromBool(last_chance));
     }
 
     fn candidate(slots: Slots, timeline: *const Timeline, picture: decide.Picture) Candidate {
@@ -73,6 +93,7 @@ pub const Slots = struct {
             .end = (timeline.endOf(picture.end - 1) - slots.time(0)) / slots.period,
             .drop_price = 1 + shows,
             .repeat_price = 1 + shows,
+            .in_step = slots_each >= 0.9 and slots_each <= 1.1,
         };
         // A cadence at another rate must lose or gain frames all the time, and evenly is best.
         if (slots_each > 1.1) result.repeat_price = 0;
@@ -96,10 +117,8 @@ fn cheapestFirstShare(candidates: []const Candidate) u64 {
     var paths: [most_choices]Path = @splat(.{ .end_slot = 0, .price = 0, .first_share = 0 });
     var path_count: usize = 1;
     for (candidates, 0..) |candidate, index| {
-        // Timestamps are rounded, which must not push a picture over the limit.
-        const slack = most_stray + 0.03;
-        const lowest = @max(paths[0].end_slot, @ceil(candidate.end - slack));
-        const highest = @max(lowest, @floor(candidate.latest() + 1 + slack));
+        const lowest = @max(paths[0].end_slot, candidate.endSlots()[0]);
+        const highest = @max(lowest, candidate.endSlots()[1]);
         const earlier = paths;
         const earlier_count = path_count;
         path_count = @intFromFloat(@min(most_choices, highest - lowest + 1));
@@ -115,8 +134,9 @@ fn cheapestFirstShare(candidates: []const Candidate) u64 {
         }
     }
     var best: Path = .{ .end_slot = 0, .price = std.math.inf(f64), .first_share = 0 };
+    const last = candidates[candidates.len - 1];
     for (paths[0..path_count]) |path| {
-        const left_over = path.end_slot - candidates[candidates.len - 1].end;
+        const left_over = path.end_slot + last.lead() - last.end;
         const price = path.price + 4 * stray_price * left_over * left_over;
         if (price < best.price) best = .{ .end_slot = path.end_slot, .price = price, .first_share = path.first_share };
     }

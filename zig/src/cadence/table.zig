@@ -14,6 +14,8 @@ pub const Row = struct {
     starts_on: ?u1 = null,
     /// What it costs to change to this cadence: the rarer, the dearer.
     price: evidence.Cost,
+    /// The frame rate that the cadence was made for. At any other it must earn its place.
+    usual_rate: ?u8 = null,
 
     pub fn period(row: Row) u32 {
         var fields: u32 = 0;
@@ -28,17 +30,20 @@ pub const Row = struct {
 
 pub const rows = [_]Row{
     .{ .cadence = .@"2:2", .runs = &.{2}, .starts_on = 0, .price = 0 },
-    .{ .cadence = .@"3:2", .runs = &.{ 2, 3 }, .price = nat / 2 },
+    .{ .cadence = .@"3:2", .runs = &.{ 2, 3 }, .price = nat / 2, .usual_rate = 30 },
     .{ .cadence = .video, .runs = &.{1}, .price = nat },
     .{ .cadence = .@"2:2-shifted", .runs = &.{2}, .starts_on = 1, .price = 2 * nat },
-    .{ .cadence = .@"2:3:3:2", .runs = &.{ 2, 3, 3, 2 }, .price = 3 * nat },
+    .{ .cadence = .@"2:3:3:2", .runs = &.{ 2, 3, 3, 2 }, .price = 3 * nat, .usual_rate = 30 },
     .{ .cadence = .@"frame-repeat", .runs = &.{ 4, 2, 2, 2 }, .starts_on = 0, .price = 3 * nat },
     .{ .cadence = .@"4:1", .runs = &.{ 4, 2, 2, 2 }, .starts_on = 1, .price = 4 * nat },
-    .{ .cadence = .@"3:2:3:2:2", .runs = &.{ 3, 2, 3, 2, 2 }, .price = 5 * nat },
-    .{ .cadence = .@"24-in-25", .runs = &(.{2} ** 11 ++ .{3}), .price = 5 * nat },
+    .{ .cadence = .@"3:2:3:2:2", .runs = &.{ 3, 2, 3, 2, 2 }, .price = 5 * nat, .usual_rate = 30 },
+    .{ .cadence = .@"24-in-25", .runs = &(.{2} ** 11 ++ .{3}), .price = 5 * nat, .usual_rate = 25 },
     .{ .cadence = .@"6:4", .runs = &.{ 6, 4 }, .price = 4 * nat },
     .{ .cadence = .@"5:5", .runs = &.{5}, .price = 4 * nat },
     .{ .cadence = .@"8:7", .runs = &.{ 8, 7 }, .price = 5 * nat },
+    // Video that was brought to the field rate by repeats: 30 pictures in 50 fields, and 50 in 60.
+    .{ .cadence = .video, .runs = &.{ 2, 2, 1 }, .price = 4 * nat, .usual_rate = 25 },
+    .{ .cadence = .video, .runs = &.{ 2, 1, 1, 1, 1 }, .price = 4 * nat, .usual_rate = 30 },
 };
 
 pub const longest_run = blk: {
@@ -77,15 +82,19 @@ pub fn nominalRate(rate: settings.Rate) u64 {
 }
 
 /// What a mode charges for each field of a cadence, or null where it rules the cadence out.
-pub fn rent(timing: settings.Timing, cadence: Cadence) ?evidence.Cost {
-    if (timing.mode != .film and timing.mode != .pattern) return 0;
+pub fn rent(timing: settings.Timing, row: Row) ?evidence.Cost {
+    const cadence = row.cadence;
+    if (timing.mode != .film and timing.mode != .pattern) {
+        const rate = nominalRate(timing.frame_rate orelse return 0);
+        return if ((row.usual_rate orelse rate) == rate) 0 else nat / 8;
+    }
     const doubled = nominalRate(timing.frame_rate.?) == 60;
     if (timing.mode == .pattern) return if (cadence == statedPattern(timing.pattern, doubled).cadence) 0 else null;
     // Slower cadences are left out: in 24 frames a second they are held drawings, and keep their holds.
     return switch (cadence) {
         .@"6:4" => if (doubled) 0 else null,
         .@"3:2", .@"2:3:3:2", .@"frame-repeat", .@"4:1" => if (doubled) null else 0,
-        .video, .@"2:2", .@"2:2-shifted" => nat / 16,
+        .video, .@"2:2", .@"2:2-shifted" => if (row.runs.len == 1) nat / 16 else null,
         else => null,
     };
 }

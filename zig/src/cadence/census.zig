@@ -1,0 +1,254 @@
+//! Counts a frame's blocks by how they behave over three fields. Where a block lies is forgotten,
+//! so a small moving mouth has a count of its own, apart from the noise and stripes around it.
+
+const std = @import("std");
+const figures_module = @import("../common/figures.zig");
+const Figures = figures_module.Figures;
+const Link = @import("evidence.zig").Link;
+
+/// Of three fields, `before` is the distance between the first two, `after` that between the last
+/// two, and `change` that between the first and the last, which have the same parity.
+pub const Histogram = enum {
+    /// Change, by how far it leans to before or after, by the smaller of those over the change.
+    lean,
+    /// The same for chroma.
+    chroma_lean,
+    /// Change, by its ratio to the change a field earlier, by the smaller distance over the detail.
+    rhythm,
+    /// After, by its ratio to the detail.
+    weave,
+
+    pub fn axes(histogram: Histogram) [3]u16 {
+        return switch (histogram) {
+            .lean, .chroma_lean => .{ 16, 11, 6 },
+            .rhythm => .{ 16, 11, 4 },
+            .weave => .{ 16, 12, 1 },
+        };
+    }
+
+    pub fn size(histogram: Histogram) u16 {
+        return @reduce(.Mul, @as(@Vector(3, u16), histogram.axes()));
+    }
+
+    pub fn start(histogram: Histogram) u16 {
+        const index = @intFromEnum(histogram);
+        if (index == 0) return 0;
+        const previous: Histogram = @enumFromInt(index - 1);
+        return previous.start() + previous.size();
+    }
+};
+
+pub const bin_count = Histogram.weave.start() + Histogram.weave.size();
+
+/// About one field and the two before it.
+pub const Tally = struct { counts: [bin_count]u32, link: Link };
+
+/// By field order, then by field of the frame in that order.
+pub const Tallies = [2][2]Tally;
+
+const lanes = 8;
+const Floats = @Vector(lanes, f32);
+const Bins = @Vector(lanes, i32);
+
+/// Added to every distance, so that ratios stay finite: less than one sample off by one level.
+const least_distance = 64;
+const level_unit = figures_module.reduced_samples * figures_module.reduced_scale;
+
+/// Some blocks of one frame. Pairs are by parity.
+const Blocks = struct {
+    own: Floats,
+    /// From a field to the other field of the frame before.
+    cross: [2]Floats,
+    change: [2]Floats,
+    detail: [2]Floats,
+    level: [2]Floats,
+};
+
+const Triple = struct { before: Floats, after: Floats, change: Floats, earlier_change: Floats, detail: Floats, levels: [3]Floats };
+
+pub const Census = struct {
+    previous: []Blocks,
+
+    pub fn init(allocator: std.mem.Allocator, max_width: u32, max_height: u32) error{OutOfMemory}!Census {
+        return .{ .previous = try allocator.alloc(Blocks, Figures.mostBlocks(max_width, max_height) / lanes + 2) };
+    }
+
+    pub fn deinit(census: *Census, allocator: std.mem.Allocator) void {
+        allocator.free(census.previous);
+    }
+
+    /// A `first` frame was measured against itself.
+    pub fn take(census: *Census, figures: Figures, first: bool, tallies: *Tallies) void {
+        var sums: [2][2]LinkSums = @splat(@splat(.{}));
+        for (tallies) |*pair| for (pair) |*tally| @memset(&tally.counts, 0);
+        var block: u32 = 0;
+        var group: usize = 0;
+        while (block < figures.blocks) : (group += 1) {
+            const luma = block < figures.luma_blocks;
+            const count = @min(lanes, (if (luma) figures.luma_blocks else figures.blocks) - block);
+            const previous = &census.previous[group];
+            const now = read(figures, block, count, if (first) null else previous.level);
+            if (first) previous.* = now;
+            inline for (0..2) |order| inline for (0..2) |second| {
+                const triple = tripleOf(previous, &now, order, second);
+                countTriple(&tallies[order][second].counts, triple, luma, count);
+                if (luma) sums[order][second].add(triple);
+            };
+            previous.* = now;
+            block += count;
+        }
+        for (tallies, sums) |*pair, pair_sums| {
+            for (pair, pair_sums) |*tally, sum| tally.link = sum.link(@floatFromInt(figures.luma_blocks));
+        }
+    }
+};
+
+inline fn all(value: f32) Floats {
+    return @splat(value);
+}
+
+/// The plain comparison is one instruction, where `@min` must also look for NaNs.
+inline fn smaller(a: Floats, b: Floats) Floats {
+    return @select(f32, a < b, a, b);
+}
+
+inline fn larger(a: Floats, b: Floats) Floats {
+    return @select(f32, a > b, a, b);
+}
+
+inline fn load(figures: Figures, figure: figures_module.Figure, block: u32, count: u32) Floats {
+    const values = figures.of(figure)[block..];
+    var padded: [lanes]u32 = @splat(0);
+    if (count == lanes) padded = values[0..lanes].* else @memcpy(padded[0..count], values[0..count]);
+    // Signed conversion is the quick one, and no figure needs its lowest bit.
+    const halved: Bins = @intCast(@as(@Vector(lanes, u32), padded) >> @splat(1));
+    return @as(Floats, @floatFromInt(halved)) * all(2);
+}
+
+inline fn read(figures: Figures, block: u32, count: u32, previous_levels: ?[2]Floats) Blocks {
+    const level = [2]Floats{ load(figures, .level_top, block, count), load(figures, .level_bottom, block, count) };
+    const earlier = previous_levels orelse level;
+    return .{
+        .own = distance(load(figures, .comb_own, block, count), level[0] - level[1]),
+        .cross = .{
+            distance(load(figures, .comb_top_with_previous, block, count), level[0] - earlier[1]),
+            distance(load(figures, .comb_bottom_with_previous, block, count), level[1] - earlier[0]),
+        },
+        .change = .{
+            distance(load(figures, .change_top, block, count), level[0] - earlier[0]),
+            distance(load(figures, .change_bottom, block, count), level[1] - earlier[1]),
+        },
+        .detail = .{ load(figures, .detail_top, block, count), load(figures, .detail_bottom, block, count) },
+        .level = level,
+    };
+}
+
+/// Stripes and fades part two fields mostly in their mean, so only a sixteenth of that counts.
+inline fn distance(squares: Floats, level_step: Floats) Floats {
+    const mean_part = level_step * level_step * all(15.0 / 16.0 / @as(f32, figures_module.reduced_samples));
+    return larger(squares - mean_part, all(0)) + all(least_distance);
+}
+
+inline fn tripleOf(previous: *const Blocks, now: *const Blocks, comptime lead: usize, comptime second: usize) Triple {
+    const trail = 1 - lead;
+    if (second == 0) return .{
+        .before = previous.own,
+        .after = now.cross[lead],
+        .change = now.change[lead],
+        .earlier_change = previous.change[trail],
+        .detail = (previous.detail[trail] + now.detail[lead]) * all(0.5) + all(least_distance),
+        .levels = .{ previous.level[lead], previous.level[trail], now.level[lead] },
+    };
+    return .{
+        .before = now.cross[lead],
+        .after = now.own,
+        .change = now.change[trail],
+        .earlier_change = now.change[lead],
+        .detail = (now.detail[lead] + now.detail[trail]) * all(0.5) + all(least_distance),
+        .levels = .{ previous.level[trail], now.level[lead], now.level[trail] },
+    };
+}
+
+/// The base-2 logarithm, straight between the powers of two: the same on every machine.
+pub inline fn octaves(comptime length: usize, values: @Vector(length, f32)) @Vector(length, f32) {
+    const Vector = @Vector(length, f32);
+    const bits: Vector = @floatFromInt(@as(@Vector(length, i32), @bitCast(values)));
+    return bits * @as(Vector, @splat(1.0 / @as(f32, 1 << 23))) - @as(Vector, @splat(127));
+}
+
+/// The bin of each block, where an axis is `value / step + middle`.
+inline fn binsOf(comptime histogram: Histogram, positions: [3]Floats) Bins {
+    var bins: Bins = @splat(0);
+    inline for (positions, comptime histogram.axes()) |position, length| {
+        const along: Bins = @intFromFloat(smaller(larger(position, all(0)), all(length - 1)));
+        bins = bins * @as(Bins, @splat(length)) + along;
+    }
+    return bins + @as(Bins, @splat(comptime histogram.start()));
+}
+
+inline fn axis(value: Floats, comptime step: f32, comptime at_zero: f32) Floats {
+    return value * all(1 / step) + all(at_zero);
+}
+
+inline fn countTriple(counts: *[bin_count]u32, triple: Triple, luma: bool, count: u32) void {
+    const change = octaves(lanes, triple.change);
+    const nearer = octaves(lanes, smaller(triple.before, triple.after));
+    const size = axis(change, 1.5, -3.4);
+    const lean = [3]Floats{ size, axis((triple.after - triple.before) / triple.change, 1.0 / 3.0, 5.5), axis(nearer - change, 1.5, 3.6) };
+    if (!luma) return add(counts, binsOf(.chroma_lean, lean), count);
+    const after = octaves(lanes, triple.after);
+    const detail = octaves(lanes, triple.detail);
+    const rise = change - octaves(lanes, triple.earlier_change);
+    // Fine steps where noise is compared with noise, and coarse ones where it is with motion.
+    const squeezed_rise = rise / (all(1) + @abs(rise) * all(0.25));
+    add(counts, binsOf(.lean, lean), count);
+    add(counts, binsOf(.rhythm, .{ size, axis(squeezed_rise, 0.55, 5.5), axis(nearer - detail, 2, 1.5) }), count);
+    add(counts, binsOf(.weave, .{ axis(after, 1.5, -3.4), axis(after - detail, 0.8, 5.5), all(0) }), count);
+}
+
+inline fn add(counts: *[bin_count]u32, bins: [lanes]i32, count: u32) void {
+    if (count == lanes) {
+        inline for (bins) |bin| counts[@intCast(bin)] += 1;
+    } else for (bins[0..count]) |bin| counts[@intCast(bin)] += 1;
+}
+
+const LinkSums = struct {
+    comb: Floats = all(0),
+    change: Floats = all(0),
+    stepped: Floats = all(0),
+    ramping: Floats = all(0),
+    jumped: Floats = all(0),
+
+    inline fn add(sums: *LinkSums, triple: Triple) void {
+        const earlier_step = triple.levels[1] - triple.levels[0];
+        const step = triple.levels[2] - triple.levels[1];
+        const stepped = ones(@abs(step) > all(0.4 * level_unit));
+        sums.comb += triple.after - all(least_distance);
+        sums.change += triple.change - all(least_distance);
+        sums.stepped += stepped;
+        sums.ramping += @select(f32, all(3) * @abs(step - earlier_step) < @abs(step + earlier_step), stepped, all(0));
+        sums.jumped += ones(step > all(20 * level_unit)) - ones(step < all(-20 * level_unit));
+    }
+
+    fn link(sums: LinkSums, blocks: f32) Link {
+        const samples = blocks * figures_module.reduced_samples;
+        return .{
+            .comb = @sqrt(total(sums.comb) / samples) / figures_module.reduced_scale,
+            .change = @sqrt(total(sums.change) / samples) / figures_module.reduced_scale,
+            .stepped = total(sums.stepped) / blocks,
+            .ramping = total(sums.ramping) / blocks,
+            .jumped = @abs(total(sums.jumped)) / blocks,
+        };
+    }
+
+    inline fn ones(condition: @Vector(lanes, bool)) Floats {
+        return @select(f32, condition, all(1), all(0));
+    }
+
+    /// In a fixed order, so that every machine rounds alike.
+    fn total(values: [lanes]f32) f32 {
+        var sum: f32 = 0;
+        for (values) |value| sum += value;
+        return sum;
+    }
+};

@@ -1,0 +1,96 @@
+//! The small network that reads the census. tools/cadence/train.py defines it and makes its weights.
+//! Sums run in a fixed order and use no library function, so every machine gets the same numbers.
+
+const std = @import("std");
+const census = @import("census.zig");
+
+/// What one tally comes down to. All zero for a field that the stream does not have.
+pub const Summary = [24]f32;
+
+/// The fields, counted from the one being judged, whose summaries are read: under the same field
+/// order, and under the other.
+pub const own_context = [_]i8{ -3, -2, -1, 0, 1, 2 };
+pub const rival_context = [_]i8{ -1, 0, 1 };
+pub const Context = [own_context.len + rival_context.len]Summary;
+
+/// Logits. The first eight compete: the last of them says that the fields are out of order.
+pub const Verdict = extern struct { plain: [4]f32, overlaid: [3]f32, disordered: f32, cut: f32, line_copy: f32 };
+
+/// Larger frames are counted as if they had this many blocks, as a DVD's do.
+const most_blocks = 1100;
+
+const Weights = extern struct {
+    lean: Pool(.lean, 16),
+    chroma_lean: Pool(.chroma_lean, 8),
+    rhythm: Pool(.rhythm, 8),
+    weave: Pool(.weave, 8),
+    summary: Dense(40 + 2, 24),
+    wide: Dense(@typeInfo(Context).array.len * 24 + 1, 64),
+    narrow: Dense(64, 32),
+    verdict: Dense(32, 10),
+};
+
+const stored: [@sizeOf(Weights)]u8 align(@alignOf(Weights)) = @embedFile("network.bin").*;
+
+inline fn weights() *const Weights {
+    return @ptrCast(&stored);
+}
+
+/// A `first` frame was measured against itself.
+pub fn summarise(counts: *const [census.bin_count]u32, blocks: u32, first: bool) Summary {
+    const counted: f32 = @floatFromInt(@min(blocks, most_blocks));
+    const scale = counted / @as(f32, @floatFromInt(blocks));
+    const own = weights();
+    const pooled = own.lean.apply(counts, scale) ++ own.chroma_lean.apply(counts, scale) ++
+        own.rhythm.apply(counts, scale) ++ own.weave.apply(counts, scale);
+    const facts = [2]f32{ census.octaves(1, .{counted})[0] / 4, @floatFromInt(@intFromBool(first)) };
+    return rectified(own.summary.apply(pooled ++ facts));
+}
+
+pub fn judge(context: Context, second_in_frame: bool) Verdict {
+    const summaries: [context.len * context[0].len]f32 = @bitCast(context);
+    const wide = rectified(weights().wide.apply(summaries ++ [1]f32{@floatFromInt(@intFromBool(second_in_frame))}));
+    return @bitCast(weights().verdict.apply(rectified(weights().narrow.apply(wide))));
+}
+
+/// The logarithms of some weighted counts of blocks.
+fn Pool(comptime histogram: census.Histogram, comptime outputs: usize) type {
+    return extern struct {
+        rows: [histogram.size()][outputs]u16,
+
+        fn apply(pool: *const @This(), counts: *const [census.bin_count]u32, scale: f32) [outputs]f32 {
+            const Sums = @Vector(outputs, f32);
+            var sums: Sums = @splat(0);
+            for (&pool.rows, counts[comptime histogram.start()..][0..pool.rows.len]) |*row, count| {
+                if (count != 0) sums += widened(outputs, row) * @as(Sums, @splat(@floatFromInt(count)));
+            }
+            return census.octaves(outputs, sums * @as(Sums, @splat(scale)) + @as(Sums, @splat(1))) * @as(Sums, @splat(0.25));
+        }
+    };
+}
+
+fn Dense(comptime inputs: usize, comptime outputs: usize) type {
+    return extern struct {
+        rows: [inputs][outputs]u16,
+        bias: [outputs]u16,
+
+        fn apply(layer: *const @This(), values: [inputs]f32) [outputs]f32 {
+            var sums = widened(outputs, &layer.bias);
+            for (&layer.rows, values) |*row, value| {
+                if (value != 0) sums += widened(outputs, row) * @as(@TypeOf(sums), @splat(value));
+            }
+            return sums;
+        }
+    };
+}
+
+/// Weights are stored as the upper halves of `f32`s.
+inline fn widened(comptime length: usize, row: *const [length]u16) @Vector(length, f32) {
+    return @bitCast(@as(@Vector(length, u32), @as(@Vector(length, u16), row.*)) << @splat(16));
+}
+
+inline fn rectified(values: anytype) @TypeOf(values) {
+    var result = values;
+    for (&result) |*value| value.* = if (value.* > 0) value.* else 0;
+    return result;
+}
