@@ -43,7 +43,9 @@ def example(studio: Studio, probe: Probe) -> tuple[Plane, int, Plane]:
     orders = (fields, swapped) if top_first else (swapped, fields)
     frames = [woven(a.shown, b.shown) for a, b in zip(orders[0][::2], orders[0][1::2])]
     truths = np.array([[truth(order, n) for n in range(len(order))] for order in orders], np.int8)
-    counts, blocks = probe.census(damaged(frames, studio.dice), studio.size, studio.dice.chance(0.04))
+    counts, blocks = probe.census(
+        damaged(frames, studio.dice), studio.size, studio.dice.chance(0.04)
+    )
     return counts, blocks, truths.reshape(2, FRAMES, 2, 3).transpose(1, 0, 2, 3)
 
 

@@ -62,7 +62,9 @@ def striped(shot: Shot, dice: Dice) -> Shot:
     kept = dice.pick({0.0: 2, 0.5: 2, 0.8: 1})
     whole = dice.chance(0.2)
     left, top = (0, 0) if whole else (dice.whole(0, width // 2), dice.whole(0, height // 2))
-    wide, high = (round(side * (1 if whole else dice.between(0.15, 0.8))) for side in (width, height))
+    wide, high = (
+        round(side * (1 if whole else dice.between(0.15, 0.8))) for side in (width, height)
+    )
     dx = 0 if whole else dice.pick({0: 2, 1: 1, 2: 1, 5: 1})
     drift = dice.pick({0: 3, 1: 2})
     dy = drift if not whole and dice.chance(0.5) else 0

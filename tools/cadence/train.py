@@ -89,7 +89,9 @@ class Network(nn.Module):
         facts = torch.zeros(*streams.counts.shape[:-1], 2)
         facts[..., :1] = octaves(counted) / 4
         facts[:, 0, ..., 1] = 1
-        return torch.relu(self.summary(torch.cat([*pooled, facts], -1))).transpose(1, 2).flatten(2, 3)
+        return (
+            torch.relu(self.summary(torch.cat([*pooled, facts], -1))).transpose(1, 2).flatten(2, 3)
+        )
 
     def forward(self, streams: Streams) -> Tensor:
         own = self.summaries(streams)
@@ -102,7 +104,9 @@ class Network(nn.Module):
             padded = functional.pad(summaries, (0, 0, 3, 3))
             for offset in offsets:
                 neighbour = padded[:, :, 3 + offset : 3 + offset + fields]
-                context.append(neighbour * (goes_on | (second + offset < 2)) if offset > 0 else neighbour)
+                context.append(
+                    neighbour * (goes_on | (second + offset < 2)) if offset > 0 else neighbour
+                )
         wide = torch.relu(self.wide(torch.cat([*context, second.float()], -1)))
         verdicts: Tensor = self.verdict(torch.relu(self.narrow(wide)))
         return verdicts
@@ -152,7 +156,12 @@ def main(corpus: str, weights: str, epochs: str) -> None:
             rates.step()
             total += found.detach() / len(batches)
         with torch.no_grad():
-            print(epoch, total.numpy().round(4), losses(network.eval(), held_out).numpy().round(4), flush=True)
+            print(
+                epoch,
+                total.numpy().round(4),
+                losses(network.eval(), held_out).numpy().round(4),
+                flush=True,
+            )
         Path(weights).write_bytes(network.stored())
 
 
