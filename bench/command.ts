@@ -22,7 +22,7 @@ const PEAK_MEMORY = join(ROOT, "bench", "scripts", "peak_memory.ts");
 
 /** The length of each clip, and how many times as fast as the system's FFmpeg ptir is to be. */
 const RACES: Readonly<Record<string, { frames: number; filter: string; least: number }>> = {
-  "film": { frames: 300, filter: "fieldmatch,decimate", least: 8 },
+  "film": { frames: 180, filter: "fieldmatch,decimate", least: 8 },
   "double-fast": { frames: 300, filter: "bwdif=1", least: 2 },
   "double-balanced": { frames: 60, filter: "bwdif=1", least: 1 / 4 },
   "double-best": { frames: 60, filter: "bwdif=1", least: 1 / 30 },

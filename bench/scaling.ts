@@ -8,6 +8,8 @@ import { inRounds, printTable, ratios, spread, verdict } from "./samples.ts";
 const UHD = { ...HD, lines: 2160, frames: 15 };
 
 export function scaling({ clips, rounds }: Bench): void {
+  const probe = { only: "film", input: clips.pathOf({ ...HD, content: "film" }), seconds: 0.01 };
+  const hasAvx2 = process.arch === "x64" && native({ ...probe, isa: "avx2" })[0].isa === "avx2";
   const rows = Object.entries(WORKS).flatMap(([only, { content, quality }]) => {
     const input = clips.pathOf({ ...HD, content });
     const time = (more: Partial<NativeCase>) => (): number =>
@@ -15,7 +17,7 @@ export function scaling({ clips, rounds }: Bench): void {
     const times = inRounds(rounds, {
       one: time({}),
       two: time({ threads: 2 }),
-      ...process.arch === "x64" ? { avx2: time({ isa: "avx2" }) } : {},
+      ...hasAvx2 ? { avx2: time({ isa: "avx2" }) } : {},
       ...quality === "best" ? {} : { large: time({ input: clips.pathOf({ ...UHD, content }) }) },
     });
     const byThreads = ratios(times.one, times.two);

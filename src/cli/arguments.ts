@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { resolve } from "node:path";
+import { basename, resolve } from "node:path";
 import {
   BACKENDS,
   FIELD_ORDERS,
@@ -27,6 +27,14 @@ export interface Job {
   readonly force: boolean;
   readonly quiet: boolean;
   readonly encoderArguments: readonly string[];
+}
+
+export function inputName({ input }: Job): string {
+  return input === "-" ? "standard input" : basename(input);
+}
+
+export function writtenNames(job: Pick<Job, "output" | "timestamps" | "reports">): string[] {
+  return [job.output, job.timestamps, ...job.reports].filter((name) => name !== undefined);
 }
 
 export type Request = Job | "help" | "version" | "devices";
@@ -138,7 +146,7 @@ export function parseArguments(words: readonly string[]): Request {
   const [input, output] = files.map((name, i) => i === 1 && name === "/dev/stdout" ? "-" : name);
   const timestamps = flags.get("timestamps")?.at(-1);
   if (timestamps && !output) throw new UsageError("--timestamps needs an output");
-  const written = [output, timestamps, ...reports].filter((name) => name !== undefined);
+  const written = writtenNames({ output, timestamps, reports });
   const paths = written.map((name) => name === "-" ? name : resolve(name));
   const twice = written.find((_, i) => paths.indexOf(paths[i]) < i);
   if (twice) throw new UsageError(`two outputs are both named ${twice}`);

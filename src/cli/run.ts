@@ -1,12 +1,9 @@
-import { basename } from "node:path";
 import { refuseInput } from "../ffmpeg/staged.ts";
-import type { InputFrame } from "../frame.ts";
 import type { SessionOptions } from "../options.ts";
-import { Tally } from "../report/tally.ts";
 import { createSession, type Session } from "../session.ts";
 import { type PackedFrame, restoredFrames } from "../y4m/frames.ts";
 import { restoredHeader } from "../y4m/rate.ts";
-import type { Job } from "./arguments.ts";
+import { inputName, type Job, writtenNames } from "./arguments.ts";
 import type { Context } from "./context.ts";
 import { type Input, isY4mInput, openInput } from "./input.ts";
 import {
@@ -18,20 +15,12 @@ import {
   type Output,
 } from "./output.ts";
 import type { Status } from "./status.ts";
-import { printSummary } from "./summary.ts";
 import { isStream } from "./target.ts";
-
-function writtenNames({ output, timestamps, reports }: Job): string[] {
-  return [output, timestamps, ...reports].filter((name) => name !== undefined);
-}
+import { Watcher } from "./watcher.ts";
 
 /** Whether the run makes temporary files or starts FFmpeg. */
 export function leavesSomethingToUndo(job: Job): boolean {
   return !writtenNames(job).every(isStream) || !isY4mInput(job.input);
-}
-
-function inputName({ input }: Job): string {
-  return input === "-" ? "standard input" : basename(input);
 }
 
 function sessionOptions(job: Job, { reader, frameRate }: Input): SessionOptions {
@@ -60,6 +49,35 @@ async function openOutputs(
   return outputs;
 }
 
+/**
+ * Passes every frame to the outputs. Y4M that goes wrong part-way keeps its whole frames, so that
+ * error is returned. Any other is thrown.
+ */
+async function transfer(
+  input: Input,
+  session: Session,
+  outputs: readonly Output[],
+  signal: AbortSignal | undefined,
+): Promise<unknown> {
+  let hasRead = false;
+  let damage: unknown;
+  const read = async (into?: Uint8Array): Promise<PackedFrame | null> => {
+    const frame = await input.reader.read(into).catch((error) => {
+      if (input.container || !hasRead) throw error;
+      damage = error;
+      return null;
+    });
+    if (frame) outputs.forEach((output) => output.note?.(frame));
+    hasRead = true;
+    return frame;
+  };
+  for await (const frame of restoredFrames({ read }, session)) {
+    signal?.throwIfAborted();
+    for (const output of outputs) if (await output.write(frame) === false) return undefined;
+  }
+  return damage;
+}
+
 export async function run(job: Job, status: Status, context: Context): Promise<void> {
   checkOutput(job);
   const input = await openInput(job.input, context);
@@ -67,43 +85,12 @@ export async function run(job: Job, status: Status, context: Context): Promise<v
   const options = sessionOptions(job, input);
   const session = context.cleanup.use(createSession(options));
   const outputs = await openOutputs(job, input, options, session, context);
-  const tally = new Tally(job.choices.mode, input.frameRate);
-
-  let frames = 0;
-  const note = (frame: InputFrame): void => {
-    frames++;
-    tally.addInput(frame);
-    for (const output of outputs) output.note?.(frame);
-  };
-  // Y4M that goes wrong keeps its whole frames. A failure of FFmpeg or before any frame keeps none.
-  let damage: unknown;
-  const read = async (into?: Uint8Array): Promise<PackedFrame | null> => {
-    try {
-      const frame = await input.reader.read(into);
-      if (frame) note(frame);
-      return frame;
-    } catch (error) {
-      if (input.container || frames === 0) throw error;
-      damage = error;
-      return null;
-    }
-  };
-
-  status.begin();
-  let start: number | undefined;
-  for await (const frame of restoredFrames({ read }, session)) {
-    context.signal?.throwIfAborted();
-    let wanted = true;
-    for (const output of outputs) wanted = await output.write(frame) !== false && wanted;
-    if (!wanted) break;
-    tally.addOutput(frame);
-    start ??= frame.timestamp;
-    status.advance(frames, frame.timestamp + frame.duration - start, input.duration);
-  }
+  const watcher = new Watcher(job, options, input.duration, status);
+  const damage = await transfer(input, session, [...outputs, watcher], context.signal);
   for (const output of outputs) {
     context.signal?.throwIfAborted();
     await output.finish();
   }
   if (damage) throw damage;
-  printSummary(job, inputName(job), options, tally.summary(), status);
+  watcher.finish();
 }

@@ -43,28 +43,18 @@ export class Status {
   readonly #quiet: boolean;
   readonly #terminal = isatty(STDERR) && process.env.TERM !== "dumb";
   readonly #interval = this.#terminal ? BAR_EVERY_MS : LINE_EVERY_MS;
-  #start = 0;
-  #lastShown = 0;
+  #lastShown: number | undefined;
   #hasBar = false;
 
   constructor(quiet: boolean) {
     this.#quiet = quiet;
   }
 
-  /** Sets the moment from which speed is measured. */
-  begin(): void {
-    this.#start = this.#lastShown = performance.now();
-  }
-
-  get seconds(): number {
-    return (performance.now() - this.#start) / 1000;
-  }
-
   /** Call for every frame: it prints only now and then. */
-  advance(frames: number, done: number, total: number | undefined): void {
-    if (this.#quiet || performance.now() - this.#lastShown < this.#interval) return;
-    this.#lastShown = performance.now();
-    const progress = { frames, done, total, seconds: this.seconds };
+  advance(progress: Progress): void {
+    const now = performance.now();
+    if (this.#quiet || now - (this.#lastShown ??= now) < this.#interval) return;
+    this.#lastShown = now;
     if (!this.#terminal) return this.#line(progressLine(progress));
     print(STDERR, CLEAR_LINE + progressLine(progress, process.stderr.columns || 80));
     this.#hasBar = true;

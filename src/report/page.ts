@@ -22,9 +22,8 @@ const time = (microseconds: number): string => clockTime(microseconds / 1e6, 2);
 
 function figure(image: RgbImage, caption: string): Markup {
   const size = markup`width="${image.width}" height="${image.height}"`;
-  return markup`<figure><img src="${
-    pngDataUrl(image)
-  }" ${size} alt="${caption}"><figcaption>${caption}</figcaption></figure>`;
+  const picture = markup`<img src="${pngDataUrl(image)}" ${size} alt="${caption}">`;
+  return markup`<figure>${picture}<figcaption>${caption}</figcaption></figure>`;
 }
 
 function comparison(

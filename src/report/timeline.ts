@@ -41,23 +41,21 @@ export function timeline(sections: readonly Section[], doubts: readonly Doubt[])
     Math.min(COLUMNS, Math.max(0, COLUMNS * (time - start) / length));
   const timeAt = (column: number): string =>
     clockTime((start + length * column / COLUMNS) / 1e6, length < 60e6 ? 1 : 0);
-  const bars = runsOf(sections, columnOf).map(({ kind, first, count }) =>
-    markup`<rect class="${kind}" x="${first}" y="16" width="${count}" height="48"><title>${kind}, ${
-      timeAt(first)
-    } to ${timeAt(first + count)}</title></rect>`
-  );
+  const bars = runsOf(sections, columnOf).map(({ kind, first, count }) => {
+    const title = markup`<title>${kind}, ${timeAt(first)} to ${timeAt(first + count)}</title>`;
+    return markup`<rect class="${kind}" x="${first}" y="16" width="${count}" height="48">${title}</rect>`;
+  });
   const marks = doubts.map(({ timestamp }, i) => {
     const x = Math.min(COLUMNS - 4, Math.round(columnOf(timestamp)));
     const title = markup`<title>${clockTime(timestamp / 1e6, 2)}</title>`;
-    return markup`<a href="#place-${
-      i + 1
-    }"><rect class="doubt" x="${x}" width="4" height="13">${title}</rect></a>`;
+    const mark = markup`<rect class="doubt" x="${x}" width="4" height="13">${title}</rect>`;
+    return markup`<a href="#place-${i + 1}">${mark}</a>`;
   });
   const ticks = Array.from({ length: TICKS }, (_, i) => timeAt(COLUMNS * i / (TICKS - 1)));
+  const keys = KINDS.map((kind) => markup`<span class="key ${kind}">${kind}</span> `);
   return markup`
-<svg id="timeline" viewBox="0 0 ${COLUMNS} 64" preserveAspectRatio="none" aria-label="Timeline">${bars}${marks}</svg>
+<svg id="timeline" viewBox="0 0 ${COLUMNS} 64" preserveAspectRatio="none" aria-label="Timeline">
+${bars}${marks}</svg>
 <div class="axis soft">${ticks.map((tick) => markup`<span>${tick}</span>`)}</div>
-<p>${
-    KINDS.map((kind) => markup`<span class="key ${kind}">${kind}</span> `)
-  }<span class="key doubt">doubtful place</span></p>`;
+<p>${keys}<span class="key doubt">doubtful place</span></p>`;
 }
