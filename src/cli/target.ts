@@ -27,9 +27,10 @@ export async function openTarget(name: string, force: boolean, context: Context)
   };
   const staged = isStream(name) ? undefined : new StagedFile(name, force);
   cleanup.defer(() => staged?.discard());
-  const fd = name === "-"
-    ? STDOUT
-    : await openPath(staged?.temporary ?? name, "w", signal).catch(fail);
+  // A file is opened at once: in the background, that could make it again after its deletion.
+  const open = (): Promise<number> =>
+    staged ? openPath(staged.temporary, "w") : openPath(name, "w", signal);
+  const fd = name === "-" ? STDOUT : await open().catch(fail);
   const closing = cleanup.use(new DisposableStack());
   if (name !== "-") closing.defer(() => closeSync(fd));
   const write = writerOf(fd, signal);

@@ -24,8 +24,10 @@ const ROUNDING_MICROSECONDS = 1100;
 
 export const perSecond = ([numerator, denominator]: FrameRate): number => numerator / denominator;
 
-function near(rates: readonly FrameRate[], value: number, share: number): FrameRate | undefined {
-  return rates.find((rate) => Math.abs(perSecond(rate) / value - 1) < share);
+/** The rate nearest to `value`, if it is within that share of it. */
+function nearest(rates: readonly FrameRate[], value: number, share: number): FrameRate | undefined {
+  const error = (rate: FrameRate): number => Math.abs(perSecond(rate) / value - 1);
+  return rates.filter((rate) => error(rate) < share).sort((a, b) => error(a) - error(b))[0];
 }
 
 /** Frames a second by the timestamps: with flagged repeats counted as time, and without. */
@@ -48,31 +50,28 @@ function measuredRates(frames: readonly ProbedFrame[]): number[] {
   ];
 }
 
-/** The rate of frames of two fields: the first stated rate that the opening frames bear out. */
+/** The rate of frames of two fields: the one that the opening frames bear out. */
 export function frameRateOf(
   stated: readonly FrameRate[],
   frames: readonly ProbedFrame[],
 ): FrameRate | undefined {
   const halves = stated.map(([numerator, denominator]): FrameRate => [numerator, 2 * denominator]);
   const candidates = [...stated, ...halves].map((rate) => {
-    return near(STANDARD_RATES, perSecond(rate), 2e-4) ?? rate;
+    return nearest(STANDARD_RATES, perSecond(rate), 2e-4) ?? rate;
   });
   const measured = measuredRates(frames);
   for (const value of measured) {
-    // A stated rate that is no standard one is often only an average, so it must fit closely.
-    const rate = near(candidates, value, 0.002) ??
-      near(
-        [...candidates.filter((rate) => STANDARD_RATES.includes(rate)), ...STANDARD_RATES],
-        value,
-        0.015,
-      ) ??
-      near(candidates, value, 0.015);
+    // Stated rates are often rounded or averaged, so they yield to a standard one that fits better.
+    const rate = nearest(STANDARD_RATES, value, 2e-5) ?? nearest(candidates, value, 0.002) ??
+      nearest(STANDARD_RATES, value, 0.015) ?? nearest(candidates, value, 0.015);
     if (rate) return rate;
   }
   // With nothing to measure, the lower rate is the safer: the other often counts fields.
   if (measured.length === 0) {
     const [first, second] = candidates.slice(0, stated.length);
-    return second && near([second], perSecond(first) / 2, 0.2) ? candidates[stated.length] : first;
+    return second && nearest([second], perSecond(first) / 2, 0.2)
+      ? candidates[stated.length]
+      : first;
   }
   return [Math.max(1, Math.round(measured.at(-1)! * 100)), 100];
 }

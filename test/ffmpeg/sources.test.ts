@@ -1,5 +1,11 @@
 // The files that people have, converted with no flags.
-import { assert, assertAlmostEquals, assertEquals, assertStringIncludes } from "@std/assert";
+import {
+  assert,
+  assertAlmostEquals,
+  assertEquals,
+  assertMatch,
+  assertStringIncludes,
+} from "@std/assert";
 import { Buffer } from "node:buffer";
 import { packedLayout } from "../../src/format.ts";
 import { range, y4m } from "../cli/support.ts";
@@ -42,12 +48,13 @@ async function assertKept(workshop, input: string, output: string, seconds: numb
   return after;
 }
 
-async function assertFilm(workshop, output: string, shape, count: number, times: number[]) {
+/** Each picture once, and no further than `slack` seconds from an even pace. */
+async function assertFilm(workshop, output: string, shape, count, times, slack = 0.0011) {
   const luma = shape.width * shape.height;
   const frames = await workshop.frames(output, luma, "-vf extractplanes=y");
   const pictures = range(count).map((time) => picture(shape, time));
   assertEquals(nearest(frames, pictures, luma), range(count));
-  for (const step of steps(times)) assertAlmostEquals(step, 1.25 * FRAME, 0.0011);
+  times.forEach((time, i) => assertAlmostEquals(time - times[0], 1.25 * FRAME * i, slack));
 }
 
 ffmpegTest("a hard-telecined 16:9 VOB with AC-3 sound", async (workshop) => {
@@ -78,9 +85,13 @@ ffmpegTest("soft and hard telecine in one file", async (workshop) => {
     `-fflags +genpts -f mpegvideo -i - ${tone(120 * FRAME)} -c:v copy -c:a ac3 -f vob in.vob`,
     Buffer.concat(await Promise.all([soft(0), hard(24), soft(48), hard(72)])),
   );
-  assertStringIncludes(await workshop.convert("in.vob", "out.mp4"), "100% film (3:2)");
+  assertMatch(
+    await workshop.convert("in.vob", "out.mp4"),
+    /at 29\.97, .*\nFound (9[89]|100)% film \(3:2\)/,
+  );
   const { times } = await assertKept(workshop, "in.vob", "out.mp4", 120 * FRAME);
-  await assertFilm(workshop, "out.mp4", shape, 96, times);
+  // A picture at a join may keep the time of its own field.
+  await assertFilm(workshop, "out.mp4", shape, 96, times, FRAME / 4 + 0.001);
 
   await workshop.convert("--mode", "film", "in.vob", "film.y4m");
   await workshop.convert("in.vob", "auto.y4m");

@@ -31,6 +31,9 @@ test("the frame rate is the one that the timestamps bear out", () => {
 
 test("an average that a container states is not taken for the rate", () => {
   assertEquals(frameRateOf([[30314, 1000]], shown(30000 / 1001, [3, 2], true)), NTSC);
+  assertEquals(frameRateOf([[60000, 1001], [30, 1]], shown(30000 / 1001, [2])), NTSC);
+  const exact = Array.from({ length: 48 }, (_, i) => ({ time: i * 3003 / 90_000, repeats: 0 }));
+  assertEquals(frameRateOf([[30, 1]], exact), NTSC);
 });
 
 test("times rounded to milliseconds are made exact again, and true jumps are kept", () => {
