@@ -61,7 +61,9 @@ pub fn renderScalar(job: *const Job, first_row: u32, end_row: u32, scratch: []al
 fn renderWith(comptime twin: simd.Twin, job: *const Job, first_row: u32, end_row: u32, scratch: []align(64) u8) void {
     const rows: Rows = .{ .first = first_row, .end = end_row };
     if (job.recipe.method == .weave) return copy(job, rows, job.recipe.partner);
-    copy(job, rows, if (job.recipe.method == .overlay) job.recipe.partner else null);
+    if (job.recipe.method == .overlay) copy(job, rows, job.recipe.partner);
+    // The learned interpolators copy the field's own lines as they pass them.
+    if (job.recipe.method == .level or job.quality == .bob and job.recipe.method == .interpolate) copy(job, rows, null);
     switch (job.format.depth > 8) {
         inline else => |deep| Renderer(twin, if (deep) u16 else u8).fillIn(job, rows, .{ .memory = scratch }),
     }
@@ -86,7 +88,8 @@ fn copy(job: *const Job, luma: Rows, partner: ?image.Frame) void {
         for (rows.first..rows.end) |y| {
             const own = y % 2 == @intFromEnum(job.recipe.parity);
             const source = if (own) &job.recipe.fields[plan.reach].? else &(partner orelse continue);
-            @memcpy(job.output.planes[plane].row(u8, y)[0..bytes], source.planes[plane].row(u8, y));
+            const from = source.planes[plane];
+            simd.copyLine(job.output.planes[plane].row(u8, y), from.row(u8, y), bytes, 2 * from.pitch);
         }
     }
 }

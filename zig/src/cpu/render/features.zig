@@ -63,8 +63,9 @@ pub const Rows = struct {
         if (twin == .scalar) {
             measureScalar(&lines, absences, out[0..rows.cells]);
         } else {
-            var cell: usize = 0;
-            while (cell < rows.cells) : (cell += simd.cells) {
+            var next: usize = 0;
+            while (next < rows.cells) : (next += simd.cells) {
+                const cell = @min(next, rows.cells -| simd.cells);
                 simd.store(out + cell, measureVector(features, &lines, cell * models.cell_width) | simd.repeat(absences));
             }
         }
@@ -116,12 +117,23 @@ pub const Neighbourhood = struct {
 
     /// The same, smoothed by 1, 2, 1 down and then across.
     pub inline fn pooled(near: Neighbourhood, comptime count: usize, index: usize, cell: usize) @Vector(4 * count, u8) {
-        var columns: [3]@Vector(4 * count, u8) = undefined;
-        inline for (&columns, 0..) |*column, x| {
-            const outer = average(near.load(count, index, cell + x, 0), near.load(count, index, cell + x, 2));
-            column.* = average(outer, near.load(count, index, cell + x, 1));
-        }
-        return average(average(columns[0], columns[2]), columns[1]);
+        const beside = average(near.column(count, index, cell), near.column(count, index, cell + 2));
+        return average(beside, near.column(count, index, cell + 1));
+    }
+
+    /// `pooled` for two vectors of cells, which share the work on their columns.
+    pub inline fn pooledPair(near: Neighbourhood, index: usize, cell: usize) [2]simd.Bytes {
+        const first = near.column(simd.cells, index, cell + 1);
+        const second = near.column(simd.cells, index, cell + 1 + simd.cells);
+        return .{
+            average(average(near.column(simd.cells, index, cell), simd.bytesFrom(4, first, second)), first),
+            average(average(simd.bytesFrom(simd.width - 4, first, second), near.column(simd.cells, index, cell + 2 + simd.cells)), second),
+        };
+    }
+
+    inline fn column(near: Neighbourhood, comptime count: usize, index: usize, cell: usize) @Vector(4 * count, u8) {
+        const outer = average(near.load(count, index, cell, 0), near.load(count, index, cell, 2));
+        return average(outer, near.load(count, index, cell, 1));
     }
 
     inline fn load(near: Neighbourhood, comptime count: usize, index: usize, cell: usize, line: usize) @Vector(4 * count, u8) {

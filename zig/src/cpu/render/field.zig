@@ -14,6 +14,8 @@ pub fn Field(comptime Sample: type) type {
         parity: u1,
         /// Samples from one column to the next: 2 in interleaved chroma.
         step: u2 = 1,
+        /// False for interleaved Cr, whose lines are copied with those of Cb.
+        leads: bool = true,
         /// Unused high bits. Deep samples are shifted up by this, so all depths have one scale.
         headroom: std.math.Log2Int(Sample) = 0,
         /// The bits of that scale that the format lacks.
@@ -33,9 +35,17 @@ pub fn Field(comptime Sample: type) type {
                 .height = format.planeHeight(component),
                 .parity = parity,
                 .step = step,
+                .leads = step == 1 or component == 1,
                 .headroom = @intCast(@bitSizeOf(Sample) - format.depth - format.shift),
                 .missing_bits = @intCast(@bitSizeOf(Sample) - format.depth),
             };
+        }
+
+        /// The other field of the same frame.
+        pub inline fn other(field: Self) Self {
+            var result = field;
+            result.parity ^= 1;
+            return result;
         }
 
         /// The part of the field that starts at column `first`, and is at most `count` wide.
@@ -57,8 +67,13 @@ pub fn Field(comptime Sample: type) type {
         }
 
         /// A run of the field's samples. If they are interleaved, the sample after it must exist.
+        pub inline fn loadStored(field: Self, comptime count: usize, from: [*]const Sample) @Vector(count, Sample) {
+            return if (field.step == 1) simd.load(count, from) else simd.every(2, 0, simd.load(2 * count, from));
+        }
+
+        /// The same, on the common scale.
         pub inline fn load(field: Self, comptime count: usize, from: [*]const Sample) @Vector(count, Sample) {
-            const samples = if (field.step == 1) simd.load(count, from) else simd.every(2, 0, simd.load(2 * count, from));
+            const samples = field.loadStored(count, from);
             return if (Sample == u8) samples else samples << @splat(field.headroom);
         }
 
@@ -88,6 +103,13 @@ pub fn Field(comptime Sample: type) type {
                 }
             }
             for (end..field.width) |x| to[x * field.step] = field.asStored(1, .{samples[x]})[0];
+        }
+
+        /// Copies line `y`, bit for bit, to the same line of the frame of `out`.
+        pub fn copyLine(field: Self, y: i32, out: Self) void {
+            const from = field.line(y);
+            const to: [*]Sample = @ptrCast(@alignCast(out.data + @as(usize, @intCast(y)) * out.pitch));
+            if (field.leads) simd.copyLine(@ptrCast(to), @ptrCast(from), field.width * field.step * @sizeOf(Sample), 0);
         }
 
         inline fn asStored(field: Self, comptime count: usize, samples: @Vector(count, Sample)) @Vector(count, Sample) {

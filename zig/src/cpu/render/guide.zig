@@ -28,6 +28,8 @@ pub const Grid = struct {
 pub const Guide = struct {
     fine: Grid,
     coarse: Grid,
+    /// The first row not yet made.
+    next: i32 = undefined,
 
     pub fn init(arena: *Arena, width: u32, rows: usize) Guide {
         const pitch = std.mem.alignForward(usize, margin + width + right_margin, simd.max_width) | simd.max_width;
@@ -37,12 +39,17 @@ pub const Guide = struct {
         };
     }
 
-    /// Makes every `step`th row from `first` up to `end`, which are multiples of 4.
-    pub fn fill(guide: *Guide, comptime twin: simd.Twin, field: anytype, first: i32, end: i32, step: u2) void {
+    /// `first` is a multiple of 4.
+    pub fn start(guide: *Guide, first: i32) void {
         guide.fine.first_row = first;
         guide.coarse.first_row = @divExact(first, 4);
-        var y = first;
-        while (y < end) : (y += step) {
+        guide.next = first;
+    }
+
+    /// Makes every `step`th row up to `end`.
+    pub fn fill(guide: *Guide, comptime twin: simd.Twin, field: anytype, end: i32, step: u2) void {
+        while (guide.next < end) : (guide.next += step) {
+            const y = guide.next;
             const row = guide.fine.at(-margin, y)[0..guide.fine.pitch];
             smooth(twin, field, y, row[margin..][0..field.width]);
             row[0..margin].* = @splat(row[margin]);
@@ -75,9 +82,11 @@ fn smooth(comptime twin: simd.Twin, field: anytype, y: i32, out: []u8) void {
         result.* = average(middle, average(middle, result.*));
     }
     const lines = .{ field.line(y - gap), field.line(y + gap), field.line(y) };
+    const ahead = field.line(y + 6);
     var next: usize = 0;
     while (next < end) : (next += simd.width) {
         const x = @min(next, end - simd.width);
+        simd.prefetch(ahead + x * field.step, simd.width);
         const above = fields.topByte(field.load(simd.width, lines[0] + x * field.step));
         var result = average(above, fields.topByte(field.load(simd.width, lines[1] + x * field.step)));
         if (on_line) {

@@ -72,6 +72,9 @@ pub const Model = struct {
     /// Every count of features, inputs and outputs is a multiple of four.
     layers: [max_layers]Layer,
     layer_count: usize,
+    /// A bit for each view that has points, and for each with some left or right of their cell.
+    used: u32 = 0,
+    sideways: u32 = 0,
 
     /// The file holds the counts and the rounding, a byte each, then the tables in the order
     /// above. A layer is a byte each for its outputs and shift, then its biases and weights.
@@ -86,6 +89,9 @@ pub const Model = struct {
             .layers = undefined,
             .layer_count = layers,
         };
+        @setEvalBranchQuota(10_000);
+        for (model.taps) |tap| model.note(tap);
+        for (model.features) |feature| for (feature) |tap| model.note(tap);
         var inputs = model.inputCount();
         for (model.layers[0..layers]) |*layer| {
             const outputs, const shift = take(&rest, u8, 2)[0..2].*;
@@ -104,6 +110,13 @@ pub const Model = struct {
 
     pub fn inputCount(model: Model) usize {
         return 2 * model.features.len + 4 * (model.views.len - fixed_views.len);
+    }
+
+    fn note(model: *Model, tap: Tap) void {
+        for ([_]Point{ tap.a, tap.b }) |point| {
+            model.used |= @as(u32, 1) << @intCast(point.view);
+            if (point.x != 0) model.sideways |= @as(u32, 1) << @intCast(point.view);
+        }
     }
 
     fn take(rest: *[]const u8, comptime Item: type, count: usize) []align(1) const Item {

@@ -4,6 +4,7 @@
 const std = @import("std");
 const simd = @import("simd.zig");
 const Arena = @import("arena.zig");
+const Field = @import("field.zig").Field;
 const Guide = @import("guide.zig").Guide;
 
 /// Where a block is found in the neighbour, in quarters of a sample and of a frame line.
@@ -80,27 +81,31 @@ pub const Motion = struct {
     }
 };
 
-pub fn Search(comptime twin: simd.Twin) type {
+pub fn Search(comptime twin: simd.Twin, comptime Sample: type) type {
     return struct {
+        field: Field(Sample) = undefined,
         own: Guide,
         other: Guide,
         /// The full search, then each pass.
         levels: [passes.len + 1]Motion,
+        /// For one row of blocks.
+        matches: [*]Match,
 
         const Self = @This();
 
         /// For up to `lines` lines at a time.
         pub fn init(arena: *Arena, width: u32, lines: u32) Self {
             const rows = std.mem.alignForward(usize, lines + 2 * (spread + coarse_size + vertical_reach), 4);
-            var search: Self = .{ .own = .init(arena, width, rows), .other = .init(arena, width, rows), .levels = undefined };
+            var search: Self = .{ .own = .init(arena, width, rows), .other = .init(arena, width, rows), .levels = undefined, .matches = arena.take(Match, width / 8 + 1) };
             search.levels[0] = .init(arena, coarse_size, width, lines);
             for (search.levels[1..], passes) |*level, pass| level.* = .init(arena, pass.size, width, lines);
             return search;
         }
 
         /// Prepares to find the motion of lines `first` up to `end` of a field.
-        pub fn start(search: *Self, field: anytype, first: i32, end: i32) void {
+        pub fn start(search: *Self, field: Field(Sample), first: i32, end: i32) void {
             const height: i32 = @intCast(field.height);
+            search.field = field;
             search.levels[passes.len].cover(first, end, height);
             var index = passes.len;
             while (index > 0) : (index -= 1) {
@@ -108,17 +113,26 @@ pub fn Search(comptime twin: simd.Twin) type {
                 const parent = &search.levels[index - 1];
                 parent.cover(child.first_row * child.size - parent.size, child.end_row * child.size + parent.size, height);
             }
-            const top, const bottom = search.span();
-            search.own.fill(twin, field, top - 4, bottom + 4, 2);
+            search.own.start(search.levels[0].first_row * coarse_size - 4);
         }
 
-        /// Runs the passes as far as those with blocks of `finest`.
-        pub fn find(search: *Self, neighbour: anytype, finest: i32) void {
-            const top, const bottom = search.span();
-            search.other.fill(twin, neighbour, top - vertical_reach, bottom + vertical_reach, 1);
-            searchAll(twin, search.own, search.other, search.levels[0]);
-            inline for (passes, 1..) |pass, index| {
-                if (pass.size >= finest) search.refine(pass, search.levels[index - 1], search.levels[index]);
+        /// Runs the passes as far as those with blocks of `finest`. They go down the picture
+        /// together, each as far behind the one before as it must be, to stay in the cache.
+        pub fn find(search: *Self, neighbour: Field(Sample), finest: i32) void {
+            const coarse = search.levels[0];
+            search.other.start(coarse.first_row * coarse_size - vertical_reach);
+            var next: [passes.len + 1]i32 = undefined;
+            for (&next, search.levels) |*row, level| row.* = level.first_row;
+            while (next[0] < coarse.end_row) {
+                search.own.fill(twin, search.field, (next[0] + 1) * coarse_size + 4, 2);
+                search.other.fill(twin, neighbour, (next[0] + 1) * coarse_size + vertical_reach, 1);
+                searchAll(twin, search.own, search.other, coarse, next[0]);
+                next[0] += 1;
+                for (passes, search.levels[0..passes.len], search.levels[1..], next[0..passes.len], next[1..]) |pass, parent, level, *ready, *row| {
+                    if (pass.size < finest) break;
+                    const end = if (ready.* == parent.end_row) level.end_row else @divExact((ready.* - 1) * parent.size, level.size);
+                    while (row.* < @min(end, level.end_row)) : (row.* += 1) search.refine(pass, parent, level, row.*);
+                }
             }
         }
 
@@ -129,84 +143,130 @@ pub fn Search(comptime twin: simd.Twin) type {
             return search.levels[index];
         }
 
-        fn span(search: *const Self) [2]i32 {
-            return .{ search.levels[0].first_row * coarse_size, search.levels[0].end_row * coarse_size };
+        /// Each stage runs along the whole row, so that the processor can overlap its blocks.
+        fn refine(search: *const Self, pass: Pass, parent: Motion, result: Motion, row: i32) void {
+            const corner = (pass.size - 16) >> 1;
+            const matches = search.matches[0..@intCast(result.columns)];
+            const blocks: BlockRow(twin) = .init(search.own, search.other, corner, row * pass.size + corner, pass.size);
+            blocks.tryCandidates(matches, parent, row);
+            for (pass.steps) |step| blocks.tryAround(matches, step);
+            const vectors: [*]Vector = @ptrCast(result.at(0, row));
+            for (matches, vectors) |match, *vector| vector.* = .{ .x = 4 * match.x, .y = 4 * match.y };
+            if (pass.fine) blocks.addFractions(matches, vectors);
+        }
+    };
+}
+
+/// A whole number of samples and lines, and how badly the block matches there.
+const Match = struct { x: i16, y: i16, cost: u32 };
+
+/// Of equal matches, the earlier in these lists wins.
+pub const parents = [_][2]i32{ .{ 0, 0 }, .{ -1, 0 }, .{ 1, 0 }, .{ 0, -1 }, .{ 0, 1 } };
+pub const square = parents ++ [_][2]i32{ .{ -1, -1 }, .{ 1, -1 }, .{ -1, 1 }, .{ 1, 1 } };
+
+fn BlockRow(comptime twin: simd.Twin) type {
+    return struct {
+        own: [*]const u8,
+        other: [*]const u8,
+        pitch: usize,
+        size: usize,
+
+        const Self = @This();
+
+        fn init(own: Guide, other: Guide, x: i32, y: i32, size: i32) Self {
+            return .{ .own = own.fine.at(x, y), .other = other.fine.at(x, y), .pitch = own.fine.pitch, .size = @intCast(size) };
         }
 
-        fn refine(search: *const Self, comptime pass: Pass, parent: Motion, result: Motion) void {
+        inline fn block(row: Self, column: usize) Block(twin) {
+            return .init(row.own + column * row.size, row.other + column * row.size, row.pitch);
+        }
+
+        /// Tries no motion, then the vectors of each block's parent and the four beside that.
+        noinline fn tryCandidates(blocks: Self, noalias matches: []Match, parent: Motion, row: i32) void {
             @setEvalBranchQuota(100_000);
-            const halved: u1 = @intFromBool(parent.size != pass.size);
-            var row = result.first_row;
-            while (row < result.end_row) : (row += 1) {
-                var column: i32 = 0;
-                while (column < result.columns) : (column += 1) {
-                    const corner = (pass.size - 16) >> 1;
-                    const block: Block(twin) = .init(search.own, search.other, column * pass.size + corner, row * pass.size + corner);
-                    var best = block.bestCandidate(parent, column >> halved, row >> halved);
-                    inline for (pass.steps) |step| best = block.bestAround(best, step);
-                    const part: Vector = if (pass.fine) fraction(block.costsAround(best, 1)) else .{ .x = 0, .y = 0 };
-                    result.at(column, row).* = .{ .x = @intCast(4 * best.x + part.x), .y = @intCast(4 * best.y + part.y) };
+            const halved: u1 = @intFromBool(parent.size != blocks.size);
+            var rows: [3][*]const Vector = undefined;
+            for (&rows, [_]i32{ -1, 0, 1 }) |*vectors, down| {
+                vectors.* = @ptrCast(parent.at(0, std.math.clamp((row >> halved) + down, parent.first_row, parent.end_row - 1)));
+            }
+            for (matches, 0..) |*match, column| {
+                const middle = column >> halved;
+                const columns = [3]usize{ middle -| 1, middle, @min(middle + 1, @as(usize, @intCast(parent.columns - 1))) };
+                const own = blocks.block(column);
+                var candidates: [1 + parents.len]Vector = undefined;
+                candidates[0] = .{ .x = 0, .y = 0 };
+                var best = own.cost(0, 0) << 4;
+                inline for (parents, 1..) |offset, index| {
+                    candidates[index] = rows[1 + offset[1]][columns[1 + offset[0]]].whole();
+                    best = @min(best, own.cost(candidates[index].x, candidates[index].y) << 4 | @as(u32, index));
+                }
+                match.* = .{ .x = candidates[best & 15].x, .y = candidates[best & 15].y, .cost = best >> 4 };
+            }
+        }
+
+        noinline fn tryAround(blocks: Self, noalias matches: []Match, step: i32) void {
+            for (matches, 0..) |*match, column| {
+                var best: u32 = std.math.maxInt(u32);
+                inline for (blocks.block(column).costsAround(match.*, step), 0..) |cost, index| best = @min(best, cost << 4 | @as(u32, index));
+                const offset = square[best & 15];
+                match.* = .{ .x = @intCast(match.x + step * offset[0]), .y = @intCast(match.y + step * offset[1]), .cost = best >> 4 };
+            }
+        }
+
+        noinline fn addFractions(blocks: Self, matches: []const Match, noalias vectors: [*]Vector) void {
+            const lanes = if (twin == .scalar) 1 else simd.cells;
+            var first: usize = 0;
+            while (first < matches.len) : (first += lanes) {
+                const count = @min(lanes, matches.len - first);
+                var costs: [square.len][lanes]u32 = @splat(@splat(0));
+                for (matches[first..][0..count], 0..) |match, lane| {
+                    inline for (&costs, blocks.block(first + lane).costsAround(match, 1)) |*place, cost| place[lane] = cost;
+                }
+                const across, const down = fractions(lanes, &costs);
+                for (vectors[first..][0..count], across[0..count], down[0..count]) |*vector, x, y| {
+                    vector.* = .{ .x = vector.x + x, .y = vector.y + y };
                 }
             }
         }
     };
 }
 
-/// A whole number of samples and lines, and how badly the block matches there.
-const Match = struct { x: i32, y: i32, cost: u32 };
-
-/// Of equal matches, the earlier in these lists wins.
-pub const parents = [_][2]i32{ .{ 0, 0 }, .{ -1, 0 }, .{ 1, 0 }, .{ 0, -1 }, .{ 0, 1 } };
-pub const square = parents ++ [_][2]i32{ .{ -1, -1 }, .{ 1, -1 }, .{ -1, 1 }, .{ 1, 1 } };
-
 /// The even lines of 16 by 16 samples.
 fn Block(comptime twin: simd.Twin) type {
     return struct {
         lines: [8]@Vector(16, u8),
         other: [*]const u8,
-        pitch: isize,
+        pitch: usize,
 
         const Self = @This();
 
-        inline fn init(own: Guide, other: Guide, x: i32, y: i32) Self {
-            var block: Self = .{ .lines = undefined, .other = other.fine.at(x, y), .pitch = @intCast(other.fine.pitch) };
-            inline for (&block.lines, 0..) |*line, index| line.* = simd.load(16, own.fine.at(x, y) + 2 * index * own.fine.pitch);
+        inline fn init(own: [*]const u8, other: [*]const u8, pitch: usize) Self {
+            var block: Self = .{ .lines = undefined, .other = other, .pitch = pitch };
+            inline for (&block.lines, 0..) |*line, index| line.* = simd.load(16, own + 2 * index * pitch);
             return block;
         }
 
         inline fn cost(block: *const Self, x: i32, y: i32) u32 {
-            const from = block.other + @as(usize, @bitCast(y * block.pitch + x));
-            const pitch: usize = @intCast(2 * block.pitch);
-            if (twin == .scalar) return block.scalarCost(from, pitch);
+            const from = simd.settled(block.other + @as(usize, @bitCast(y *% @as(isize, @bitCast(block.pitch)) +% x)));
+            if (twin == .scalar) return block.scalarCost(from);
             var sums: @Vector(2, u64) = @splat(0);
-            inline for (block.lines, 0..) |line, index| sums += simd.distances(16, line, simd.load(16, from + index * pitch));
-            return @intCast(@reduce(.Add, sums));
+            const lower = simd.settled(from + 8 *% block.pitch);
+            inline for (block.lines, 0..) |line, index| {
+                sums +%= simd.distances(16, line, simd.load(16, (if (index < 4) from else lower) + index % 4 * 2 *% block.pitch));
+            }
+            return @truncate(@reduce(.Add, sums));
         }
 
-        fn scalarCost(block: *const Self, from: [*]const u8, pitch: usize) u32 {
+        noinline fn scalarCost(block: *const Self, from: [*]const u8) u32 {
             var sum: u32 = 0;
             for (block.lines, 0..) |line, index| {
-                for (@as([16]u8, line), from + index * pitch) |a, b| sum += simd.distance(a, b);
+                for (@as([16]u8, line), from + 2 * index * block.pitch) |a, b| sum += simd.distance(a, b);
             }
             return sum;
         }
 
-        /// Tries no motion, then the vectors of the parent block and the four beside it.
-        inline fn bestCandidate(block: *const Self, parent: Motion, column: i32, row: i32) Match {
-            var candidates: [1 + parents.len]Vector = undefined;
-            candidates[0] = .{ .x = 0, .y = 0 };
-            var best = block.cost(0, 0) << 4;
-            inline for (parents, 1..) |offset, index| {
-                candidates[index] = parent.at(
-                    std.math.clamp(column + offset[0], 0, parent.columns - 1),
-                    std.math.clamp(row + offset[1], parent.first_row, parent.end_row - 1),
-                ).whole();
-                best = @min(best, block.cost(candidates[index].x, candidates[index].y) << 4 | @as(u32, index));
-            }
-            return .{ .x = candidates[best & 15].x, .y = candidates[best & 15].y, .cost = best >> 4 };
-        }
-
-        inline fn costsAround(block: *const Self, centre: Match, comptime step: i32) [square.len]u32 {
+        inline fn costsAround(block: *const Self, centre: Match, step: i32) [square.len]u32 {
+            @setEvalBranchQuota(100_000);
             var costs: [square.len]u32 = undefined;
             costs[0] = centre.cost;
             inline for (costs[1..], square[1..]) |*result, offset| {
@@ -214,77 +274,76 @@ fn Block(comptime twin: simd.Twin) type {
             }
             return costs;
         }
-
-        inline fn bestAround(block: *const Self, centre: Match, comptime step: i32) Match {
-            var best: u32 = std.math.maxInt(u32);
-            inline for (block.costsAround(centre, step), 0..) |value, index| best = @min(best, value << 4 | @as(u32, index));
-            const offset = square[best & 15];
-            return .{ .x = centre.x + step * offset[0], .y = centre.y + step * offset[1], .cost = best >> 4 };
-        }
     };
 }
 
-/// The lowest point, in quarters, of a bowl fitted to the squared costs of a `square`.
-inline fn fraction(costs: [square.len]u32) Vector {
-    var all: u32 = 255;
+/// For each of some blocks, the lowest point, in quarters across and down, of a bowl fitted to the
+/// squared costs of its `square`.
+inline fn fractions(comptime lanes: usize, costs: *const [square.len][lanes]u32) [2][lanes]i16 {
+    const Ints = @Vector(lanes, i32);
+    const Costs = @Vector(lanes, u32);
+    const zero: Ints = @splat(0);
+    const one: Ints = @splat(1);
+    var all: Costs = @splat(255);
     inline for (costs) |cost| all |= cost;
-    const excess: u5 = @intCast(24 - @clz(all));
-    var q: [square.len]i32 = undefined;
-    inline for (&q, costs) |*squared, cost| squared.* = @intCast((cost >> excess) * (cost >> excess) >> 4);
-    const across = @max(q[1] + q[2] - 2 * q[0], @as(i32, 0));
-    const down = @max(q[3] + q[4] - 2 * q[0], @as(i32, 0));
+    const excess: @Vector(lanes, u5) = @intCast(@as(Costs, @splat(24)) - @clz(all));
+    var q: [square.len]Ints = undefined;
+    inline for (&q, costs) |*squared, cost| {
+        const reduced: Ints = @bitCast(@as(Costs, cost) >> excess);
+        squared.* = reduced *% reduced >> @splat(4);
+    }
+    const across = @max(q[1] + q[2] - q[0] - q[0], zero);
+    const down = @max(q[3] + q[4] - q[0] - q[0], zero);
     // A straight edge makes a trough, not a bowl: this keeps the answer from sliding along it.
-    const stiffness = (@as(i32, across) + down >> 4) + 1;
+    const stiffness = (across + down >> @splat(4)) + one;
     const xx = across + stiffness;
     const yy = down + stiffness;
-    const xy = (q[5] + q[8] - q[6] - q[7]) >> 2;
-    const determinant = @max(xx * yy - xy * xy, (xx * yy >> 3) + 1);
+    const xy = (q[5] + q[8] - q[6] - q[7]) >> @splat(2);
+    const determinant = @max(xx *% yy - xy *% xy, (xx *% yy >> @splat(3)) + one);
     return .{
-        .x = quarters(yy * (q[1] - q[2]) - xy * (q[3] - q[4]), determinant),
-        .y = quarters(xx * (q[3] - q[4]) - xy * (q[1] - q[2]), determinant),
+        quarters(lanes, yy *% (q[1] - q[2]) - xy *% (q[3] - q[4]), determinant),
+        quarters(lanes, xx *% (q[3] - q[4]) - xy *% (q[1] - q[2]), determinant),
     };
 }
 
 /// `2 * numerator / determinant`, rounded, and at most 3 either way.
-inline fn quarters(numerator: i32, determinant: i32) i16 {
-    const size: i32 = @intCast(4 * @abs(numerator));
-    var count: i16 = 0;
-    inline for (.{ 1, 3, 5 }) |threshold| count += @intFromBool(size >= threshold * determinant);
-    return if (numerator < 0) -count else count;
+inline fn quarters(comptime lanes: usize, numerator: @Vector(lanes, i32), determinant: @Vector(lanes, i32)) @Vector(lanes, i16) {
+    const Ints = @Vector(lanes, i32);
+    const size = @max(numerator, -numerator) << @splat(2);
+    var count: @Vector(lanes, i16) = @splat(0);
+    inline for (.{ 1, 3, 5 }) |threshold| count += @intFromBool(size >= @as(Ints, @splat(threshold)) *% determinant);
+    return @select(i16, numerator < @as(Ints, @splat(0)), -count, count);
 }
 
 const coarse_columns = 2 * coarse_reach.x + 1;
 
-/// Tries every place in reach for each 8 by 8 block of the small picture.
-fn searchAll(comptime twin: simd.Twin, own: Guide, other: Guide, result: Motion) void {
+/// Tries every place in reach for each 8 by 8 block in a row of the small picture.
+fn searchAll(comptime twin: simd.Twin, own: Guide, other: Guide, result: Motion, row: i32) void {
     const count = if (twin == .scalar) 1 else simd.width / 8;
     const Keys = @Vector(2 * count, u32);
-    var row = result.first_row;
-    while (row < result.end_row) : (row += 1) {
-        var column: i32 = 0;
-        while (column < result.columns) : (column += count) {
-            var lines: [8]@Vector(8 * count, u8) = undefined;
-            inline for (&lines, 0..) |*line, y| line.* = simd.load(8 * count, own.coarse.at(8 * column, 8 * row + @as(i32, y)));
-            // A key is the cost above the number of the place, in every other lane.
-            var best: Keys = @splat(std.math.maxInt(u32));
-            for (0..2 * coarse_reach.y + 1) |down| {
-                const dy = @as(i32, @intCast(down)) - coarse_reach.y;
-                const from = other.coarse.at(8 * column - coarse_reach.x, 8 * row + dy);
-                for (0..coarse_columns) |across| {
-                    const price = coarse_price * (@abs(dy) + @abs(@as(i32, @intCast(across)) - coarse_reach.x));
-                    const place: u32 = @intCast(price << 10 | (down * coarse_columns + across));
-                    const costs: Keys = @bitCast(coarseCosts(count, &lines, from + across, other.coarse.pitch));
-                    best = @min(best, (costs << @splat(10)) + @as(Keys, @splat(place)));
-                }
+    var column: i32 = 0;
+    while (column < result.columns) : (column += count) {
+        var lines: [8]@Vector(8 * count, u8) = undefined;
+        inline for (&lines, 0..) |*line, y| line.* = simd.load(8 * count, own.coarse.at(8 * column, 8 * row + @as(i32, y)));
+        // A key is the cost above the number of the place, in every other lane.
+        var best: Keys = @splat(std.math.maxInt(u32));
+        for (0..2 * coarse_reach.y + 1) |down| {
+            const dy = @as(i32, @intCast(down)) - coarse_reach.y;
+            const from = other.coarse.at(8 * column - coarse_reach.x, 8 * row + dy);
+            for (0..coarse_columns) |across| {
+                const price = coarse_price * (@abs(dy) + @abs(@as(i32, @intCast(across)) - coarse_reach.x));
+                const place: u32 = @intCast(price << 10 | (down * coarse_columns + across));
+                const costs: Keys = @bitCast(coarseCosts(count, &lines, from + across, other.coarse.pitch));
+                best = @min(best, (costs << @splat(10)) + @as(Keys, @splat(place)));
             }
-            const keys: [2 * count]u32 = best;
-            for (0..@intCast(@min(count, result.columns - column))) |index| {
-                const place: i16 = @intCast(keys[2 * index] & 1023);
-                result.at(column + @as(i32, @intCast(index)), row).* = .{
-                    .x = 16 * (@rem(place, coarse_columns) - coarse_reach.x),
-                    .y = 16 * (@divTrunc(place, coarse_columns) - coarse_reach.y),
-                };
-            }
+        }
+        const keys: [2 * count]u32 = best;
+        for (0..@intCast(@min(count, result.columns - column))) |index| {
+            const place: i16 = @intCast(keys[2 * index] & 1023);
+            result.at(column + @as(i32, @intCast(index)), row).* = .{
+                .x = 16 * (@rem(place, coarse_columns) - coarse_reach.x),
+                .y = 16 * (@divTrunc(place, coarse_columns) - coarse_reach.y),
+            };
         }
     }
 }

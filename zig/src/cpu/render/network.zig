@@ -33,34 +33,38 @@ pub const Groups = [batch]simd.Bytes;
 /// One gain for each cell of a batch, in both halves of its lane.
 pub const Gains = [batch]simd.Words;
 
+/// Layers with no more weights than this are unrolled, and so stay in registers.
+const most_unrolled = 192;
+
 pub inline fn runVector(comptime layers: []const models.Layer, inputs: *const [layers[0].inputs / 4]Groups, gains: [*]Gains) void {
     const layer = layers[0];
     var outputs: [layer.outputs / 4]Groups = undefined;
-    for (&outputs, 0..) |*groups, index| {
-        const sums = fourSums(layer, inputs, 4 * index);
-        inline for (groups, sums, 0..) |*group, four, vector| {
-            if (layers.len > 1) {
-                group.* = activate(four, layer.shift);
-            } else inline for (four, 0..) |sum, output| {
-                gains[4 * index + output][vector] = simd.shiftedTwice(sum, layer.shift);
-            }
-        }
-    }
+    const results = if (layers.len > 1) &outputs else gains;
+    if (layer.weights.len <= most_unrolled) {
+        inline for (0..outputs.len) |index| runFour(layer, inputs, index, results);
+    } else for (0..outputs.len) |index| runFour(layer, inputs, index, results);
     if (layers.len > 1) runVector(layers[1..], &outputs, gains);
 }
 
-inline fn fourSums(comptime layer: models.Layer, inputs: *const [layer.inputs / 4]Groups, first: usize) [batch][4]simd.Ints {
+/// Makes one group of activations, or four gains.
+inline fn runFour(comptime layer: models.Layer, inputs: *const [layer.inputs / 4]Groups, index: usize, results: anytype) void {
     var sums: [batch][4]simd.Ints = undefined;
     inline for (0..4) |output| {
-        inline for (&sums) |*four| four[output] = @splat(layer.biases[first + output]);
+        inline for (&sums) |*four| four[output] = @splat(layer.biases[4 * index + output]);
     }
-    for (inputs, 0..) |groups, index| {
-        inline for (0..4) |output| {
-            const weights = layer.weights[(first + output) * layer.inputs + 4 * index ..][0..4];
-            inline for (&sums, groups) |*four, group| four[output] = simd.dot(four[output], group, weights);
+    const weights = layer.weights.ptr + 4 * index * layer.inputs;
+    const unrolled = if (layer.weights.len <= most_unrolled) inputs.len else 2 - inputs.len % 2;
+    for (0..inputs.len / unrolled) |round| inline for (0..unrolled) |step| inline for (0..4) |output| {
+        const input = round * unrolled + step;
+        inline for (&sums, inputs[input]) |*four, group| {
+            four[output] = simd.dot(four[output], group, weights[output * layer.inputs + 4 * input ..][0..4]);
         }
+    };
+    inline for (sums, 0..) |four, vector| {
+        if (@TypeOf(results) != [*]Gains) {
+            results[index][vector] = activate(four, layer.shift);
+        } else inline for (four, 0..) |sum, output| results[4 * index + output][vector] = simd.shiftedTwice(sum, layer.shift);
     }
-    return sums;
 }
 
 inline fn activate(sums: [4]simd.Ints, comptime shift: u4) simd.Bytes {

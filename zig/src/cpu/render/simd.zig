@@ -6,7 +6,7 @@ const builtin = @import("builtin");
 /// Which twin of each kernel runs. The scalar one is the definition.
 pub const Twin = enum { scalar, vector };
 
-fn has(comptime feature: std.Target.x86.Feature) bool {
+pub fn has(comptime feature: std.Target.x86.Feature) bool {
     return builtin.zig_backend == .stage2_llvm and builtin.cpu.arch == .x86_64 and
         builtin.cpu.has(.x86, feature);
 }
@@ -27,7 +27,7 @@ pub const Bytes = @Vector(width, u8);
 pub const Words = @Vector(width / 2, i16);
 pub const Ints = @Vector(width / 4, i32);
 
-inline fn intrinsic(comptime name: []const u8, comptime Function: type) *const Function {
+pub inline fn intrinsic(comptime name: []const u8, comptime Function: type) *const Function {
     return @extern(*const Function, .{ .name = "llvm." ++ name });
 }
 
@@ -49,9 +49,46 @@ pub inline fn store(to: anytype, bytes: Bytes) void {
     @as([*]u8, @ptrCast(to))[0..width].* = bytes;
 }
 
+/// The same value, with its origin hidden. The compiler would otherwise take addresses that differ
+/// by a pitch apart again, and multiply for each.
+pub inline fn settled(value: anytype) @TypeOf(value) {
+    if (builtin.zig_backend != .stage2_llvm) return value;
+    return asm (""
+        : [result] "=r" (-> @TypeOf(value)),
+        : [value] "0" (value),
+    );
+}
+
+/// Asks for `count` items to be brought into the cache.
+pub inline fn prefetch(items: anytype, comptime count: usize) void {
+    inline for (0..(count * @sizeOf(@TypeOf(items[0])) + 63) / 64) |line| {
+        @prefetch(@as([*]const u8, @ptrCast(items)) + 64 * line, .{ .locality = 2 });
+    }
+}
+
 /// The same four bytes in every cell.
 pub inline fn repeat(four: anytype) Bytes {
     return @bitCast(@as(Ints, @splat(@bitCast(four))));
+}
+
+/// The bytes of `a` from `first` on, and then those of `b`.
+pub inline fn bytesFrom(comptime first: usize, a: Bytes, b: Bytes) Bytes {
+    return mix(a, b, struct {
+        fn source(lane: usize) usize {
+            return first + lane;
+        }
+    }.source);
+}
+
+/// Copies a line, and asks for the one `ahead` bytes on, which the processor would not foresee.
+pub inline fn copyLine(noalias to: [*]u8, noalias from: [*]const u8, count: usize, ahead: usize) void {
+    if (count < width) return @memcpy(to[0..count], from);
+    var x: usize = 0;
+    while (x + width < count) : (x += width) {
+        store(to + x, load(width, from + x));
+        prefetch(from + x + ahead, width);
+    }
+    store(to + count - width, load(width, from + count - width));
 }
 
 /// Lanes `first`, `first + step` and so on.
@@ -115,19 +152,32 @@ pub inline fn dot(sums: Ints, bytes: Bytes, weights: *const [4]i8) Ints {
         const Function = fn (Ints, Ints, Ints) callconv(.c) Ints;
         return intrinsic("x86.avx512.vpdpbusd.512", Function)(sums, @bitCast(bytes), @bitCast(spread));
     }
+    if (avx2) return sums +% multiplyPairs(multiplyBytePairs(bytes, spread), @splat(1));
+    const even, const odd, const even_weights, const odd_weights = splitBytes(bytes, spread);
+    if (sse2) return sums +% multiplyPairs(even, even_weights) +% multiplyPairs(odd, odd_weights);
+    return sums +% widenPairs(i32, multiplyBytePairs(bytes, spread));
+}
+
+/// The sums of neighbouring products of bytes with signed `weights`. None may pass 32767.
+pub inline fn multiplyBytePairs(bytes: Bytes, weights: Bytes) Words {
     if (avx2) {
         const Function = fn (Bytes, Bytes) callconv(.c) Words;
-        const name = if (width == 64) "pmaddubs.w" else "pmadd.ub.sw";
-        return sums +% multiplyPairs(intrinsic(x86(width, "", name), Function)(bytes, spread), @splat(1));
+        return intrinsic(x86(width, "", if (width == 64) "pmaddubs.w" else "pmadd.ub.sw"), Function)(bytes, weights);
     }
+    const even, const odd, const even_weights, const odd_weights = splitBytes(bytes, weights);
+    return even *% even_weights +% odd *% odd_weights;
+}
+
+/// The even and the odd bytes as words, then the same for the signed `weights`.
+inline fn splitBytes(bytes: Bytes, weights: Bytes) [4]Words {
     const unsigned: @Vector(width / 2, u16) = @bitCast(bytes);
-    const even: Words = @bitCast(unsigned & @as(@TypeOf(unsigned), @splat(255)));
-    const odd: Words = @bitCast(unsigned >> @splat(8));
-    const signed: Words = @bitCast(spread);
-    const even_weights = signed << @splat(8) >> @splat(8);
-    const odd_weights = signed >> @splat(8);
-    if (sse2) return sums +% multiplyPairs(even, even_weights) +% multiplyPairs(odd, odd_weights);
-    return sums +% widenPairs(i32, even *% even_weights +% odd *% odd_weights);
+    const signed: Words = @bitCast(weights);
+    return .{
+        @bitCast(unsigned & @as(@TypeOf(unsigned), @splat(255))),
+        @bitCast(unsigned >> @splat(8)),
+        signed << @splat(8) >> @splat(8),
+        signed >> @splat(8),
+    };
 }
 
 /// Adds to each lane its four bytes.
@@ -178,12 +228,17 @@ pub inline fn pack(comptime Narrow: type, a: anytype, b: @TypeOf(a)) @Vector(
 
 /// Rearranges lanes: lane `i` of the result is lane `source(i)`.
 pub inline fn permute(vector: anytype, comptime source: fn (usize) usize) @TypeOf(vector) {
-    const count = @typeInfo(@TypeOf(vector)).vector.len;
-    const lanes = comptime lanes: {
-        var lanes: [count]i32 = undefined;
-        @setEvalBranchQuota(100_000);
-        for (&lanes, 0..) |*lane, index| lane.* = source(index);
-        break :lanes lanes;
-    };
-    return @shuffle(@TypeOf(vector[0]), vector, undefined, lanes);
+    return mix(vector, vector, source);
+}
+
+/// The same, from the lanes of `a` followed by those of `b`.
+pub inline fn mix(a: anytype, b: @TypeOf(a), comptime source: fn (usize) usize) @TypeOf(a) {
+    return @shuffle(@TypeOf(a[0]), a, b, shuffleMask(@typeInfo(@TypeOf(a)).vector.len, source));
+}
+
+fn shuffleMask(comptime count: usize, comptime source: fn (usize) usize) [count]i32 {
+    @setEvalBranchQuota(100_000);
+    var lanes: [count]i32 = undefined;
+    for (&lanes, 0..) |*lane, index| lane.* = if (source(index) < count) source(index) else ~@as(i32, source(index) - count);
+    return lanes;
 }

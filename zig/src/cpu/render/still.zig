@@ -3,6 +3,9 @@
 const models = @import("model.zig");
 const simd = @import("simd.zig");
 
+/// A bit for each cell of a vector.
+pub const Mask = @Int(.unsigned, simd.cells);
+
 /// Pairs of lines that must be equal all along a cell.
 pub fn Test(comptime Sample: type) type {
     return struct {
@@ -28,24 +31,36 @@ pub fn Test(comptime Sample: type) type {
             return result;
         }
 
-        /// Which of `count` cells, from sample `x` on, are still.
-        pub inline fn find(still: *const Self, comptime count: usize, x: usize) @Vector(count, bool) {
-            const none: @Vector(count, Cell) = @splat(0);
+        pub fn isStill(still: *const Self, x: usize) bool {
+            return still.unchanged(1, x)[0];
+        }
+
+        /// Gives each vector of a line, starting at the sample `starts` says, a bit for each still
+        /// cell. The first round lists the few that are worth a closer look, without a branch.
+        /// Returns the vectors on that list.
+        pub fn findAll(still: *const Self, starts: []const u16, noalias masks: [*]Mask, noalias hopeful: [*]u16) []const u16 {
+            var count: usize = 0;
+            for (starts, masks, 0..) |x, *mask, index| {
+                mask.* = 0;
+                hopeful[count] = @truncate(index);
+                count += @intFromBool(@reduce(.Or, load(simd.cells, still.missing[0] + x) == load(simd.cells, still.missing[1] + x)));
+            }
+            for (hopeful[0..count]) |index| masks[index] = @bitCast(still.unchanged(simd.cells, starts[index]));
+            return hopeful[0..count];
+        }
+
+        /// Puts the still cells of a vector into `out`.
+        pub inline fn keep(still: *const Self, mask: Mask, x: usize, out: [*]Sample) void {
+            const kept = @select(Cell, @as(@Vector(simd.cells, bool), @bitCast(mask)), load(simd.cells, still.missing[0] + x), load(simd.cells, out + x));
+            out[x..][0..simd.width].* = @as(@Vector(simd.width, Sample), @bitCast(kept));
+        }
+
+        inline fn unchanged(still: *const Self, comptime count: usize, x: usize) @Vector(count, bool) {
             var changes = load(count, still.missing[0] + x) ^ load(count, still.missing[1] + x);
-            if (!@reduce(.Or, changes == none)) return @splat(false);
             inline for (still.beside) |lines| {
                 inline for (lines[1..]) |line| changes |= load(count, line + x) ^ load(count, lines[0] + x);
             }
-            return changes == none;
-        }
-
-        /// `predicted`, with the cells that `find` gave replaced.
-        pub inline fn keep(still: *const Self, comptime count: usize, found: @Vector(count, bool), x: usize, predicted: Samples(count)) Samples(count) {
-            return @bitCast(@select(Cell, found, load(count, still.missing[0] + x), @as(@Vector(count, Cell), @bitCast(predicted))));
-        }
-
-        fn Samples(comptime count: usize) type {
-            return @Vector(count * models.cell_width, Sample);
+            return changes == @as(@Vector(count, Cell), @splat(0));
         }
 
         inline fn load(comptime count: usize, from: [*]const Sample) @Vector(count, Cell) {

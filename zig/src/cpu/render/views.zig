@@ -25,6 +25,11 @@ pub fn paddedWidth(width: u32) usize {
     return (std.mem.alignForward(usize, width, 2 * simd.max_width) + 2 * margin) | simd.max_width;
 }
 
+/// Whether the kernels stay inside a line: they end with vectors that overlap those before.
+pub fn fitsVectors(width: u32) bool {
+    return width % models.cell_width == 0 and width >= 2 * simd.width;
+}
+
 /// What the network is told about a block's motion: where the field's lines fall among the
 /// frame's, as a point on a circle, how much the horizontal filter blurs, and the speed.
 pub const hint_circle = [8]u8{ 64, 92, 104, 92, 64, 36, 24, 36 };
@@ -47,7 +52,7 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
         count: usize,
         /// Which views have their field. The others show the field being rendered, unmoved.
         present: std.StaticBitSet(models.max_views + 1),
-        search: motion.Search(twin),
+        search: motion.Search(twin, Sample),
         width: u32,
         height: u32,
         pitch: usize,
@@ -63,13 +68,16 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
             /// For each cell of `hinted_row` of blocks.
             hints: [*][4]u8,
             hinted_row: i32 = undefined,
+            /// Whether lines are read where they lie, and not copied to the ring.
+            in_place: bool,
             field: fields.Field(Sample) = undefined,
             /// The first line not yet made.
             next: i32 = undefined,
         };
 
         /// For strips of up to `lines` lines.
-        pub fn init(views: *Self, arena: *Arena, list: []const models.View, width: u32, height: u32, lines: u32) void {
+        pub fn init(views: *Self, arena: *Arena, model: *const models.Model, width: u32, height: u32, lines: u32) void {
+            const list = model.views;
             views.count = list.len;
             views.width = width;
             views.height = height;
@@ -83,6 +91,7 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
                 const samples = arena.take(Sample, size);
                 ring.* = .{
                     .view = view,
+                    .in_place = twin == .vector and Sample == u8 and !moved and fitsVectors(width) and model.sideways >> @intCast(index) & 1 == 0,
                     .samples = samples,
                     .bytes = if (Sample == u8) samples else arena.take(u8, size),
                     .blocks = if (moved) .init(arena, view.block, width, spanned) else undefined,
@@ -113,6 +122,7 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
                 const field = if (at(window, ring.view.searched) == null) null else at(window, ring.view.offset);
                 views.present.setValue(index, field != null);
                 ring.field = field orelse own;
+                ring.in_place = ring.in_place and own.step == 1;
                 ring.hinted_row = -1;
                 ring.next = if (ring.view.block != 0) top & -@as(i32, ring.view.block) else top & ~@as(i32, 1);
             }
@@ -146,7 +156,7 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
         pub fn advance(views: *Self, y: i32) void {
             const last = @min(y + models.point_reach.y, @as(i32, @intCast(views.height - 1)));
             for (views.rings[0 .. views.count + @intFromBool(views.present.isSet(views.witness()))], 0..) |*ring, index| {
-                while (ring.next <= last) {
+                while (!ring.in_place and ring.next <= last) {
                     if (ring.view.block != 0 and views.present.isSet(index)) {
                         const out = ring.samples + views.place(ring.view, ring.next);
                         warp.warpRow(twin, Sample, ring.field, ring.blocks, @divExact(ring.next, ring.view.block), out, views.pitch);
@@ -182,7 +192,9 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
         /// A point's samples, or their top bytes, for each sample of missing line `y`.
         pub inline fn line(views: *const Self, comptime Item: type, point: models.Point, y: i32) [*]const Item {
             const ring = &views.rings[point.view];
-            const index = views.place(ring.view, @intCast(fields.inside(y + point.y, views.height)));
+            const inside: i32 = @intCast(fields.inside(y + point.y, views.height));
+            if (Sample == u8 and ring.in_place) return ring.field.line(inside);
+            const index = views.place(ring.view, inside);
             return (if (Item == Sample) ring.samples else ring.bytes) + (index +% @as(usize, @bitCast(@as(isize, point.x))));
         }
 

@@ -21,16 +21,12 @@ inline fn horizontalTaps(x: i32, vector: motion.Vector) struct { i32, [4]i8 } {
     return .{ x + (vector.x >> 2) - 1, taps[@intCast(2 * (vector.x & 3))] };
 }
 
-/// Writes one row of blocks, whole blocks even at the edges. `pitch` counts samples.
+/// Writes one row of blocks. It may run past the last by a vector. `pitch` counts samples.
 pub fn warpRow(comptime twin: simd.Twin, comptime Sample: type, field: Field(Sample), blocks: motion.Motion, row: i32, out: [*]Sample, pitch: usize) void {
-    @setEvalBranchQuota(100_000);
-    const warp = if (twin == .scalar) warpScalar else warpVector;
-    switch (blocks.size) {
-        inline 8, 16 => |size| for (0..@intCast(blocks.columns)) |index| {
-            const column: i32 = @intCast(index);
-            warp(Sample, size, field, column * size, row * size, blocks.at(column, row).*, out + index * size, pitch);
-        },
-        else => unreachable,
+    var left: i32 = 0;
+    while (left < field.width) : (left += if (twin == .scalar) blocks.size else simd.width / @sizeOf(Sample)) {
+        const warp = if (twin == .scalar) warpBlock else warpVector;
+        warp(Sample, field, blocks, left, row, out + @as(usize, @intCast(left)), pitch);
     }
 }
 
@@ -40,8 +36,10 @@ fn filter(comptime Sample: type, samples: [4]Sample, weights: [4]i8) Sample {
     return std.math.lossyCast(Sample, sum >> 6);
 }
 
-fn warpScalar(comptime Sample: type, comptime size: i32, field: Field(Sample), left: i32, top: i32, vector: motion.Vector, out: [*]Sample, pitch: usize) void {
-    for (0..size) |down| for (0..size) |across| {
+fn warpBlock(comptime Sample: type, field: Field(Sample), blocks: motion.Motion, left: i32, row: i32, out: [*]Sample, pitch: usize) void {
+    const top = row * blocks.size;
+    const vector = blocks.at(@divExact(left, blocks.size), row).*;
+    for (0..@intCast(blocks.size)) |down| for (0..@intCast(blocks.size)) |across| {
         const y, const vertical = verticalTaps(field.parity, top + @as(i32, @intCast(down)), vector);
         const x, const horizontal = horizontalTaps(left + @as(i32, @intCast(across)), vector);
         var column: [4]Sample = undefined;
@@ -54,53 +52,137 @@ fn warpScalar(comptime Sample: type, comptime size: i32, field: Field(Sample), l
     };
 }
 
-inline fn warpVector(comptime Sample: type, comptime size: i32, field: Field(Sample), left: i32, top: i32, vector: motion.Vector, out: [*]Sample, pitch: usize) void {
-    const Row = @Vector(size, if (Sample == u8) i16 else i32);
-    const count = size / 2 + 4;
-    const x, const horizontal = horizontalTaps(left, vector);
-    const y, _ = verticalTaps(field.parity, top, vector);
+/// A vector is made of runs of eight bytes, each with its own motion. A run is filtered from
+/// sixteen bytes, so the sources fill two registers: one for the even runs and one for the odd.
+const runs = simd.width / 8;
+const most_lines = 16 / 2 + 4;
 
-    var copy: [count][size + 3]Sample = undefined;
-    var source = field;
-    var from: [*]const u8 = @ptrCast(&copy);
-    if (x >= 0 and x + size + 3 < field.width and y >= 0 and y + 2 * (count - 1) < field.height) {
-        from = @ptrCast(field.line(y) + @as(usize, @intCast(x)) * field.step);
-        source.pitch *= 2;
-    } else {
-        gather(Sample, size + 3, field, x, y, &copy);
-        source.pitch = @sizeOf(@TypeOf(copy[0]));
-        source.headroom = 0;
-        source.step = 1;
-    }
+/// The pairs of taps of a run: two across, two down for even lines, and three down for odd lines,
+/// whose first tap may be a line later.
+const pair_count = 7;
 
-    var rows: [count]Row = undefined;
-    inline for (&rows, 0..) |*row, index| {
-        const line: [*]const Sample = @ptrCast(@alignCast(from + index * source.pitch));
-        var shifted: [4]Row = undefined;
-        inline for (&shifted, 0..) |*samples, dx| samples.* = source.load(size, line + dx * source.step);
-        row.* = filterRows(Sample, Row, &shifted, horizontal);
-    }
-    inline for (0..2) |odd| {
-        const first, const vertical = verticalTaps(field.parity, top + @as(i32, odd), vector);
-        const window = rows[@intCast((first - y) >> 1)..][0 .. count - 1];
-        inline for (0..size / 2) |index| {
-            const samples: @Vector(size, Sample) = @intCast(filterRows(Sample, Row, window[index..][0..4], vertical));
-            out[(2 * index + odd) * pitch ..][0..size].* = samples;
+fn warpVector(comptime Sample: type, field: Field(Sample), blocks: motion.Motion, left: i32, row: i32, noalias out: [*]Sample, pitch: usize) void {
+    const F = Filter(Sample);
+    const lines: usize = @intCast((blocks.size >> 1) + 4);
+    var sources: [most_lines][2][runs / 2][16]u8 align(simd.width) = undefined;
+    var pairs: [pair_count][2][runs / 2][16]u8 align(simd.width) = undefined;
+    for (0..runs) |run| {
+        const start = left + @as(i32, @intCast(run * F.run_length));
+        const vector = blocks.at(@min(start >> @intCast(@ctz(blocks.size)), blocks.columns - 1), row).*;
+        const x, _ = horizontalTaps(start, vector);
+        const y, _ = verticalTaps(field.parity, row * blocks.size, vector);
+        fetch(Sample, field, x, y, lines, &sources[0][run % 2][run / 2]);
+        inline for (0..pair_count) |index| {
+            const phase = if (index < 2) 2 * (vector.x & 3) else (vector.y - 4 * @as(i16, field.parity)) & 7;
+            pairs[index][run % 2][run / 2] = F.pairs[@intCast(phase)][index];
         }
     }
-}
+    const weights: *const [pair_count][2]simd.Bytes = @ptrCast(&pairs);
 
-fn gather(comptime Sample: type, comptime width: usize, field: Field(Sample), x: i32, y: i32, out: [][width]Sample) void {
-    var columns: [width]u32 = undefined;
-    for (&columns, 0..) |*column, dx| column.* = @min(@max(x + @as(i32, @intCast(dx)), 0), field.width - 1);
-    for (out, 0..) |*row, index| {
-        const line = field.line(y + 2 * @as(i32, @intCast(index)));
-        for (row, columns) |*sample, column| sample.* = line[column * field.step] << field.headroom;
+    var filtered: [most_lines]simd.Bytes = undefined;
+    for (filtered[0..lines], sources[0..lines]) |*result, *source| {
+        var sums: [2]F.Sums = undefined;
+        inline for (&sums, source, 0..) |*sum, *bytes, half| {
+            const samples = F.prepared(@bitCast(bytes.*), field.headroom);
+            sum.* = F.multiply(F.neighbours(samples, 0), weights[0][half]) +% F.multiply(F.neighbours(samples, 2), weights[1][half]);
+        }
+        result.* = F.narrow(sums);
+    }
+    for (0..lines - 4) |line| {
+        const near = filtered[line..][0..5];
+        var even: [2]F.Sums = undefined;
+        var odd: [2]F.Sums = undefined;
+        inline for (0..2) |half| {
+            const upper = F.interleave(near[0], near[1], half);
+            const lower = F.interleave(near[2], near[3], half);
+            even[half] = F.multiply(upper, weights[2][half]) +% F.multiply(lower, weights[3][half]);
+            odd[half] = F.multiply(upper, weights[4][half]) +% F.multiply(lower, weights[5][half]) +%
+                F.multiply(F.interleave(near[4], near[4], half), weights[6][half]);
+        }
+        simd.store(out + 2 * line * pitch, F.finished(F.narrow(even)));
+        simd.store(out + (2 * line + 1) * pitch, F.finished(F.narrow(odd)));
     }
 }
 
-inline fn filterRows(comptime Sample: type, comptime Row: type, rows: *const [4]Row, weights: [4]i8) Row {
-    var sum: Row = @splat(32);
-    inline for (rows, weights) |row, weight| sum += row * @as(Row, @splat(weight));
-    return @min(@max(sum >> @splat(6), @as(Row, @splat(0))), @as(Row, @splat(std.math.maxInt(Sample))));
+/// Copies sixteen bytes of each of `lines` lines, from column `x` and line `y` on, as they are stored.
+inline fn fetch(comptime Sample: type, field: Field(Sample), x: i32, y: i32, lines: usize, first: *[16]u8) void {
+    const count = 16 / @sizeOf(Sample);
+    const out: [*][runs][count]Sample = @ptrCast(@alignCast(first));
+    const fits = x >= 0 and x + count < field.width;
+    if (fits and field.step == 1 and y >= 0 and y + 2 * @as(i32, @intCast(lines - 1)) < field.height) {
+        const from: [*]const u8 = @ptrCast(field.line(y) + @as(usize, @intCast(x)));
+        inline for (0..most_lines) |line| {
+            if (line < 8 or lines == most_lines) out[line][0] = @bitCast(from[2 * line * field.pitch ..][0..16].*);
+        }
+        return;
+    }
+    for (0..lines) |line| {
+        const from = field.line(y + 2 * @as(i32, @intCast(line)));
+        if (!fits) {
+            for (out[line][0][0 .. count / 2 + 3], 0..) |*sample, across| {
+                sample.* = from[field.step * @min(@max(x + @as(i32, @intCast(across)), 0), field.width - 1)];
+            }
+        } else out[line][0] = field.loadStored(count, from + @as(usize, @intCast(x)) * field.step);
+    }
+}
+
+/// The filter on registers. Deep samples are made signed, which the multiplication needs.
+fn Filter(comptime Sample: type) type {
+    return struct {
+        const run_length = 8 / @sizeOf(Sample);
+        const Samples = @Vector(simd.width / @sizeOf(Sample), Sample);
+        const Sums = if (Sample == u8) simd.Words else simd.Ints;
+        const sign: Samples = @splat(if (Sample == u8) 0 else 0x8000);
+
+        /// For each phase, each pair of taps repeated along a run.
+        const pairs = table: {
+            var table: [taps.len][pair_count][16]u8 = undefined;
+            for (&table, taps, 0..) |*entry, even, phase| {
+                const odd = taps[(phase + 4) % 8];
+                const all = even ++ even ++ if (phase < 4) odd ++ [_]i8{ 0, 0 } else [_]i8{0} ++ odd ++ [_]i8{0};
+                for (entry, 0..) |*bytes, index| {
+                    const pair: [2]if (Sample == u8) i8 else i16 = .{ all[2 * index], all[2 * index + 1] };
+                    bytes.* = @bitCast(pair ** run_length);
+                }
+            }
+            break :table table;
+        };
+
+        inline fn prepared(stored: Samples, headroom: std.math.Log2Int(Sample)) Samples {
+            return if (Sample == u8) stored else (stored << @splat(headroom)) ^ sign;
+        }
+
+        inline fn finished(samples: simd.Bytes) simd.Bytes {
+            return @bitCast(@as(Samples, @bitCast(samples)) ^ sign);
+        }
+
+        /// For each sample of a run, the sources `first` and `first + 1` places on.
+        inline fn neighbours(samples: Samples, comptime first: usize) Samples {
+            return simd.permute(samples, struct {
+                fn source(lane: usize) usize {
+                    const place = lane % (2 * run_length);
+                    return lane - place + place / 2 + place % 2 + first;
+                }
+            }.source);
+        }
+
+        /// The samples of the even or the odd runs, from two lines in turn.
+        inline fn interleave(a: simd.Bytes, b: simd.Bytes, comptime half: usize) Samples {
+            return simd.mix(@as(Samples, @bitCast(a)), @bitCast(b), struct {
+                fn source(lane: usize) usize {
+                    const place = lane % (2 * run_length);
+                    return lane - place + half * run_length + place / 2 + place % 2 * @typeInfo(Samples).vector.len;
+                }
+            }.source);
+        }
+
+        inline fn multiply(samples: Samples, weights: simd.Bytes) Sums {
+            return if (Sample == u8) simd.multiplyBytePairs(samples, weights) else simd.multiplyPairs(@bitCast(samples), @bitCast(weights));
+        }
+
+        inline fn narrow(sums: [2]Sums) simd.Bytes {
+            const half: Sums = @splat(32);
+            return @bitCast(simd.pack(if (Sample == u8) u8 else i16, (sums[0] +% half) >> @splat(6), (sums[1] +% half) >> @splat(6)));
+        }
+    };
 }
