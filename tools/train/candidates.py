@@ -1,0 +1,88 @@
+"""Every feature and tap that a model may choose from."""
+
+from itertools import combinations
+
+from tables import FIXED_VIEWS, Feature, Point, Tables, Tap, View
+
+OWN, BEFORE, AFTER, TWO_BEFORE, TWO_AFTER = FIXED_VIEWS
+SIDES = (-1, 1)
+
+
+def at(view: View, x: int, y: int) -> Tap:
+    return Point(view, x, y), Point(view, x, y)
+
+
+def across(view: View, x: int, y: int) -> Tap:
+    """The mean of two points on opposite sides of the missing sample."""
+    return Point(view, -x, -y), Point(view, x, y)
+
+
+def mean(a: Tap, b: Tap) -> Tap:
+    return a[0], b[0]
+
+
+def column(view: View, x: int) -> Tap:
+    return mean(at(view, x, -1), at(view, x, 1))
+
+
+BASE = across(OWN, 0, 1)
+
+
+def spatial() -> tuple[list[Feature], list[Tap]]:
+    features = [(at(OWN, x, -1), at(OWN, -x, 1)) for x in range(-3, 4)]
+    features += [(BASE, across(OWN, 0, 3)), (column(OWN, -1), column(OWN, 1))]
+    features += [(BASE, mean(at(OWN, -1, y), at(OWN, 1, y))) for y in SIDES]
+    for y in SIDES:
+        features += [(at(OWN, 0, y), at(OWN, x, 3 * y)) for x in (-2, 0, 2)]
+        features += [(at(OWN, 0, y), at(OWN, 1, y)), (at(OWN, 0, y), at(OWN, 1, -y))]
+        features += [(at(OWN, 0, y), mean(at(OWN, 0, -y), at(OWN, 0, 3 * y)))]
+        features += [(BASE, across(OWN, y, 1))]
+    taps = [across(OWN, x, 1) for x in (-4, -3, -2, -1, 1, 2, 3, 4)]
+    taps += [across(OWN, x, 3) for x in (-3, -1, 0, 1, 3)] + [across(OWN, 0, 5)]
+    taps += [at(OWN, x, y) for x in range(-2, 3) for y in SIDES]
+    taps += [at(OWN, 0, 3 * y) for y in SIDES]
+    return features, taps
+
+
+def unmoved() -> tuple[list[Feature], list[Tap]]:
+    both = {y: mean(at(BEFORE, 0, y), at(AFTER, 0, y)) for y in (-2, 0, 2)}
+    features = [(both[0], BASE)] + [(both[0], at(OWN, 0, y)) for y in SIDES]
+    features += [(at(BEFORE, x, 0), at(AFTER, -x, 0)) for x in range(-2, 3)]
+    features += [(at(BEFORE, 0, 2 * y), at(AFTER, 0, -2 * y)) for y in SIDES]
+    features += [(mean(at(TWO_BEFORE, 0, y), at(TWO_AFTER, 0, y)), at(OWN, 0, y)) for y in SIDES]
+    taps = list(both.values())
+    for near, far in ((BEFORE, TWO_BEFORE), (AFTER, TWO_AFTER)):
+        features += [(at(near, 0, 0), BASE), (at(near, 0, 0), across(near, 0, 2))]
+        features += [(across(near, 0, 2), BASE), (across(far, 0, 1), BASE)]
+        features += [(at(far, 0, y), at(OWN, 0, y)) for y in SIDES]
+        features += [(mean(at(near, 0, 0), at(near, 0, 2 * y)), at(OWN, 0, y)) for y in SIDES]
+        taps += [at(near, 0, 0), across(near, 0, 2), across(near, 0, 4), across(far, 0, 1)]
+        taps += [across(near, 1, 0)]
+    return features, taps
+
+
+def moved(view: View) -> tuple[list[Feature], list[Tap]]:
+    middle = at(view, 0, 0)
+    features = [(middle, BASE), (across(view, 0, 1), BASE), (middle, across(view, 0, 2))]
+    features += [(mean(at(view, 0, -1), at(OWN, 0, 1)), mean(at(view, 0, 1), at(OWN, 0, -1)))]
+    for side in SIDES:
+        features += [(at(view, 0, side), at(OWN, 0, side)), (middle, at(OWN, 0, side))]
+        features += [(column(view, side), BASE)]
+    taps = [at(view, 0, y) for y in range(-2, 3)] + [at(view, x, 0) for x in SIDES]
+    return features, [*taps, across(view, 0, 1), across(view, 0, 2)]
+
+
+def candidates(views: list[View]) -> Tables:
+    parts = [spatial(), unmoved(), *map(moved, views)]
+    features = [feature for part, _ in parts for feature in part]
+    taps = [tap for _, part in parts for tap in part]
+    for a, b in combinations(views, 2):
+        opposite = (a.offset, a.searched, a.block) == (-b.offset, -b.searched, b.block)
+        if opposite or abs(a.offset) == abs(b.offset) == 1 or abs(a.offset - b.offset) == 1:
+            features.append((at(a, 0, 0), at(b, 0, 0)))
+        if opposite:
+            both = {y: mean(at(a, 0, y), at(b, 0, y)) for y in range(-2, 3)}
+            features += [(both[y], at(OWN, 0, y)) for y in SIDES]
+            taps += both.values()
+    # Features come in fours.
+    return Tables(views, features + features[: -len(features) % 4], taps)

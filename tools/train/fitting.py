@@ -1,0 +1,78 @@
+"""Steps of training. The loss is the mean over scenes of the logarithm of their error, as PSNR is."""
+
+from dataclasses import dataclass
+
+import torch
+from network import MOST, Network
+from samples import Cells
+from soap import Soap
+
+# Squared error below about this is not worth chasing.
+ERROR_FLOOR = 1.5
+WEIGHT_DECAY = 0.004
+
+
+@dataclass(frozen=True)
+class Pass:
+    """A batch, forwards and backwards."""
+
+    values: list[torch.Tensor]
+    slopes: list[torch.Tensor]
+    # How far each tap is from the base, by cell, tap and sample.
+    pulls: torch.Tensor
+    weights: torch.Tensor
+    errors: torch.Tensor
+
+
+class Fitter:
+    def __init__(self, network: Network, scene_count: int) -> None:
+        self.network = network
+        self.squared_errors = torch.full((scene_count,), 20.0)
+        self.counts = torch.ones(scene_count)
+        self.restart()
+
+    def restart(self) -> None:
+        self.optimisers = [Soap(matrix) for matrix in self.network.matrices]
+
+    def run(self, cells: Cells, batch: int, probe: bool = False) -> Pass:
+        """A `probe` has random errors: its slopes show what matters where all is well, too."""
+        chosen = torch.randint(len(cells.inputs), (batch,))
+        inputs, taps, truth, weights, scenes = (
+            tensor.index_select(0, chosen)
+            for tensor in (cells.inputs, cells.taps, cells.truth, cells.weights, cells.scenes)
+        )
+        values = self.network.forward(inputs)
+        # With the samples of a cell first, the products below run along whole rows.
+        taps = taps.view(torch.int32)[..., 0]
+        samples = torch.stack([(taps >> shift) & 255 for shift in (0, 8, 16, 24)]).float()
+        base = samples[..., -1]
+        pulls = samples[..., :-1] - base[..., None]
+        errors = (pulls * values[-1]).sum(2) + base + self.network.offset - truth.T
+
+        self.squared_errors.mul_(0.998).index_add_(0, scenes, errors.square().mean(0) * weights)
+        self.counts.mul_(0.998).index_add_(0, scenes, weights)
+        weights = weights / (self.squared_errors[scenes] / self.counts[scenes] + ERROR_FLOOR)
+        if probe:
+            errors = torch.randn_like(errors) * weights.rsqrt()
+        weighted = errors * (weights / batch)
+        # One cell that is very wrong in an easy scene must not throw the whole batch.
+        weighted *= (errors.square().mean(0) * weights / 200).clamp_(min=1).rsqrt_()
+        slopes = self.network.backward(values, (pulls * weighted[..., None]).sum(0))
+        return Pass(values, slopes, pulls.permute(1, 2, 0), weights, weighted)
+
+    def step(self, cells: Cells, batch: int, rate: float) -> None:
+        network, result = self.network, self.run(cells, batch)
+        for index in range(network.rounded, len(network.matrices)):
+            slopes, matrix = result.slopes[index], network.matrices[index]
+            gradient = torch.cat([slopes.T @ result.values[index], slopes.sum(0)[:, None]], 1)
+            self.optimisers[index].step(
+                gradient, rate * (0.3 if slopes is result.slopes[-1] else 1)
+            )
+            limit = MOST / network.scale(index)
+            matrix[:, :-1].mul_(1 - rate * WEIGHT_DECAY).clamp_(-limit, limit)
+        network.offset -= 0.5 * rate * float(result.errors.sum())
+
+    def psnr(self) -> float:
+        """Of the missing lines, averaged over scenes."""
+        errors = (self.squared_errors / self.counts)[self.counts > 1] + ERROR_FLOOR
+        return float(10 * torch.log10(255**2 / errors).mean())
