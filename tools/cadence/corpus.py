@@ -1,6 +1,6 @@
 """Makes the streams that the network learns from, and keeps their census and their truth.
 
-usage: corpus.py FOOTAGE PROBE OUTPUT SEED STREAMS
+usage: corpus.py FOOTAGE PROBE OUTPUT SEED STREAMS ordinary|lookalikes
 """
 
 import ctypes
@@ -11,12 +11,14 @@ import cv2
 import numpy as np
 from damage import damaged, packed, woven
 from edit import programme, truth
+from lookalikes import LookalikeStudio
 from pictures import Dice, Picture, Plane, Size
 from shots import Studio, load_footage
 
 FRAMES = 24
 STREAMS_IN_FILE = 250
 SIZES = {(720, 480): 14.0, (352, 240): 36, (176, 144): 22, (96, 64): 15, (64, 48): 8, (32, 32): 5}
+STUDIOS = {"ordinary": Studio, "lookalikes": LookalikeStudio}
 
 
 class Probe:
@@ -49,11 +51,11 @@ def example(studio: Studio, probe: Probe) -> tuple[Plane, int, Plane]:
     return counts, blocks, truths.reshape(2, FRAMES, 2, 3).transpose(1, 0, 2, 3)
 
 
-def main(folder: str, probe_path: str, output: str, seed: str, streams: str) -> None:
+def main(folder: str, probe_path: str, output: str, seed: str, streams: str, kind: str) -> None:
     cv2.setNumThreads(1)
     footage, probe, dice = load_footage(Path(folder)), Probe(probe_path), Dice(int(seed))
     for part in range(int(streams) // STREAMS_IN_FILE):
-        studios = (Studio(footage, dice, dice.pick(SIZES)) for _ in range(STREAMS_IN_FILE))
+        studios = (STUDIOS[kind](footage, dice, dice.pick(SIZES)) for _ in range(STREAMS_IN_FILE))
         counts, blocks, truths = zip(*(example(studio, probe) for studio in studios))
         path = Path(output) / f"{seed}-{part:03}.npz"
         np.savez(path, counts=counts, blocks=blocks, truths=truths, axes=probe.axes)

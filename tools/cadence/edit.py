@@ -132,7 +132,7 @@ def programme(studio: Studio, length: int, top_first: bool) -> list[Field]:
     fields: list[Field] = []
     while len(fields) < length:
         shot = telecined(studio, round(dice.scale(5, 48)), next(numbers))
-        effect = dice.pick({"none": 76, "overlay": 11, "fade": 6, "dissolve": 3, "copies": 4})
+        effect = dice.pick(studio.effects)
         if effect == "copies":
             shot = with_line_copies(shot, len(fields), top_first, dice)
         elif effect != "none" and len(shot) > 9:

@@ -2,8 +2,9 @@
 
 import csv
 from collections.abc import Callable
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
+from typing import ClassVar
 
 import av
 import cv2
@@ -42,7 +43,7 @@ def halved(picture: Picture) -> Picture:
 
 
 def split(pictures: Shot) -> list[Shot]:
-    steps = [float(cv2.absdiff(a.luma, b.luma).mean()) for a, b in zip(pictures, pictures[1:])]
+    steps = [float(cv2.absdiff(a.luma, b.luma).mean()) for a, b in pairwise(pictures)]
     shots = [[pictures[0]]]
     for index, step in enumerate(steps):
         if step > 12 and step > 2 * np.median(steps[max(0, index - 2) : index + 3]):
@@ -63,6 +64,8 @@ def viewed(picture: Picture, size: Size, x: float, y: float) -> Picture:
 
 
 class Studio:
+    effects: ClassVar = {"none": 76.0, "overlay": 11, "fade": 6, "dissolve": 3, "copies": 4}
+
     def __init__(self, footage: list[list[Shot]], dice: Dice, size: Size) -> None:
         self.footage, self.dice, self.size = footage, dice, size
 

@@ -14,8 +14,9 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 SEED = 1
-STREAMS_IN_BATCH = 12
-STREAMS_HELD_OUT = 250
+STREAMS_IN_BUNDLE = 2
+BUNDLES_IN_BATCH = 6
+BUNDLES_HELD_OUT = 125
 POOL_WIDTHS = (16, 8, 8, 8)
 OWN_CONTEXT = (-3, -2, -1, 0, 1, 2)
 RIVAL_CONTEXT = (-1, 0, 1)
@@ -24,26 +25,36 @@ MOST_BLOCKS = 1100
 
 @dataclass(frozen=True)
 class Streams:
-    """Counts and truths are by stream, frame, field order and field."""
+    """Each histogram, and the truths, are by stream, frame, field order and field."""
 
-    counts: Tensor
+    histograms: list[Tensor]
     blocks: Tensor
     truths: Tensor
 
-    def __len__(self) -> int:
-        return len(self.blocks)
 
-    def __getitem__(self, chosen: Tensor | slice) -> "Streams":
-        return Streams(self.counts[chosen], self.blocks[chosen], self.truths[chosen])
+def load(folder: Path) -> tuple[list[Streams], list[list[int]]]:
+    """Counts are kept as bfloat16, which multiplies several times as fast."""
+    bundles = []
+    for path in sorted(folder.glob("*.npz")):
+        part = {
+            name: torch.from_numpy(array.astype(np.int16, copy=False))
+            for name, array in np.load(path).items()
+        }
+        sizes = part["axes"].prod(1).tolist()
+        for counts, blocks, truths in zip(
+            *(part[name].split(STREAMS_IN_BUNDLE) for name in ("counts", "blocks", "truths"))
+        ):
+            histograms = [own.bfloat16().contiguous() for own in counts.split(sizes, -1)]
+            bundles.append(Streams(histograms, blocks.float(), truths.long()))
+    return bundles, part["axes"].tolist()
 
 
-def load(folder: Path) -> tuple[Streams, list[list[int]]]:
-    parts = [np.load(path) for path in sorted(folder.glob("*.npz"))]
-    counts, blocks, truths = (
-        torch.from_numpy(np.concatenate([part[name] for part in parts]))
-        for name in ("counts", "blocks", "truths")
+def joined(bundles: list[Streams]) -> Streams:
+    return Streams(
+        [torch.cat(own) for own in zip(*(bundle.histograms for bundle in bundles))],
+        torch.cat([bundle.blocks for bundle in bundles]),
+        torch.cat([bundle.truths for bundle in bundles]),
     )
-    return Streams(counts, blocks.float(), truths.long()), parts[0]["axes"].tolist()
 
 
 def octaves(values: Tensor) -> Tensor:
@@ -67,7 +78,7 @@ class Pool(nn.Module):
         return torch.exp(10 * torch.tanh(0.6 * self.shape(self.places)) - 2)
 
     def forward(self, counts: Tensor, scale: Tensor) -> Tensor:
-        return octaves(counts.float() @ self.rows() * scale + 1) / 4
+        return octaves((counts @ self.rows().bfloat16()).float() * scale + 1) / 4
 
 
 class Network(nn.Module):
@@ -84,9 +95,8 @@ class Network(nn.Module):
         """By stream, field order and field."""
         blocks = streams.blocks.reshape(-1, 1, 1, 1, 1)
         counted = blocks.clamp(max=MOST_BLOCKS)
-        histograms = streams.counts.split([len(pool.places) for pool in self.pools], -1)
-        pooled = [pool(own, counted / blocks) for pool, own in zip(self.pools, histograms)]
-        facts = torch.zeros(*streams.counts.shape[:-1], 2)
+        pooled = [pool(own, counted / blocks) for pool, own in zip(self.pools, streams.histograms)]
+        facts = torch.zeros(*streams.truths.shape[:-1], 2)
         facts[..., :1] = octaves(counted) / 4
         facts[:, 0, ..., 1] = 1
         return (
@@ -97,8 +107,9 @@ class Network(nn.Module):
         own = self.summaries(streams)
         fields = own.shape[2]
         second = (torch.arange(fields) % 2).reshape(-1, 1).expand(*own.shape[:-1], 1)
-        # Any frame may be the last of its stream.
-        goes_on = torch.rand(second.shape) > (0.05 if self.training else 0)
+        # Any frame may be the last of its stream, and short streams need their share of examples.
+        ends = torch.where(torch.arange(fields).reshape(-1, 1) < 4, 0.4, 0.05) * self.training
+        goes_on = torch.rand(second.shape) >= ends
         context = []
         for summaries, offsets in ((own, OWN_CONTEXT), (own.flip(1), RIVAL_CONTEXT)):
             padded = functional.pad(summaries, (0, 0, 3, 3))
@@ -137,18 +148,18 @@ def main(corpus: str, weights: str, epochs: str) -> None:
     torch.manual_seed(SEED)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    streams, axes = load(Path(corpus))
-    held_out, taught = streams[:STREAMS_HELD_OUT], streams[STREAMS_HELD_OUT:]
+    bundles, axes = load(Path(corpus))
+    held_out, taught = joined(bundles[:BUNDLES_HELD_OUT]), bundles[BUNDLES_HELD_OUT:]
     network = Network(axes)
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.02, fused=True)
-    steps = int(epochs) * -(-len(taught) // STREAMS_IN_BATCH)
+    steps = int(epochs) * -(-len(taught) // BUNDLES_IN_BATCH)
     rates = torch.optim.lr_scheduler.OneCycleLR(optimiser, 6e-3, steps, pct_start=0.08)
     for epoch in range(int(epochs)):
         network.train()
         total = torch.zeros(4)
-        batches = torch.randperm(len(taught)).split(STREAMS_IN_BATCH)
+        batches = torch.randperm(len(taught)).split(BUNDLES_IN_BATCH)
         for batch in batches:
-            found = losses(network, taught[batch])
+            found = losses(network, joined([taught[index] for index in batch.tolist()]))
             optimiser.zero_grad()
             torch.autograd.backward(found[:3] @ torch.tensor([1.0, 2, 2]))
             nn.utils.clip_grad_norm_(network.parameters(), 1)

@@ -232,11 +232,13 @@ const LinkSums = struct {
 
     fn link(sums: LinkSums, blocks: f32) Link {
         const samples = blocks * figures_module.reduced_samples;
+        // In a tiny frame, all the blocks may agree by chance.
+        const doubted = blocks + 4;
         return .{
             .comb = @sqrt(total(sums.comb) / samples) / figures_module.reduced_scale,
             .change = @sqrt(total(sums.change) / samples) / figures_module.reduced_scale,
-            .stepped = total(sums.stepped) / blocks,
-            .ramping = total(sums.ramping) / blocks,
+            .stepped = total(sums.stepped) / doubted,
+            .ramping = total(sums.ramping) / doubted,
             .jumped = @abs(total(sums.jumped)) / blocks,
         };
     }

@@ -19,7 +19,7 @@ pub fn of(timeline: *const Timeline, picture: Picture) plan.Findings {
         .confidence = confidence(timeline, picture),
         .first_field = timeline.shownAs(picture.first),
         .field_count = @intCast(timeline.shownAs(picture.end) - timeline.shownAs(picture.first)),
-        .cadence_break = picture.state.by_break and picture.first > timeline.firstField(),
+        .cadence_break = breaksCadence(timeline, picture),
         .cut = timeline.isCut(picture.first),
         .flag_overruled = overrulesFlag(timeline, picture),
     };
@@ -35,6 +35,13 @@ pub fn meanRun(timeline: *const Timeline, picture: Picture) f64 {
     };
 }
 
+/// Video has no phase to break, wherever its repeated fields fall.
+fn breaksCadence(timeline: *const Timeline, picture: Picture) bool {
+    if (!picture.state.by_break or picture.first == timeline.firstField()) return false;
+    const before = timeline.state(picture.first - 1);
+    return !(picture.isVideo() and before.row().cadence == .video and before.order == picture.state.order);
+}
+
 /// Soft telecine is 2:2 in the pixels: its repeats are in the flags or the timestamps.
 fn cadenceOf(timeline: *const Timeline, picture: Picture) plan.Cadence {
     const cadence = picture.state.row().cadence;
@@ -42,10 +49,8 @@ fn cadenceOf(timeline: *const Timeline, picture: Picture) plan.Cadence {
     const own = picture.first / 2;
     var repeats: u32 = 0;
     var repeats_near = false;
-    // The length of the last frame is unknown, so it goes by the frame before.
-    const middle = if (own + 1 == timeline.frames) own -| 1 else own;
-    for (@max(timeline.first_frame, middle -| 3)..@min(timeline.judged / 2, middle + 4)) |number| {
-        const near = number + 1 >= middle and number <= middle + 1;
+    for (@max(timeline.first_frame, own -| 4)..@min(timeline.judged / 2, own + 5)) |number| {
+        const near = number + 2 >= own and number <= own + 2;
         const flagged = timeline.frame(number).flags.field_count;
         if (near and flagged == 3) return .@"3:2";
         if (near and flagged == 6) return .@"6:4";

@@ -42,7 +42,7 @@ pub fn forField(timeline: *const Timeline, picture: Picture, field: u64) Recipe 
     const shot = shotAround(timeline, field, 2 * decide.history - 2);
     var third = shot.first + 2;
     while (third < shot.end) : (third += 1) {
-        if (timeline.state(third).startsPicture() or timeline.state(third - 1).startsPicture()) continue;
+        if (!repeats(timeline, third)) continue;
         const repeat: Recipe.Repeat = .{ .parity = timeline.parity(third), .frames = .{ third / 2 - 1, third / 2 } };
         if (third <= field + 1) recipe.repeats[0] = repeat;
         if (third > field and recipe.repeats[1] == null) recipe.repeats[1] = repeat;
@@ -77,10 +77,21 @@ fn weaveFault(timeline: *const Timeline, field: u64) f32 {
 fn fadesInto(timeline: *const Timeline, field: u64) bool {
     if (timeline.evidenceOf(field).link.stepped < 0.5) return false;
     const shot = shotAround(timeline, field, 5);
+    var has_repeat = false;
+    var ramping: f32 = 0;
     var third = shot.first + 2;
     while (third < shot.end) : (third += 1) {
-        const inside_picture = !timeline.state(third).startsPicture() or !timeline.state(third - 1).startsPicture();
-        if (inside_picture and timeline.evidenceOf(third).link.ramping > 0.4) return true;
+        const share = timeline.evidenceOf(third).link.ramping;
+        ramping += share;
+        if (!repeats(timeline, third)) continue;
+        if (share > 0.4) return true;
+        has_repeat = true;
     }
-    return false;
+    // Motion can look like a ramp for a field or two, so a repeat is trusted first.
+    return !has_repeat and ramping > 3;
+}
+
+/// Whether a field shows the same picture as the last of its parity.
+fn repeats(timeline: *const Timeline, field: u64) bool {
+    return !timeline.state(field).startsPicture() and !timeline.state(field - 1).startsPicture();
 }

@@ -34,7 +34,7 @@ pub const rows = [_]Row{
     .{ .cadence = .video, .runs = &.{1}, .price = nat },
     .{ .cadence = .@"2:2-shifted", .runs = &.{2}, .starts_on = 1, .price = 2 * nat },
     .{ .cadence = .@"2:3:3:2", .runs = &.{ 2, 3, 3, 2 }, .price = 3 * nat, .usual_rate = 30 },
-    .{ .cadence = .@"frame-repeat", .runs = &.{ 4, 2, 2, 2 }, .starts_on = 0, .price = 3 * nat },
+    .{ .cadence = .@"frame-repeat", .runs = &.{ 4, 2, 2, 2 }, .starts_on = 0, .price = 2 * nat },
     .{ .cadence = .@"4:1", .runs = &.{ 4, 2, 2, 2 }, .starts_on = 1, .price = 4 * nat },
     .{ .cadence = .@"3:2:3:2:2", .runs = &.{ 3, 2, 3, 2, 2 }, .price = 5 * nat, .usual_rate = 30 },
     .{ .cadence = .@"24-in-25", .runs = &(.{2} ** 11 ++ .{3}), .price = 5 * nat, .usual_rate = 25 },
