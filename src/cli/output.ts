@@ -72,6 +72,9 @@ export async function openVideo(
   context: Context,
 ): Promise<Output> {
   if (isY4mOutput(name)) return await openY4m(name, header, job, input, context);
+  if (job.choices.mode === "detect" && header.interlacing !== "progressive") {
+    context.warn("the mode detect restores nothing, but the file is marked progressive");
+  }
   const { FfmpegWriter } = await import("../ffmpeg/writer.ts");
   const { force, encoderArguments } = job;
   const { cleanup, signal, warn: onWarning } = context;

@@ -62,12 +62,13 @@ function asYuv(found: Probe): Probe {
 }
 
 function decoderArguments(found: Probe): string[] {
-  const { width, height, pix_fmt, color_space, specifier } = found.video;
+  const { width, height, pix_fmt, color_range, color_space, specifier } = found.video;
   // Full-range formats pass as they are: asking for the plain one would squeeze their values.
   const planar = /^yuvj4(20|22|44|11)p$/.test(pix_fmt)
     ? pix_fmt
     : pixelFormatName(samplingOf(pix_fmt));
-  const range = pix_fmt.startsWith("yuvj") ? ":out_range=pc" : "";
+  const isFull = color_range === "pc" || pix_fmt.startsWith("yuvj");
+  const range = isFull ? ":in_range=pc:out_range=pc" : "";
   const matrix = isRgb(pix_fmt) ? `:out_color_matrix=${color_space}:out_range=tv` : range;
   // It does nothing unless the format differs, or the size changes in mid-stream.
   const scale = `scale=${width}:${height}:interl=1${matrix}`;

@@ -115,6 +115,19 @@ ffmpegTest("full range and an odd size survive the default encoder", async (work
   );
 });
 
+ffmpegTest("full-range video keeps its levels where its layout must change", async (workshop) => {
+  using _ = useFfmpegOf(workshop);
+  const data = picture({ ...SHAPE, format: "nv12" }, 0).fill(0, 0, 96).fill(255, 96, 192);
+  await workshop.ffmpeg(
+    "-f rawvideo -s 96x64 -pix_fmt nv12 -i - -c copy -color_range pc in.mkv",
+    data,
+  );
+  const reader = await FfmpegReader.open(workshop.path("in.mkv"));
+  const [frame] = await Array.fromAsync(reader);
+  assert(reader.header.tags?.includes("XCOLORRANGE=FULL"));
+  assertEquals(frame.data.subarray(0, 96 * 64), data.subarray(0, 96 * 64));
+});
+
 ffmpegTest("a picture that changes size goes on at its first size", async (workshop) => {
   const part = (size: string) => workshop.ffmpeg(`-i - -s ${size} -q:v 2 -f mpeg2video -`, FILM);
   writeFileSync(workshop.path("in.m2v"), Buffer.concat([await part("96x64"), await part("64x64")]));
