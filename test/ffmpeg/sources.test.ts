@@ -48,13 +48,13 @@ async function assertKept(workshop, input: string, output: string, seconds: numb
   return after;
 }
 
-/** Each picture once, and no further than `slack` seconds from an even pace. */
-async function assertFilm(workshop, output: string, shape, count, times, slack = 0.0011) {
+/** Each picture once, at an even pace. */
+async function assertFilm(workshop, output: string, shape, count, times) {
   const luma = shape.width * shape.height;
   const frames = await workshop.frames(output, luma, "-vf extractplanes=y");
   const pictures = range(count).map((time) => picture(shape, time));
   assertEquals(nearest(frames, pictures, luma), range(count));
-  times.forEach((time, i) => assertAlmostEquals(time - times[0], 1.25 * FRAME * i, slack));
+  times.forEach((time, i) => assertAlmostEquals(time - times[0], 1.25 * FRAME * i, 0.0011));
 }
 
 ffmpegTest("a hard-telecined 16:9 VOB with AC-3 sound", async (workshop) => {
@@ -87,11 +87,10 @@ ffmpegTest("soft and hard telecine in one file", async (workshop) => {
   );
   assertMatch(
     await workshop.convert("in.vob", "out.mp4"),
-    /at 29\.97, .*\nFound (9[89]|100)% film \(3:2\)/,
+    /at 29\.97, .*\nFound 100% film \(3:2\)/,
   );
   const { times } = await assertKept(workshop, "in.vob", "out.mp4", 120 * FRAME);
-  // A picture at a join may keep the time of its own field.
-  await assertFilm(workshop, "out.mp4", shape, 96, times, FRAME / 4 + 0.001);
+  await assertFilm(workshop, "out.mp4", shape, 96, times);
 
   await workshop.convert("--mode", "film", "in.vob", "film.y4m");
   await workshop.convert("in.vob", "auto.y4m");
