@@ -1,9 +1,9 @@
 //! The vector twin of measure.zig, for one row of blocks of one component.
 
 const std = @import("std");
-const builtin = @import("builtin");
 const figures = @import("../common/figures.zig");
 const image = @import("../common/image.zig");
+const simd = @import("render/simd.zig");
 
 /// One colour component of this frame and the one before.
 pub const Component = struct {
@@ -16,11 +16,7 @@ pub const Component = struct {
     bits: u8,
 };
 
-fn has(comptime feature: std.Target.x86.Feature) bool {
-    return builtin.zig_backend == .stage2_llvm and builtin.cpu.arch == .x86_64 and builtin.cpu.has(.x86, feature);
-}
-
-const blocks_in_register = if (has(.avx512bw)) 2 else 1;
+const blocks_in_register = @max(1, simd.width / figures.block_width);
 const cache_line = 64;
 
 /// The component must be at least a block wide.
@@ -85,10 +81,10 @@ pub fn Row(comptime Sample: type, comptime step: u32) type {
 
         inline fn pairSums(comptime Reduced: type, samples: [*]const Sample, component: Component) Reduced {
             const lanes = @typeInfo(Reduced).vector.len;
-            if (Sample == u8 and step == 1 and comptime has(.avx2)) {
+            if (Sample == u8 and step == 1 and comptime simd.has(.avx2)) {
                 const Bytes = @Vector(2 * lanes, u8);
                 const name = if (lanes == 32) "avx512.pmaddubs.w.512" else "avx2.pmadd.ub.sw";
-                return intrinsic(name, fn (Bytes, Bytes) callconv(.c) Reduced)(samples[0 .. 2 * lanes].*, @splat(1));
+                return simd.intrinsic("x86." ++ name, fn (Bytes, Bytes) callconv(.c) Reduced)(samples[0 .. 2 * lanes].*, @splat(1));
             }
             // A pair is read as one integer, which splits with a shift and a mask in place of a shuffle.
             const bits = @bitSizeOf(Sample);
@@ -138,23 +134,13 @@ inline fn fold(comptime distance: i32, a: anytype, b: @TypeOf(a)) @TypeOf(a) {
     return @shuffle(i32, a, b, masks[0]) +% @shuffle(i32, a, b, masks[1]);
 }
 
-inline fn intrinsic(comptime name: []const u8, comptime Function: type) *const Function {
-    return @extern(*const Function, .{ .name = "llvm.x86." ++ name });
-}
-
-/// Products, added two at a time. Which two is free, within a block.
+/// `simd.multiplyPairs`, for vectors that need not be as wide as a register.
 inline fn multiplyPairs(a: anytype, b: @TypeOf(a)) @Vector(@typeInfo(@TypeOf(a)).vector.len / 2, i32) {
     const lanes = @typeInfo(@TypeOf(a)).vector.len;
-    const half = lanes / 2;
+    const words = simd.width / 2;
     const extract = std.simd.extract;
-    if (comptime has(.avx2)) {
-        const name = if (lanes == 32) "avx512.pmaddw.d.512" else "avx2.pmadd.wd";
-        return intrinsic(name, fn (@TypeOf(a), @TypeOf(a)) callconv(.c) @Vector(half, i32))(a, b);
-    }
-    if (comptime has(.sse2)) {
-        const multiply = intrinsic("sse2.pmadd.wd", fn (@Vector(8, i16), @Vector(8, i16)) callconv(.c) @Vector(4, i32));
-        return std.simd.join(multiply(extract(a, 0, 8), extract(b, 0, 8)), multiply(extract(a, 8, 8), extract(b, 8, 8)));
-    }
-    const products = @as(@Vector(lanes, i32), a) * @as(@Vector(lanes, i32), b);
-    return extract(products, 0, half) + extract(products, half, half);
+    if (lanes == words) return simd.multiplyPairs(a, b);
+    if (lanes < words) return extract(simd.multiplyPairs(std.simd.join(a, a), std.simd.join(b, b)), 0, lanes / 2);
+    const low = simd.multiplyPairs(extract(a, 0, words), extract(b, 0, words));
+    return std.simd.join(low, simd.multiplyPairs(extract(a, words, words), extract(b, words, words)));
 }
