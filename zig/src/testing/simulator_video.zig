@@ -12,7 +12,6 @@ const video = @import("video.zig");
 
 const c = mfx.constants;
 const Canvas = canvases.Canvas;
-const expect = std.testing.expect;
 const expectEqual = std.testing.expectEqual;
 const expectStatus = requests.expectStatus;
 const Surface = mfx.FrameSurface1;
@@ -79,6 +78,9 @@ pub const VideoModel = struct {
     }
 
     pub fn act(model: *VideoModel, session: mfx.Session, random: std.Random) !void {
+        errdefer if (model.progress) |progress| std.debug.print("mode {d}, {d} frames in, {d} out, from {d} to {d} ticks\n", .{
+            progress.mode, progress.frames, progress.outputs, progress.last_timestamp, progress.end_time,
+        });
         const running = model.progress != null and model.has_plugin and !model.progress.?.aborted;
         switch (random.uintLessThan(u32, if (running) 1000 else 30)) {
             0...5 => try model.start(session, random, .init),
@@ -208,10 +210,10 @@ pub const VideoModel = struct {
         var point: mfx.SyncPoint = 0;
         while (true) {
             const status = api.MFXVideoVPP_RunFrameVPPAsyncEx(session, in, &work.surface, &out, &point);
-            try expect(!FaultyHeap.hasRefused());
+            try expect(@src(), !FaultyHeap.hasRefused());
             if (status == .none) work.point = point;
             if (status != .wrn_device_busy) return status;
-            try expect(model.progress.?.non_blocking);
+            try expect(@src(), model.progress.?.non_blocking);
             std.Thread.yield() catch {};
         }
     }
@@ -226,7 +228,7 @@ pub const VideoModel = struct {
         var status = try model.call(session, in, work);
         const sabotaged = model.frame_allocator.unlockable.swap(null, .monotonic) != null;
         if (sabotaged and status == .lock_memory) status = try model.call(session, in, work);
-        try expect(model.lockedInputs() <= model.progress.?.most_held);
+        try expect(@src(), model.lockedInputs() <= model.progress.?.most_held);
         if (status == .more_data) {
             model.progress.?.offered = null;
             return false;
@@ -240,10 +242,10 @@ pub const VideoModel = struct {
         const progress = &model.progress.?;
         const data = &work.surface.Data;
         try expectEqual(progress.outputs, data.FrameOrder);
-        try expect(data.TimeStamp > progress.last_timestamp);
+        try expect(@src(), data.TimeStamp > progress.last_timestamp);
         const source_frame: i64 = @intCast(@min(work.findings.TopFrame, work.findings.BottomFrame));
-        try expect(source_frame < progress.frames);
-        try expect(@abs(data.TimeStamp - source_frame * frame_ticks) <= 3 * frame_ticks);
+        try expect(@src(), source_frame < progress.frames);
+        try expect(@src(), @abs(data.TimeStamp - source_frame * frame_ticks) <= 3 * frame_ticks);
         progress.outputs += 1;
         progress.last_timestamp = data.TimeStamp;
         progress.end_time = data.TimeStamp + @as(i64, @intCast(work.findings.Duration));
@@ -266,8 +268,8 @@ pub const VideoModel = struct {
                 kept += @intFromBool(@field(source.digest, parity) == @field(digest, parity));
             }
         }
-        try expect(kept >= @as(u32, if (work.findings.Method == ptir.constants.METHOD_WEAVE) 2 else 1));
-        try expect(work.canvas.erase());
+        try expect(@src(), kept >= @as(u32, if (work.findings.Method == ptir.constants.METHOD_WEAVE) 2 else 1));
+        try expect(@src(), work.canvas.erase());
     }
 
     fn drain(model: *VideoModel, session: mfx.Session, random: std.Random) !void {
@@ -281,7 +283,7 @@ pub const VideoModel = struct {
             c.DEINTERLACING_AUTO_DOUBLE, c.DEINTERLACING_AUTO_SINGLE, c.DEINTERLACING_24FPS_OUT, c.DEINTERLACING_FIXED_TELECINE_PATTERN => {},
             else => try expectEqual(progress.frames, progress.outputs),
         }
-        try expect(@abs(progress.end_time - @as(i64, progress.frames) * frame_ticks) <= frame_ticks * 5 / 4 + 1);
+        try expect(@src(), @abs(progress.end_time - @as(i64, progress.frames) * frame_ticks) <= frame_ticks * 5 / 4 + 1);
     }
 
     /// A refused call must change nothing, which the calls after it find out.
@@ -332,6 +334,13 @@ pub const VideoModel = struct {
         try expectEqual(model.lockedInputs(), statistics.NumCachedFrame);
     }
 };
+
+/// An optimised build has no trace of where an error came from.
+fn expect(source: std.builtin.SourceLocation, holds: bool) !void {
+    if (holds) return;
+    std.debug.print("the check at {s}:{d} failed\n", .{ source.file, source.line });
+    return error.TestUnexpectedResult;
+}
 
 fn lockCount(surface: *const Surface) u32 {
     return @atomicLoad(u16, &surface.Data.Locked, .acquire);
