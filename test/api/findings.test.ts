@@ -31,13 +31,14 @@ test("an interpolated frame names its one field", async () => {
   );
 });
 
-test("an edit is found as a cadence break and a lone field", async () => {
+test("an edit is found as a cut, a cadence break and a lone field", async () => {
   const after = framesOf(NTSC, telecinePairs(18, "3:2", 3), { shot: 1 })
     .map((frame) => frame.map((value) => value >> 2));
   const frames = await restore(NTSC, [...FILM.slice(0, 20), ...after]);
   const where = (has) =>
     frames.filter(({ findings }) => has(findings)).map((f) => f.findings.firstField);
   assertEquals(where((found) => found.content === "lone-field"), [40]);
+  assertEquals(where((found) => found.cut && found.firstField > 0), [40], "cuts");
   assertEquals(where((found) => found.cadenceBreak), [40], "breaks");
 });
 

@@ -45,15 +45,8 @@ function assertFillsTime(frames: OutputFrame[], inputs: number, where = "") {
   assertAlmostEquals(end, inputs * PERIOD, PERIOD + 1, where);
 }
 
-/** In a shorter stream no field has neighbours on both sides, so the cadence is a guess. */
-const SURE_FROM = 3;
-const doubt = (pairs: FieldPair[]) => pairs.length > 0 && pairs.length < SURE_FROM ? 1 : 0;
-
 /** No frame may mix two pictures, and none that has both fields may be lost or altered. */
 function assertFilm(frames: OutputFrame[], pairs: FieldPair[], where: string) {
-  const shown = ({ data }) => distinct(pairs).some((t) => hasTop(data, t) || hasBottom(data, t));
-  assert(frames.every(shown), where);
-  if (pairs.length < SURE_FROM) return;
   const whole = [...new Set(frames.map(exactly))].filter((time) => time >= 0);
   assertEquals(whole, complete(pairs), where);
   const lone = distinct(pairs).filter((time) => !whole.includes(time));
@@ -71,12 +64,12 @@ function assertConstantFilm(frames: OutputFrame[], pairs: FieldPair[], where: st
 
 const EXPECTED: Record<Mode, (frames: OutputFrame[], pairs: FieldPair[], where: string) => void> = {
   "auto"(frames, pairs, where) {
-    assertAlmostEquals(frames.length, distinct(pairs).length, doubt(pairs), where);
+    assertEquals(frames.length, distinct(pairs).length, where);
     assertFillsTime(frames, pairs.length, where);
     assertFilm(frames, pairs, where);
   },
   "auto-single"(frames, pairs, where) {
-    assert(frames.length <= distinct(pairs).length + doubt(pairs), where);
+    assert(frames.length <= distinct(pairs).length, where);
     assertFillsTime(frames, pairs.length, where);
     assertFilm(frames, pairs, where);
   },
@@ -99,9 +92,8 @@ const EXPECTED: Record<Mode, (frames: OutputFrame[], pairs: FieldPair[], where: 
     assertFilm(frames, pairs, where);
   },
   "detect"(frames, pairs, where) {
-    assertEquals(frames.length, pairs.length, where);
     const combed = frames.map(({ findings }) => findings.combed);
-    if (pairs.length >= SURE_FROM) assertEquals(combed, pairs.map(([a, b]) => a !== b), where);
+    assertEquals(combed, pairs.map(([a, b]) => a !== b), where);
     assertPace(frames, PERIOD, where);
     const unchanged = ({ data }, i) => hasTop(data, pairs[i][0]) && hasBottom(data, pairs[i][1]);
     assert(frames.every(unchanged), where);
@@ -168,10 +160,7 @@ test("auto gives each part of mixed content its own rate", async () => {
   const frames = await restore(NTSC, mixedFrames(NTSC, 40));
   const expected = [["film", 32], ["video", 80], ["progressive", 40]] as const;
   assertEquals(
-    // The last field of video, before a cut, can as well be called a lone one.
-    frames.map(({ findings: { content } }, i) =>
-      i === 111 && content === "lone-field" ? "video" : content
-    ),
+    frames.map(({ findings }) => findings.content),
     expected.flatMap(([content, count]) => Array(count).fill(content)),
   );
   assertFillsTime(frames, 120);
