@@ -2,7 +2,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertStringIncludes } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { readFileSync, writeFileSync } from "node:fs";
-import { LONG, y4m } from "../cli/support.ts";
+import { LONG, range, y4m } from "../cli/support.ts";
 import { picture, progressivePairs, telecinePairs, videoPairs, weave } from "../support/video.ts";
 import { ffmpegTest, steps } from "./support.ts";
 
@@ -10,26 +10,23 @@ const SHAPE = { width: 96, height: 64, format: "i420" } as const;
 const HEADER = "W96 H64 F30000:1001 It C420mpeg2";
 const FRAME = 1001 / 30000;
 const LAMP = 16;
-const BEEPS = "aevalsrc=sin(6283*t)*lt(mod(t+0.5\\,1)\\,0.1):s=48000";
+/** A beep half way through each second. The length in seconds follows. */
+const BEEPS = "aevalsrc=sin(6283*t)*between(t\\,0.5\\,0.6):s=48000:d=1,aloop=-1:48000,atrim=end";
 const MPEG2 = "-c:v mpeg2video -q:v 2 -bf 2 -flags +ilme+ildct -top 1 -c:a ac3";
 
-/** Film, video and progressive shots. A corner lights up half way through each second. */
+/** Film, video and progressive shots. A corner lights up in the picture nearest each beep. */
 function flashing(seconds: number): Buffer {
   const frames: Uint8Array[] = [];
   for (let shot = 0; frames.length * FRAME < seconds; shot++) {
     const pairs = [telecinePairs, videoPairs, progressivePairs][shot % 3](41 + 13 * (shot % 5));
-    const pictures = new Map();
-    const shownAt = (index: number, time: number) => {
-      if (pictures.has(index)) return pictures.get(index);
+    const [start, period] = [frames.length * FRAME, [1.25, 0.5, 1][shot % 3] * FRAME];
+    const pictures = range(pairs.at(-1)![1] + 1).map((index) => {
       const pixels = picture(SHAPE, index, shot);
-      const level = (time + 0.52) % 1 < 0.12 ? 235 : 16;
+      const level = (start + (index + 0.5) * period + 0.5) % 1 < 0.12 ? 235 : 16;
       for (let y = 0; y < LAMP; y++) pixels.fill(level, y * SHAPE.width, y * SHAPE.width + LAMP);
-      return pictures.set(index, pixels).get(index);
-    };
-    for (const [first, second] of pairs) {
-      const time = frames.length * FRAME;
-      frames.push(weave(SHAPE, shownAt(first, time), shownAt(second, time + FRAME / 2)));
-    }
+      return pixels;
+    });
+    frames.push(...pairs.map(([first, second]) => weave(SHAPE, pictures[first], pictures[second])));
   }
   return y4m(HEADER, frames.slice(0, Math.round(seconds / FRAME)));
 }
@@ -65,11 +62,11 @@ async function assertInSync(workshop, name: string, count: number): Promise<numb
 ffmpegTest("mixed content stays within a frame of its sound", async (workshop) => {
   const seconds = LONG ? 600 : 12;
   await workshop.ffmpeg(
-    `-i - -f lavfi -i ${BEEPS}:d=${seconds} ${MPEG2} in.vob`,
+    `-i - -f lavfi -i ${BEEPS}=${seconds} ${MPEG2} in.ts`,
     flashing(seconds),
   );
   for (const name of ["out.mkv", "out.mp4"]) {
-    await workshop.convert("in.vob", name);
+    await workshop.convert("--quality", "fast", "in.ts", name);
     const worst = await assertInSync(workshop, name, seconds);
     if (LONG) console.log(`${name}: at worst ${(1000 * worst).toFixed(1)} ms apart`);
     const inFields = steps((await workshop.probe(name)).times).map((step) => 2 * step / FRAME);
@@ -82,7 +79,7 @@ ffmpegTest("mixed content stays within a frame of its sound", async (workshop) =
 
 ffmpegTest("a late start and a gap in the video keep their place", async (workshop) => {
   await workshop.ffmpeg(
-    `-i - -f lavfi -i ${BEEPS}:d=5 -vf select=gt(t\\,0.8)*not(between(t\\,2\\,3.1))
+    `-i - -f lavfi -i ${BEEPS}=5 -vf select=gt(t\\,0.8)*not(between(t\\,2\\,3.1))
      -fps_mode passthrough -c:v ffv1 -c:a flac in.mkv`,
     flashing(5),
   );
@@ -100,7 +97,7 @@ ffmpegTest(
     const source = flashing(3);
     const part = (offset: number) =>
       workshop.ffmpeg(
-        `-i - -f lavfi -i ${BEEPS}:d=3 ${MPEG2} -output_ts_offset ${offset} -f mpegts -`,
+        `-i - -f lavfi -i ${BEEPS}=3 ${MPEG2} -output_ts_offset ${offset} -f mpegts -`,
         source,
       );
     writeFileSync(
@@ -114,7 +111,7 @@ ffmpegTest(
 );
 
 ffmpegTest("a damaged stretch gives a warning, and the job goes on", async (workshop) => {
-  await workshop.ffmpeg(`-i - -f lavfi -i ${BEEPS}:d=5 ${MPEG2} in.ts`, flashing(5));
+  await workshop.ffmpeg(`-i - -f lavfi -i ${BEEPS}=5 ${MPEG2} in.ts`, flashing(5));
   const bytes = readFileSync(workshop.path("in.ts"));
   bytes.fill(0xa5, Math.floor(0.38 * bytes.length), Math.floor(0.42 * bytes.length));
   writeFileSync(workshop.path("in.ts"), bytes);
