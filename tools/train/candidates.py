@@ -86,3 +86,12 @@ def candidates(views: list[View]) -> Tables:
             taps += both.values()
     # Features come in fours.
     return Tables(views, features + features[: -len(features) % 4], taps)
+
+
+def fewest() -> Tables:
+    """With only four of each, thinning favours one side in time. These treat both alike."""
+    before, after = at(BEFORE, 0, 0), at(AFTER, 0, 0)
+    beyond = mean(at(BEFORE, 0, -2), at(AFTER, 0, 2))
+    ripple = mean(at(OWN, 0, -3), at(OWN, 0, 1)), mean(at(OWN, 0, -1), at(OWN, 0, 3))
+    features = [ripple, (before, after), (mean(before, after), BASE), (mean(before, after), beyond)]
+    return Tables([], features, [across(OWN, 0, 3), before, after, beyond])

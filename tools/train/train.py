@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from candidates import candidates
+from candidates import candidates, fewest
 from fitting import Fitter
 from network import Network
 from samples import Picture, Sampler, build_sampler, load_corpus
@@ -23,7 +23,7 @@ SURVIVORS = 0.7
 
 @dataclass(frozen=True)
 class Design:
-    moved: list[View]
+    candidates: Tables
     features: int
     hidden: list[int]
     taps: int
@@ -40,15 +40,15 @@ def either_side(offset: int, block: int, searched: int) -> list[View]:
 NEAR = either_side(1, 16, 2) + either_side(2, 16, 2)
 WIDE = either_side(1, 8, 1) + either_side(1, 16, 2) + either_side(2, 8, 2) + either_side(3, 16, 3)
 DESIGNS = {
-    "tiny": Design([], 4, [4], 4, [5, 5], 12_000, luma=0.15),
-    "small": Design([], 8, [12], 8, [5, 5], 30_000),
-    "medium": Design(NEAR, 24, [24, 24], 20, [6, 6, 6], 80_000),
-    "large": Design(WIDE, 56, [64, 64, 48], 44, [7, 7, 7, 7], 200_000),
+    "tiny": Design(fewest(), 4, [4], 4, [5, 5], 15_000),
+    "small": Design(candidates([]), 8, [8], 8, [5, 5], 15_000, luma=0.3),
+    "medium": Design(candidates(NEAR), 20, [16, 16], 16, [6, 6, 6], 15_000),
+    "large": Design(candidates(WIDE), 56, [64, 64, 48], 44, [7, 7, 7, 7], 60_000),
 }
 
 
 def select(design: Design, sampler: Sampler, pictures: list[Picture]) -> tuple[Tables, Fitter]:
-    tables = candidates(design.moved)
+    tables = design.candidates
     cells = sampler.draw(tables, pictures[::3], 200, np.random.default_rng(SEED))
     network = Network([tables.input_count, *design.hidden, len(tables.taps)], design.shifts)
     fitter = Fitter(network, pictures[-1].scene + 1)

@@ -131,11 +131,11 @@ pub const Size = enum {
     medium,
     large,
 
-    /// Chroma has less detail to restore, so it gets the size below luma's. Null is `bob`.
+    /// Chroma has less detail to restore, so it gets the size below luma's if there is one. Null is `bob`.
     pub fn of(quality: Quality, plane: usize) ?Size {
         return switch (quality) {
             .bob => null,
-            .fast => if (plane == 0) .small else .tiny,
+            .fast => .tiny,
             .balanced => if (plane == 0) .medium else .small,
             .best => if (plane == 0) .large else .medium,
         };

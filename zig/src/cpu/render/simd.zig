@@ -102,6 +102,26 @@ pub inline fn every(comptime step: usize, comptime first: usize, vector: anytype
     return @shuffle(@TypeOf(vector[0]), vector, undefined, lanes);
 }
 
+/// The sum of the lanes of `a`, and that of the lanes of `b`.
+pub inline fn sumBoth(a: @Vector(width / 8, u64), b: @Vector(width / 8, u64)) @Vector(2, u64) {
+    const Sources = struct {
+        fn even(lane: usize) usize {
+            return lane / 2 * 2 + lane % 2 * width / 8;
+        }
+        fn odd(lane: usize) usize {
+            return even(lane) + 1;
+        }
+    };
+    const all = mix(a, b, Sources.even) +% mix(a, b, Sources.odd);
+    const four = if (width == 64) addHalves(all) else all;
+    return if (width >= 32) addHalves(four) else four;
+}
+
+inline fn addHalves(vector: anytype) @Vector(@typeInfo(@TypeOf(vector)).vector.len / 2, u64) {
+    const half = @typeInfo(@TypeOf(vector)).vector.len / 2;
+    return std.simd.extract(vector, 0, half) +% std.simd.extract(vector, half, half);
+}
+
 pub inline fn distance(a: anytype, b: @TypeOf(a)) @TypeOf(a) {
     return @max(a, b) - @min(a, b);
 }

@@ -13,6 +13,8 @@ pub fn Test(comptime Sample: type) type {
         missing: [2][*]const Sample,
         /// The lines above and below it: in this field, and in those two before and two after.
         beside: [2][3][*]const Sample,
+        /// Those that a later missing line will need, from two before and two after.
+        next: [2][*]const Sample,
 
         const Self = @This();
         const Cell = if (Sample == u8) u32 else u64;
@@ -28,6 +30,7 @@ pub fn Test(comptime Sample: type) type {
             inline for (&result.beside, .{ -1, 1 }) |*lines, down| {
                 inline for (lines, .{ 0, 3, 4 }) |*line, view| line.* = views.line(Sample, .{ .view = view, .x = 0, .y = down }, y);
             }
+            inline for (&result.next, .{ 3, 4 }) |*line, view| line.* = views.line(Sample, .{ .view = view, .x = 0, .y = 5 }, y);
             return result;
         }
 
@@ -45,7 +48,10 @@ pub fn Test(comptime Sample: type) type {
                 hopeful[count] = @truncate(index);
                 count += @intFromBool(@reduce(.Or, load(simd.cells, still.missing[0] + x) == load(simd.cells, still.missing[1] + x)));
             }
-            for (hopeful[0..count]) |index| masks[index] = @bitCast(still.unchanged(simd.cells, starts[index]));
+            for (hopeful[0..count]) |index| {
+                inline for (still.next) |line| simd.prefetch(line + starts[index], simd.width);
+                masks[index] = @bitCast(still.unchanged(simd.cells, starts[index]));
+            }
             return hopeful[0..count];
         }
 

@@ -7,6 +7,7 @@ const fields = @import("field.zig");
 const models = @import("model.zig");
 const motion = @import("motion.zig");
 const simd = @import("simd.zig");
+const vectors = @import("vectors.zig");
 const warp = @import("warp.zig");
 
 /// The fields from `plan.reach` before the one being rendered to `plan.reach` after it.
@@ -35,7 +36,7 @@ pub fn fitsVectors(width: u32) bool {
 pub const hint_circle = [8]u8{ 64, 92, 104, 92, 64, 36, 24, 36 };
 pub const hint_blur = [4]u8{ 24, 64, 84, 64 };
 
-pub fn hint(vector: motion.Vector) [4]u8 {
+pub fn hint(vector: vectors.Vector) [4]u8 {
     const speed: u32 = @abs(vector.x) + @abs(vector.y);
     return .{
         hint_circle[@intCast(vector.y & 7)],
@@ -64,7 +65,7 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
             samples: [*]Sample,
             /// The top bytes of the samples, which are all that features read.
             bytes: [*]u8,
-            blocks: motion.Motion,
+            blocks: vectors.Motion,
             /// For each cell of `hinted_row` of blocks.
             hints: [*][4]u8,
             hinted_row: i32 = undefined,
@@ -208,7 +209,7 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
             for (0..@intCast(ring.blocks.columns)) |column| {
                 const bytes: [4]u8 = if (views.present.isSet(index)) hint(ring.blocks.at(@intCast(column), row).*) else @splat(0);
                 // Four cells suit either size: the next block overwrites what is too much.
-                ring.hints[column * cells ..][0..4].* = @splat(bytes);
+                ring.hints[column * cells ..][0..4].* = @bitCast(@as(@Vector(4, u32), @splat(@bitCast(bytes))));
             }
             return ring.hints;
         }

@@ -3,7 +3,7 @@
 const std = @import("std");
 const simd = @import("simd.zig");
 const Field = @import("field.zig").Field;
-const motion = @import("motion.zig");
+const motion = @import("vectors.zig");
 
 /// A sharp cubic, in 64ths, for each eighth of the way from the second tap to the third.
 pub const taps = [8][4]i8{
@@ -72,6 +72,10 @@ fn warpVector(comptime Sample: type, field: Field(Sample), blocks: motion.Motion
         const x, _ = horizontalTaps(start, vector);
         const y, _ = verticalTaps(field.parity, row * blocks.size, vector);
         fetch(Sample, field, x, y, lines, &sources[0][run % 2][run / 2]);
+        if (run == 0) for (0..lines - 4) |line| {
+            const ahead = field.line(y + 2 * @as(i32, @intCast(lines + line)));
+            simd.prefetch(ahead + @as(usize, @intCast(left)) * field.step, simd.width / @sizeOf(Sample));
+        };
         inline for (0..pair_count) |index| {
             const phase = if (index < 2) 2 * (vector.x & 3) else (vector.y - 4 * @as(i16, field.parity)) & 7;
             pairs[index][run % 2][run / 2] = F.pairs[@intCast(phase)][index];
