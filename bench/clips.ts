@@ -80,4 +80,5 @@ export class Clips implements Disposable {
 export interface Bench {
   readonly clips: Clips;
   readonly rounds: number;
+  readonly footage?: string;
 }

@@ -9,6 +9,7 @@ import { api } from "./api.ts";
 import { type Bench, Clips } from "./clips.ts";
 import { command, footprint } from "./command.ts";
 import { core, formats, threads } from "./core.ts";
+import { flicker } from "./flicker.ts";
 import { kernels } from "./kernels.ts";
 import { FFMPEGS, vapoursynthPeers } from "./peers.ts";
 import { scaling } from "./scaling.ts";
@@ -24,6 +25,7 @@ const SECTIONS: Readonly<Record<string, (bench: Bench) => void>> = {
   command,
   footprint,
   vulkan,
+  flicker,
 };
 
 const USAGE = `\
@@ -38,6 +40,7 @@ usage: npm run bench -- [--rounds N] [--footage FILE] [SECTION]...
   command    the whole command against FFmpeg's
   footprint  the command's start, memory and refusals
   vulkan     whole modes on a Vulkan device
+  flicker    the error of the change between frames, against bwdif's
 
   --rounds N      how often each case is measured (default: 3)
   --footage FILE  make the clips from this progressive video, and not from generated pictures
@@ -82,7 +85,7 @@ try {
   for (const name of names) {
     const start = performance.now();
     using clips = new Clips(footage);
-    SECTIONS[name]({ clips, rounds });
+    SECTIONS[name]({ clips, rounds, footage });
     console.log(`  (${name} took ${Math.round((performance.now() - start) / 1000)} s)`);
   }
 } catch (error) {
