@@ -5,6 +5,7 @@ const std = @import("std");
 const figures_module = @import("../common/figures.zig");
 const Figures = figures_module.Figures;
 const Link = @import("evidence.zig").Link;
+const LinkSums = @import("link_sums.zig").LinkSums(lanes);
 
 /// Of three fields, `before` is the distance between the first two, `after` that between the last
 /// two, and `change` that between the first and the last, which have the same parity.
@@ -52,7 +53,6 @@ const Bins = @Vector(lanes, i32);
 
 /// Added to every distance, so that ratios stay finite: less than one sample off by one level.
 const least_distance = 64;
-const level_unit = figures_module.reduced_samples * figures_module.reduced_scale;
 
 /// Some blocks of one frame. Pairs are by parity.
 const Blocks = struct {
@@ -92,7 +92,7 @@ pub const Census = struct {
             inline for (0..2) |order| inline for (0..2) |second| {
                 const triple = tripleOf(previous, &now, order, second);
                 countTriple(&tallies[order][second].counts, triple, luma, count);
-                if (luma) sums[order][second].add(triple);
+                if (luma) sums[order][second].add(triple.after - all(least_distance), triple.change - all(least_distance), triple.levels);
             };
             previous.* = now;
             block += count;
@@ -211,46 +211,3 @@ inline fn add(counts: *[bin_count]u32, bins: [lanes]i32, count: u32) void {
         inline for (bins) |bin| counts[@intCast(bin)] += 1;
     } else for (bins[0..count]) |bin| counts[@intCast(bin)] += 1;
 }
-
-const LinkSums = struct {
-    comb: Floats = all(0),
-    change: Floats = all(0),
-    stepped: Floats = all(0),
-    ramping: Floats = all(0),
-    jumped: Floats = all(0),
-
-    inline fn add(sums: *LinkSums, triple: Triple) void {
-        const earlier_step = triple.levels[1] - triple.levels[0];
-        const step = triple.levels[2] - triple.levels[1];
-        const stepped = ones(@abs(step) > all(0.4 * level_unit));
-        sums.comb += triple.after - all(least_distance);
-        sums.change += triple.change - all(least_distance);
-        sums.stepped += stepped;
-        sums.ramping += @select(f32, all(3) * @abs(step - earlier_step) < @abs(step + earlier_step), stepped, all(0));
-        sums.jumped += ones(step > all(20 * level_unit)) - ones(step < all(-20 * level_unit));
-    }
-
-    fn link(sums: LinkSums, blocks: f32) Link {
-        const samples = blocks * figures_module.reduced_samples;
-        // In a tiny frame, all the blocks may agree by chance.
-        const doubted = blocks + 4;
-        return .{
-            .comb = @sqrt(total(sums.comb) / samples) / figures_module.reduced_scale,
-            .change = @sqrt(total(sums.change) / samples) / figures_module.reduced_scale,
-            .stepped = total(sums.stepped) / doubted,
-            .ramping = total(sums.ramping) / doubted,
-            .jumped = @abs(total(sums.jumped)) / blocks,
-        };
-    }
-
-    inline fn ones(condition: @Vector(lanes, bool)) Floats {
-        return @select(f32, condition, all(1), all(0));
-    }
-
-    /// In a fixed order, so that every machine rounds alike.
-    fn total(values: [lanes]f32) f32 {
-        var sum: f32 = 0;
-        for (values) |value| sum += value;
-        return sum;
-    }
-};

@@ -46,10 +46,10 @@ pub const Link = struct {
     change: f32 = 0,
     /// The field has the same lines as the one before, so their weave has half the detail.
     line_copy: bool = false,
-    /// The share of blocks whose brightness differs from the field before.
-    stepped: f32 = 0,
-    /// The share of blocks whose brightness took two like steps over the last three fields.
-    ramping: f32 = 0,
+    /// How much of the step from the field before a fade could explain.
+    fade_step: f32 = 0,
+    /// The field before took a like step.
+    ramps: bool = false,
     /// The share of blocks that got much brighter, less those that got much darker, or the reverse.
     jumped: f32 = 0,
 };

@@ -75,20 +75,20 @@ fn weaveFault(timeline: *const Timeline, field: u64) f32 {
 /// Whether a fade, made after the telecine, took a step between a field and its partner before it.
 /// Stripes also part the two, but only a fade takes the same step again and again.
 fn fadesInto(timeline: *const Timeline, field: u64) bool {
-    if (timeline.evidenceOf(field).link.stepped < 0.5) return false;
+    if (timeline.evidenceOf(field).link.fade_step < 0.3) return false;
     const shot = shotAround(timeline, field, 5);
     var has_repeat = false;
-    var ramping: f32 = 0;
+    var ramping: u32 = 0;
     var third = shot.first + 2;
     while (third < shot.end) : (third += 1) {
-        const share = timeline.evidenceOf(third).link.ramping;
-        ramping += share;
+        const ramps = timeline.evidenceOf(third).link.ramps;
+        ramping += @intFromBool(ramps);
         if (!repeats(timeline, third)) continue;
-        if (share > 0.4) return true;
+        if (ramps) return true;
         has_repeat = true;
     }
     // Motion can look like a ramp for a field or two, so a repeat is trusted first.
-    return !has_repeat and ramping > 3;
+    return !has_repeat and ramping >= 5;
 }
 
 /// Whether a field shows the same picture as the last of its parity.

@@ -12,8 +12,8 @@ const break_price = 9 * nat;
 /// What is left of that at a certain cut.
 const break_price_at_cut = 3 * nat;
 const order_change_price = 8 * nat;
-const overlay_change_price = 4 * nat;
-const overlay_rent = nat / 8;
+const overlay_change_price = 3 * nat;
+const overlay_rent = nat / 2;
 /// A cadence says that a new picture starts, but it is the same drawing again.
 const held_price = nat / 2;
 /// Video repeats a field far more rarely than film holds a drawing.
