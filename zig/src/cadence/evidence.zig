@@ -30,6 +30,10 @@ pub const Evidence = struct {
     cut: f32 = 0,
     link: Link = .{},
 
+    pub fn looksOverlaid(evidence: Evidence, shape: Shape) bool {
+        return evidence.overlaid[@intFromEnum(shape)] < evidence.plain[@intFromEnum(shape)];
+    }
+
     /// From 0 to 1: how surely the three fields are not all alike.
     pub fn motion(evidence: Evidence) f32 {
         const moving = @min(evidence.plain[1], evidence.plain[2], evidence.plain[3]);

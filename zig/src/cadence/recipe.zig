@@ -10,13 +10,17 @@ const Recipe = plan.Recipe(u64);
 /// The whole picture: a weave where it has both fields.
 pub fn forPicture(timeline: *const Timeline, picture: Picture) Recipe {
     if (picture.count() == 1) return interpolated(timeline, picture.first);
-    if (picture.state.overlaid) return forField(timeline, picture, picture.first);
+    if (picture.state.overlaid) return overlaid(timeline, picture, picture.first);
     var second = picture.first + 1;
     for (picture.first + 2..picture.end) |candidate| {
         if (weaveFault(timeline, candidate) < weaveFault(timeline, second)) second = candidate;
     }
     var recipe = woven(timeline, second - 1, second);
-    if (fadesInto(timeline, second)) recipe.method = .level;
+    switch (transitionAt(timeline, second)) {
+        .none => {},
+        .fade => recipe.method = .level,
+        .dissolve => recipe = overlaid(timeline, picture, picture.first),
+    }
     return recipe;
 }
 
@@ -35,8 +39,11 @@ pub fn interpolated(timeline: *const Timeline, field: u64) Recipe {
 
 /// One field of video, or of a picture that has video over it.
 pub fn forField(timeline: *const Timeline, picture: Picture, field: u64) Recipe {
+    return if (picture.count() > 1 and picture.state.overlaid) overlaid(timeline, picture, field) else interpolated(timeline, field);
+}
+
+fn overlaid(timeline: *const Timeline, picture: Picture, field: u64) Recipe {
     var recipe = interpolated(timeline, field);
-    if (picture.count() == 1 or !picture.state.overlaid) return recipe;
     recipe.method = .overlay;
     recipe.partner = (if (field + 1 < picture.end) field + 1 else field - 1) / 2;
     const shot = shotAround(timeline, field, 2 * decide.history - 2);
@@ -72,23 +79,23 @@ fn weaveFault(timeline: *const Timeline, field: u64) f32 {
     return (link.comb + 0.01) * across_frames * @as(f32, if (link.line_copy) 4 else 1);
 }
 
-/// Whether a fade, made after the telecine, took a step between a field and its partner before it.
+/// What, made after the telecine, took a step between a field and its partner before it.
 /// Stripes also part the two, but only a fade takes the same step again and again.
-fn fadesInto(timeline: *const Timeline, field: u64) bool {
-    if (timeline.evidenceOf(field).link.fade_step < 0.3) return false;
+fn transitionAt(timeline: *const Timeline, field: u64) enum { none, fade, dissolve } {
+    if (timeline.evidenceOf(field).link.fade_step < 0.3) return .none;
     const shot = shotAround(timeline, field, 5);
     var has_repeat = false;
     var ramping: u32 = 0;
     var third = shot.first + 2;
     while (third < shot.end) : (third += 1) {
-        const ramps = timeline.evidenceOf(third).link.ramps;
-        ramping += @intFromBool(ramps);
+        const found = timeline.evidenceOf(third);
+        ramping += @intFromBool(found.link.ramps);
         if (!repeats(timeline, third)) continue;
-        if (ramps) return true;
+        if (found.link.ramps) return if (found.looksOverlaid(.aaa)) .dissolve else .fade;
         has_repeat = true;
     }
     // Motion can look like a ramp for a field or two, so a repeat is trusted first.
-    return !has_repeat and ramping >= 5;
+    return if (!has_repeat and ramping >= 5) .fade else .none;
 }
 
 /// Whether a field shows the same picture as the last of its parity.

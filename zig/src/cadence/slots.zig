@@ -41,7 +41,7 @@ const Candidate = struct {
     fn endSlots(candidate: Candidate) [2]f64 {
         const stray: f64 = if (candidate.in_step) most_stray_in_step else most_stray;
         const last = @max(candidate.start + stray, candidate.latest() + most_stray);
-        return .{ @ceil(candidate.end - stray - rounding), @floor(last + 1 + rounding) };
+        return .{ @ceil(candidate.end - stray - rounding), @floor(@min(last, candidate.end) + 1 + rounding) };
     }
 
     fn price(candidate: Candidate, first_slot: f64, end_slot: f64) f64 {

@@ -8,8 +8,9 @@ const decide = @import("../decide.zig");
 const evidence = @import("../evidence.zig");
 const Scheduler = @import("../schedule.zig").Scheduler;
 
-/// The testing allocator maps fresh pages for every run, which would take most of the time.
 const allocator = std.heap.smp_allocator;
+/// Fresh pages for every run would take most of the time.
+var decider_memory: [1 << 18]u8 = undefined;
 
 pub const ntsc: settings.Rate = .{ .numerator = 30_000, .denominator = 1001 };
 
@@ -56,8 +57,8 @@ pub const Script = struct {
 
     /// The result lasts until the next run.
     pub fn run(script: *Script, timing: settings.Timing) ![]plan.Output {
-        var decider: decide.Decider = try .init(allocator, timing, 0);
-        defer decider.deinit(allocator);
+        var memory: std.heap.FixedBufferAllocator = .init(&decider_memory);
+        var decider: decide.Decider = try .init(memory.allocator(), timing, 0);
         var scheduler: Scheduler = .init(timing);
         script.outputs.clearRetainingCapacity();
         try script.outputs.ensureTotalCapacity(allocator, script.fields.items.len);
