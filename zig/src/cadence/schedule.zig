@@ -123,7 +123,10 @@ pub const Scheduler = struct {
         const start = scheduler.next_start orelse timeline.startOf(field);
         scheduler.next_start = if (whole) evenFollower(decider, picture, start) else null;
         const finish = scheduler.next_start orelse if (end < 2 * timeline.frames) timeline.startOf(end) else timeline.endOf(end - 1);
-        var output = timed(timeline, start, finish);
+        // The start was chosen for a longer picture than this has turned out to be.
+        const soonest = start + timeline.clock.length(1) / 16;
+        if (finish < soonest) scheduler.next_start = soonest;
+        var output = timed(timeline, start, @max(finish, soonest));
         output.recipe = switch (scheduler.mode) {
             .detect => recipe.woven(timeline, field, field + 1),
             .double, .single => recipe.interpolated(timeline, field),
