@@ -23,35 +23,40 @@ fn randomEdit(random: std.Random, frames: usize, shortest: usize, longest: usize
     return script;
 }
 
-/// Timestamps rise, the length is kept, and each frame is within a frame of the fields it stands for.
-fn expectInSync(script: Script, timing: settings.Timing, outputs: []const plan.Output) !void {
-    const input_period = clock.periodOf(timing.frame_rate.?, timing.time_scale);
-    const frame = @max(input_period, clock.periodOf((try schedule.outputRate(timing)).?, timing.time_scale)) + 1;
-    var end: i64 = 0;
-    for (outputs, 0..) |output, index| {
-        errdefer std.debug.print("output {d} of {d}: {any}\n", .{ index, outputs.len, output });
-        try expect(output.duration > 0 and output.timestamp == end);
-        end += output.duration;
-        const found = output.findings;
-        const time: f64 = @floatFromInt(output.timestamp);
-        try expect(time >= @as(f64, @floatFromInt(found.first_field)) * input_period / 2 - frame);
-        try expect(time <= @as(f64, @floatFromInt(found.first_field + found.field_count - 1)) * input_period / 2 + frame);
-        const source = output.recipe.fields[plan.reach].?;
-        try expect(source >= (found.first_field -| 1) / 2 and source <= (found.first_field + found.field_count - 1) / 2);
-    }
-    const length = @as(f64, @floatFromInt(script.frames())) * input_period;
-    try expect(@abs(@as(f64, @floatFromInt(end)) - length) <= frame);
-    try expect((outputs.len == 0) == (script.frames() == 0));
-}
+/// Timestamps rise, and each frame is within a frame of the fields it stands for.
+const SyncCheck = struct {
+    field_period: f64,
+    tolerance: f64,
+    end: i64 = 0,
 
-fn expectInSyncInEveryMode(script: *Script, settings_but_mode: settings.Timing) !void {
+    fn take(check: *SyncCheck, output: plan.Output) !void {
+        errdefer std.debug.print("{any}\n", .{output});
+        try expect(output.duration > 0 and output.timestamp == check.end);
+        check.end += output.duration;
+        const first = output.findings.first_field;
+        const last = first + output.findings.field_count - 1;
+        try expect(check.lateness(output.timestamp, first) >= -check.tolerance);
+        try expect(check.lateness(output.timestamp, last) <= check.tolerance);
+        const source = output.recipe.fields[plan.reach].?;
+        try expect(source >= (first -| 1) / 2 and source <= last / 2);
+    }
+
+    fn lateness(check: SyncCheck, timestamp: i64, field: u64) f64 {
+        return @as(f64, @floatFromInt(timestamp)) - @as(f64, @floatFromInt(field)) * check.field_period;
+    }
+};
+
+fn expectInSyncInEveryMode(script: Script, settings_but_mode: settings.Timing) !void {
     for (std.enums.values(settings.Mode)) |mode| {
         var timing = settings_but_mode;
         timing.mode = mode;
-        _ = schedule.outputRate(timing) catch continue;
+        const output_rate = (schedule.outputRate(timing) catch continue).?;
         errdefer std.debug.print("{any}\n", .{timing});
-        const outputs = try script.run(timing);
-        try expectInSync(script.*, timing, outputs);
+        const period = clock.periodOf(timing.frame_rate.?, timing.time_scale);
+        var check: SyncCheck = .{ .field_period = period / 2, .tolerance = @max(period, clock.periodOf(output_rate, timing.time_scale)) + 1 };
+        try script.play(timing, &check, SyncCheck.take);
+        try expect(@abs(check.lateness(check.end, 2 * script.frames())) <= check.tolerance);
+        try expect((check.end == 0) == (script.frames() == 0));
     }
 }
 
@@ -70,7 +75,7 @@ test "two hours of random edits stay in sync in every mode" {
     var dice: std.Random.DefaultPrng = .init(1);
     var script = try randomEdit(dice.random(), 2 * 60 * 60 * 30, 6, 300);
     defer script.deinit();
-    try expectInSyncInEveryMode(&script, .{ .mode = .auto, .frame_rate = ntsc });
+    try expectInSyncInEveryMode(script, .{ .mode = .auto, .frame_rate = ntsc });
 }
 
 test "short streams stay in sync at any rate and look-ahead, whatever the evidence" {
@@ -81,7 +86,7 @@ test "short streams stay in sync at any rate and look-ahead, whatever the eviden
         var script = try randomEdit(random, random.uintAtMost(usize, if (seed % 2 == 0) 12 else 90), 1, 40);
         defer script.deinit();
         if (seed % 3 == 0) script.babble = random;
-        try expectInSyncInEveryMode(&script, randomTiming(random));
+        try expectInSyncInEveryMode(script, randomTiming(random));
     }
 }
 

@@ -57,11 +57,20 @@ pub const Script = struct {
 
     /// The result lasts until the next run.
     pub fn run(script: *Script, timing: settings.Timing) ![]plan.Output {
+        script.outputs.clearRetainingCapacity();
+        try script.play(timing, script, keep);
+        return script.outputs.items;
+    }
+
+    fn keep(script: *Script, output: plan.Output) !void {
+        try script.outputs.append(allocator, output);
+    }
+
+    /// Calls `take(context, output)` for each output.
+    pub fn play(script: Script, timing: settings.Timing, context: anytype, comptime take: anytype) !void {
         var memory: std.heap.FixedBufferAllocator = .init(&decider_memory);
         var decider: decide.Decider = try .init(memory.allocator(), timing, 0);
         var scheduler: Scheduler = .init(timing);
-        script.outputs.clearRetainingCapacity();
-        try script.outputs.ensureTotalCapacity(allocator, script.fields.items.len);
         for (0..script.frames() + 1) |frame| {
             if (frame < script.frames()) {
                 decider.timeline.append(if (frame < script.flags.len) script.flags[frame] else .{});
@@ -71,9 +80,8 @@ pub const Script = struct {
                 };
                 decider.observe(found);
             } else decider.timeline.finished = true;
-            while (scheduler.next(&decider)) |output| try script.outputs.append(allocator, output);
+            while (scheduler.next(&decider)) |output| try take(context, output);
         }
-        return script.outputs.items;
     }
 
     fn evidenceOf(script: Script, index: usize, order: usize) evidence.Evidence {
