@@ -91,6 +91,7 @@ pub const Decider = struct {
         while (picture.end < timeline.judged) : (picture.end += 1) {
             const state = timeline.state(picture.end);
             if (state.startsPicture() or timeline.parity(picture.end) == timeline.parity(picture.end - 1)) return picture;
+            if (timeline.followsGap(picture.end)) return picture;
             picture.state.overlaid = picture.state.overlaid or state.overlaid;
         }
         return if (timeline.finished) picture else null;

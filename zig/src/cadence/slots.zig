@@ -66,7 +66,7 @@ pub const Slots = struct {
     pub fn share(slots: *Slots, decider: *const decide.Decider, picture: decide.Picture) u64 {
         const timeline = &decider.timeline;
         const start = timeline.startOf(picture.first);
-        const after_gap = picture.first == timeline.firstField() or timeline.endOf(picture.first - 1) < start;
+        const after_gap = picture.first == timeline.firstField() or timeline.followsGap(picture.first);
         if (after_gap and start > slots.time(1)) slots.* = .{ .period = slots.period, .origin = start };
 
         var candidates: [most_pictures]Candidate = undefined;
@@ -77,7 +77,7 @@ pub const Slots = struct {
             count += 1;
             next = decider.pictureAt(current.end);
             if (count == most_pictures or next == null) break;
-            if (timeline.endOf(current.end - 1) < timeline.startOf(current.end)) break;
+            if (timeline.followsGap(current.end)) break;
         }
         const last_chance = slots.used == 0 and picture.end == timeline.judged;
         return @max(cheapestFirstShare(candidates[0..count]), @intFromBool(last_chance));

@@ -90,6 +90,11 @@ pub const Timeline = struct {
         return if (field % 2 == 0) timeline.startOf(field + 1) else timeline.frameEnd(field / 2);
     }
 
+    /// Whether time is missing before a field, too much for the picture before to be held over it.
+    pub fn followsGap(timeline: *const Timeline, field: u64) bool {
+        return field % 2 == 0 and timeline.endOf(field - 1) < timeline.startOf(field);
+    }
+
     /// Whether the flags or the timestamps say that the frame is shown with a repeated field.
     pub fn repeatsField(timeline: *const Timeline, number: u64) bool {
         const holder = timeline.frame(number);

@@ -49,7 +49,7 @@ test "a gap is kept, a restart is joined on, and a stray timestamp is ignored" {
     try expectTimes(&.{ 100, 101, 0, 103, 104 }, &.{ 100, 101, 102, 103, 104 });
 }
 
-test "any timestamps give rising ones in every mode" {
+test "any timestamps give rising ones in every mode, and a bounded number" {
     for (0..400) |seed| {
         errdefer std.debug.print("seed {d}\n", .{seed});
         var dice: std.Random.DefaultPrng = .init(seed);
@@ -66,6 +66,8 @@ test "any timestamps give rising ones in every mode" {
             var script = try shotOf(&.{ 2, 3 }, &flags);
             defer script.deinit();
             const outputs = try script.run(.{ .mode = mode, .frame_rate = rate });
+            // No frame is held for over a second, so a jump cannot flood the output with repeats.
+            if (rate != null) try std.testing.expect(outputs.len <= flags.len * 32);
             for (outputs[1..], outputs[0 .. outputs.len - 1]) |output, before| try std.testing.expect(output.timestamp > before.timestamp);
         }
     }
