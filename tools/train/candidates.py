@@ -69,7 +69,7 @@ def moved(view: View) -> tuple[list[Feature], list[Tap]]:
         features += [(at(view, 0, side), at(OWN, 0, side)), (middle, at(OWN, 0, side))]
         features += [(column(view, side), BASE)]
     taps = [at(view, 0, y) for y in range(-2, 3)] + [at(view, x, 0) for x in SIDES]
-    return features, [*taps, across(view, 0, 1), across(view, 0, 2)]
+    return features, [*taps, across(view, 0, 1), across(view, 0, 2), across(view, 1, 0)]
 
 
 def candidates(views: list[View]) -> Tables:

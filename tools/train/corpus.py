@@ -39,9 +39,13 @@ def through_mpeg2(frames: Bytes, quantiser: int) -> Bytes:
     return raw.reshape(BATCH, -1, HEIGHT * 3 // 2, WIDTH)[:, :, :HEIGHT]
 
 
+def is_coded(batch: int) -> bool:
+    return batch % 5 in (1, 3)
+
+
 def write_batch(path: Path, clips: list[Clip], number: int) -> None:
     random = np.random.default_rng([SEED, number])
-    chroma, coded = number % 7 == 6, number % 5 in (1, 3)
+    chroma, coded = number % 7 == 6, is_coded(number)
     truth = np.array([scene(clips, random, chroma, number >= FIRST_STEADY) for _ in range(BATCH)])
     if not chroma and random.random() < (0.75 if coded else 0.08):
         truth = low_passed(truth)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
+from corpus import is_coded
 from footage import Bytes
 from numpy.random import Generator
 from numpy.typing import NDArray
@@ -26,6 +27,7 @@ class Picture:
     truth: Bytes
     scene: int
     chroma: bool
+    coded: bool
 
 
 @dataclass(frozen=True)
@@ -44,11 +46,11 @@ def load_corpus(folder: Path) -> list[Picture]:
     scene = 0
     for path in sorted(folder.glob("*.npz")):
         batch = np.load(path)
-        chroma = bool(batch["chroma"])
+        chroma, coded = bool(batch["chroma"]), is_coded(int(path.stem))
         for frames, truths in zip(batch["frames"], batch["truth"]):
             for field, truth in enumerate(truths, REACH):
                 window = [frames[near // 2] for near in range(field - REACH, field + REACH + 1)]
-                pictures.append(Picture(window, field % 2, truth, scene, chroma))
+                pictures.append(Picture(window, field % 2, truth, scene, chroma, coded))
             scene += 1
     return pictures
 

@@ -29,8 +29,12 @@ class Design:
     taps: int
     shifts: list[int]
     steps: int
-    # The share of luma pictures that it sees, beside all of the chroma.
+    # The shares that it sees of the luma pictures, and of those without MPEG-2 damage.
     luma: float = 1
+    clean: float = 1
+
+    def share(self, picture: Picture) -> float:
+        return (1 if picture.chroma else self.luma) * (1 if picture.coded else self.clean)
 
 
 def either_side(offset: int, block: int, searched: int) -> list[View]:
@@ -38,12 +42,12 @@ def either_side(offset: int, block: int, searched: int) -> list[View]:
 
 
 NEAR = either_side(1, 16, 2) + either_side(2, 16, 2)
-WIDE = either_side(1, 8, 1) + either_side(1, 16, 2) + either_side(2, 8, 2) + either_side(3, 16, 3)
+WIDE = either_side(1, 8, 1) + either_side(1, 16, 2) + either_side(2, 16, 2) + either_side(3, 16, 3)
 DESIGNS = {
     "tiny": Design(fewest(), 4, [4], 4, [5, 5], 15_000),
     "small": Design(candidates([]), 8, [8], 8, [5, 5], 15_000, luma=0.3),
     "medium": Design(candidates(NEAR), 20, [16, 16], 16, [6, 6, 6], 15_000),
-    "large": Design(candidates(WIDE), 56, [64, 64, 48], 44, [7, 7, 7, 7], 60_000),
+    "large": Design(candidates(WIDE), 56, [64, 64, 48], 52, [7, 7, 7, 7], 90_000, clean=0.35),
 }
 
 
@@ -91,7 +95,7 @@ def main() -> None:
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     random = np.random.default_rng(SEED)
-    pictures = [p for p in load_corpus(options.corpus) if p.chroma or random.random() < design.luma]
+    pictures = [p for p in load_corpus(options.corpus) if random.random() < design.share(p)]
     with tempfile.TemporaryDirectory() as folder:
         build_sampler(Path(folder) / "sampler.so")
         sampler = Sampler(Path(folder) / "sampler.so")

@@ -174,7 +174,15 @@ fn Renderer(comptime twin: simd.Twin, comptime Sample: type) type {
                 const rows = luma.inPlane(job.format, component);
                 const own = fieldOf(job, job.recipe.fields[plan.reach].?, component, 0);
                 const partner = fieldOf(job, job.recipe.partner.?, component, 1);
-                level.level(twin, Sample, own, partner, fieldOf(job, job.output, component, 1), @intCast(rows.first), @intCast(rows.end));
+                level.level(
+                    twin,
+                    Sample,
+                    own,
+                    partner,
+                    fieldOf(job, job.output, component, 1),
+                    @intCast(rows.first),
+                    @intCast(rows.end),
+                );
             }
         }
     };

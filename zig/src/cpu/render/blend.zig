@@ -19,9 +19,11 @@ pub fn Taps(comptime Sample: type, comptime model: models.Model) type {
         const Sum = if (Sample == u8) i16 else i32;
         const rounding: Sum = if (Sample == u8) model.rounding else 1 << (models.gain_bits - 1);
 
-        pub inline fn of(views: anytype, y: i32) Self {
+        pub inline fn of(comptime unrolled: bool, views: anytype, y: i32) Self {
             var taps: Self = .{ .base = .of(views, models.base, y), .lines = undefined };
-            inline for (&taps.lines, model.taps) |*lines, tap| lines.* = .of(views, tap, y);
+            if (unrolled) {
+                inline for (&taps.lines, model.taps) |*lines, tap| lines.* = .of(views, tap, y);
+            } else for (&taps.lines, model.taps) |*lines, tap| lines.* = .of(views, tap, y);
             return taps;
         }
 
@@ -33,12 +35,22 @@ pub fn Taps(comptime Sample: type, comptime model: models.Model) type {
         }
 
         /// The samples from `x` on, whose gains are at `vector` in the batch.
-        pub inline fn blendVector(taps: *const Self, gains: *const [model.taps.len]network.Gains, vector: usize, x: usize) @Vector(simd.width, Sample) {
+        pub inline fn blendVector(
+            taps: *const Self,
+            gains: *const [model.taps.len]network.Gains,
+            vector: usize,
+            x: usize,
+        ) @Vector(simd.width, Sample) {
             return if (Sample == u8) taps.blendBytes(gains, vector, x) else taps.blendWords(gains, vector, x);
         }
 
         /// A pair of samples is multiplied as one word, and the odd one's share taken out at the end.
-        inline fn blendBytes(taps: *const Self, gains: *const [model.taps.len]network.Gains, vector: usize, x: usize) simd.Bytes {
+        inline fn blendBytes(
+            taps: *const Self,
+            gains: *const [model.taps.len]network.Gains,
+            vector: usize,
+            x: usize,
+        ) simd.Bytes {
             var rest: simd.Words = @splat(1 << models.gain_bits);
             var odd: simd.Words = @splat(rounding - (middle << models.gain_bits));
             var both = odd +% (odd << @splat(8));
@@ -63,7 +75,12 @@ pub fn Taps(comptime Sample: type, comptime model: models.Model) type {
         }
 
         /// Each half of the samples has a sum for its even ones and a sum for its odd ones.
-        inline fn blendWords(taps: *const Self, gains: *const [model.taps.len]network.Gains, vector: usize, x: usize) @Vector(simd.width, u16) {
+        inline fn blendWords(
+            taps: *const Self,
+            gains: *const [model.taps.len]network.Gains,
+            vector: usize,
+            x: usize,
+        ) @Vector(simd.width, u16) {
             var rest: simd.Ints = @splat(1 << models.gain_bits);
             var sums: [2][2]simd.Ints = @splat(@splat(@splat(rounding)));
             for (&taps.lines, gains) |lines, gain| {
@@ -75,7 +92,10 @@ pub fn Taps(comptime Sample: type, comptime model: models.Model) type {
                 const base: simd.Ints = @bitCast(centred(taps.base, x + half * simd.width / 2));
                 const even = pair[0] +% (base << @splat(16) >> @splat(16)) *% spread(rest, half);
                 const odd = pair[1] +% (base >> @splat(16)) *% spread(rest, half);
-                words.* = simd.permute(simd.pack(i16, even >> @splat(models.gain_bits), odd >> @splat(models.gain_bits)), evenThenOddWords);
+                words.* = simd.permute(
+                    simd.pack(i16, even >> @splat(models.gain_bits), odd >> @splat(models.gain_bits)),
+                    evenThenOddWords,
+                );
             }
             return @as(@Vector(simd.width, u16), @bitCast(result)) ^ @as(@Vector(simd.width, u16), @splat(middle));
         }

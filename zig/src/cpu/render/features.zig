@@ -52,7 +52,14 @@ pub const Rows = struct {
     }
 
     /// Measures group `index` of line `y`. Inlined, it is specialised to features known at compile time.
-    pub inline fn measure(rows: Rows, comptime twin: simd.Twin, views: anytype, features: [4]models.Feature, index: usize, y: i32) void {
+    pub inline fn measure(
+        rows: Rows,
+        comptime twin: simd.Twin,
+        views: anytype,
+        features: [4]models.Feature,
+        index: usize,
+        y: i32,
+    ) void {
         const out = rows.line(y) + index * rows.pitch;
         var lines: [4][2]Lines = undefined;
         var absences: Group = undefined;
@@ -121,14 +128,14 @@ pub const Neighbourhood = struct {
         return average(beside, near.column(count, index, cell + 1));
     }
 
-    /// `pooled` for two vectors of cells, which share the work on their columns.
-    pub inline fn pooledPair(near: Neighbourhood, index: usize, cell: usize) [2]simd.Bytes {
+    /// `own` and `pooled` for two vectors of cells, which share the work on their columns.
+    pub inline fn batch(near: Neighbourhood, index: usize, cell: usize) [2][2]simd.Bytes {
         const first = near.column(simd.cells, index, cell + 1);
         const second = near.column(simd.cells, index, cell + 1 + simd.cells);
-        return .{
+        return .{ .{ near.own(simd.cells, index, cell), near.own(simd.cells, index, cell + simd.cells) }, .{
             average(average(near.column(simd.cells, index, cell), simd.bytesFrom(4, first, second)), first),
             average(average(simd.bytesFrom(simd.width - 4, first, second), near.column(simd.cells, index, cell + 2 + simd.cells)), second),
-        };
+        } };
     }
 
     inline fn column(near: Neighbourhood, comptime count: usize, index: usize, cell: usize) @Vector(4 * count, u8) {
@@ -136,7 +143,13 @@ pub const Neighbourhood = struct {
         return average(outer, near.load(count, index, cell, 1));
     }
 
-    inline fn load(near: Neighbourhood, comptime count: usize, index: usize, cell: usize, line: usize) @Vector(4 * count, u8) {
+    inline fn load(
+        near: Neighbourhood,
+        comptime count: usize,
+        index: usize,
+        cell: usize,
+        line: usize,
+    ) @Vector(4 * count, u8) {
         return simd.load(4 * count, @as([*]const u8, @ptrCast(near.lines[line] + index * near.pitch + cell)));
     }
 };

@@ -31,6 +31,9 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime si
         const groups = model.features.len / 4;
         const moved = model.views.len - models.fixed_views.len;
 
+        /// Code for each feature and tap is slow to compile, and pays only beside a light network.
+        const unrolled = twin == .vector and (size == .tiny or Sample == u8 and size != .large);
+
         /// What the cells of one missing line are made from.
         const Line = struct {
             near: features.Neighbourhood,
@@ -75,17 +78,26 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime si
 
         fn measure(self: *const Self, y: i32) void {
             @setEvalBranchQuota(100_000);
-            if (twin == .scalar) {
-                for (0..groups) |index| self.rows.measure(twin, &self.views, model.features[4 * index ..][0..4].*, index, y);
+            if (!unrolled) {
+                for (0..groups) |index| {
+                    self.rows.measure(twin, &self.views, model.features[4 * index ..][0..4].*, index, y);
+                }
             } else {
-                inline for (0..groups) |index| self.rows.measure(twin, &self.views, model.features[4 * index ..][0..4].*, index, y);
+                inline for (0..groups) |index| {
+                    self.rows.measure(twin, &self.views, model.features[4 * index ..][0..4].*, index, y);
+                }
             }
         }
 
         /// Writes missing line `y`, and the field's own line of that pair.
         fn predict(self: *Self, own: Field(Sample), out: Field(Sample), y: i32) void {
             @setEvalBranchQuota(100_000);
-            var line: Line = .{ .near = self.rows.around(y), .hints = undefined, .taps = .of(&self.views, y), .still = .of(&self.views, y) };
+            var line: Line = .{
+                .near = self.rows.around(y),
+                .hints = undefined,
+                .taps = .of(unrolled, &self.views, y),
+                .still = .of(&self.views, y),
+            };
             for (&line.hints, models.fixed_views.len..) |*hints, view| hints.* = self.views.hints(view, y);
             const paired = y ^ 1 < out.height;
             const in_place = twin == .vector and Sample == u8 and out.step == 1 and views_of.fitsVectors(out.width) and paired;
@@ -110,12 +122,20 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime si
         inline fn upcoming(self: *const Self, out: Field(Sample), y: i32) Upcoming {
             var lines: Upcoming = undefined;
             lines[0..2].* = .{ out.line(y + 2), out.other().line(y + 2) };
-            inline for (lines[2..], self.views.rings[0..read_views]) |*line, *ring| line.* = ring.field.line(y + models.point_reach.y + 2);
+            inline for (lines[2..], self.views.rings[0..read_views]) |*line, *ring| {
+                line.* = ring.field.line(y + models.point_reach.y + 2);
+            }
             return lines;
         }
 
         /// Prefetches and the copy are spread among the arithmetic, which hides their waiting.
-        inline fn predictVectors(self: *const Self, line: *const Line, out: [*]Sample, copied: ?Copy, next_lines: Upcoming) void {
+        inline fn predictVectors(
+            self: *const Self,
+            line: *const Line,
+            out: [*]Sample,
+            copied: ?Copy,
+            next_lines: Upcoming,
+        ) void {
             const masks = self.masks;
             const hopeful = if (line.still) |*unchanged| unchanged.findAll(self.starts, masks, self.hopeful) else &.{};
             var vector: usize = 0;
@@ -152,12 +172,15 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime si
         inline fn predictBatch(line: *const Line, left: usize, noalias out: [*]Sample) void {
             const first_cell = left / models.cell_width;
             var inputs: [2 * groups + moved]network.Groups = undefined;
-            inline for (inputs[0..groups], inputs[groups .. 2 * groups], 0..) |*own, *pooled, index| {
-                inline for (own, 0..) |*group, vector| group.* = line.near.own(simd.cells, index, first_cell + vector * simd.cells);
-                pooled.* = line.near.pooledPair(index, first_cell);
-            }
+            if (unrolled) {
+                inline for (0..groups) |index| {
+                    inputs[index], inputs[groups + index] = line.near.batch(index, first_cell);
+                }
+            } else for (0..groups) |index| inputs[index], inputs[groups + index] = line.near.batch(index, first_cell);
             inline for (inputs[2 * groups ..], line.hints) |*input, hints| {
-                inline for (input, 0..) |*group, vector| group.* = @bitCast(hints[first_cell + vector * simd.cells ..][0..simd.cells].*);
+                inline for (input, 0..) |*group, vector| {
+                    group.* = @bitCast(hints[first_cell + vector * simd.cells ..][0..simd.cells].*);
+                }
             }
             var gains: [model.taps.len]network.Gains = undefined;
             network.runVector(model.layers[0..model.layer_count], &inputs, &gains);

@@ -21,7 +21,15 @@ pub const slope_limit = 128;
 /// `offset + slope * (brightness - centre)` is the step, in 256ths of a top byte.
 const Line = struct { offset: i32, slope: i32, centre: i32 };
 
-pub fn level(comptime twin: simd.Twin, comptime Sample: type, own: fields.Field(Sample), partner: fields.Field(Sample), out: fields.Field(Sample), first: i32, end: i32) void {
+pub fn level(
+    comptime twin: simd.Twin,
+    comptime Sample: type,
+    own: fields.Field(Sample),
+    partner: fields.Field(Sample),
+    out: fields.Field(Sample),
+    first: i32,
+    end: i32,
+) void {
     var top = first;
     while (top < end) : (top += tile.height) {
         var left: u32 = 0;

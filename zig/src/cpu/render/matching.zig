@@ -23,7 +23,12 @@ pub fn BlockRow(comptime twin: simd.Twin) type {
         const Self = @This();
 
         pub fn init(own: Guide, other: Guide, x: i32, y: i32, size: i32) Self {
-            return .{ .own = own.fine.at(x, y), .other = other.fine.at(x, y), .pitch = own.fine.pitch, .size = @intCast(size) };
+            return .{
+                .own = own.fine.at(x, y),
+                .other = other.fine.at(x, y),
+                .pitch = own.fine.pitch,
+                .size = @intCast(size),
+            };
         }
 
         inline fn block(row: Self, column: usize) Block(twin) {
@@ -40,10 +45,16 @@ pub fn BlockRow(comptime twin: simd.Twin) type {
             }
             for (matches, 0..) |*match, column| {
                 const middle = column >> halved;
-                const columns = [3]usize{ middle -| 1, middle, @min(middle + 1, @as(usize, @intCast(parent.columns - 1))) };
+                const columns = [3]usize{
+                    middle -| 1,
+                    middle,
+                    @min(middle + 1, @as(usize, @intCast(parent.columns - 1))),
+                };
                 var candidates: [1 + parents.len]Vector = undefined;
                 candidates[0] = .{ .x = 0, .y = 0 };
-                inline for (candidates[1..], parents) |*candidate, offset| candidate.* = rows[1 + offset[1]][columns[1 + offset[0]]].whole();
+                inline for (candidates[1..], parents) |*candidate, offset| {
+                    candidate.* = rows[1 + offset[1]][columns[1 + offset[0]]].whole();
+                }
                 const own = blocks.block(column);
                 var places: [candidates.len][*]const u8 = undefined;
                 inline for (&places, candidates) |*place, candidate| place.* = own.place(candidate.x, candidate.y);
@@ -57,7 +68,11 @@ pub fn BlockRow(comptime twin: simd.Twin) type {
             for (matches, 0..) |*match, column| {
                 const index, const cost = cheapest(blocks.block(column).costsAround(match.*, step));
                 const offset = square[if (cost < match.cost) index + 1 else 0];
-                match.* = .{ .x = @intCast(match.x + step * offset[0]), .y = @intCast(match.y + step * offset[1]), .cost = @min(cost, match.cost) };
+                match.* = .{
+                    .x = @intCast(match.x + step * offset[0]),
+                    .y = @intCast(match.y + step * offset[1]),
+                    .cost = @min(cost, match.cost),
+                };
             }
         }
 
@@ -130,7 +145,9 @@ fn Block(comptime twin: simd.Twin) type {
             const across: usize = @intCast(step);
             const rows = [3][*]const u8{ middle - across *% block.pitch, middle, middle + across *% block.pitch };
             var places: [8][*]const u8 = undefined;
-            inline for (&places, square[1..]) |*result, offset| result.* = rows[1 + offset[1]] - across + @as(usize, 1 + offset[0]) *% across;
+            inline for (&places, square[1..]) |*result, offset| {
+                result.* = rows[1 + offset[1]] - across + @as(usize, 1 + offset[0]) *% across;
+            }
             return block.costs(8, places);
         }
 
@@ -156,7 +173,9 @@ fn Block(comptime twin: simd.Twin) type {
             var fours: [2]@Vector(size / 8, u64) = @splat(@splat(0));
             inline for (places, 0..) |from, index| {
                 var sums: @Vector(size / 8, u64) = @splat(0);
-                inline for (block.lines, load(from, block.pitch)) |own, other| sums +%= simd.distances(size, own, other);
+                inline for (block.lines, load(from, block.pitch)) |own, other| {
+                    sums +%= simd.distances(size, own, other);
+                }
                 fours[index / 4] |= sums << @splat(index % 4 * 16);
             }
             return @bitCast(simd.sumBoth(fours[0], fours[1]));
@@ -194,7 +213,11 @@ inline fn fractions(comptime lanes: usize, costs: *const [square.len][lanes]u32)
 }
 
 /// `2 * numerator / determinant`, rounded, and at most 3 either way.
-inline fn quarters(comptime lanes: usize, numerator: @Vector(lanes, i32), determinant: @Vector(lanes, i32)) @Vector(lanes, i16) {
+inline fn quarters(
+    comptime lanes: usize,
+    numerator: @Vector(lanes, i32),
+    determinant: @Vector(lanes, i32),
+) @Vector(lanes, i16) {
     const Ints = @Vector(lanes, i32);
     const size = @max(numerator, -numerator) << @splat(2);
     var count: @Vector(lanes, i16) = @splat(0);

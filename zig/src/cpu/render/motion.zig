@@ -54,7 +54,12 @@ pub fn Search(comptime twin: simd.Twin, comptime Sample: type) type {
         /// For up to `lines` lines at a time.
         pub fn init(arena: *Arena, width: u32, lines: u32) Self {
             const rows = std.mem.alignForward(usize, lines + 2 * (spread + coarse_size + vertical_reach), 4);
-            var search: Self = .{ .own = .init(arena, width, rows), .other = .init(arena, width, rows), .levels = undefined, .matches = arena.take(matching.Match, width / 8 + 1) };
+            var search: Self = .{
+                .own = .init(arena, width, rows),
+                .other = .init(arena, width, rows),
+                .levels = undefined,
+                .matches = arena.take(matching.Match, width / 8 + 1),
+            };
             search.levels[0] = .init(arena, coarse_size, width, lines);
             for (search.levels[1..], passes) |*level, pass| level.* = .init(arena, pass.size, width, lines);
             return search;
@@ -125,7 +130,9 @@ fn searchAll(comptime twin: simd.Twin, own: Guide, other: Guide, result: Motion,
     var column: i32 = 0;
     while (column < result.columns) : (column += count) {
         var lines: [8]@Vector(8 * count, u8) = undefined;
-        inline for (&lines, 0..) |*line, y| line.* = simd.load(8 * count, own.coarse.at(8 * column, 8 * row + @as(i32, y)));
+        inline for (&lines, 0..) |*line, y| {
+            line.* = simd.load(8 * count, own.coarse.at(8 * column, 8 * row + @as(i32, y)));
+        }
         // A key is the cost above the number of the place, in every other lane.
         var best: Keys = @splat(std.math.maxInt(u32));
         for (0..coarse_columns) |across| {
@@ -152,7 +159,11 @@ fn searchAll(comptime twin: simd.Twin, own: Guide, other: Guide, result: Motion,
     }
 }
 
-inline fn coarseCosts(comptime count: usize, own: *const [8]@Vector(8 * count, u8), other: *const [8]@Vector(8 * count, u8)) @Vector(count, u64) {
+inline fn coarseCosts(
+    comptime count: usize,
+    own: *const [8]@Vector(8 * count, u8),
+    other: *const [8]@Vector(8 * count, u8),
+) @Vector(count, u64) {
     var sums: @Vector(count, u64) = @splat(0);
     if (count > 1) {
         inline for (own, other) |a, b| sums +%= simd.distances(8 * count, a, b);

@@ -36,7 +36,11 @@ pub const Gains = [batch]simd.Words;
 /// Layers with no more weights than this are unrolled, and so stay in registers.
 const most_unrolled = 192;
 
-pub inline fn runVector(comptime layers: []const models.Layer, inputs: *const [layers[0].inputs / 4]Groups, gains: [*]Gains) void {
+pub inline fn runVector(
+    comptime layers: []const models.Layer,
+    inputs: *const [layers[0].inputs / 4]Groups,
+    gains: [*]Gains,
+) void {
     const layer = layers[0];
     var outputs: [layer.outputs / 4]Groups = undefined;
     const results = if (layers.len > 1) &outputs else gains;
@@ -47,7 +51,12 @@ pub inline fn runVector(comptime layers: []const models.Layer, inputs: *const [l
 }
 
 /// Makes one group of activations, or four gains.
-inline fn runFour(comptime layer: models.Layer, inputs: *const [layer.inputs / 4]Groups, index: usize, results: anytype) void {
+inline fn runFour(
+    comptime layer: models.Layer,
+    inputs: *const [layer.inputs / 4]Groups,
+    index: usize,
+    results: anytype,
+) void {
     var sums: [batch][4]simd.Ints = undefined;
     inline for (0..4) |output| {
         inline for (&sums) |*four| four[output] = @splat(layer.biases[4 * index + output]);

@@ -30,7 +30,15 @@ pub const Mask = struct {
     }
 
     /// Compares the repeats, for luma rows `first` up to `end`. Without any, all is taken for video.
-    pub fn find(mask: Mask, comptime twin: simd.Twin, comptime Sample: type, format: image.Format, repeats: [2]?Repeat, first: u32, end: u32) void {
+    pub fn find(
+        mask: Mask,
+        comptime twin: simd.Twin,
+        comptime Sample: type,
+        format: image.Format,
+        repeats: [2]?Repeat,
+        first: u32,
+        end: u32,
+    ) void {
         const unknown = repeats[0] == null and repeats[1] == null;
         for (first / block_size..(end + block_size - 1) / block_size + 2) |bordered| {
             const changed = mask.changed[bordered * (mask.columns + 2) ..][0 .. mask.columns + 2];
@@ -63,7 +71,15 @@ pub const Mask = struct {
     }
 
     /// Copies the blocks without video, on every other line of a plane from `first` up to `end`.
-    pub fn restoreFilm(mask: Mask, format: image.Format, plane: usize, partner: image.Frame, output: image.Frame, first: u32, end: u32) void {
+    pub fn restoreFilm(
+        mask: Mask,
+        format: image.Format,
+        plane: usize,
+        partner: image.Frame,
+        output: image.Frame,
+        first: u32,
+        end: u32,
+    ) void {
         var block = format;
         block.width = block_size;
         block.height = block_size;
@@ -73,7 +89,10 @@ pub const Mask = struct {
         while (y < end) : (y += 2) for (0..mask.columns) |column| {
             if (mask.isVideo(column, y / block.planeHeight(plane))) continue;
             const left = column * block_bytes;
-            @memcpy(output.planes[plane].row(u8, y)[left..@min(left + block_bytes, line_bytes)], partner.planes[plane].row(u8, y) + left);
+            @memcpy(
+                output.planes[plane].row(u8, y)[left..@min(left + block_bytes, line_bytes)],
+                partner.planes[plane].row(u8, y) + left,
+            );
         };
     }
 };

@@ -259,6 +259,8 @@ pub inline fn mix(a: anytype, b: @TypeOf(a), comptime source: fn (usize) usize) 
 fn shuffleMask(comptime count: usize, comptime source: fn (usize) usize) [count]i32 {
     @setEvalBranchQuota(100_000);
     var lanes: [count]i32 = undefined;
-    for (&lanes, 0..) |*lane, index| lane.* = if (source(index) < count) source(index) else ~@as(i32, source(index) - count);
+    for (&lanes, 0..) |*lane, index| {
+        lane.* = if (source(index) < count) source(index) else ~@as(i32, source(index) - count);
+    }
     return lanes;
 }

@@ -26,11 +26,17 @@ pub fn Test(comptime Sample: type) type {
             const other: u8 = if (present.isSet(1) and present.isSet(2)) 2 else @intCast(views.witness());
             if (!present.isSet(nearest) or !present.isSet(other) or !(present.isSet(3) or present.isSet(4))) return null;
             var result: Self = undefined;
-            inline for (&result.missing, .{ nearest, other }) |*line, view| line.* = views.line(Sample, .{ .view = view, .x = 0, .y = 0 }, y);
-            inline for (&result.beside, .{ -1, 1 }) |*lines, down| {
-                inline for (lines, .{ 0, 3, 4 }) |*line, view| line.* = views.line(Sample, .{ .view = view, .x = 0, .y = down }, y);
+            inline for (&result.missing, .{ nearest, other }) |*line, view| {
+                line.* = views.line(Sample, .{ .view = view, .x = 0, .y = 0 }, y);
             }
-            inline for (&result.next, .{ 3, 4 }) |*line, view| line.* = views.line(Sample, .{ .view = view, .x = 0, .y = 5 }, y);
+            inline for (&result.beside, .{ -1, 1 }) |*lines, down| {
+                inline for (lines, .{ 0, 3, 4 }) |*line, view| {
+                    line.* = views.line(Sample, .{ .view = view, .x = 0, .y = down }, y);
+                }
+            }
+            inline for (&result.next, .{ 3, 4 }) |*line, view| {
+                line.* = views.line(Sample, .{ .view = view, .x = 0, .y = 5 }, y);
+            }
             return result;
         }
 
@@ -41,12 +47,19 @@ pub fn Test(comptime Sample: type) type {
         /// Gives each vector of a line, starting at the sample `starts` says, a bit for each still
         /// cell. The first round lists the few that are worth a closer look, without a branch.
         /// Returns the vectors on that list.
-        pub fn findAll(still: *const Self, starts: []const u16, noalias masks: [*]Mask, noalias hopeful: [*]u16) []const u16 {
+        pub fn findAll(
+            still: *const Self,
+            starts: []const u16,
+            noalias masks: [*]Mask,
+            noalias hopeful: [*]u16,
+        ) []const u16 {
             var count: usize = 0;
             for (starts, masks, 0..) |x, *mask, index| {
                 mask.* = 0;
                 hopeful[count] = @truncate(index);
-                count += @intFromBool(@reduce(.Or, load(simd.cells, still.missing[0] + x) == load(simd.cells, still.missing[1] + x)));
+                count += @intFromBool(
+                    @reduce(.Or, load(simd.cells, still.missing[0] + x) == load(simd.cells, still.missing[1] + x)),
+                );
             }
             for (hopeful[0..count]) |index| {
                 inline for (still.next) |line| simd.prefetch(line + starts[index], simd.width);
@@ -57,7 +70,12 @@ pub fn Test(comptime Sample: type) type {
 
         /// Puts the still cells of a vector into `out`.
         pub inline fn keep(still: *const Self, mask: Mask, x: usize, out: [*]Sample) void {
-            const kept = @select(Cell, @as(@Vector(simd.cells, bool), @bitCast(mask)), load(simd.cells, still.missing[0] + x), load(simd.cells, out + x));
+            const kept = @select(
+                Cell,
+                @as(@Vector(simd.cells, bool), @bitCast(mask)),
+                load(simd.cells, still.missing[0] + x),
+                load(simd.cells, out + x),
+            );
             out[x..][0..simd.width].* = @as(@Vector(simd.width, Sample), @bitCast(kept));
         }
 

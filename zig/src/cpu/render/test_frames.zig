@@ -57,10 +57,17 @@ pub const Studio = struct {
 
     /// Interpolates the field at `time`, of a top-first stream, from all the fields in reach.
     pub fn recipe(studio: Studio, scene: Scene, time: i32) !plan.Recipe(image.Frame) {
-        var result: plan.Recipe(image.Frame) = .{ .method = .interpolate, .parity = @enumFromInt(time & 1), .fields = undefined };
+        var result: plan.Recipe(image.Frame) = .{
+            .method = .interpolate,
+            .parity = @enumFromInt(time & 1),
+            .fields = undefined,
+        };
         for (&result.fields, 0..) |*field, index| {
             const near = time + @as(i32, @intCast(index)) - plan.reach;
-            field.* = if (index > 0 and near & 1 == 1) result.fields[index - 1] else try studio.draw(scene, .{ near & ~@as(i32, 1), near | 1 });
+            field.* = if (index > 0 and near & 1 == 1) result.fields[index - 1] else try studio.draw(
+                scene,
+                .{ near & ~@as(i32, 1), near | 1 },
+            );
         }
         return result;
     }
@@ -68,8 +75,20 @@ pub const Studio = struct {
     pub const Kernel = *const fn (*const render.Job, u32, u32, []align(64) u8) void;
 
     /// Renders in slices of `lines`, from the bottom up, with scratch and output full of `junk`.
-    pub fn renderBy(studio: Studio, kernel: Kernel, quality: Quality, made: plan.Recipe(image.Frame), lines: u32, junk: u8) !image.Frame {
-        const job: render.Job = .{ .format = studio.format, .quality = quality, .recipe = made, .output = try studio.blank(junk) };
+    pub fn renderBy(
+        studio: Studio,
+        kernel: Kernel,
+        quality: Quality,
+        made: plan.Recipe(image.Frame),
+        lines: u32,
+        junk: u8,
+    ) !image.Frame {
+        const job: render.Job = .{
+            .format = studio.format,
+            .quality = quality,
+            .recipe = made,
+            .output = try studio.blank(junk),
+        };
         const scratch = try studio.arena.alignedAlloc(u8, .@"64", render.scratchBytes(studio.format, quality));
         defer studio.arena.free(scratch);
         var end = studio.format.height;
@@ -108,6 +127,9 @@ pub const Studio = struct {
 
     fn level(studio: Studio, frame: image.Frame, plane: usize, x: usize, y: usize) f64 {
         if (studio.format.depth == 8) return frame.planes[plane].row(u8, y)[x];
-        return std.math.ldexp(@as(f64, frame.planes[plane].row(u16, y)[x]), 8 - @as(i32, studio.format.depth + studio.format.shift));
+        return std.math.ldexp(
+            @as(f64, frame.planes[plane].row(u16, y)[x]),
+            8 - @as(i32, studio.format.depth + studio.format.shift),
+        );
     }
 };

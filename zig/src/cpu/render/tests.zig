@@ -11,7 +11,14 @@ const Studio = frames.Studio;
 
 const learned = [_]Quality{ .fast, .balanced, .best };
 const plain: image.Format = .{ .width = 192, .height = 96, .chroma = .yuv420 };
-const deep: image.Format = .{ .width = 192, .height = 96, .chroma = .yuv420, .depth = 10, .shift = 6, .interleaved = true };
+const deep: image.Format = .{
+    .width = 192,
+    .height = 96,
+    .chroma = .yuv420,
+    .depth = 10,
+    .shift = 6,
+    .interleaved = true,
+};
 
 var memory: [24 << 20]u8 = undefined;
 var heap: std.heap.FixedBufferAllocator = .init(&memory);
@@ -59,7 +66,10 @@ test "render equals its scalar twin in every format and method, however it is sl
         var recipe = try studio.recipe(scenes[round % scenes.len], random.int(u1));
         recipe.method = methods[round % methods.len];
         if (recipe.method != .interpolate) recipe.partner = recipe.fields[plan.reach + 1];
-        if (random.uintLessThan(u8, 4) > 0) recipe.repeats[random.int(u1)] = .{ .parity = .bottom, .frames = .{ recipe.fields[1].?, recipe.fields[3].? } };
+        if (random.uintLessThan(u8, 4) > 0) recipe.repeats[random.int(u1)] = .{
+            .parity = .bottom,
+            .frames = .{ recipe.fields[1].?, recipe.fields[3].? },
+        };
         if (random.boolean()) @memset(recipe.fields[0..random.uintAtMost(usize, plan.reach)], null);
         if (random.boolean()) @memset(recipe.fields[plan.reach + 1 + random.uintAtMost(usize, plan.reach) ..], null);
 
@@ -159,8 +169,14 @@ test "a field borrows nothing from another shot, even from the other half of its
         const studio = studioFor(plain);
         var outputs: [2]image.Frame = undefined;
         for (&outputs, [_]frames.Scene{ oneShot, twoShots }) |*output, scene| {
-            var recipe: plan.Recipe(image.Frame) = .{ .method = .interpolate, .parity = .bottom, .fields = @splat(null) };
-            for (recipe.fields[plan.reach..], [_]i32{ -1, 1, 1, 3 }) |*field, time| field.* = try studio.draw(scene, .{ time, time + 1 });
+            var recipe: plan.Recipe(image.Frame) = .{
+                .method = .interpolate,
+                .parity = .bottom,
+                .fields = @splat(null),
+            };
+            for (recipe.fields[plan.reach..], [_]i32{ -1, 1, 1, 3 }) |*field, time| {
+                field.* = try studio.draw(scene, .{ time, time + 1 });
+            }
             output.* = try studio.rendered(quality, recipe);
         }
         try studio.expectEqual(outputs[0], outputs[1]);

@@ -42,7 +42,10 @@ pub const Motion = struct {
         const count: usize = @intCast((source.end_row - source.first_row) * source.columns);
         if (numerator == denominator) return @memcpy(motion.vectors[0..count], source.vectors);
         for (motion.vectors[0..count], source.vectors) |*scaled, vector| {
-            scaled.* = .{ .x = @divTrunc(vector.x * numerator, denominator), .y = @divTrunc(vector.y * numerator, denominator) };
+            scaled.* = .{
+                .x = @divTrunc(vector.x * numerator, denominator),
+                .y = @divTrunc(vector.y * numerator, denominator),
+            };
         }
     }
 

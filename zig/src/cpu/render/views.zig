@@ -149,7 +149,11 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
             }
             views.search.find(neighbour, finest orelse return);
             for (rings) |*ring| {
-                if (ring.view.searched == offset) ring.blocks.scale(views.search.found(ring.view.block), ring.view.offset, offset);
+                if (ring.view.searched == offset) ring.blocks.scale(
+                    views.search.found(ring.view.block),
+                    ring.view.offset,
+                    offset,
+                );
             }
         }
 
@@ -160,7 +164,15 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
                 while (!ring.in_place and ring.next <= last) {
                     if (ring.view.block != 0 and views.present.isSet(index)) {
                         const out = ring.samples + views.place(ring.view, ring.next);
-                        warp.warpRow(twin, Sample, ring.field, ring.blocks, @divExact(ring.next, ring.view.block), out, views.pitch);
+                        warp.warpRow(
+                            twin,
+                            Sample,
+                            ring.field,
+                            ring.blocks,
+                            @divExact(ring.next, ring.view.block),
+                            out,
+                            views.pitch,
+                        );
                         for (0..ring.view.block) |_| views.finishLine(ring, 1);
                     } else {
                         ring.field.read(twin, ring.next, ring.samples + views.place(ring.view, ring.next));

@@ -22,7 +22,15 @@ inline fn horizontalTaps(x: i32, vector: motion.Vector) struct { i32, [4]i8 } {
 }
 
 /// Writes one row of blocks. It may run past the last by a vector. `pitch` counts samples.
-pub fn warpRow(comptime twin: simd.Twin, comptime Sample: type, field: Field(Sample), blocks: motion.Motion, row: i32, out: [*]Sample, pitch: usize) void {
+pub fn warpRow(
+    comptime twin: simd.Twin,
+    comptime Sample: type,
+    field: Field(Sample),
+    blocks: motion.Motion,
+    row: i32,
+    out: [*]Sample,
+    pitch: usize,
+) void {
     var left: i32 = 0;
     while (left < field.width) : (left += if (twin == .scalar) blocks.size else simd.width / @sizeOf(Sample)) {
         const warp = if (twin == .scalar) warpBlock else warpVector;
@@ -36,7 +44,15 @@ fn filter(comptime Sample: type, samples: [4]Sample, weights: [4]i8) Sample {
     return std.math.lossyCast(Sample, sum >> 6);
 }
 
-fn warpBlock(comptime Sample: type, field: Field(Sample), blocks: motion.Motion, left: i32, row: i32, out: [*]Sample, pitch: usize) void {
+fn warpBlock(
+    comptime Sample: type,
+    field: Field(Sample),
+    blocks: motion.Motion,
+    left: i32,
+    row: i32,
+    out: [*]Sample,
+    pitch: usize,
+) void {
     const top = row * blocks.size;
     const vector = blocks.at(@divExact(left, blocks.size), row).*;
     for (0..@intCast(blocks.size)) |down| for (0..@intCast(blocks.size)) |across| {
@@ -61,7 +77,15 @@ const most_lines = 16 / 2 + 4;
 /// whose first tap may be a line later.
 const pair_count = 7;
 
-fn warpVector(comptime Sample: type, field: Field(Sample), blocks: motion.Motion, left: i32, row: i32, noalias out: [*]Sample, pitch: usize) void {
+fn warpVector(
+    comptime Sample: type,
+    field: Field(Sample),
+    blocks: motion.Motion,
+    left: i32,
+    row: i32,
+    noalias out: [*]Sample,
+    pitch: usize,
+) void {
     const F = Filter(Sample);
     const lines: usize = @intCast((blocks.size >> 1) + 4);
     var sources: [most_lines][2][runs / 2][16]u8 align(simd.width) = undefined;
@@ -88,7 +112,10 @@ fn warpVector(comptime Sample: type, field: Field(Sample), blocks: motion.Motion
         var sums: [2]F.Sums = undefined;
         inline for (&sums, source, 0..) |*sum, *bytes, half| {
             const samples = F.prepared(@bitCast(bytes.*), field.headroom);
-            sum.* = F.multiply(F.neighbours(samples, 0), weights[0][half]) +% F.multiply(F.neighbours(samples, 2), weights[1][half]);
+            sum.* = F.multiply(F.neighbours(samples, 0), weights[0][half]) +% F.multiply(
+                F.neighbours(samples, 2),
+                weights[1][half],
+            );
         }
         result.* = F.narrow(sums);
     }
@@ -181,12 +208,17 @@ fn Filter(comptime Sample: type) type {
         }
 
         inline fn multiply(samples: Samples, weights: simd.Bytes) Sums {
-            return if (Sample == u8) simd.multiplyBytePairs(samples, weights) else simd.multiplyPairs(@bitCast(samples), @bitCast(weights));
+            return if (Sample == u8) simd.multiplyBytePairs(samples, weights) else simd.multiplyPairs(
+                @bitCast(samples),
+                @bitCast(weights),
+            );
         }
 
         inline fn narrow(sums: [2]Sums) simd.Bytes {
             const half: Sums = @splat(32);
-            return @bitCast(simd.pack(if (Sample == u8) u8 else i16, (sums[0] +% half) >> @splat(6), (sums[1] +% half) >> @splat(6)));
+            return @bitCast(
+                simd.pack(if (Sample == u8) u8 else i16, (sums[0] +% half) >> @splat(6), (sums[1] +% half) >> @splat(6)),
+            );
         }
     };
 }
