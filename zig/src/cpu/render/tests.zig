@@ -136,8 +136,8 @@ test "following the motion of a pan restores detail that the field lacks, at any
         const recipe = try studio.recipe(pan, 0);
         const bob = try errorOf(studio, pan, .bob, recipe, 0);
         try expectBelow(1.15 * bob, try errorOf(studio, pan, .fast, recipe, 0));
-        try expectBelow(0.9 * bob, try errorOf(studio, pan, .balanced, recipe, 0));
-        try expectBelow(0.8 * bob, try errorOf(studio, pan, .best, recipe, 0));
+        try expectBelow(0.7 * bob, try errorOf(studio, pan, .balanced, recipe, 0));
+        try expectBelow(0.4 * bob, try errorOf(studio, pan, .best, recipe, 0));
     }
 }
 
