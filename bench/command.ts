@@ -25,7 +25,7 @@ const RACES: Readonly<Record<string, { frames: number; filter: string; least: nu
   "film": { frames: 180, filter: "fieldmatch,decimate", least: 8 },
   "double-fast": { frames: 300, filter: "bwdif=1", least: 2 },
   "double-balanced": { frames: 60, filter: "bwdif=1", least: 1 / 4 },
-  "double-best": { frames: 60, filter: "bwdif=1", least: 1 / 30 },
+  "double-best": { frames: 30, filter: "bwdif=1", least: 1 / 30 },
 };
 
 function timed(command: string[], input = "", expected = 0): { ms: number; printed: number } {

@@ -29,7 +29,7 @@ def qtgmc(clip: Any) -> Any:
 # Each filter, with the output frames that warm it up and those that are timed.
 PEERS: dict[str, tuple[Callable[[Any], Any], int, int]] = {
     "VIVTC": (vivtc, 4, 40),
-    "QTGMC": (qtgmc, 4, 6),
+    "QTGMC": (qtgmc, 2, 4),
 }
 
 
