@@ -47,6 +47,9 @@ pub const Tally = struct { counts: [bin_count]u32, link: Link };
 /// By field order, then by field of the frame in that order.
 pub const Tallies = [2][2]Tally;
 
+/// As many as a DVD has. Larger frames are sampled, and judged as if they had this many.
+pub const enough_blocks = 1100;
+
 const lanes = 8;
 const Floats = @Vector(lanes, f32);
 const Bins = @Vector(lanes, i32);
@@ -79,27 +82,69 @@ pub const Census = struct {
 
     /// A `first` frame was measured against itself.
     pub fn take(census: *Census, figures: Figures, first: bool, tallies: *Tallies) void {
-        var sums: [2][2]LinkSums = @splat(@splat(.{}));
         for (tallies) |*pair| for (pair) |*tally| @memset(&tally.counts, 0);
-        var block: u32 = 0;
-        var group: usize = 0;
-        while (block < figures.blocks) : (group += 1) {
-            const luma = block < figures.luma_blocks;
-            const count = @min(lanes, (if (luma) figures.luma_blocks else figures.blocks) - block);
-            const previous = &census.previous[group];
-            const now = read(figures, block, count, if (first) null else previous.level);
+        const stride = @max(1, figures.blocks / enough_blocks);
+        const luma: Part = .{ .figures = figures, .start = 0, .end = figures.luma_blocks, .stride = stride };
+        const chroma: Part = .{ .figures = figures, .start = figures.luma_blocks, .end = figures.blocks, .stride = stride };
+        luma.count(true, census.previous, first, tallies);
+        chroma.count(false, census.previous[luma.groups()..], first, tallies);
+    }
+};
+
+/// The luma blocks, or the chroma blocks. In a large frame, one group of them in `stride` stands for
+/// the rest, and those others are counted only if they change far more than any of the sample does.
+const Part = struct {
+    figures: Figures,
+    start: u32,
+    end: u32,
+    stride: u32,
+
+    fn groups(part: Part) u32 {
+        return (part.end - part.start + lanes - 1) / lanes;
+    }
+
+    /// Steps of the golden ratio spread evenly, whatever the width of a row.
+    fn isSampled(part: Part, group: u32) bool {
+        return @as(u64, group *% 0x9E37_79B9) * part.stride < 1 << 32;
+    }
+
+    fn span(part: Part, group: u32) struct { u32, u32 } {
+        const block = part.start + group * lanes;
+        return .{ block, @min(lanes, part.end - block) };
+    }
+
+    /// By parity.
+    fn outlyingChange(part: Part) [2]Floats {
+        var most: [2]Floats = @splat(all(least_distance));
+        for (0..part.groups()) |group| {
+            if (!part.isSampled(@intCast(group))) continue;
+            const block, const length = part.span(@intCast(group));
+            inline for (&most, .{ .change_top, .change_bottom }) |*own, figure| own.* = larger(own.*, load(part.figures, figure, block, length));
+        }
+        return .{ all(1.5 * @reduce(.Max, most[0])), all(1.5 * @reduce(.Max, most[1])) };
+    }
+
+    fn count(part: Part, comptime luma: bool, previous_groups: []Blocks, first: bool, tallies: *Tallies) void {
+        const outlying = part.outlyingChange();
+        var sums: [2][2]LinkSums = @splat(@splat(.{}));
+        var summed: u32 = 0;
+        for (previous_groups[0..part.groups()], 0..) |*previous, group| {
+            const block, const length = part.span(@intCast(group));
+            const now = read(part.figures, block, length, if (first) null else previous.level);
             if (first) previous.* = now;
+            defer previous.* = now;
+            const sampled = part.isSampled(@intCast(group));
+            if (!sampled and !@reduce(.Or, now.change[0] > outlying[0]) and !@reduce(.Or, now.change[1] > outlying[1])) continue;
+            summed += length;
             inline for (0..2) |order| inline for (0..2) |second| {
                 const triple = tripleOf(previous, &now, order, second);
-                countTriple(&tallies[order][second].counts, triple, luma, count);
+                countTriple(&tallies[order][second].counts, triple, luma, length, if (sampled) part.stride else 1);
                 if (luma) sums[order][second].add(triple.after - all(least_distance), triple.change - all(least_distance), triple.levels);
             };
-            previous.* = now;
-            block += count;
         }
-        for (tallies, sums) |*pair, pair_sums| {
-            for (pair, pair_sums) |*tally, sum| tally.link = sum.link(@floatFromInt(figures.luma_blocks));
-        }
+        if (luma) for (tallies, sums) |*pair, pair_sums| {
+            for (pair, pair_sums) |*tally, sum| tally.link = sum.link(@floatFromInt(summed));
+        };
     }
 };
 
@@ -190,24 +235,24 @@ inline fn axis(value: Floats, comptime step: f32, comptime at_zero: f32) Floats 
     return value * all(1 / step) + all(at_zero);
 }
 
-inline fn countTriple(counts: *[bin_count]u32, triple: Triple, luma: bool, count: u32) void {
+inline fn countTriple(counts: *[bin_count]u32, triple: Triple, comptime luma: bool, count: u32, weight: u32) void {
     const change = octaves(lanes, triple.change);
     const nearer = octaves(lanes, smaller(triple.before, triple.after));
     const size = axis(change, 1.5, -3.4);
     const lean = [3]Floats{ size, axis((triple.after - triple.before) / triple.change, 1.0 / 3.0, 5.5), axis(nearer - change, 1.5, 3.6) };
-    if (!luma) return add(counts, binsOf(.chroma_lean, lean), count);
+    if (!luma) return add(counts, binsOf(.chroma_lean, lean), count, weight);
     const after = octaves(lanes, triple.after);
     const detail = octaves(lanes, triple.detail);
     const rise = change - octaves(lanes, triple.earlier_change);
     // Fine steps where noise is compared with noise, and coarse ones where it is with motion.
     const squeezed_rise = rise / (all(1) + @abs(rise) * all(0.25));
-    add(counts, binsOf(.lean, lean), count);
-    add(counts, binsOf(.rhythm, .{ size, axis(squeezed_rise, 0.55, 5.5), axis(nearer - detail, 2, 1.5) }), count);
-    add(counts, binsOf(.weave, .{ axis(after, 1.5, -3.4), axis(after - detail, 0.8, 5.5), all(0) }), count);
+    add(counts, binsOf(.lean, lean), count, weight);
+    add(counts, binsOf(.rhythm, .{ size, axis(squeezed_rise, 0.55, 5.5), axis(nearer - detail, 2, 1.5) }), count, weight);
+    add(counts, binsOf(.weave, .{ axis(after, 1.5, -3.4), axis(after - detail, 0.8, 5.5), all(0) }), count, weight);
 }
 
-inline fn add(counts: *[bin_count]u32, bins: [lanes]i32, count: u32) void {
+inline fn add(counts: *[bin_count]u32, bins: [lanes]i32, count: u32, weight: u32) void {
     if (count == lanes) {
-        inline for (bins) |bin| counts[@intCast(bin)] += 1;
-    } else for (bins[0..count]) |bin| counts[@intCast(bin)] += 1;
+        inline for (bins) |bin| counts[@intCast(bin)] += weight;
+    } else for (bins[0..count]) |bin| counts[@intCast(bin)] += weight;
 }

@@ -16,9 +16,6 @@ pub const Context = [own_context.len + rival_context.len]Summary;
 /// Logits. The first eight compete: the last of them says that the fields are out of order.
 pub const Verdict = extern struct { plain: [4]f32, overlaid: [3]f32, disordered: f32, cut: f32, line_copy: f32 };
 
-/// Larger frames are counted as if they had this many blocks, as a DVD's do.
-const most_blocks = 1100;
-
 const Weights = extern struct {
     lean: Pool(.lean, 16),
     chroma_lean: Pool(.chroma_lean, 8),
@@ -38,7 +35,7 @@ inline fn weights() *const Weights {
 
 /// A `first` frame was measured against itself.
 pub fn summarise(counts: *const [census.bin_count]u32, blocks: u32, first: bool) Summary {
-    const counted: f32 = @floatFromInt(@min(blocks, most_blocks));
+    const counted: f32 = @floatFromInt(@min(blocks, census.enough_blocks));
     const scale = counted / @as(f32, @floatFromInt(blocks));
     const own = weights();
     const pooled = own.lean.apply(counts, scale) ++ own.chroma_lean.apply(counts, scale) ++
