@@ -61,6 +61,21 @@ test("video that repeats fields to reach its rate is still video", async () => {
   }
 });
 
+test("interlaced frames that were copied whole are video, and do not rock", async () => {
+  const pictures = shot(0, 40);
+  for (const copies of [2, 4]) {
+    const fields = pictures.flatMap((own, at) => {
+      return at % 2 ? Array(copies).fill([pictures[at - 1], own]).flat() : [];
+    });
+    const { outputs, shown } = await restore(fields, { frameRate: [60, 1] });
+    // It takes three frames to tell this from a still with stripes.
+    const sure = outputs.findIndex(({ findings }) => findings.firstField === 6 * copies);
+    assert(outputs.slice(sure).every(({ findings }) => findings.content === "video"));
+    const expected = pictures.flatMap((_, at) => Array(copies).fill(at)).slice(6 * copies);
+    assertEquals(shown.slice(sure).map((own) => pictures.indexOf(own!)), expected);
+  }
+});
+
 test("film, 30p and video each get their own rate, down to ten fields", async () => {
   const fields = programme();
   const got = await restore(fields);

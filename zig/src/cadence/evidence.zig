@@ -29,10 +29,8 @@ pub const Evidence = struct {
     /// How likely it is, from 0 to 1, that a new shot starts with this field.
     cut: f32 = 0,
     link: Link = .{},
-
-    pub fn looksOverlaid(evidence: Evidence, shape: Shape) bool {
-        return evidence.overlaid[@intFromEnum(shape)] < evidence.plain[@intFromEnum(shape)];
-    }
+    /// The frame is a copy of an interlaced frame this many before it, as a change of rate makes.
+    copies: u16 = 0,
 
     /// From 0 to 1: how surely the three fields are not all alike.
     pub fn motion(evidence: Evidence) f32 {

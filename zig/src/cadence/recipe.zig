@@ -9,18 +9,13 @@ const Recipe = plan.Recipe(u64);
 
 /// The whole picture: a weave where it has both fields.
 pub fn forPicture(timeline: *const Timeline, picture: Picture) Recipe {
-    if (picture.count() == 1) return interpolated(timeline, picture.first);
-    if (picture.state.overlaid) return overlaid(timeline, picture, picture.first);
+    if (picture.count() == 1 or picture.state.overlaid) return forField(timeline, picture, picture.first);
     var second = picture.first + 1;
     for (picture.first + 2..picture.end) |candidate| {
         if (weaveFault(timeline, candidate) < weaveFault(timeline, second)) second = candidate;
     }
     var recipe = woven(timeline, second - 1, second);
-    switch (transitionAt(timeline, second)) {
-        .none => {},
-        .fade => recipe.method = .level,
-        .dissolve => recipe = overlaid(timeline, picture, picture.first),
-    }
+    if (fadesInto(timeline, second)) recipe.method = .level;
     return recipe;
 }
 
@@ -39,7 +34,26 @@ pub fn interpolated(timeline: *const Timeline, field: u64) Recipe {
 
 /// One field of video, or of a picture that has video over it.
 pub fn forField(timeline: *const Timeline, picture: Picture, field: u64) Recipe {
-    return if (picture.count() > 1 and picture.state.overlaid) overlaid(timeline, picture, field) else interpolated(timeline, field);
+    if (picture.count() > 1 and picture.state.overlaid) return overlaid(timeline, picture, field);
+    return amongCopies(timeline, field) orelse interpolated(timeline, field);
+}
+
+/// Copies of an interlaced frame would rock between its two instants. So the first field stands for
+/// the first half of them, and the second for the rest.
+fn amongCopies(timeline: *const Timeline, field: u64) ?Recipe {
+    const own = field / 2;
+    const first = own - timeline.evidenceOf(field).copies;
+    var end = own + 1;
+    while (2 * end < timeline.judged and timeline.evidenceOf(2 * end).copies > 0) end += 1;
+    if (end - first == 1) return null;
+    const has_next = 2 * end < timeline.judged;
+    const second: u1 = @intFromBool((has_next or timeline.finished) and field >= first + end);
+    const has_previous = own - first < decide.history and first > timeline.first_frame;
+    const before = if (has_previous and follows(timeline, 2 * first)) first - 1 else null;
+    const after = if (has_next and follows(timeline, 2 * end)) end else null;
+    var recipe: Recipe = .{ .method = .interpolate, .parity = timeline.parity(2 * own + second), .fields = @splat(null) };
+    recipe.fields[@as(usize, plan.reach - 2) - second ..][0..6].* = .{ before, before, own, own, after, after };
+    return recipe;
 }
 
 fn overlaid(timeline: *const Timeline, picture: Picture, field: u64) Recipe {
@@ -79,10 +93,10 @@ fn weaveFault(timeline: *const Timeline, field: u64) f32 {
     return (link.comb + 0.01) * across_frames * @as(f32, if (link.line_copy) 4 else 1);
 }
 
-/// What, made after the telecine, took a step between a field and its partner before it.
+/// Whether a fade, made after the telecine, took a step between a field and its partner before it.
 /// Stripes also part the two, but only a fade takes the same step again and again.
-fn transitionAt(timeline: *const Timeline, field: u64) enum { none, fade, dissolve } {
-    if (timeline.evidenceOf(field).link.fade_step < 0.3) return .none;
+fn fadesInto(timeline: *const Timeline, field: u64) bool {
+    if (timeline.evidenceOf(field).link.fade_step < 0.3) return false;
     const shot = shotAround(timeline, field, 5);
     var has_repeat = false;
     var ramping: u32 = 0;
@@ -91,11 +105,11 @@ fn transitionAt(timeline: *const Timeline, field: u64) enum { none, fade, dissol
         const found = timeline.evidenceOf(third);
         ramping += @intFromBool(found.link.ramps);
         if (!repeats(timeline, third)) continue;
-        if (found.link.ramps) return if (found.looksOverlaid(.aaa)) .dissolve else .fade;
+        if (found.link.ramps) return true;
         has_repeat = true;
     }
     // Motion can look like a ramp for a field or two, so a repeat is trusted first.
-    return if (!has_repeat and ramping >= 5) .fade else .none;
+    return !has_repeat and ramping >= 5;
 }
 
 /// Whether a field shows the same picture as the last of its parity.
