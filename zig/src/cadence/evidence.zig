@@ -32,6 +32,11 @@ pub const Evidence = struct {
     /// The frame is a copy of an interlaced frame this many before it, as a change of rate makes.
     copies: u16 = 0,
 
+    /// For a repeated field: whether it differs from its twin by more than a fade and noise would.
+    pub fn bringsOtherPicture(evidence: Evidence) bool {
+        return evidence.overlaid[0] < evidence.plain[0] and evidence.link.change > 3 * evidence.link.fade_step;
+    }
+
     /// From 0 to 1: how surely the three fields are not all alike.
     pub fn motion(evidence: Evidence) f32 {
         const moving = @min(evidence.plain[1], evidence.plain[2], evidence.plain[3]);

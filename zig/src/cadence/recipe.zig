@@ -15,7 +15,11 @@ pub fn forPicture(timeline: *const Timeline, picture: Picture) Recipe {
         if (weaveFault(timeline, candidate) < weaveFault(timeline, second)) second = candidate;
     }
     var recipe = woven(timeline, second - 1, second);
-    if (fadesInto(timeline, second)) recipe.method = .level;
+    switch (transitionAt(timeline, second)) {
+        .none => {},
+        .fade => recipe.method = .level,
+        .dissolve => recipe = interpolated(timeline, picture.first),
+    }
     return recipe;
 }
 
@@ -93,10 +97,10 @@ fn weaveFault(timeline: *const Timeline, field: u64) f32 {
     return (link.comb + 0.01) * across_frames * @as(f32, if (link.line_copy) 4 else 1);
 }
 
-/// Whether a fade, made after the telecine, took a step between a field and its partner before it.
+/// What, made after the telecine, took a step between a field and its partner before it.
 /// Stripes also part the two, but only a fade takes the same step again and again.
-fn fadesInto(timeline: *const Timeline, field: u64) bool {
-    if (timeline.evidenceOf(field).link.fade_step < 0.3) return false;
+fn transitionAt(timeline: *const Timeline, field: u64) enum { none, fade, dissolve } {
+    if (timeline.evidenceOf(field).link.fade_step < 0.3) return .none;
     const shot = shotAround(timeline, field, 5);
     var has_repeat = false;
     var ramping: u32 = 0;
@@ -105,11 +109,11 @@ fn fadesInto(timeline: *const Timeline, field: u64) bool {
         const found = timeline.evidenceOf(third);
         ramping += @intFromBool(found.link.ramps);
         if (!repeats(timeline, third)) continue;
-        if (found.link.ramps) return true;
+        if (found.link.ramps) return if (found.bringsOtherPicture()) .dissolve else .fade;
         has_repeat = true;
     }
     // Motion can look like a ramp for a field or two, so a repeat is trusted first.
-    return !has_repeat and ramping >= 5;
+    return if (!has_repeat and ramping >= 5) .fade else .none;
 }
 
 /// Whether a field shows the same picture as the last of its parity.
