@@ -91,7 +91,7 @@ def candidates(views: list[View]) -> Tables:
 def fewest() -> Tables:
     """With only four of each, thinning favours one side in time. These treat both alike."""
     before, after = at(BEFORE, 0, 0), at(AFTER, 0, 0)
-    beyond = mean(at(BEFORE, 0, -2), at(AFTER, 0, 2))
-    ripple = mean(at(OWN, 0, -3), at(OWN, 0, 1)), mean(at(OWN, 0, -1), at(OWN, 0, 3))
-    features = [ripple, (before, after), (mean(before, after), BASE), (mean(before, after), beyond)]
-    return Tables([], features, [across(OWN, 0, 3), before, after, beyond])
+    both, beyond = mean(before, after), mean(at(BEFORE, 0, -2), at(AFTER, 0, 2))
+    features = [(at(OWN, 0, -1), at(OWN, 0, 1)), (before, after), (both, BASE), (both, beyond)]
+    taps = [across(OWN, 0, 3), both, across(BEFORE, 0, 2), across(AFTER, 0, 2)]
+    return Tables([], features, taps)
