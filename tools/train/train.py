@@ -46,7 +46,7 @@ WIDE = either_side(1, 8, 1) + either_side(1, 16, 2) + either_side(2, 16, 2) + ei
 DESIGNS = {
     "tiny": Design(fewest(), 4, [4], 4, [5, 5], 15_000),
     "small": Design(candidates([]), 8, [8], 8, [5, 5], 15_000, luma=0.3),
-    "medium": Design(candidates(NEAR), 20, [16, 16], 16, [6, 6, 6], 15_000),
+    "medium": Design(candidates(NEAR), 20, [16, 16], 16, [6, 6, 6], 15_000, clean=0.6),
     "large": Design(candidates(WIDE), 56, [64, 64, 48], 52, [7, 7, 7, 7], 90_000, clean=0.35),
 }
 
