@@ -170,7 +170,7 @@ pub const Search = struct {
 
     /// Ties go to the stated location, and then to a stream that starts with a whole picture.
     fn startingCosts(search: *const Search, phase: table.Phase, field: u64) LaneCosts {
-        const unstated: Cost = if (search.isStated(phase, field)) 0 else nat / 2;
+        const unstated: Cost = if (search.isStated(phase, field)) 0 else nat / 4;
         const cost = table.rows[phase.row].price + unstated + @intFromBool(!phase.starts_picture);
         return by(.by_break, impossible, cost) +| by(.overlaid, 0, overlay_change_price);
     }

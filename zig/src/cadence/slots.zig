@@ -80,7 +80,7 @@ pub const Slots = struct {
             if (timeline.followsGap(current.end)) break;
         }
         const last_chance = slots.used == 0 and picture.end == timeline.judged;
-        return @max(cheapestFirstShare(candidates[0..count]), @intFromBool(last_chance));
+        return @max(cheapestFirstShare(candidates[0..count], timeline.finished and next == null), @intFromBool(last_chance));
     }
 
     fn candidate(slots: Slots, timeline: *const Timeline, picture: decide.Picture) Candidate {
@@ -112,7 +112,7 @@ fn visibility(timeline: *const Timeline, field: u64) f64 {
 }
 
 /// A shortest path through the slots at which each picture may end.
-fn cheapestFirstShare(candidates: []const Candidate) u64 {
+fn cheapestFirstShare(candidates: []const Candidate, ends_stream: bool) u64 {
     const Path = struct { end_slot: f64, price: f64, first_share: f64 };
     var paths: [most_choices]Path = @splat(.{ .end_slot = 0, .price = 0, .first_share = 0 });
     var path_count: usize = 1;
@@ -136,8 +136,10 @@ fn cheapestFirstShare(candidates: []const Candidate) u64 {
     var best: Path = .{ .end_slot = 0, .price = std.math.inf(f64), .first_share = 0 };
     const last = candidates[candidates.len - 1];
     for (paths[0..path_count]) |path| {
-        const left_over = path.end_slot + last.lead() - last.end;
-        const price = path.price + 4 * stray_price * left_over * left_over;
+        const left_over = path.end_slot - last.end + if (ends_stream) 0 else last.lead();
+        // A whole slot too many or too few is worth a lone field, but not a whole picture.
+        const miscounted: f64 = if (ends_stream and @abs(left_over) > 1 - rounding) 0.7 else 0;
+        const price = path.price + 4 * stray_price * left_over * left_over + miscounted;
         if (price < best.price) best = .{ .end_slot = path.end_slot, .price = price, .first_share = path.first_share };
     }
     return @intFromFloat(best.first_share);
