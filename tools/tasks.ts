@@ -52,6 +52,7 @@ function test(files: string[]): void {
       "--parallel",
       "--reporter=dot",
       "mod.ts",
+      "README.md",
       "docs/api.md",
       ...sources,
     ]);
