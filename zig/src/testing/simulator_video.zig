@@ -281,6 +281,8 @@ pub const VideoModel = struct {
         switch (progress.mode) {
             c.DEINTERLACING_FULL_FR_OUT => try expectEqual(2 * progress.frames, progress.outputs),
             c.DEINTERLACING_AUTO_DOUBLE, c.DEINTERLACING_AUTO_SINGLE, c.DEINTERLACING_24FPS_OUT, c.DEINTERLACING_FIXED_TELECINE_PATTERN => {},
+            // It keeps a whole picture rather than drop it for the sake of the count.
+            c.DEINTERLACING_30FPS_OUT => try expect(@src(), @abs(@as(i64, progress.outputs) - progress.frames) <= 1),
             else => try expectEqual(progress.frames, progress.outputs),
         }
         try expect(@src(), @abs(progress.end_time - @as(i64, progress.frames) * frame_ticks) <= frame_ticks * 5 / 4 + 1);
