@@ -1,6 +1,9 @@
 // Lays generated pictures into fields, restores them, and says which pictures came back.
 import { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { assert, assertEquals } from "@std/assert";
 import {
   createSession,
@@ -64,20 +67,25 @@ export function noisy(frames: Picture[], sigma: number): Picture[] {
   );
 }
 
+/** Through files, since Deno's `spawnSync` hangs when both pipes of a child fill. */
 export function throughMpeg2(frames: Picture[], quantiser: number): Picture[] {
-  const ffmpeg = (input: Uint8Array, line: string): Uint8Array => {
-    const done = spawnSync("ffmpeg", `-v error ${line} -`.split(" "), { input, maxBuffer: 1e9 });
+  const cwd = mkdtempSync(join(tmpdir(), "ptir-"));
+  const ffmpeg = (line: string): void => {
+    const done = spawnSync("ffmpeg", `-v error -nostdin ${line}`.split(" "), { cwd });
     assertEquals(done.status, 0, String(done.stderr));
-    return done.stdout;
   };
-  const size = frames[0].length;
-  const raw = new Uint8Array(size * frames.length);
-  frames.forEach((frame, index) => raw.set(frame, index * size));
-  const source = `-f rawvideo -s ${WIDTH}x${HEIGHT} -i -`;
-  const coding = `-flags +ilme+ildct+bitexact -threads 1 -bf 2 -q:v ${quantiser}`;
-  const decoded = ffmpeg(ffmpeg(raw, `${source} ${coding} -f mpeg2video`), "-i - -f rawvideo");
-  assertEquals(decoded.length, raw.length);
-  return frames.map((_, index) => new Uint8Array(decoded.subarray(index * size).slice(0, size)));
+  try {
+    writeFileSync(join(cwd, "in.yuv"), Buffer.concat(frames));
+    const coding = `-flags +ilme+ildct+bitexact -threads 1 -bf 2 -q:v ${quantiser}`;
+    ffmpeg(`-s ${WIDTH}x${HEIGHT} -i in.yuv ${coding} coded.m2v`);
+    ffmpeg("-i coded.m2v out.yuv");
+    const decoded = new Uint8Array(readFileSync(join(cwd, "out.yuv")));
+    const size = frames[0].length;
+    assertEquals(decoded.length, size * frames.length);
+    return frames.map((_, index) => decoded.slice(index * size, (index + 1) * size));
+  } finally {
+    rmSync(cwd, { recursive: true });
+  }
 }
 
 export interface Restored {
