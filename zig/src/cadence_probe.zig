@@ -1,7 +1,7 @@
 //! Gives tools/cadence the library's own `measure` and census, so that training sees what it will.
 
 const std = @import("std");
-const census = @import("cadence/census.zig");
+const census = @import("cadence/judge/census.zig");
 const Figures = @import("common/figures.zig").Figures;
 const image = @import("common/image.zig");
 const measure = @import("cpu/measure.zig");

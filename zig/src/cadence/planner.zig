@@ -4,9 +4,9 @@ const std = @import("std");
 const Figures = @import("../common/figures.zig").Figures;
 const plan = @import("../common/plan.zig");
 const settings = @import("../common/settings.zig");
-const decide = @import("decide.zig");
-const judge = @import("judge.zig");
-const schedule = @import("schedule.zig");
+const decide = @import("decide/decide.zig");
+const judge = @import("judge/judge.zig");
+const schedule = @import("schedule/schedule.zig");
 
 pub const outputRate = schedule.outputRate;
 

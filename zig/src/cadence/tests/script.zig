@@ -4,9 +4,9 @@ const std = @import("std");
 const Parity = @import("../../common/image.zig").Parity;
 const plan = @import("../../common/plan.zig");
 const settings = @import("../../common/settings.zig");
-const decide = @import("../decide.zig");
+const decide = @import("../decide/decide.zig");
 const evidence = @import("../evidence.zig");
-const Scheduler = @import("../schedule.zig").Scheduler;
+const Scheduler = @import("../schedule/schedule.zig").Scheduler;
 
 const allocator = std.heap.smp_allocator;
 /// Fresh pages for every run would take most of the time.

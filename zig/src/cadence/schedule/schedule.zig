@@ -1,15 +1,15 @@
 //! The `schedule` stage: turns each picture into none, one or several frames, as the mode says.
 
 const std = @import("std");
-const plan = @import("../common/plan.zig");
-const settings = @import("../common/settings.zig");
-const clock = @import("clock.zig");
-const decide = @import("decide.zig");
+const plan = @import("../../common/plan.zig");
+const settings = @import("../../common/settings.zig");
+const clock = @import("../decide/clock.zig");
+const decide = @import("../decide/decide.zig");
 const findings = @import("findings.zig");
 const recipe = @import("recipe.zig");
 const Slots = @import("slots.zig").Slots;
-const table = @import("table.zig");
-const Timeline = @import("timeline.zig").Timeline;
+const table = @import("../decide/table.zig");
+const Timeline = @import("../decide/timeline.zig").Timeline;
 const Time = clock.Time;
 
 /// The output's frame rate; for `auto` and `auto_single`, the highest that can occur.

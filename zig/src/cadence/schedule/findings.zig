@@ -1,10 +1,10 @@
 //! What an output frame tells the caller about the picture behind it.
 
 const std = @import("std");
-const plan = @import("../common/plan.zig");
-const Picture = @import("decide.zig").Picture;
-const evidence = @import("evidence.zig");
-const Timeline = @import("timeline.zig").Timeline;
+const plan = @import("../../common/plan.zig");
+const Picture = @import("../decide/decide.zig").Picture;
+const evidence = @import("../evidence.zig");
+const Timeline = @import("../decide/timeline.zig").Timeline;
 
 /// The span is the whole picture's.
 pub fn of(timeline: *const Timeline, picture: Picture) plan.Findings {

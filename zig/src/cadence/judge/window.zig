@@ -1,7 +1,7 @@
 //! The summaries of a few frames in a row, and the evidence that the network reads from them.
 
 const std = @import("std");
-const evidence = @import("evidence.zig");
+const evidence = @import("../evidence.zig");
 const network = @import("network.zig");
 
 /// How many frames a verdict reads before its own, and after it.

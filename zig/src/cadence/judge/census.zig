@@ -2,9 +2,9 @@
 //! so a small moving mouth has a count of its own, apart from the noise and stripes around it.
 
 const std = @import("std");
-const figures_module = @import("../common/figures.zig");
+const figures_module = @import("../../common/figures.zig");
 const Figures = figures_module.Figures;
-const Link = @import("evidence.zig").Link;
+const Link = @import("../evidence.zig").Link;
 const LinkSums = @import("link_sums.zig").LinkSums(lanes);
 
 /// Of three fields, `before` is the distance between the first two, `after` that between the last

@@ -2,11 +2,11 @@
 //! Field `2n` is the first of frame `n` in time, and field `2n + 1` its second.
 
 const std = @import("std");
-const Parity = @import("../common/image.zig").Parity;
-const settings = @import("../common/settings.zig");
+const Parity = @import("../../common/image.zig").Parity;
+const settings = @import("../../common/settings.zig");
 const Clock = @import("clock.zig").Clock;
 const Time = @import("clock.zig").Time;
-const evidence = @import("evidence.zig");
+const evidence = @import("../evidence.zig");
 const State = @import("search.zig").State;
 
 pub const Frame = struct {

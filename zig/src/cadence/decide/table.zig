@@ -1,9 +1,9 @@
 //! The cadences that `decide` knows, and which of them each mode may use.
 
 const std = @import("std");
-const Cadence = @import("../common/plan.zig").Cadence;
-const settings = @import("../common/settings.zig");
-const evidence = @import("evidence.zig");
+const Cadence = @import("../../common/plan.zig").Cadence;
+const settings = @import("../../common/settings.zig");
+const evidence = @import("../evidence.zig");
 const nat = evidence.nat;
 
 pub const Row = struct {

@@ -1,9 +1,9 @@
 //! Says how to make a frame from a picture: which fields to take, and by what method.
 
-const plan = @import("../common/plan.zig");
-const decide = @import("decide.zig");
+const plan = @import("../../common/plan.zig");
+const decide = @import("../decide/decide.zig");
 const Picture = decide.Picture;
-const Timeline = @import("timeline.zig").Timeline;
+const Timeline = @import("../decide/timeline.zig").Timeline;
 
 const Recipe = plan.Recipe(u64);
 

@@ -1,9 +1,9 @@
 //! The Viterbi search over field order, cadence, phase and overlay, one field at a time.
 
 const std = @import("std");
-const Parity = @import("../common/image.zig").Parity;
-const settings = @import("../common/settings.zig");
-const evidence = @import("evidence.zig");
+const Parity = @import("../../common/image.zig").Parity;
+const settings = @import("../../common/settings.zig");
+const evidence = @import("../evidence.zig");
 const table = @import("table.zig");
 const Cost = evidence.Cost;
 const nat = evidence.nat;

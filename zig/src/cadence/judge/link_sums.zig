@@ -1,7 +1,7 @@
 //! Sums over a frame's luma blocks, from which a field's `Link` is made.
 
-const figures = @import("../common/figures.zig");
-const Link = @import("evidence.zig").Link;
+const figures = @import("../../common/figures.zig");
+const Link = @import("../evidence.zig").Link;
 
 /// A block's level figure when its mean is one 8-bit level.
 const level_unit = figures.reduced_samples * figures.reduced_scale;

@@ -1,10 +1,10 @@
 //! Fits pictures to a constant frame rate, dropping and repeating where it shows least.
 
 const std = @import("std");
-const Time = @import("clock.zig").Time;
-const decide = @import("decide.zig");
+const Time = @import("../decide/clock.zig").Time;
+const decide = @import("../decide/decide.zig");
 const findings = @import("findings.zig");
-const Timeline = @import("timeline.zig").Timeline;
+const Timeline = @import("../decide/timeline.zig").Timeline;
 
 /// How far, in slots, a frame may stray from the time at which the input showed its picture.
 const most_stray = 0.8;

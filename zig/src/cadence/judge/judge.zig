@@ -1,10 +1,10 @@
 //! Turns block figures into evidence: a census of each field, read beside those of its neighbours.
 
 const std = @import("std");
-const Figures = @import("../common/figures.zig").Figures;
+const Figures = @import("../../common/figures.zig").Figures;
 const census = @import("census.zig");
 const Copies = @import("copies.zig").Copies;
-const evidence = @import("evidence.zig");
+const evidence = @import("../evidence.zig");
 const network = @import("network.zig");
 const window = @import("window.zig");
 

@@ -1,10 +1,10 @@
 //! The `decide` stage: cuts the fields into pictures, by following the search's best path back.
 
 const std = @import("std");
-const Parity = @import("../common/image.zig").Parity;
-const plan = @import("../common/plan.zig");
-const settings = @import("../common/settings.zig");
-const evidence = @import("evidence.zig");
+const Parity = @import("../../common/image.zig").Parity;
+const plan = @import("../../common/plan.zig");
+const settings = @import("../../common/settings.zig");
+const evidence = @import("../evidence.zig");
 const search = @import("search.zig");
 const table = @import("table.zig");
 const timeline_module = @import("timeline.zig");

@@ -2,7 +2,7 @@
 //! Beside its copies such a frame looks like a still with fine stripes, so it is judged without them.
 
 const std = @import("std");
-const evidence = @import("evidence.zig");
+const evidence = @import("../evidence.zig");
 const window = @import("window.zig");
 
 /// Telecine combs no more than two frames in a row.

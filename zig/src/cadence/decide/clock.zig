@@ -1,7 +1,7 @@
 //! Turns the input's timestamps, whatever their faults, into times that always rise.
 
 const std = @import("std");
-const settings = @import("../common/settings.zig");
+const settings = @import("../../common/settings.zig");
 
 /// In ticks since the first frame.
 pub const Time = f64;
