@@ -1,4 +1,4 @@
-//! Gives tools/cadence the library's own `measure` and census, so that training sees what it will.
+//! Gives tools/train/cadence the library's own `measure` and census, so that training sees what it will.
 
 const std = @import("std");
 const census = @import("cadence/judge/census.zig");

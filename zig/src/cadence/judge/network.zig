@@ -1,4 +1,4 @@
-//! The small network that reads the census. tools/cadence/train.py defines it and makes its weights.
+//! The small network that reads the census. tools/train/cadence/train.py defines it and makes its weights.
 //! Sums run in a fixed order and use no library function, so every machine gets the same numbers.
 
 const std = @import("std");

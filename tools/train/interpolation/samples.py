@@ -60,7 +60,7 @@ def build_sampler(library: Path) -> None:
     command = [os.environ.get("ZIG", "zig"), "build-lib", "-dynamic", f"-femit-bin={library}"]
     command += [*flags, "--dep", "render", f"-Mroot={HERE / 'sampler.zig'}"]
     subprocess.run(
-        [*command, *flags, f"-Mrender={HERE / '../../zig/src/training.zig'}"], check=True
+        [*command, *flags, f"-Mrender={HERE / '../../../zig/src/training.zig'}"], check=True
     )
 
 
