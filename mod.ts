@@ -22,9 +22,16 @@
  * @module
  */
 
-export { PtirError, type Status } from "./src/error.ts";
-export type { PixelFormat, PlaneLayout } from "./src/format.ts";
-export type { Cadence, Content, Findings, InputFrame, Method, OutputFrame } from "./src/frame.ts";
+export { PtirError, type Status } from "./src/session/error.ts";
+export type { PixelFormat, PlaneLayout } from "./src/session/format.ts";
+export type {
+  Cadence,
+  Content,
+  Findings,
+  InputFrame,
+  Method,
+  OutputFrame,
+} from "./src/session/frame.ts";
 export type {
   Backend,
   FieldOrder,
@@ -33,7 +40,13 @@ export type {
   Pattern,
   Quality,
   SessionOptions,
-} from "./src/options.ts";
-export { type Device, listDevices, query, type QueryResult, type StreamInfo } from "./src/query.ts";
-export { createSession, runAsync, type Session } from "./src/session.ts";
-export { PtirStream } from "./src/stream.ts";
+} from "./src/session/options.ts";
+export {
+  type Device,
+  listDevices,
+  query,
+  type QueryResult,
+  type StreamInfo,
+} from "./src/session/query.ts";
+export { createSession, runAsync, type Session } from "./src/session/session.ts";
+export { PtirStream } from "./src/session/stream.ts";

@@ -8,7 +8,7 @@ import {
   PATTERNS,
   QUALITIES,
   type SessionOptions,
-} from "../options.ts";
+} from "../session/options.ts";
 
 /** A mistake in the command line itself: exit status 2. */
 export class UsageError extends Error {}

@@ -1,17 +1,17 @@
 import { closeSync, fstatSync, openSync, readSync, type Stats } from "node:fs";
 import { isatty } from "node:tty";
+import type { FrameSource } from "../common/frames.ts";
+import { checkSize, rateOf } from "../common/header.ts";
 import type { FfmpegReader } from "../ffmpeg/reader.ts";
-import { fileError, statOf } from "../ffmpeg/staged.ts";
-import { packedLayout } from "../format.ts";
-import type { FrameRate } from "../options.ts";
-import type { FrameSource } from "../y4m/frames.ts";
-import { checkSize, SIGNATURE } from "../y4m/header.ts";
-import { rateOf } from "../y4m/rate.ts";
+import { openPath, readerOf, STDIN } from "../files/descriptor.ts";
+import { fileError, statOf } from "../files/paths.ts";
+import { packedLayout } from "../session/format.ts";
+import type { FrameRate } from "../session/options.ts";
+import { SIGNATURE } from "../y4m/header.ts";
 import { Y4mReader } from "../y4m/reader.ts";
 import { frameMarker } from "../y4m/writer.ts";
 import { UsageError } from "./arguments.ts";
 import type { Context } from "./context.ts";
-import { openPath, readerOf, STDIN } from "./descriptor.ts";
 
 export interface Input {
   readonly reader: FrameSource;

@@ -11,10 +11,10 @@
  * @module
  */
 import process from "node:process";
-import { listDevices } from "../query.ts";
-import { VERSION } from "../version.ts";
+import { print, STDOUT } from "../files/descriptor.ts";
+import { listDevices } from "../session/query.ts";
+import { VERSION } from "../session/version.ts";
 import { type Job, parseArguments, UsageError } from "./arguments.ts";
-import { print, STDOUT } from "./descriptor.ts";
 import { HELP } from "./help.ts";
 import { leavesSomethingToUndo, run } from "./run.ts";
 import { catchSignals, Interrupted } from "./signals.ts";

@@ -1,12 +1,13 @@
 import { isatty } from "node:tty";
-import type { InputFrame, OutputFrame } from "../frame.ts";
-import type { SessionOptions } from "../options.ts";
-import { formatHeader, type Y4mHeader } from "../y4m/header.ts";
-import { pacerByFields, pacerByTime, rateOf } from "../y4m/rate.ts";
+import { rateOf, type Y4mHeader } from "../common/header.ts";
+import { STDOUT } from "../files/descriptor.ts";
+import type { InputFrame, OutputFrame } from "../session/frame.ts";
+import type { SessionOptions } from "../session/options.ts";
+import { formatHeader } from "../y4m/header.ts";
+import { pacerByFields, pacerByTime } from "../y4m/rate.ts";
 import { frameMarker } from "../y4m/writer.ts";
 import { type Job, UsageError } from "./arguments.ts";
 import type { Context } from "./context.ts";
-import { STDOUT } from "./descriptor.ts";
 import type { Input } from "./input.ts";
 import { isStream, openTarget, type Target } from "./target.ts";
 

@@ -1,8 +1,8 @@
-import { refuseInput } from "../ffmpeg/staged.ts";
-import type { SessionOptions } from "../options.ts";
-import { createSession, type Session } from "../session.ts";
-import { type PackedFrame, restoredFrames } from "../y4m/frames.ts";
-import { restoredHeader } from "../y4m/rate.ts";
+import { type PackedFrame, restoredFrames } from "../common/frames.ts";
+import { restoredHeader } from "../common/header.ts";
+import { refuseInput } from "../files/paths.ts";
+import type { SessionOptions } from "../session/options.ts";
+import { createSession, type Session } from "../session/session.ts";
 import { inputName, type Job, writtenNames } from "./arguments.ts";
 import type { Context } from "./context.ts";
 import { type Input, isY4mInput, openInput } from "./input.ts";

@@ -1,8 +1,8 @@
 // What the command says on standard error while it works.
 import process from "node:process";
 import { isatty } from "node:tty";
-import { clockTime, printable } from "../report/text.ts";
-import { print, STDERR } from "./descriptor.ts";
+import { clockTime, printable } from "../common/text.ts";
+import { print, STDERR } from "../files/descriptor.ts";
 
 const BAR_EVERY_MS = 100;
 const LINE_EVERY_MS = 5000;

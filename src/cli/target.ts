@@ -1,7 +1,8 @@
 import { closeSync } from "node:fs";
-import { codeOf, fileError, StagedFile, statOf } from "../ffmpeg/staged.ts";
+import { openPath, STDOUT, writerOf } from "../files/descriptor.ts";
+import { codeOf, fileError, statOf } from "../files/paths.ts";
+import { StagedFile } from "../files/staged.ts";
 import type { Context } from "./context.ts";
-import { openPath, STDOUT, writerOf } from "./descriptor.ts";
 
 /** Whoever read our output wants no more, as `head` does. That is no failure. */
 export class OutputClosed extends Error {}

@@ -1,9 +1,9 @@
-import { bitDepthOf } from "../format.ts";
-import type { InputFrame, OutputFrame } from "../frame.ts";
-import type { SessionOptions } from "../options.ts";
+import { clockTime, counted, rateText, samplingText } from "../common/text.ts";
 import { adviceLine, findingLines } from "../report/prose.ts";
 import { Tally } from "../report/tally.ts";
-import { clockTime, counted, rateText, samplingText } from "../report/text.ts";
+import { bitDepthOf } from "../session/format.ts";
+import type { InputFrame, OutputFrame } from "../session/frame.ts";
+import type { SessionOptions } from "../session/options.ts";
 import { inputName, type Job } from "./arguments.ts";
 import type { Output } from "./output.ts";
 import type { Status } from "./status.ts";

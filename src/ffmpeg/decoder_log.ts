@@ -1,5 +1,5 @@
-import type { InputFrame } from "../frame.ts";
-import { clockTime } from "../report/text.ts";
+import { clockTime } from "../common/text.ts";
+import type { InputFrame } from "../session/frame.ts";
 import { isError, type LogLine } from "./program.ts";
 
 type Flag = InputFrame["fieldOrder"];

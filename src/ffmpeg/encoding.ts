@@ -1,8 +1,8 @@
 // How the restored video is encoded.
-import { PtirError } from "../error.ts";
-import { FORMATS, type PixelFormat } from "../format.ts";
-import { samplingText } from "../report/text.ts";
-import { tagValue, type Y4mHeader } from "../y4m/header.ts";
+import { tagValue, type Y4mHeader } from "../common/header.ts";
+import { samplingText } from "../common/text.ts";
+import { PtirError } from "../session/error.ts";
+import { FORMATS, type PixelFormat } from "../session/format.ts";
 import { type Container, ENCODERS, type VideoEncoder } from "./containers.ts";
 import { pixelFormatName, type Sampling } from "./pixels.ts";
 import type { Probe } from "./probe.ts";

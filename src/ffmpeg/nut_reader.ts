@@ -1,6 +1,6 @@
-import type { PtirError } from "../error.ts";
-import { ByteReader, type ByteSource } from "../y4m/bytes.ts";
-import { malformed } from "../y4m/header.ts";
+import { ByteReader, type ByteSource } from "../common/bytes.ts";
+import { malformed } from "../common/header.ts";
+import type { PtirError } from "../session/error.ts";
 import { checksum, FILE_ID, FLAG, PACKET_MARK, START_CODES } from "./nut.ts";
 
 /** Headers are far smaller. The index at the end can be larger, and is skipped. */

@@ -1,7 +1,7 @@
 // Between FFmpeg's pixel formats and ours.
-import { PtirError } from "../error.ts";
-import type { PixelFormat } from "../format.ts";
-import { samplingText } from "../report/text.ts";
+import { samplingText } from "../common/text.ts";
+import { PtirError } from "../session/error.ts";
+import type { PixelFormat } from "../session/format.ts";
 
 export interface Sampling {
   readonly format: PixelFormat;

@@ -1,7 +1,7 @@
 // What ffprobe says of a file.
-import { PtirError } from "../error.ts";
-import type { FrameRate } from "../options.ts";
-import { parseRatio } from "../y4m/header.ts";
+import { parseRatio } from "../common/header.ts";
+import { PtirError } from "../session/error.ts";
+import type { FrameRate } from "../session/options.ts";
 import { fileUrl, Program } from "./program.ts";
 import { frameRateOf } from "./timing.ts";
 

@@ -3,8 +3,8 @@ import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { basename, dirname, join, resolve } from "node:path";
 import process from "node:process";
 import type { Readable, Writable } from "node:stream";
-import { PtirError } from "../error.ts";
-import { codeOf, statOf } from "./staged.ts";
+import { codeOf, statOf } from "../files/paths.ts";
+import { PtirError } from "../session/error.ts";
 
 type Name = "ffmpeg" | "ffprobe";
 

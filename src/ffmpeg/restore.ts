@@ -1,7 +1,7 @@
-import type { SessionOptions } from "../options.ts";
-import { createSession } from "../session.ts";
-import { restoredFrames } from "../y4m/frames.ts";
-import { restoredHeader } from "../y4m/rate.ts";
+import { restoredFrames } from "../common/frames.ts";
+import { restoredHeader } from "../common/header.ts";
+import type { SessionOptions } from "../session/options.ts";
+import { createSession } from "../session/session.ts";
 import { FfmpegReader } from "./reader.ts";
 import { type FfmpegWriteOptions, FfmpegWriter } from "./writer.ts";
 

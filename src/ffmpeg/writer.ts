@@ -1,10 +1,11 @@
 import { extname } from "node:path";
-import { PtirError } from "../error.ts";
-import { packedLayout } from "../format.ts";
-import type { FrameRate } from "../options.ts";
-import { parseRatio, tagValue, type Y4mHeader } from "../y4m/header.ts";
-import { rateOf } from "../y4m/rate.ts";
-import { checkFrameSize } from "../y4m/writer.ts";
+import { checkFrameSize } from "../common/frames.ts";
+import { parseRatio, rateOf, tagValue, type Y4mHeader } from "../common/header.ts";
+import { fileError, refuseInput, statOf } from "../files/paths.ts";
+import { StagedFile } from "../files/staged.ts";
+import { PtirError } from "../session/error.ts";
+import { packedLayout } from "../session/format.ts";
+import type { FrameRate } from "../session/options.ts";
 import { containerOf } from "./containers.ts";
 import { CODEC_OPTIONS, givenValue, videoArguments } from "./encoding.ts";
 import { RateLabel } from "./matroska.ts";
@@ -13,7 +14,6 @@ import { fourccOf } from "./pixels.ts";
 import type { Probe } from "./probe.ts";
 import { fileUrl, type LogLine, Program } from "./program.ts";
 import { type FfmpegOptions, type FfmpegReader, probes } from "./reader.ts";
-import { fileError, refuseInput, StagedFile, statOf } from "./staged.ts";
 import { planTracks, soundAndSubtitles } from "./tracks.ts";
 
 /**

@@ -1,8 +1,8 @@
-import { bitDepthOf } from "../format.ts";
-import type { InputFrame, OutputFrame } from "../frame.ts";
-import type { SessionOptions } from "../options.ts";
-import { checkOptions } from "../validate.ts";
-import { VERSION } from "../version.ts";
+import { bitDepthOf } from "../session/format.ts";
+import type { InputFrame, OutputFrame } from "../session/frame.ts";
+import type { SessionOptions } from "../session/options.ts";
+import { checkOptions } from "../session/validate.ts";
+import { VERSION } from "../session/version.ts";
 import { Doubts } from "./doubts.ts";
 import { page } from "./page.ts";
 import { compare, type Comparison, type Pixels } from "./pictures.ts";

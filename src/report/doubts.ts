@@ -1,4 +1,4 @@
-import type { Findings } from "../frame.ts";
+import type { Findings } from "../session/frame.ts";
 import type { Doubt } from "./report.ts";
 import { type FoundFrame, inputFrameOf } from "./tally.ts";
 

@@ -1,11 +1,11 @@
 // The report as one page. Every list on it has a limit, so its size has one too.
+import { clockTime, counted, printable, rateText, samplingText } from "../common/text.ts";
 import { type Markup, markup } from "./markup.ts";
 import type { Comparison } from "./pictures.ts";
 import { pngDataUrl, type RgbImage } from "./png.ts";
 import { adviceLine, findingLines, ORDER_NAMES } from "./prose.ts";
 import type { Doubt, Report, Section } from "./report.ts";
 import { STYLE } from "./style.ts";
-import { clockTime, counted, printable, rateText, samplingText } from "./text.ts";
 import { timeline } from "./timeline.ts";
 
 const MAX_PLACES = 100;

@@ -1,5 +1,11 @@
 // Before and after pictures. Scaling would hide combing, so they are details at their own size.
-import { bitDepthOf, FORMATS, type FrameShape, packedLayout, type PlaneLayout } from "../format.ts";
+import {
+  bitDepthOf,
+  FORMATS,
+  type FrameShape,
+  packedLayout,
+  type PlaneLayout,
+} from "../session/format.ts";
 import type { RgbImage } from "./png.ts";
 
 const DETAIL = { width: 384, height: 216 };

@@ -1,8 +1,8 @@
 // A summary in sentences, for the terminal and the page alike.
-import type { Cadence } from "../frame.ts";
-import type { Mode } from "../options.ts";
+import { clockTime, counted, percent } from "../common/text.ts";
+import type { Cadence } from "../session/frame.ts";
+import type { Mode } from "../session/options.ts";
 import type { Summary } from "./report.ts";
-import { clockTime, counted, percent } from "./text.ts";
 
 export const ORDER_NAMES = {
   tff: "top field first",

@@ -1,8 +1,8 @@
 // The stored form of a report. Within a version, fields are only ever added.
-import { PtirError } from "../error.ts";
-import type { PixelFormat } from "../format.ts";
-import type { Cadence, Content } from "../frame.ts";
-import type { FieldOrder, FrameRate, Mode } from "../options.ts";
+import { PtirError } from "../session/error.ts";
+import type { PixelFormat } from "../session/format.ts";
+import type { Cadence, Content } from "../session/frame.ts";
+import type { FieldOrder, FrameRate, Mode } from "../session/options.ts";
 
 export const REPORT_FORMAT = "ptir-report";
 export const REPORT_VERSION = 1;

@@ -1,5 +1,5 @@
-import type { Cadence, Findings, InputFrame, OutputFrame } from "../frame.ts";
-import type { FrameRate, Mode } from "../options.ts";
+import type { Cadence, Findings, InputFrame, OutputFrame } from "../session/frame.ts";
+import type { FrameRate, Mode } from "../session/options.ts";
 import type { Mutable, Section, Summary } from "./report.ts";
 
 export type FoundFrame = Pick<OutputFrame, "timestamp" | "duration" | "findings">;

@@ -1,7 +1,7 @@
+import { clockTime } from "../common/text.ts";
 import { type Markup, markup } from "./markup.ts";
 import { KINDS } from "./prose.ts";
 import type { Doubt, Section } from "./report.ts";
-import { clockTime } from "./text.ts";
 
 /** However many sections there are, the picture has this many columns. */
 const COLUMNS = 1000;

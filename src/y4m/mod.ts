@@ -13,8 +13,8 @@
  * @module
  */
 
-export type { ByteSource } from "./bytes.ts";
-export type { Y4mHeader } from "./header.ts";
+export type { ByteSource } from "../common/bytes.ts";
+export type { Y4mHeader } from "../common/header.ts";
 export { Y4mReader } from "./reader.ts";
 export { restoreY4m } from "./restore.ts";
 export { Y4mEncoderStream } from "./writer.ts";

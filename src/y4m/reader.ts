@@ -1,19 +1,10 @@
-import { PtirError } from "../error.ts";
-import { packedLayout } from "../format.ts";
-import type { InputFrame } from "../frame.ts";
-import { ByteReader, type ByteSource } from "./bytes.ts";
-import { allFrames } from "./frames.ts";
-import {
-  checkSize,
-  malformed,
-  MAX_HEADER,
-  parseHeader,
-  quoted,
-  SIGNATURE,
-  tagsOf,
-  tagValue,
-  type Y4mHeader,
-} from "./header.ts";
+import { ByteReader, type ByteSource } from "../common/bytes.ts";
+import { allFrames, frameBuffer } from "../common/frames.ts";
+import { checkSize, malformed, tagValue, type Y4mHeader } from "../common/header.ts";
+import type { PtirError } from "../session/error.ts";
+import { packedLayout } from "../session/format.ts";
+import type { InputFrame } from "../session/frame.ts";
+import { MAX_HEADER, parseHeader, quoted, SIGNATURE, tagsOf } from "./header.ts";
 
 type Hints = Pick<InputFrame, "fieldOrder" | "fieldCount">;
 
@@ -27,16 +18,6 @@ const FRAME_HINTS: Readonly<Record<string, Hints>> = {
   2: { fieldOrder: "progressive", fieldCount: 4 },
   3: { fieldOrder: "progressive", fieldCount: 6 },
 };
-
-/** The bytes to read a frame into: the start of the caller's buffer, or a new one. */
-export function frameBuffer(size: number, into: Uint8Array | undefined): Uint8Array {
-  if (into === undefined) return new Uint8Array(size);
-  if (into.length < size) {
-    const message = `a frame takes ${size} bytes, and the buffer has ${into.length}`;
-    throw new PtirError("MFX_ERR_NOT_ENOUGH_BUFFER", message);
-  }
-  return into.length === size ? into : into.subarray(0, size);
-}
 
 /**
  * Reads a Y4M stream, a frame at a time. Its frames can go straight to a session: they carry the

@@ -1,8 +1,9 @@
-import type { SessionOptions } from "../options.ts";
-import { createSession } from "../session.ts";
-import { restoredFrames } from "./frames.ts";
+import { restoredFrames } from "../common/frames.ts";
+import { rateOf, restoredHeader } from "../common/header.ts";
+import type { SessionOptions } from "../session/options.ts";
+import { createSession } from "../session/session.ts";
 import { formatHeader } from "./header.ts";
-import { pacerByFields, rateOf, restoredHeader } from "./rate.ts";
+import { pacerByFields } from "./rate.ts";
 import type { Y4mReader } from "./reader.ts";
 import { frameMarker } from "./writer.ts";
 

@@ -1,16 +1,11 @@
-import { PtirError } from "../error.ts";
-import { packedLayout } from "../format.ts";
-import { formatHeader, type Y4mHeader } from "./header.ts";
+import { checkFrameSize } from "../common/frames.ts";
+import type { Y4mHeader } from "../common/header.ts";
+import { packedLayout } from "../session/format.ts";
+import { formatHeader } from "./header.ts";
 
 /** Always bare: FFmpeg times frames by their byte offset, which tags would skew. */
 export function frameMarker(): Uint8Array<ArrayBuffer> {
   return Uint8Array.of(0x46, 0x52, 0x41, 0x4d, 0x45, 0x0a);
-}
-
-export function checkFrameSize(data: Uint8Array, size: number): void {
-  if (data.length === size) return;
-  const message = `a frame of this stream takes ${size} bytes, not ${data.length}`;
-  throw new PtirError("MFX_ERR_NOT_ENOUGH_BUFFER", message);
 }
 
 /**

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { createSession, runAsync } from "@ptir/ptir";
-import { MODES } from "../../src/options.ts";
+import { MODES } from "../../src/session/options.ts";
 import { framesOf, picture, telecinePairs, videoPairs, weave } from "../support/video.ts";
 import { NTSC, PERIOD, restore, sameBytes } from "./helpers.ts";
 

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assert, assertEquals } from "@std/assert";
 import type { PixelFormat } from "@ptir/ptir";
-import { FORMATS, packedLayout } from "../../src/format.ts";
+import { FORMATS, packedLayout } from "../../src/session/format.ts";
 import { framesOf, mixedFrames, picture, telecinePairs } from "../support/video.ts";
 import { NTSC, restore, sameBytes } from "./helpers.ts";
 

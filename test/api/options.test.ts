@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assert, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { createSession, listDevices, PtirError, PtirStream, query } from "@ptir/ptir";
-import { MODES } from "../../src/options.ts";
+import { MODES } from "../../src/session/options.ts";
 import { mixedFrames } from "../support/video.ts";
 import { NTSC, restore } from "./helpers.ts";
 

@@ -5,7 +5,7 @@
 import { deepStrictEqual, ok } from "node:assert";
 import process from "node:process";
 import { createSession, PtirError, runAsync } from "@ptir/ptir";
-import { MODES } from "../../src/options.ts";
+import { MODES } from "../../src/session/options.ts";
 import { mixedFrames, seededRandom } from "../support/video.ts";
 import { NTSC } from "./helpers.ts";
 import { BAD_FRAMES, CARRIERS } from "./misuses.ts";

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { assert, assertEquals, assertRejects } from "@std/assert";
 import { createSession, PtirError, PtirStream, runAsync } from "@ptir/ptir";
-import { openPipelines } from "../../src/pipeline.ts";
+import { openPipelines } from "../../src/session/pipeline.ts";
 import { mixedFrames } from "../support/video.ts";
 import { NTSC, restore } from "./helpers.ts";
 

@@ -7,7 +7,7 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import { Buffer } from "node:buffer";
-import { packedLayout } from "../../src/format.ts";
+import { packedLayout } from "../../src/session/format.ts";
 import { range, y4m } from "../cli/support.ts";
 import { framesOf, picture, telecinePairs, videoPairs } from "../support/video.ts";
 import { ffmpegTest, flagPulldown, nearest, steps } from "./support.ts";

@@ -11,7 +11,7 @@ import { writeFileSync } from "node:fs";
 import process from "node:process";
 import { PtirError } from "../../mod.ts";
 import { FfmpegReader, FfmpegWriter, restoreFile } from "../../src/ffmpeg/mod.ts";
-import { packedLayout } from "../../src/format.ts";
+import { packedLayout } from "../../src/session/format.ts";
 import { identify, LONG, range, y4m } from "../cli/support.ts";
 import { framesOf, picture, telecinePairs } from "../support/video.ts";
 import { ffmpegTest } from "./support.ts";

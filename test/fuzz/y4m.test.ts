@@ -1,7 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
-import { packedLayout } from "../../src/format.ts";
+import { packedLayout } from "../../src/session/format.ts";
 import { formatHeader, parseHeader } from "../../src/y4m/header.ts";
 import { restoreY4m, Y4mReader } from "../../src/y4m/mod.ts";
 import {

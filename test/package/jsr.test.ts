@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { builtLibraryPath, currentRuntime } from "../../ffi/library.ts";
-import { VERSION } from "../../src/version.ts";
+import { VERSION } from "../../src/session/version.ts";
 import { ownLibrary } from "../../tools/libraries.ts";
 import { stageSources } from "../../tools/package.ts";
 import { ROOT } from "../../tools/programs.ts";

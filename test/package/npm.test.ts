@@ -6,7 +6,7 @@ import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import config from "../../deno.json" with { type: "json" };
 import lock from "../../package-lock.json" with { type: "json" };
 import manifest from "../../package.json" with { type: "json" };
-import { VERSION } from "../../src/version.ts";
+import { VERSION } from "../../src/session/version.ts";
 import { BUN, DENO, ROOT, TSC } from "../../tools/programs.ts";
 import { commandOf, execute, success } from "../support/process.ts";
 import { newProject, once, PICTURES, RESTORED } from "./project.ts";

@@ -1,6 +1,6 @@
 // Synthetic moving pictures, and the ways in which they are spread over fields.
-import { bitDepthOf, FORMATS, type FrameShape, packedLayout } from "../../src/format.ts";
-import type { FieldOrder, Pattern } from "../../src/options.ts";
+import { bitDepthOf, FORMATS, type FrameShape, packedLayout } from "../../src/session/format.ts";
+import type { FieldOrder, Pattern } from "../../src/session/options.ts";
 
 export type Picture = Uint8Array<ArrayBuffer>;
 

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import process from "node:process";
 import { query } from "@ptir/ptir";
-import { MODES, QUALITIES } from "../../../src/options.ts";
+import { MODES, QUALITIES } from "../../../src/session/options.ts";
 import { mixedFrames } from "../../support/video.ts";
 import { NTSC, restore } from "../helpers.ts";
 

@@ -1,7 +1,7 @@
 // Ways for a program to end, or to lose a session, while the library is at work.
 import process from "node:process";
 import { createSession, runAsync } from "@ptir/ptir";
-import { openPipelines } from "../../../src/pipeline.ts";
+import { openPipelines } from "../../../src/session/pipeline.ts";
 
 const HD = { width: 1920, height: 1080, format: "i420", frameRate: [25, 1] } as const;
 const pause = () => new Promise((resolve) => setTimeout(resolve, 10));

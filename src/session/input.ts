@@ -1,5 +1,5 @@
 // A caller's frame into one that the library can safely hold.
-import { C } from "../ffi/constants.ts";
+import { C } from "../../ffi/constants.ts";
 import { PtirError } from "./error.ts";
 import type { PackedPlane, PlaneLayout } from "./format.ts";
 import type { InputFrame } from "./frame.ts";

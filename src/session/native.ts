@@ -1,7 +1,7 @@
 // The native library and its sessions, with failures as `PtirError`s.
-import { C, PLUGIN_ID } from "../ffi/constants.ts";
-import { type Library, openLibrary } from "../ffi/library.ts";
-import { POINTER_SIZE, readInt64, viewOf } from "../ffi/structs.ts";
+import { C, PLUGIN_ID } from "../../ffi/constants.ts";
+import { type Library, openLibrary } from "../../ffi/library.ts";
+import { POINTER_SIZE, readInt64, viewOf } from "../../ffi/structs.ts";
 import { PtirError, type Status, STATUSES } from "./error.ts";
 import { VERSION } from "./version.ts";
 

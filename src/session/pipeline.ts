@@ -1,7 +1,7 @@
 // The call loop of the Media SDK, as a C program would write it, with `await` where that would wait.
-import { C } from "../ffi/constants.ts";
-import { type SessionMemory, sessionMemory } from "../ffi/memory.ts";
-import { POINTER_SIZE, readInt64, viewOf } from "../ffi/structs.ts";
+import { C } from "../../ffi/constants.ts";
+import { type SessionMemory, sessionMemory } from "../../ffi/memory.ts";
+import { POINTER_SIZE, readInt64, viewOf } from "../../ffi/structs.ts";
 import { Clock } from "./clock.ts";
 import { PtirError } from "./error.ts";
 import { packedLayout, type PackedPlane } from "./format.ts";

@@ -1,5 +1,5 @@
-import { C } from "../ffi/constants.ts";
-import type { SessionMemory } from "../ffi/memory.ts";
+import { C } from "../../ffi/constants.ts";
+import type { SessionMemory } from "../../ffi/memory.ts";
 import {
   extensionBuffer,
   POINTER_SIZE,
@@ -7,7 +7,7 @@ import {
   STRUCTS,
   viewOf,
   writeInt64,
-} from "../ffi/structs.ts";
+} from "../../ffi/structs.ts";
 import { packedLayout, type PackedPlane } from "./format.ts";
 import { allocating, library } from "./native.ts";
 import type { SessionOptions } from "./options.ts";

@@ -1,6 +1,6 @@
 // Times, shares and counts as people read them.
-import { FORMATS, type PixelFormat } from "../format.ts";
-import type { FrameRate } from "../options.ts";
+import { FORMATS, type PixelFormat } from "../session/format.ts";
+import type { FrameRate } from "../session/options.ts";
 
 /** Such as `1:02:03` or `2:03.45`. */
 export function clockTime(seconds: number, decimals = 0): string {

@@ -1,5 +1,6 @@
-import type { InputFrame, OutputFrame } from "../frame.ts";
-import { drain, runAsync, type Session } from "../session.ts";
+import { PtirError } from "../session/error.ts";
+import type { InputFrame, OutputFrame } from "../session/frame.ts";
+import { drain, runAsync, type Session } from "../session/session.ts";
 import type { Y4mHeader } from "./header.ts";
 
 export type PackedFrame = InputFrame & { readonly data: Uint8Array };
@@ -39,4 +40,20 @@ export async function* restoredFrames(
     if (!input) break;
   }
   if (failures.length > 0) throw failures[0];
+}
+
+/** The bytes to read a frame into: the start of the caller's buffer, or a new one. */
+export function frameBuffer(size: number, into: Uint8Array | undefined): Uint8Array {
+  if (into === undefined) return new Uint8Array(size);
+  if (into.length < size) {
+    const message = `a frame takes ${size} bytes, and the buffer has ${into.length}`;
+    throw new PtirError("MFX_ERR_NOT_ENOUGH_BUFFER", message);
+  }
+  return into.length === size ? into : into.subarray(0, size);
+}
+
+export function checkFrameSize(data: Uint8Array, size: number): void {
+  if (data.length === size) return;
+  const message = `a frame of this stream takes ${size} bytes, not ${data.length}`;
+  throw new PtirError("MFX_ERR_NOT_ENOUGH_BUFFER", message);
 }

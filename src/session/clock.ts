@@ -1,4 +1,4 @@
-import { C } from "../ffi/constants.ts";
+import { C } from "../../ffi/constants.ts";
 
 /** Where the first frame lies on the library's clock: half a year in, so that time can go back. */
 const FIRST_TICK = 2 ** 44;

@@ -1,5 +1,5 @@
 // Options into an `mfxVideoParam`, and the library's answer out of it.
-import { C } from "../ffi/constants.ts";
+import { C } from "../../ffi/constants.ts";
 import {
   extensionBuffer,
   POINTER_SIZE,
@@ -9,7 +9,7 @@ import {
   type StructValues,
   viewOf,
   writeInt64,
-} from "../ffi/structs.ts";
+} from "../../ffi/structs.ts";
 import { bitDepthOf, packedLayout, type PixelFormat, type PlaneLayout } from "./format.ts";
 import { library } from "./native.ts";
 import type { Backend, FrameRate, Mode, Pattern, Quality, SessionOptions } from "./options.ts";

@@ -2,7 +2,7 @@
 // a frame, and the library's threads work meanwhile. But no signal handler runs while one waits,
 // so where there is a `signal` to heed, a pipe or a device is worked in the background.
 import { fstatSync, open, openSync, read, readSync, write, writeSync } from "node:fs";
-import { codeOf } from "../ffmpeg/staged.ts";
+import { codeOf } from "./paths.ts";
 
 export const STDIN = 0;
 export const STDOUT = 1;

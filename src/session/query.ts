@@ -1,5 +1,5 @@
-import { C } from "../ffi/constants.ts";
-import { readString } from "../ffi/structs.ts";
+import { C } from "../../ffi/constants.ts";
+import { readString } from "../../ffi/structs.ts";
 import { PtirError, type Status } from "./error.ts";
 import { check, library, openNativeSession } from "./native.ts";
 import type { SessionOptions } from "./options.ts";

@@ -1,6 +1,6 @@
 // A finished surface into the frame that a caller gets.
-import { C } from "../ffi/constants.ts";
-import type { Struct } from "../ffi/structs.ts";
+import { C } from "../../ffi/constants.ts";
+import type { Struct } from "../../ffi/structs.ts";
 import type { PlaneLayout } from "./format.ts";
 import type { Cadence, Content, Findings, Method, OutputFrame } from "./frame.ts";
 import type { FramePool, Pixels } from "./pool.ts";
