@@ -22,7 +22,7 @@
  * @module
  */
 
-export { PtirError, type Status } from "./src/session/error.ts";
+export { type ErrorKind, PtirError, type Status } from "./src/session/error.ts";
 export type { PixelFormat, PlaneLayout } from "./src/session/format.ts";
 export type {
   Cadence,
@@ -49,4 +49,5 @@ export {
   type StreamInfo,
 } from "./src/session/query.ts";
 export { createSession, runAsync, type Session } from "./src/session/session.ts";
+export type { SessionInit } from "./src/session/spelling.ts";
 export { PtirStream } from "./src/session/stream.ts";

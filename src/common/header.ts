@@ -36,7 +36,7 @@ export interface Y4mHeader {
 const MAX_SIDE = 8192;
 
 export function malformed(message: string): PtirError {
-  return new PtirError("MFX_ERR_INVALID_VIDEO_PARAM", message);
+  return new PtirError("MFX_ERR_INVALID_VIDEO_PARAM", message, { kind: "input" });
 }
 
 export function checkSize({ width, height }: Y4mHeader): void {

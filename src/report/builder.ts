@@ -1,6 +1,7 @@
 import { bitDepthOf } from "../session/format.ts";
 import type { InputFrame, OutputFrame } from "../session/frame.ts";
 import type { SessionOptions } from "../session/options.ts";
+import type { SessionInit } from "../session/spelling.ts";
 import { checkOptions } from "../session/validate.ts";
 import { VERSION } from "../session/version.ts";
 import { Doubts } from "./doubts.ts";
@@ -53,12 +54,12 @@ export class ReportBuilder {
    * and after, which costs a copy of each input frame.
    */
   constructor(
-    options: SessionOptions,
+    options: SessionInit,
     { name, pictures = false }: { readonly name?: string; readonly pictures?: boolean } = {},
   ) {
     this.#options = checkOptions(options);
     this.#name = name ?? null;
-    this.#tally = new Tally(options.mode ?? "auto", options.frameRate);
+    this.#tally = new Tally(this.#options.mode ?? "auto", this.#options.frameRate);
     this.#inputs = pictures ? new Map() : undefined;
   }
 

@@ -105,8 +105,26 @@ const PARTS = {
   doubts: "Array",
 };
 
+/** Windows saves text as UTF-16. JSON starts in ASCII, so a zero byte shows that without a mark. */
+function decoded(stored: ArrayBufferView | ArrayBuffer): string {
+  const bytes = ArrayBuffer.isView(stored)
+    ? new Uint8Array(stored.buffer, stored.byteOffset, stored.byteLength)
+    : new Uint8Array(stored);
+  const isLittle = bytes[0] === 0xff || bytes[1] === 0;
+  const isBig = bytes[0] === 0xfe || bytes[0] === 0;
+  return new TextDecoder(isBig ? "utf-16be" : isLittle ? "utf-16le" : "utf-8").decode(bytes);
+}
+
+function textOf(stored: unknown): string {
+  if (ArrayBuffer.isView(stored) || stored instanceof ArrayBuffer) return decoded(stored);
+  if (typeof stored !== "string") return JSON.stringify(stored);
+  // UTF-16 that was read as UTF-8 has these between its letters, and in place of its mark.
+  return stored.replace(/^[\ufeff\ufffd]+/, "").replaceAll("\0", "");
+}
+
 /**
- * Opens a JSON report of this or any earlier release. Anything else is a `PtirError`.
+ * Opens a JSON report of this or any earlier release: its text, its bytes in UTF-8 or UTF-16, or
+ * the object that they were parsed to. Anything else is a `PtirError`.
  *
  * ```ts
  * import { assertEquals, assertThrows } from "@std/assert";
@@ -118,12 +136,12 @@ const PARTS = {
  * assertThrows(() => parseReport("{}"), PtirError, "not a ptir report");
  * ```
  */
-export function parseReport(text: string): Report {
+export function parseReport(stored: string | ArrayBufferView | ArrayBuffer | object): Report {
   const refusal = (message: string, cause?: unknown): PtirError =>
-    new PtirError("MFX_ERR_UNSUPPORTED", message, { cause });
+    new PtirError("MFX_ERR_UNSUPPORTED", message, { cause, kind: "input" });
   let report;
   try {
-    report = JSON.parse(text.replace(/^\ufeff/, ""));
+    report = JSON.parse(textOf(stored));
   } catch (cause) {
     throw refusal("this is not a ptir report: it is not JSON", cause);
   }

@@ -47,6 +47,39 @@ export const STATUSES: Readonly<Record<Status, number>> = {
 };
 
 /**
+ * Whose fault a failure is, and so what to do about it.
+ *
+ * - `usage`: the caller's. An option or an argument is wrong.
+ * - `input`: the video is missing, damaged, too large, or no video.
+ * - `output`: it cannot be written, as when a disk is full or the file exists.
+ * - `setup`: the machine lacks FFmpeg, the native library, a driver or a permission.
+ * - `aborted`: someone ended the work.
+ * - `internal`: anything else.
+ *
+ * ```ts
+ * import { assertEquals, assertThrows } from "@std/assert";
+ * import { createSession, type ErrorKind, PtirError } from "@ptir/ptir";
+ *
+ * const open = () => createSession({ width: 0, height: 480, format: "i420" });
+ * const kind: ErrorKind = assertThrows(open, PtirError).kind;
+ * assertEquals(kind, "usage");
+ * ```
+ */
+export type ErrorKind = "usage" | "input" | "output" | "setup" | "aborted" | "internal";
+
+/** For an error that states no kind. */
+const USUAL_KINDS: Readonly<Partial<Record<Status, ErrorKind>>> = {
+  MFX_ERR_UNSUPPORTED: "usage",
+  MFX_ERR_NOT_ENOUGH_BUFFER: "usage",
+  MFX_ERR_INVALID_HANDLE: "usage",
+  MFX_ERR_NOT_INITIALIZED: "usage",
+  MFX_ERR_INCOMPATIBLE_VIDEO_PARAM: "usage",
+  MFX_ERR_INVALID_VIDEO_PARAM: "usage",
+  MFX_ERR_NOT_FOUND: "setup",
+  MFX_ERR_ABORTED: "aborted",
+};
+
+/**
  * Every failure of this package. The message is one line that names the cause.
  *
  * ```ts
@@ -66,11 +99,14 @@ export class PtirError extends Error {
   readonly code: Status;
   /** The Media SDK's number for the status, as a C program would get it. */
   readonly status: number;
+  /** Whose fault it is. */
+  readonly kind: ErrorKind;
 
-  /** Makes an error with a status and a one-line message. */
-  constructor(code: Status, message: string, options?: ErrorOptions) {
+  /** Makes an error with a status and a one-line message. The kind follows from the status. */
+  constructor(code: Status, message: string, options?: ErrorOptions & { kind?: ErrorKind }) {
     super(message, options);
     this.code = code;
     this.status = STATUSES[code];
+    this.kind = options?.kind ?? USUAL_KINDS[code] ?? "internal";
   }
 }

@@ -21,7 +21,9 @@ export function check(status: number): void {
   if (status >= C.MFX_ERR_NONE) return;
   const code = (Object.keys(STATUSES) as Status[]).find((name) => STATUSES[name] === status);
   const message = library().symbols.ptir_last_error() || `the library gave the status ${status}`;
-  throw new PtirError(code ?? "MFX_ERR_UNKNOWN", message);
+  // The SDK has one status for options that no machine can meet, and for what this one lacks.
+  const kind = code === "MFX_ERR_UNSUPPORTED" && message.includes("Vulkan") ? "setup" : undefined;
+  throw new PtirError(code ?? "MFX_ERR_UNKNOWN", message, { kind });
 }
 
 /** An `mfxSession` with the plug-in loaded. The caller closes it. */

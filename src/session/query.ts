@@ -2,8 +2,8 @@ import { C } from "../../ffi/constants.ts";
 import { readString } from "../../ffi/structs.ts";
 import { PtirError, type Status } from "./error.ts";
 import { check, library, openNativeSession } from "./native.ts";
-import type { SessionOptions } from "./options.ts";
 import { type StreamInfo, VideoParams } from "./params.ts";
+import type { SessionInit } from "./spelling.ts";
 import { checkOptions } from "./validate.ts";
 
 export type { StreamInfo };
@@ -39,7 +39,7 @@ export type QueryResult =
  * assert(!query({ ...options, frameRate: [25, 1] }).supported);
  * ```
  */
-export function query(options: SessionOptions): QueryResult {
+export function query(options: SessionInit): QueryResult {
   let session = 0;
   try {
     const params = new VideoParams(checkOptions(options));

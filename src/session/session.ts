@@ -1,8 +1,8 @@
 import { PtirError } from "./error.ts";
 import type { InputFrame, OutputFrame } from "./frame.ts";
-import type { SessionOptions } from "./options.ts";
 import type { StreamInfo } from "./params.ts";
 import { Pipeline } from "./pipeline.ts";
+import type { SessionInit } from "./spelling.ts";
 import { checkOptions } from "./validate.ts";
 
 /**
@@ -44,7 +44,7 @@ const forgotten = new FinalizationRegistry((pipeline: Pipeline) => pipeline.aban
  * assertEquals(session.info.frameRate, [24000, 1001]);
  * ```
  */
-export function createSession(options: SessionOptions): Session {
+export function createSession(options: SessionInit): Session {
   const pipeline = new Pipeline(checkOptions(options));
   const session: Session = {
     info: pipeline.info,

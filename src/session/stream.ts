@@ -1,7 +1,7 @@
 import type { InputFrame, OutputFrame } from "./frame.ts";
-import type { SessionOptions } from "./options.ts";
 import type { StreamInfo } from "./params.ts";
 import { createSession, drain, runAsync, type Session } from "./session.ts";
+import type { SessionInit } from "./spelling.ts";
 import { invalid } from "./validate.ts";
 
 /**
@@ -29,7 +29,7 @@ export class PtirStream implements TransformStream<InputFrame, OutputFrame> {
   readonly #session: Session;
 
   /** Opens a session, or throws a {@linkcode PtirError} that says why it cannot. */
-  constructor(options: SessionOptions) {
+  constructor(options: SessionInit) {
     const session = this.#session = createSession(options);
     this.info = session.info;
     const { readable, writable } = new TransformStream(transformerOf(session));

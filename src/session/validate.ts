@@ -1,7 +1,7 @@
 // Checks that a caller's values have the types that their C fields can hold, under the caller's
 // names for them. Whether the values make sense together is for the library to say.
 import { PtirError } from "./error.ts";
-import { bitDepthOf, FORMATS, type PixelFormat } from "./format.ts";
+import { FORMATS, type PixelFormat } from "./format.ts";
 import {
   BACKENDS,
   FIELD_ORDERS,
@@ -11,6 +11,7 @@ import {
   QUALITIES,
   type SessionOptions,
 } from "./options.ts";
+import { choiceOf, formatAndDepth, fractionOf, type SessionInit } from "./spelling.ts";
 
 const MIN_SIZE = 16;
 const MAX_SIZE = 8192;
@@ -37,20 +38,22 @@ export function integer(name: string, value: unknown, min: number, max: number):
 }
 
 export function oneOf<T>(name: string, value: unknown, choices: readonly T[]): T {
-  if (choices.includes(value as T)) return value as T;
+  const choice = choiceOf(value, choices);
+  if (choice !== undefined) return choice;
   throw invalid(name, `one of ${choices.join(", ")}`, value);
 }
 
-function frameRate(value: unknown): FrameRate {
+function frameRate(given: unknown): FrameRate {
+  const value = fractionOf(given);
   if (!Array.isArray(value) || value.length !== 2) {
-    throw invalid("frameRate", "a fraction, such as [30000, 1001]", value);
+    throw invalid("frameRate", "a rate, such as 25, 29.97 or [30000, 1001]", value);
   }
   const term = (i: number): number => integer(`frameRate[${i}]`, value[i], 1, 2 ** 31 - 1);
   return [term(0), term(1)];
 }
 
 /** A checked copy, which later changes to `options` do not reach. */
-export function checkOptions(options: SessionOptions): SessionOptions {
+export function checkOptions(options: SessionInit): SessionOptions {
   if (typeof options !== "object" || options === null) {
     throw invalid("the options", "an object with width, height and format", options);
   }
@@ -62,15 +65,17 @@ export function checkOptions(options: SessionOptions): SessionOptions {
     const value = options[name];
     return value === undefined ? undefined : check(name, value, ...rest);
   }
+  const named = formatAndDepth(options.format);
   const shape = {
     width: integer("width", options.width, MIN_SIZE, MAX_SIZE),
     height: integer("height", options.height, MIN_SIZE, MAX_SIZE),
-    format: oneOf("format", options.format, Object.keys(FORMATS) as PixelFormat[]),
+    format: oneOf("format", named.format, Object.keys(FORMATS) as PixelFormat[]),
   };
-  const onlyDepth = FORMATS[shape.format].bitDepth;
+  const onlyDepth = FORMATS[shape.format].bitDepth ??
+    (named.bitDepth && integer("the depth of format", named.bitDepth, 8, 16));
   const checked: SessionOptions = {
     ...shape,
-    bitDepth: optional("bitDepth", integer, onlyDepth ?? 8, onlyDepth ?? 16) ?? bitDepthOf(shape),
+    bitDepth: optional("bitDepth", integer, onlyDepth ?? 8, onlyDepth ?? 16) ?? onlyDepth ?? 8,
     frameRate: optional("frameRate", (_, value) => frameRate(value)),
     mode: optional("mode", oneOf, MODES),
     quality: optional("quality", oneOf, QUALITIES),

@@ -43,7 +43,7 @@ export const BAD_FRAMES = [
   [{ data: Object.defineProperty(new Uint8Array(4), "byteLength", { value: SIZE }) }, "data"],
   [{ data: GOOD, timestamp: NaN }, "timestamp"],
   [{ data: GOOD, timestamp: 1n }, "timestamp"],
-  [{ data: GOOD, fieldOrder: "top" }, "fieldOrder"],
+  [{ data: GOOD, fieldOrder: "left" }, "fieldOrder"],
   [{ data: GOOD, fieldCount: 3 }, "tff or bff"],
   [{ data: GOOD, fieldCount: 5 }, "fieldCount"],
   [{ data: GOOD, layout: [] }, "length 3"],

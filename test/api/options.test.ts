@@ -2,6 +2,7 @@ import { test } from "node:test";
 import { assert, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { createSession, listDevices, PtirError, PtirStream, query } from "@ptir/ptir";
 import { MODES } from "../../src/session/options.ts";
+import { checkOptions } from "../../src/session/validate.ts";
 import { mixedFrames } from "../support/video.ts";
 import { NTSC, restore } from "./helpers.ts";
 
@@ -16,7 +17,10 @@ const REFUSED = [
   [{ format: "constructor" }, "format"],
   [{ bitDepth: 17 }, "bitDepth"],
   [{ format: "nv12", bitDepth: 10 }, "bitDepth"],
-  [{ frameRate: 29.97 }, "[30000, 1001]"],
+  [{ frameRate: "fast" }, "[30000, 1001]"],
+  [{ frameRate: -25 }, "frameRate"],
+  [{ format: "yuv420p10le", bitDepth: 8 }, "bitDepth"],
+  [{ format: "yuv420p10be" }, "format"],
   [{ frameRate: [30, 0] }, "frameRate"],
   [{ mode: "ivtc" }, "auto-single"],
   [{ mode: "film", frameRate: [25, 1] }, "auto-single"],
@@ -28,7 +32,7 @@ const REFUSED = [
   [{ lookahead: 121 }, "lookahead"],
   [{ threads: 0 }, "threads"],
   [{ threads: 1n }, "1n"],
-  [{ fieldOrder: "top" }, "tff"],
+  [{ fieldOrder: "left" }, "tff"],
   [{ backend: "cuda" }, "vulkan"],
   [{ backend: "cpu", device: 0 }, "backend"],
   [{ backend: "vulkan", device: 200 }, "ulkan"],
@@ -46,8 +50,33 @@ test("query, createSession and PtirStream refuse the same options, naming the ca
     assert(!result.supported, cause);
     assertStringIncludes(result.reason, cause);
     const error = assertThrows(() => createSession(options), PtirError, result.reason);
-    assertEquals(error.code, result.code);
+    assertEquals([error.code, error.kind], [result.code, cause === "ulkan" ? "setup" : "usage"]);
     assertThrows(() => new PtirStream(options), PtirError, result.reason);
+  }
+});
+
+test("values are taken as people type them", () => {
+  const cases = [
+    [{ mode: "Film", quality: "BEST" }, { mode: "film", quality: "best" }],
+    [{ mode: "auto_single", backend: "CPU" }, { mode: "auto-single", backend: "cpu" }],
+    [{ mode: "pattern", pattern: "2:3" }, { mode: "pattern", pattern: "3:2" }],
+    [{ mode: "pattern", pattern: "2332" }, { mode: "pattern", pattern: "2:3:3:2" }],
+    ...["TFF", "top", "Top"].map((fieldOrder) => [{ fieldOrder }, { fieldOrder: "tff" }]),
+    [{ fieldOrder: "bottom" }, { fieldOrder: "bff" }],
+    ...["yuv420p", "I420", "yuvj420p"].map((format) => [{ format }, { format: "i420" }]),
+    [{ format: "NV12" }, { format: "nv12" }],
+    [{ format: "p010le" }, { format: "p010" }],
+    [{ format: "yuv422p10le" }, { format: "i422", bitDepth: 10 }],
+    [{ format: "gray16le" }, { format: "gray", bitDepth: 16 }],
+    ...[25, "25", "25/1"].map((frameRate) => [{ frameRate }, { frameRate: [25, 1] }]),
+    ...[29.97, 30000 / 1001, "29.97", "29,97", "30000/1001", "30000:1001"]
+      .map((frameRate) => [{ frameRate }, { frameRate: [30000, 1001] }]),
+    ...[23.976, 23.98].map((frameRate) => [{ frameRate }, { frameRate: [24000, 1001] }]),
+    [{ frameRate: 12.5 }, { frameRate: [125, 10] }],
+  ];
+  for (const [typed, meant] of cases) {
+    assertEquals(checkOptions({ ...NTSC, ...typed }), checkOptions({ ...NTSC, ...meant }));
+    assertEquals(query({ ...NTSC, ...typed }).supported, true);
   }
 });
 

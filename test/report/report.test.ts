@@ -5,6 +5,7 @@ import {
   assertStringIncludes,
   assertThrows,
 } from "@std/assert";
+import { Buffer } from "node:buffer";
 import { readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
@@ -115,6 +116,17 @@ test("a stored report of version 1 opens, and today's reports have all its field
   assertEquals([stored.sections[1].content, stored.doubts[0].confidence], ["video", 10]);
   const today = outline(parseReport(JSON.stringify(eventful("a"))));
   assertEquals(outline(stored).filter((field) => !today.includes(field)), []);
+});
+
+test("a report opens from its bytes in any Unicode form, and from an object", () => {
+  const text = STORED.replace(/"name": ".*?"/, '"name": "bånd.dv"');
+  const wide = [text, `\ufeff${text}`].map((text) => Buffer.from(text, "utf16le"));
+  const bytes = [Buffer.from(text), ...wide, ...wide.map((form) => Buffer.from(form).swap16())];
+  for (const stored of [...bytes, new Uint8Array(bytes[0]).buffer, JSON.parse(text)]) {
+    assertEquals(parseReport(stored), JSON.parse(text));
+  }
+  assertEquals(parseReport(String(Buffer.from(`\ufeff${STORED}`, "utf16le"))), JSON.parse(STORED));
+  assertEquals(assertThrows(() => parseReport(undefined), PtirError, "not JSON").kind, "input");
 });
 
 test("what is not a report that this release knows is refused", () => {
