@@ -6,6 +6,7 @@ const plan = @import("../common/plan.zig");
 const settings = @import("../common/settings.zig");
 const decide = @import("decide/decide.zig");
 const judge = @import("judge/judge.zig");
+const noise = @import("noise.zig");
 const schedule = @import("schedule/schedule.zig");
 
 pub const outputRate = schedule.outputRate;
@@ -29,17 +30,21 @@ pub const Planner = struct {
     judge: judge.Judge,
     decider: decide.Decider,
     scheduler: schedule.Scheduler,
+    meter: noise.Meter,
 
     /// Takes all the memory that frames up to this size will need. `outputRate` must accept `timing`.
     pub fn init(allocator: std.mem.Allocator, timing: settings.Timing, max_width: u32, max_height: u32) error{OutOfMemory}!Planner {
         var decider: decide.Decider = try .init(allocator, timing, judge.delay);
         errdefer decider.deinit(allocator);
-        return .{ .judge = try .init(allocator, max_width, max_height), .decider = decider, .scheduler = .init(timing) };
+        var meter: noise.Meter = try .init(allocator, framesHeld(timing));
+        errdefer meter.deinit(allocator);
+        return .{ .judge = try .init(allocator, max_width, max_height), .decider = decider, .scheduler = .init(timing), .meter = meter };
     }
 
     pub fn deinit(planner: *Planner, allocator: std.mem.Allocator) void {
         planner.judge.deinit(allocator);
         planner.decider.deinit(allocator);
+        planner.meter.deinit(allocator);
     }
 
     /// Adds the next input frame, once `next` has returned null. `figures` is only read during the
@@ -47,6 +52,7 @@ pub const Planner = struct {
     /// there may the size change.
     pub fn push(planner: *Planner, flags: settings.FrameFlags, figures: Figures) void {
         planner.decider.timeline.append(flags);
+        planner.meter.push(figures);
         if (planner.judge.push(figures)) |found| planner.decider.observe(found);
     }
 
@@ -59,7 +65,11 @@ pub const Planner = struct {
 
     /// The next output frame, or null when more input is needed or all is drained.
     pub fn next(planner: *Planner) ?plan.Output {
-        return planner.scheduler.next(&planner.decider);
+        var output = planner.scheduler.next(&planner.decider) orelse return null;
+        const own = output.recipe.fields[plan.reach].?;
+        output.findings.noise = planner.meter.around(own, planner.decider.timeline.first_frame);
+        output.recipe.noise = noise.worthRemoving(output.findings.noise);
+        return output;
     }
 
     /// No later output refers to a frame before this one.

@@ -77,6 +77,11 @@ pub fn mapRecipe(comptime To: type, recipe: anytype, context: anytype, comptime 
     var result: plan.Recipe(To) = .{ .method = recipe.method, .parity = recipe.parity, .fields = @splat(null) };
     for (recipe.fields, &result.fields) |from, *to| to.* = resolve(context, from orelse continue);
     if (recipe.partner) |partner| result.partner = resolve(context, partner);
+    result.noise = recipe.noise;
+    for (recipe.pictures, &result.pictures) |from, *to| {
+        const frames = from orelse continue;
+        to.* = .{ resolve(context, frames[0]), resolve(context, frames[1]) };
+    }
     for (recipe.repeats, &result.repeats) |from, *to| {
         const repeat = from orelse continue;
         to.* = .{

@@ -13,6 +13,11 @@ pub const Output = struct {
 
 /// How many fields before and after its own an interpolator may look at.
 pub const reach = 3;
+/// How many pictures before and after a woven one it may be denoised with.
+pub const picture_reach = 2;
+
+/// Standard deviations, in tenths of an 8-bit level.
+pub const Noise = struct { luma: u8 = 0, chroma: u8 = 0 };
 
 pub const Method = enum(u8) {
     /// Copy the field and its partner, bit for bit.
@@ -33,12 +38,17 @@ pub fn Recipe(comptime Source: type) type {
         parity: Parity,
         /// The frames that hold the fields from `reach` before it to `reach` after it, in time
         /// order. Parity alternates, and the middle one, the field itself, is never null. The
-        /// others are null past a cut, a flash or an end of the stream, and for `weave` and `level`.
+        /// others are null past a cut, a flash or an end of the stream, and for `weave`.
         fields: [2 * reach + 1]?Source,
         /// The frame whose other field shows the same picture. Null only for `interpolate`.
         partner: ?Source = null,
         /// For `overlay`: the nearest repeats before and after, where the shot has them.
         repeats: [2]?Repeat = .{ null, null },
+        /// For `weave`: the whole pictures of its shot from `picture_reach` before it to as many
+        /// after, without itself, each as the frames of its top and its bottom field.
+        pictures: [2 * picture_reach]?[2]Source = @splat(null),
+        /// What `auto` denoising removes. It is zero for a clean picture.
+        noise: Noise = .{},
 
         /// One field of the film, shown twice. Where the two differ, something lies over it.
         pub const Repeat = struct { parity: Parity, frames: [2]Source };
@@ -83,4 +93,5 @@ pub const Findings = struct {
     flag_overruled: bool = false,
     /// `detect` only: the two fields of this input frame show different instants.
     combed: bool = false,
+    noise: Noise = .{},
 };

@@ -84,7 +84,7 @@ fn shotAround(timeline: *const Timeline, field: u64, reach: u64) struct { first:
     return .{ .first = first, .end = end };
 }
 
-fn follows(timeline: *const Timeline, field: u64) bool {
+pub fn follows(timeline: *const Timeline, field: u64) bool {
     const link = timeline.evidenceOf(field).link;
     const flash = link.jumped > 0.5 and link.change > 10;
     return !flash and !timeline.isCut(field) and timeline.parity(field) != timeline.parity(field - 1);

@@ -6,6 +6,7 @@ const settings = @import("../../common/settings.zig");
 const clock = @import("../decide/clock.zig");
 const decide = @import("../decide/decide.zig");
 const findings = @import("findings.zig");
+const neighbours = @import("neighbours.zig");
 const recipe = @import("recipe.zig");
 const Slots = @import("slots.zig").Slots;
 const table = @import("../decide/table.zig");
@@ -84,6 +85,7 @@ pub const Scheduler = struct {
                 output.findings.cadence_break = scheduler.pending.cadence_break;
                 output.findings.cut = scheduler.pending.cut;
                 scheduler.pending = .{};
+                if (scheduler.mode != .detect) neighbours.add(&output.recipe, &decider.timeline, scheduler.picture);
                 return output;
             }
             scheduler.take(decider, decider.settled() orelse return null);
