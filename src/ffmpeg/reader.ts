@@ -5,12 +5,12 @@ import { PtirError } from "../session/error.ts";
 import { packedLayout } from "../session/format.ts";
 import type { InputFrame } from "../session/frame.ts";
 import type { FrameRate } from "../session/options.ts";
-import { DecoderLog } from "./decoder_log.ts";
-import { NutReader } from "./nut_reader.ts";
+import { DecoderLog } from "./input/decoder_log.ts";
+import { inputArguments, type Probe, probe, sameClockArguments } from "./input/probe.ts";
+import { TimeGrid } from "./input/timing.ts";
+import { NutReader } from "./pipe/nut_reader.ts";
 import { isRgb, pixelFormatName, samplingOf } from "./pixels.ts";
-import { inputArguments, type Probe, probe, sameClockArguments } from "./probe.ts";
 import { Program } from "./program.ts";
-import { TimeGrid } from "./timing.ts";
 
 /**
  * For every call that runs FFmpeg.

@@ -6,15 +6,15 @@ import { StagedFile } from "../files/staged.ts";
 import { PtirError } from "../session/error.ts";
 import { packedLayout } from "../session/format.ts";
 import type { FrameRate } from "../session/options.ts";
-import { containerOf } from "./containers.ts";
-import { CODEC_OPTIONS, givenValue, videoArguments } from "./encoding.ts";
-import { RateLabel } from "./matroska.ts";
-import { nutFrame, nutHeader, TIME_SCALE } from "./nut_writer.ts";
+import type { Probe } from "./input/probe.ts";
+import { containerOf } from "./output/containers.ts";
+import { CODEC_OPTIONS, givenValue, videoArguments } from "./output/encoding.ts";
+import { RateLabel } from "./output/matroska.ts";
+import { planTracks, soundAndSubtitles } from "./output/tracks.ts";
+import { nutFrame, nutHeader, TIME_SCALE } from "./pipe/nut_writer.ts";
 import { fourccOf } from "./pixels.ts";
-import type { Probe } from "./probe.ts";
 import { fileUrl, type LogLine, Program } from "./program.ts";
 import { type FfmpegOptions, type FfmpegReader, probes } from "./reader.ts";
-import { planTracks, soundAndSubtitles } from "./tracks.ts";
 
 /**
  * How a file is written.

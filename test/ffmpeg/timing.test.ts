@@ -1,7 +1,7 @@
 import { assertAlmostEquals, assertEquals } from "@std/assert";
 import { test } from "node:test";
+import { frameRateOf, TimeGrid } from "../../src/ffmpeg/input/timing.ts";
 import { samplingOf } from "../../src/ffmpeg/pixels.ts";
-import { frameRateOf, TimeGrid } from "../../src/ffmpeg/timing.ts";
 
 const NTSC = [30000, 1001] as const;
 

@@ -3,9 +3,9 @@ import { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";
 import { test } from "node:test";
 import { installedFfmpegs } from "../../bench/installed.ts";
-import { checksum, START_CODES } from "../../src/ffmpeg/nut.ts";
-import { NutReader } from "../../src/ffmpeg/nut_reader.ts";
-import { nutFrame, nutHeader, TIME_SCALE } from "../../src/ffmpeg/nut_writer.ts";
+import { checksum, START_CODES } from "../../src/ffmpeg/pipe/nut.ts";
+import { NutReader } from "../../src/ffmpeg/pipe/nut_reader.ts";
+import { nutFrame, nutHeader, TIME_SCALE } from "../../src/ffmpeg/pipe/nut_writer.ts";
 import {
   endingOf,
   fuzz,

@@ -1,8 +1,8 @@
 // What ffprobe says of a file.
-import { parseRatio } from "../common/header.ts";
-import { PtirError } from "../session/error.ts";
-import type { FrameRate } from "../session/options.ts";
-import { fileUrl, Program } from "./program.ts";
+import { parseRatio } from "../../common/header.ts";
+import { PtirError } from "../../session/error.ts";
+import type { FrameRate } from "../../session/options.ts";
+import { fileUrl, Program } from "../program.ts";
 import { frameRateOf } from "./timing.ts";
 
 /** The parts of ffprobe's JSON that are used, under its names. */

@@ -1,5 +1,5 @@
 // Containers state frame rates that are doubled, averaged or plain wrong, and round timestamps.
-import type { FrameRate } from "../session/options.ts";
+import type { FrameRate } from "../../session/options.ts";
 
 export interface ProbedFrame {
   /** In seconds, or NaN. */

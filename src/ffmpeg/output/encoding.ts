@@ -1,12 +1,12 @@
 // How the restored video is encoded.
-import { tagValue, type Y4mHeader } from "../common/header.ts";
-import { samplingText } from "../common/text.ts";
-import { PtirError } from "../session/error.ts";
-import { FORMATS, type PixelFormat } from "../session/format.ts";
+import { tagValue, type Y4mHeader } from "../../common/header.ts";
+import { samplingText } from "../../common/text.ts";
+import { PtirError } from "../../session/error.ts";
+import { FORMATS, type PixelFormat } from "../../session/format.ts";
+import type { Probe } from "../input/probe.ts";
+import { pixelFormatName, type Sampling } from "../pixels.ts";
+import { Program } from "../program.ts";
 import { type Container, ENCODERS, type VideoEncoder } from "./containers.ts";
-import { pixelFormatName, type Sampling } from "./pixels.ts";
-import type { Probe } from "./probe.ts";
-import { Program } from "./program.ts";
 
 export const CODEC_OPTIONS: RegExp = /^-((c|codec)(:v(:0)?)?|vcodec)$/;
 const FILTER_OPTIONS = /^-(vf|filter:v(:0)?)$/;

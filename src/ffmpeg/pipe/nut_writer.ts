@@ -1,4 +1,4 @@
-import type { FrameRate } from "../session/options.ts";
+import type { FrameRate } from "../../session/options.ts";
 import { checksum, FILE_ID, FLAG, PACKET_MARK, START_CODES } from "./nut.ts";
 
 /** Ticks a second. Every television and film rate has a whole number of them in a frame. */

@@ -1,6 +1,6 @@
-import { clockTime } from "../common/text.ts";
-import type { InputFrame } from "../session/frame.ts";
-import { isError, type LogLine } from "./program.ts";
+import { clockTime } from "../../common/text.ts";
+import type { InputFrame } from "../../session/frame.ts";
+import { isError, type LogLine } from "../program.ts";
 
 type Flag = InputFrame["fieldOrder"];
 

@@ -1,6 +1,6 @@
 // What becomes of the sound, subtitles and chapters of the input.
+import { inputArguments, type Probe, sameClockArguments, type Track } from "../input/probe.ts";
 import type { Container } from "./containers.ts";
-import { inputArguments, type Probe, sameClockArguments, type Track } from "./probe.ts";
 
 /** Arguments of the encoding process, whose input 0 is the restored video. */
 export interface TrackPlan {

@@ -1,6 +1,6 @@
 // What each kind of output file can hold, and how it is encoded by default.
 import { extname } from "node:path";
-import type { PixelFormat } from "../session/format.ts";
+import type { PixelFormat } from "../../session/format.ts";
 
 export interface VideoEncoder {
   readonly name: string;

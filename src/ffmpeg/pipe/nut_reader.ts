@@ -1,6 +1,6 @@
-import { ByteReader, type ByteSource } from "../common/bytes.ts";
-import { malformed } from "../common/header.ts";
-import type { PtirError } from "../session/error.ts";
+import { ByteReader, type ByteSource } from "../../common/bytes.ts";
+import { malformed } from "../../common/header.ts";
+import type { PtirError } from "../../session/error.ts";
 import { checksum, FILE_ID, FLAG, PACKET_MARK, START_CODES } from "./nut.ts";
 
 /** Headers are far smaller. The index at the end can be larger, and is skipped. */
