@@ -1,5 +1,5 @@
 // Finds the programs that benchmarks and tests set beside ptir.
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import process from "node:process";
 import { BUN, DENO, ROOT } from "../tools/programs.ts";
@@ -20,14 +20,11 @@ export function onPath(name: string): string | undefined {
   return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
 }
 
-function entriesOf(folder: string): string[] {
-  return existsSync(folder) ? readdirSync(folder).map((name) => join(folder, name)) : [];
-}
-
-/** `recent` is the one in PyPI's `imageio-ffmpeg`. */
+/** `recent` is conda-forge's, with its own ffprobe, where `.ci/run` puts it. */
 export function installedFfmpegs(): { system?: string; recent?: string } {
-  const recent = entriesOf(join(VENV, "lib"))
-    .flatMap((python) => entriesOf(join(python, "site-packages", "imageio_ffmpeg", "binaries")))
-    .find((path) => /ffmpeg-[^/\\]*$/.test(path));
-  return { system: onPath("ffprobe") && onPath("ffmpeg"), recent };
+  const recent = join(ROOT, ".ffmpeg", "bin", "ffmpeg");
+  return {
+    system: onPath("ffprobe") && onPath("ffmpeg"),
+    recent: existsSync(recent) ? recent : undefined,
+  };
 }

@@ -45,7 +45,7 @@ usage: npm run bench -- [--rounds N] [--footage FILE] [SECTION]...
   --rounds N      how often each case is measured (default: 3)
   --footage FILE  make the clips from this progressive video, and not from generated pictures
 
-The peers are optional: the ffmpeg on the PATH, a recent one from imageio-ffmpeg in .venv, and
+The peers are optional: the ffmpeg on the PATH, the recent one that .ci/run puts in .ffmpeg, and
 VIVTC and QTGMC from bench/requirements.txt, in .venv or the Python that PTIR_VAPOURSYNTH_PYTHON names.`;
 
 function parseCommandLine(): { names: string[]; rounds: number; footage?: string } {

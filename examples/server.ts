@@ -1,25 +1,43 @@
-// A Bun server that restores video: POST a Y4M stream, and read the result as it is made.
+// A Bun server that restores video. Open its page in a browser, or POST it a file:
 //
 //   bun examples/server.ts
-//   curl --fail-with-body -X POST -T in.y4m -o out.y4m 'http://127.0.0.1:3000/restore?mode=film'
+//   curl --fail-with-body -X POST -T in.vob -o out.mp4 'http://127.0.0.1:3000/restore?mode=film'
+import { Buffer } from "node:buffer";
+import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import process from "node:process";
-import { createSession, PtirError, type SessionOptions } from "@ptir/ptir";
-import { restoreY4m, Y4mReader } from "@ptir/ptir/y4m";
+import { createSession, PtirError } from "@ptir/ptir";
+import { restoreFile, type RestoreOptions } from "@ptir/ptir/ffmpeg";
 
-declare const Bun: { serve(options: object): { url: URL } };
+declare const Bun: { serve(options: object): Server; file(path: string | URL): Blob };
+type Server = { url: URL; timeout(request: Request, seconds: number): void };
+const { from: streamOf } = ReadableStream as unknown as {
+  from(chunks: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array>;
+};
+type Output = WritableStream<Uint8Array>;
 
 const HOST = process.env.HOST || "127.0.0.1";
 const PORT = setting("PORT", 3000, 65535);
 const MAX_JOBS = setting("MAX_JOBS", 32);
 const MAX_PIXELS = setting("MAX_PIXELS", 1920 * 1088);
+const MAX_UPLOAD_BYTES = setting("MAX_UPLOAD_BYTES", 2e9, 2 ** 53);
 /** A client that stalls, or sends only a trickle, for this long loses its place. */
 const IDLE_SECONDS = setting("IDLE_SECONDS", 30, 255);
+/** How long the page's results can be fetched. */
+const KEEP_SECONDS = setting("KEEP_SECONDS", 600, 86_400);
 
 /** What a client may choose. Threads and look-ahead cost memory, so they are not among them. */
 const PARAMETERS = ["mode", "quality", "fieldOrder", "pattern"];
-const CLIENT_FAULTS = ["MFX_ERR_INVALID_VIDEO_PARAM", "MFX_ERR_UNSUPPORTED"];
+/** What browsers play. A DVD's own sound is not among that. */
+const PLAYABLE = { container: "mp4", encoderArguments: ["-preset", "veryfast", "-c:a", "aac"] };
 
-let jobs = 0;
+const ROOT = mkdtempSync(join(tmpdir(), "ptir-server-"));
+/** The folders of the page's results, by their secret names. The oldest is first. */
+const results = new Map<string, string>();
+const running = new Set<Promise<unknown>>();
+const stopping = new AbortController();
 
 function setting(name: string, fallback: number, most = 2 ** 31): number {
   const text = process.env[name] || String(fallback);
@@ -35,6 +53,17 @@ function refusal(status: number, reason: string, headers: Record<string, string>
   });
 }
 
+/** The client's faults are named. Ours are logged. */
+function explain(error: unknown): [status: number, reason: string] {
+  if (error instanceof PtirError && (error.kind === "input" || error.kind === "usage")) {
+    const reason = error.message.replaceAll(ROOT, "").replace(/[\\/]job\w{6}[\\/]/g, "");
+    return [error.code === "MFX_ERR_NOT_ENOUGH_BUFFER" ? 413 : 400, reason];
+  }
+  if ((error as PtirError).kind === "aborted") return [400, "the request broke off"];
+  console.error(error);
+  return [500, "the server failed"];
+}
+
 /** Frees each chunk once the next is asked for. The garbage collector would let them pile up. */
 async function* freeing(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   for await (const chunk of chunks) {
@@ -43,56 +72,154 @@ async function* freeing(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8
   }
 }
 
-async function restore(request: Request, parameters: URLSearchParams): Promise<Response> {
-  const unknown = [...parameters.keys()].find((name) => !PARAMETERS.includes(name));
-  if (unknown !== undefined) {
-    return refusal(400, `the parameters are ${PARAMETERS.join(", ")}, not "${unknown}"`);
+/** The body of a request, and whether it is Y4M. */
+async function sniff(request: Request): Promise<[AsyncIterable<Uint8Array>, boolean]> {
+  const chunks = freeing(request.body ?? new Blob().stream());
+  let head = Buffer.alloc(0);
+  for (let next; head.length < 9 && !(next = await chunks.next()).done;) {
+    head = Buffer.concat([head, next.value]);
   }
-  if (jobs >= MAX_JOBS) return refusal(503, "too many jobs are running", { "Retry-After": "5" });
-
-  // Whichever way the job ends, disposing of this frees the session and the job's place.
-  await using starting = new AsyncDisposableStack();
-  jobs++;
-  starting.defer(() => void jobs--);
-  const input = await Y4mReader.open(freeing(request.body ?? new Blob().stream()));
-  starting.defer(() => input.close());
-  const { width, height } = input.header;
-  if (width * height > MAX_PIXELS) {
-    return refusal(413, `a frame of ${width}x${height} has more than ${MAX_PIXELS} pixels`);
+  async function* all(): AsyncGenerator<Uint8Array> {
+    yield head;
+    yield* chunks;
   }
-  const choices = Object.fromEntries(parameters) as Partial<SessionOptions>;
-  const output = restoreY4m(input, choices).getReader();
-  starting.defer(() => output.cancel().catch(() => {}));
+  return [all(), head.toString("latin1", 0, 9) === "YUV4MPEG2"];
+}
 
-  // The status waits for the header and the first frame, so that most bad input can get a 400.
-  const first = [await output.read(), await output.read()];
-  request.signal.throwIfAborted();
-  const running = starting.move();
-  request.signal.addEventListener("abort", () => running.disposeAsync());
+/** Runs `work` on the upload as a file, since a browser reads nothing until it has sent all. */
+async function withUpload(
+  request: Request,
+  chunks: AsyncIterable<Uint8Array>,
+  work: (path: string) => Promise<unknown>,
+): Promise<void> {
+  async function* limited(size = 0): AsyncGenerator<Uint8Array> {
+    for await (const chunk of chunks) {
+      if (
+        Math.max(size += chunk.length, Number(request.headers.get("Content-Length"))) >
+          MAX_UPLOAD_BYTES
+      ) {
+        const message = `the upload has more than ${MAX_UPLOAD_BYTES} bytes`;
+        throw new PtirError("MFX_ERR_NOT_ENOUGH_BUFFER", message, { kind: "input" });
+      }
+      yield chunk;
+    }
+  }
+  const folder = await mkdtemp(join(ROOT, "job"));
+  try {
+    // The name is ours, and has no extension, so that the file is never taken for a playlist.
+    await writeFile(join(folder, "upload"), limited());
+    server.timeout(request, 0); // The client is not idle while it waits for us.
+    await work(join(folder, "upload"));
+  } finally {
+    await rm(folder, { recursive: true });
+  }
+}
+
+async function forget(id: string): Promise<void> {
+  const folder = results.get(id);
+  if (results.delete(id)) await rm(folder!, { recursive: true });
+}
+
+/** For the page: lines of JSON that tell of progress, and then of where the result is. */
+async function restoreAndKeep(
+  path: string,
+  output: Output,
+  options: RestoreOptions,
+): Promise<void> {
+  const writer = output.getWriter();
+  const tell = (event: object): void => {
+    writer.write(new TextEncoder().encode(`${JSON.stringify(event)}\n`)).catch(() => {});
+  };
+  const [id, folder] = [crypto.randomUUID(), await mkdtemp(join(ROOT, "job"))];
+  let hasBegun = false;
+  try {
+    const { warnings } = await restoreFile(path, join(folder, "video.mp4"), {
+      ...options,
+      report: [join(folder, "report.html"), join(folder, "report.json")],
+      onProgress: (progress) => (hasBegun = true) && writer.desiredSize! > 0 && tell(progress),
+    });
+    if (results.set(id, folder).size > MAX_JOBS) await forget(results.keys().next().value!);
+    setTimeout(forget, 1000 * KEEP_SECONDS, id);
+    tell({ result: `results/${id}/`, warnings });
+  } catch (error) {
+    await rm(folder, { recursive: true });
+    if (!hasBegun) throw error;
+    tell({ error: explain(error)[1] });
+  }
+  await writer.close();
+}
+
+/** Answers with what `work` writes. It holds a place among the jobs until it has tidied up. */
+async function respond(request: Request, route: string, choices: object): Promise<Response> {
+  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
+  const signal = AbortSignal.any([request.signal, stopping.signal]);
+  const options = { ...choices, signal, maxPixels: MAX_PIXELS };
+  let type = route === "/jobs" ? "application/x-ndjson" : "video/mp4";
+  const job = (async () => {
+    const [chunks, isY4m] = await sniff(request);
+    if (isY4m && route === "/restore") {
+      type = "video/x-yuv4mpeg";
+      return await restoreFile(streamOf(chunks), writable, options);
+    }
+    const restore = route === "/jobs" ? restoreAndKeep : restoreFile;
+    await withUpload(
+      request,
+      chunks,
+      (path) => restore(path, writable, { ...options, ...PLAYABLE }),
+    );
+  })().finally(() => running.delete(job));
+  running.add(job);
+
+  const reader = readable.getReader();
+  const next = (): Promise<ReadableStreamReadResult<Uint8Array>> => reader.read();
+  const failed = job.then(() => new Promise<never>(() => {}));
+  // The status waits for a header and a first frame, so that most bad input can get a 400.
+  const first = [await Promise.race([next(), failed]), await Promise.race([next(), failed])];
+  signal.addEventListener("abort", () => reader.cancel().catch(() => {}));
+  server.timeout(request, IDLE_SECONDS);
+  job.catch(explain);
   // An error from here on cannot change the status, so it makes the response break off.
   async function* body(): AsyncGenerator<Uint8Array> {
-    await using _ = running;
-    for (let next; !(next = first.shift() ?? await output.read()).done;) yield next.value;
+    for (let read; !(read = first.shift() ?? await next()).done;) yield read.value;
   }
-  const chunks = freeing(body()) as unknown as BodyInit; // Bun takes any async iterable.
-  return new Response(chunks, { headers: { "Content-Type": "video/x-yuv4mpeg" } });
+  return new Response(freeing(body()) as unknown as BodyInit, /* Bun takes any async iterable. */ {
+    headers: { "Content-Type": type },
+  });
 }
 
 async function route(request: Request): Promise<Response> {
   const { pathname, searchParams } = new URL(request.url);
-  if (pathname === "/health") return Response.json({ jobs, memory: process.memoryUsage.rss() });
-  if (pathname !== "/restore") return refusal(404, "the routes are /restore and /health");
-  if (request.method !== "POST") return refusal(405, "POST a Y4M stream", { "Allow": "POST" });
-  try {
-    return await restore(request, searchParams);
-  } catch (error) {
-    if (request.signal.aborted) return refusal(400, "the request broke off");
-    if (error instanceof PtirError && CLIENT_FAULTS.includes(error.code)) {
-      return refusal(400, error.message);
-    }
-    console.error(error);
-    return refusal(500, "the server failed");
+  const [, id, file] = /^\/results\/([^/]+)\/(video\.mp4|report\.(?:html|json))$/.exec(pathname) ??
+    [];
+  if (results.has(id)) return new Response(Bun.file(join(results.get(id)!, file)));
+  if (pathname === "/") return new Response(Bun.file(new URL("server.html", import.meta.url)));
+  if (pathname === "/health") {
+    return Response.json({ jobs: running.size, memory: process.memoryUsage.rss() });
   }
+  if (pathname !== "/restore" && pathname !== "/jobs") {
+    return refusal(404, "the routes are /, /restore, /jobs and /health");
+  }
+  if (request.method !== "POST") return refusal(405, "POST a video", { "Allow": "POST" });
+  const unknown = [...searchParams.keys()].find((name) => !PARAMETERS.includes(name));
+  if (unknown !== undefined) {
+    return refusal(400, `the parameters are ${PARAMETERS.join(", ")}, not "${unknown}"`);
+  }
+  if (running.size >= MAX_JOBS) {
+    return refusal(503, "too many jobs are running", { "Retry-After": "5" });
+  }
+  return await respond(request, pathname, Object.fromEntries(searchParams)).catch((error) => {
+    return request.signal.aborted
+      ? refusal(400, "the request broke off")
+      : refusal(...explain(error));
+  });
+}
+
+process.on("exit", () => rmSync(ROOT, { recursive: true, force: true }));
+for (const name of ["SIGINT", "SIGTERM"]) {
+  process.on(name, () => {
+    stopping.abort(); // This ends every FFmpeg at once.
+    process.exit();
+  });
 }
 
 // A library that cannot be loaded stops the server here, and not at its first request.
@@ -102,7 +229,7 @@ const server = Bun.serve({
   hostname: HOST,
   port: PORT,
   idleTimeout: IDLE_SECONDS,
-  // Bodies are read only as fast as they are restored, so their length costs no memory.
+  // Y4M is read only as fast as it is restored, so its length costs nothing.
   maxRequestBodySize: Number.MAX_SAFE_INTEGER,
   development: false,
   fetch: route,

@@ -16,4 +16,5 @@ jobs:
     container: node:22-bookworm
     steps:
       - uses: actions/checkout@v4
+      - uses: mamba-org/setup-micromamba@v2
       - run: bash .ci/run

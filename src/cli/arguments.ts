@@ -1,45 +1,31 @@
 import { existsSync } from "node:fs";
-import { basename, resolve } from "node:path";
-import {
-  BACKENDS,
-  FIELD_ORDERS,
-  type Mode,
-  MODES,
-  PATTERNS,
-  QUALITIES,
-  type SessionOptions,
-} from "../session/options.ts";
+import { extname } from "node:path";
+import type { RestoreOptions } from "../job/options.ts";
+import { PtirError } from "../session/error.ts";
+import { BACKENDS, FIELD_ORDERS, MODES, PATTERNS, QUALITIES } from "../session/options.ts";
+import { choiceOf } from "../session/spelling.ts";
 
 /** A mistake in the command line itself: exit status 2. */
-export class UsageError extends Error {}
+export class UsageError extends PtirError {
+  constructor(message: string) {
+    super("MFX_ERR_INVALID_VIDEO_PARAM", message);
+  }
+}
 
-export type Choices =
-  & Omit<SessionOptions, "width" | "height" | "format" | "bitDepth" | "frameRate">
-  & { readonly mode: Mode };
-
-export interface Job {
-  readonly input: string;
-  /** Without it, the input is only analysed. */
+export interface Command {
+  /** Several are a batch, or the pieces of one recording. `-` is standard input. */
+  readonly inputs: readonly string[];
+  /** With neither of these, the input is only analysed. */
   readonly output?: string;
-  readonly choices: Choices;
-  readonly timestamps?: string;
-  readonly reports: readonly string[];
-  readonly force: boolean;
+  readonly outDir?: string;
+  /** As the API takes them. */
+  readonly options: RestoreOptions;
   readonly quiet: boolean;
-  readonly encoderArguments: readonly string[];
 }
 
-export function inputName({ input }: Job): string {
-  return input === "-" ? "standard input" : basename(input);
-}
+export type Request = Command | "help" | "version" | "devices";
 
-export function writtenNames(job: Pick<Job, "output" | "timestamps" | "reports">): string[] {
-  return [job.output, job.timestamps, ...job.reports].filter((name) => name !== undefined);
-}
-
-export type Request = Job | "help" | "version" | "devices";
-
-const SWITCHES = ["force", "quiet", "help", "version", "devices"];
+const SWITCHES = ["compare", "join", "json", "force", "quiet", "help", "version", "devices"];
 const VALUED = [
   "mode",
   "quality",
@@ -52,9 +38,21 @@ const VALUED = [
   "lookahead",
   "timestamps",
   "report",
+  "start",
+  "duration",
+  "container",
+  "out-dir",
+  "spool-limit",
 ];
 
 export const OPTIONS: readonly string[] = [...SWITCHES, ...VALUED];
+
+/** As FFmpeg and most other tools have them. `-i` and `-o` have no long form. */
+const SHORT: ReadonlyMap<string, string> = new Map([["-h", "help"], ["-y", "force"], ["-i", "i"], [
+  "-o",
+  "o",
+]]);
+const BYTE_UNITS = ["", "k", "m", "g", "t"];
 
 /** Every value given to each option, in order. */
 type Flags = Map<string, string[]>;
@@ -68,14 +66,15 @@ function split(words: string[]): { flags: Flags; files: string[]; rest: string[]
   const flags: Flags = new Map();
   const files: string[] = [];
   for (let word; (word = words.shift()) !== undefined && word !== "--";) {
-    const [, name, attached] = /^--([^=]+)(?:=(.*))?$/s.exec(word === "-h" ? "--help" : word) ?? [];
+    const [, long, attached] = /^--([^=]+)(?:=(.*))?$/s.exec(word) ?? [];
+    const name = SHORT.get(word) ?? long;
     if (SWITCHES.includes(name)) {
       if (attached !== undefined) throw new UsageError(`--${name} takes no value`);
       flags.set(name, []);
-    } else if (VALUED.includes(name)) {
+    } else if (VALUED.includes(name) || SHORT.has(word)) {
       const value = attached ?? words.shift();
       if (!value || value.startsWith("--") && !isFileName(value)) {
-        throw new UsageError(`--${name} needs a value`);
+        throw new UsageError(`${word.split("=")[0]} needs a value`);
       }
       flags.set(name, [...flags.get(name) ?? [], value]);
     } else if (word === "") throw new UsageError("a file name is empty");
@@ -83,7 +82,7 @@ function split(words: string[]): { flags: Flags; files: string[]; rest: string[]
     else throw new UsageError(`unknown option ${word}`);
   }
   // With no file before it, `--` has its usual meaning, and a second one starts the encoder's part.
-  if (files.length === 0) {
+  if (files.length === 0 && !flags.has("i")) {
     files.push(...words.splice(0, words.includes("--") ? words.indexOf("--") : words.length));
     words.shift();
   }
@@ -91,8 +90,9 @@ function split(words: string[]): { flags: Flags; files: string[]; rest: string[]
 }
 
 function oneOf<T extends string>(flags: Flags, name: string, values: readonly T[]): T | undefined {
-  const value = flags.get(name)?.at(-1) as T | undefined;
-  if (value === undefined || values.includes(value)) return value;
+  const value = flags.get(name)?.at(-1);
+  const choice = choiceOf(value, values);
+  if (value === undefined || choice) return choice;
   throw new UsageError(`--${name} takes one of ${values.join(", ")}, not "${value}"`);
 }
 
@@ -103,7 +103,29 @@ function integer(flags: Flags, name: string, least: number, most: number): numbe
   throw new UsageError(`--${name} takes a whole number from ${least} to ${most}, not "${text}"`);
 }
 
-function choicesOf(flags: Flags): Choices {
+/** Seconds or `[h:]m:ss[.f]`, in microseconds. */
+function time(flags: Flags, name: string): number | undefined {
+  const text = flags.get(name)?.at(-1);
+  if (text === undefined) return undefined;
+  const [, clock] = /^((?:\d+(?::[0-5]?\d){0,2})?(?:[.,]\d+)?)s?$/.exec(text) ?? [];
+  const seconds = clock?.replace(",", ".").split(":").reduce(
+    (sum, part) => 60 * sum + Number(part),
+    0,
+  );
+  if (clock && (seconds > 0 || name === "start")) return Math.round(1e6 * seconds);
+  throw new UsageError(`--${name} takes a time such as 90, 1:30 or 1:02:03.5, not "${text}"`);
+}
+
+function size(flags: Flags, name: string): number | undefined {
+  const text = flags.get(name)?.at(-1);
+  if (text === undefined) return undefined;
+  const [, count, unit] = /^(\d+(?:\.\d+)?) ?([kmgt]?)b?$/.exec(text.toLowerCase()) ?? [];
+  if (count) return Math.round(Number(count) * 1000 ** BYTE_UNITS.indexOf(unit));
+  throw new UsageError(`--${name} takes a size such as 500M or 20G, not "${text}"`);
+}
+
+/** The options of the session. */
+function choicesOf(flags: Flags): RestoreOptions {
   const patternFlag = ["pattern", "location"].find((name) => flags.has(name));
   const mode = oneOf(flags, "mode", MODES) ?? (patternFlag ? "pattern" : "auto");
   if (patternFlag && mode !== "pattern") {
@@ -130,35 +152,63 @@ function choicesOf(flags: Flags): Choices {
   };
 }
 
+function namesOf(flags: Flags, files: string[]): Pick<Command, "inputs" | "output" | "outDir"> {
+  const names = [...flags.get("i") ?? [], ...files];
+  const [outDir, named] = [flags.get("out-dir")?.at(-1), flags.get("o")?.at(-1)];
+  if (names.length === 0) throw new UsageError("no input was given");
+  if (outDir !== undefined) {
+    const single = ["join", "o", "report", "timestamps"].find((name) => flags.has(name));
+    if (single) {
+      throw new UsageError(`--out-dir cannot go with ${single === "o" ? "-" : "--"}${single}`);
+    }
+    if (names.includes("-")) throw new UsageError("--out-dir needs inputs that have names");
+    return { inputs: names, outDir };
+  }
+  const output = named ?? (files.length > 0 && names.length > 1 ? names.pop() : undefined);
+  if (names.length > 1 && !flags.has("join")) {
+    throw new UsageError(
+      `expected an input and an output, but got ${names.length + Number(!!output)} file names; ` +
+        "--out-dir restores many, and --join takes them as one",
+    );
+  }
+  // `--join *.VOB`, with the output forgotten, would take the last piece for it.
+  const kindOf = (name = ""): string => extname(name).toLowerCase();
+  if (
+    flags.has("join") && !named && kindOf(output) === kindOf(names[0]) && existsSync(output ?? "")
+  ) {
+    throw new UsageError(`${output} looks like a piece to join; name the output with -o`);
+  }
+  // Where standard output is a file, that file must not be replaced under the shell.
+  return { inputs: names, output: output === "/dev/stdout" ? "-" : output };
+}
+
+/** Known before the rest is read, so that a mistake there can be told in JSON. */
+export function wantsJson(words: readonly string[]): boolean {
+  return words.slice(0, words.includes("--") ? words.indexOf("--") : undefined).includes("--json");
+}
+
 export function parseArguments(words: readonly string[]): Request {
   const { flags, files, rest } = split([...words]);
   const question = (["help", "version", "devices"] as const).find((name) => flags.has(name));
   if (question) return question;
   const choices = choicesOf(flags);
-  if (files.length === 0) throw new UsageError("no input was given");
-  if (files.length > 2) {
-    throw new UsageError(`expected an input and an output, but got ${files.length} file names`);
+  const names = namesOf(flags, files);
+  if (!names.output && !names.outDir) {
+    const flag = ["timestamps", "compare", "container"].find((name) => flags.has(name));
+    if (flag) throw new UsageError(`--${flag} needs an output`);
+    if (rest.length > 0) throw new UsageError("the arguments after -- need an output");
   }
-  const reports = flags.get("report") ?? [];
-  const unfit = reports.find((name) => !/\.(json|html?)$/i.test(name));
-  if (unfit) throw new UsageError(`--report writes .json or .html, not "${unfit}"`);
-  // Where standard output is a file, that file must not be replaced under the shell.
-  const [input, output] = files.map((name, i) => i === 1 && name === "/dev/stdout" ? "-" : name);
-  const timestamps = flags.get("timestamps")?.at(-1);
-  if (timestamps && !output) throw new UsageError("--timestamps needs an output");
-  const written = writtenNames({ output, timestamps, reports });
-  const paths = written.map((name) => name === "-" ? name : resolve(name));
-  const twice = written.find((_, i) => paths.indexOf(paths[i]) < i);
-  if (twice) throw new UsageError(`two outputs are both named ${twice}`);
-  if (rest.length > 0 && !output) throw new UsageError("the arguments after -- need an output");
-  return {
-    input,
-    output,
-    choices,
-    timestamps,
-    reports,
+  const options = {
+    ...choices,
+    start: time(flags, "start"),
+    duration: time(flags, "duration"),
+    compare: flags.has("compare"),
+    container: flags.get("container")?.at(-1),
+    timestamps: flags.get("timestamps")?.at(-1),
+    report: flags.get("report") ?? [],
+    spoolLimit: size(flags, "spool-limit"),
     force: flags.has("force"),
-    quiet: flags.has("quiet"),
     encoderArguments: rest,
   };
+  return { ...names, options, quiet: flags.has("quiet") };
 }

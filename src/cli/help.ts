@@ -2,10 +2,12 @@ export const HELP = `\
 Turns interlaced and telecined video back into progressive frames.
 
 Usage: ptir [OPTIONS] INPUT [OUTPUT] [-- ENCODER ARGUMENTS]
+       ptir [OPTIONS] --join INPUT... OUTPUT
+       ptir [OPTIONS] --out-dir DIR INPUT...
 
   ptir tape.dv out.mkv       restore a file, keeping its sound and subtitles
   ptir episode.vob           only analyse it, and say which mode suits
-  ... | ptir - - | ...       filter a Y4M stream
+  ... | ptir - - | ...       filter a stream; the output is Y4M, or the --container
 
 Anything but Y4M is read and written through ffmpeg and ffprobe: those on the
 PATH, or the one that PTIR_FFMPEG names.
@@ -23,13 +25,22 @@ PATH, or the one that PTIR_FFMPEG names.
   --pattern PATTERN    3:2 (default), 2:3:3:2, frame-repeat or 4:1
   --location N         force the pattern's phase, from 0 to 4
   --lookahead N        frames seen ahead of a decision, from 2 to 120
+  --start TIME         only the part from this time: seconds, or [h:]m:ss[.f]
+  --duration TIME      only a part of this length
+  --compare            the source on the left and the result on the right
+  --container EXT      the container of an output that has no name of its own
+  --join               the inputs are pieces of one recording
+  --out-dir DIR        restore each input to DIR/NAME.mkv, or the --container
   --backend BACKEND    auto (default), cpu or vulkan
   --device N           the Vulkan device to use
   --devices            list the Vulkan devices
   --threads N          the most threads to use (default: one a core)
   --timestamps FILE    write each picture once, and its time to FILE (mkvmerge v2)
   --report FILE        write what was found, as .json or .html; may be repeated
-  --force              replace files that exist
+  --spool-limit SIZE   the largest temporary copy of a stream (default: 8G)
+  -i INPUT, -o OUTPUT  name the files, in any order
+  --force, -y          replace files that exist
+  --json               one JSON object a line on standard error, in place of text
   --quiet              print only warnings and errors
   --help, --version
 

@@ -1,26 +1,35 @@
 import process from "node:process";
+import { PtirError } from "../session/error.ts";
 
 const NUMBERS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 } as const;
 
 /** The run was asked to end. */
-export class Interrupted extends Error {
+export class Interrupted extends PtirError {
   /** As a shell reports a process that the signal killed. */
-  readonly status: number;
+  readonly exitStatus: number;
 
   constructor(name: keyof typeof NUMBERS) {
-    super(`stopped by ${name}; no unfinished file is kept`);
-    this.status = 128 + NUMBERS[name];
+    super("MFX_ERR_ABORTED", `stopped by ${name}; no unfinished file is kept`);
+    this.exitStatus = 128 + NUMBERS[name];
   }
 }
 
-/** Turns the signals that would kill the process into an abort, until `scope` is disposed. */
-export function catchSignals(scope: DisposableStack): AbortSignal {
-  const controller = new AbortController();
-  for (const name of Object.keys(NUMBERS) as (keyof typeof NUMBERS)[]) {
-    if (process.platform === "win32" && name !== "SIGINT") continue;
-    const listener = (): void => controller.abort(new Interrupted(name));
-    process.on(name, listener);
-    scope.defer(() => void process.off(name, listener));
+/** Turns the signals that would kill the process into an abort, from `listen` until its disposal. */
+export class Signals implements Disposable {
+  readonly #controller = new AbortController();
+  readonly #listeners = new DisposableStack();
+  readonly signal: AbortSignal = this.#controller.signal;
+
+  listen(): void {
+    for (const name of Object.keys(NUMBERS) as (keyof typeof NUMBERS)[]) {
+      if (process.platform === "win32" && name !== "SIGINT") continue;
+      const listener = (): void => this.#controller.abort(new Interrupted(name));
+      process.on(name, listener);
+      this.#listeners.defer(() => void process.off(name, listener));
+    }
   }
-  return controller.signal;
+
+  [Symbol.dispose](): void {
+    this.#listeners.dispose();
+  }
 }

@@ -1,81 +1,80 @@
-// What the command says on standard error while it works.
+// What the command says on standard error: text for people, or JSON for programs.
 import process from "node:process";
 import { isatty } from "node:tty";
 import { clockTime, printable } from "../common/text.ts";
 import { print, STDERR } from "../files/descriptor.ts";
+import type { Progress } from "../job/options.ts";
 
-const BAR_EVERY_MS = 100;
-const LINE_EVERY_MS = 5000;
+const EVERY_MS = { bar: 0, line: 5000, json: 250 };
 const CLEAR_LINE = "\r\x1b[K";
 const [SHORTEST_BAR, LONGEST_BAR] = [8, 40];
 
-export interface Progress {
-  /** Input frames so far. */
-  readonly frames: number;
-  /** Microseconds of video done, and in all where that is known. */
-  readonly done: number;
-  readonly total?: number;
-  /** Since the first frame was asked for. */
-  readonly seconds: number;
-}
-
 /** With `columns`, the line starts with a bar and fits a terminal that wide. */
-export function progressLine({ frames, done, total, seconds }: Progress, columns?: number): string {
-  // Containers state lengths that are wrong.
-  const share = total && done <= 1.02 * total ? Math.min(done / total, 0.999) : undefined;
-  const place = clockTime(done / 1e6);
-  const speed = done / 1e6 / seconds;
+export function progressLine(progress: Progress, columns?: number): string {
+  const { fraction, frames, time, elapsed, speed, timeLeft } = progress;
+  const place = clockTime(time / 1e6);
   const text = [
-    share === undefined
-      ? place
-      : `${Math.floor(100 * share)}%  ${place} of ${clockTime(total! / 1e6)}`,
-    `${Math.round(frames / seconds)} frames/s (${speed.toFixed(speed < 10 ? 1 : 0)}x)`,
-    ...share ? [`${clockTime(seconds * (1 - share) / share)} left`] : [],
+    fraction
+      ? `${Math.floor(100 * fraction)}%  ${place} of ${clockTime(time / fraction / 1e6)}`
+      : place,
+    `${Math.round(1e6 * frames / elapsed)} frames/s (${speed.toFixed(speed < 10 ? 1 : 0)}x)`,
+    ...timeLeft === null ? [] : [`${clockTime(timeLeft / 1e6)} left`],
   ].join("  ");
   if (columns === undefined) return text;
   // A multiple of four seldom changes with the text. An echoed "^C" must fit on the line too.
   const length = Math.min(LONGEST_BAR, (columns - text.length - 6) & ~3);
-  if (share === undefined || length < SHORTEST_BAR) return text.slice(0, columns - 1);
-  return `[${"#".repeat(Math.round(share * length)).padEnd(length, "-")}] ${text}`;
+  if (fraction === null || length < SHORTEST_BAR) return text.slice(0, columns - 1);
+  return `[${"#".repeat(Math.round(fraction * length)).padEnd(length, "-")}] ${text}`;
 }
 
 export class Status {
   readonly #quiet: boolean;
-  readonly #terminal = isatty(STDERR) && process.env.TERM !== "dumb";
-  readonly #interval = this.#terminal ? BAR_EVERY_MS : LINE_EVERY_MS;
-  #lastShown: number | undefined;
+  readonly #form: keyof typeof EVERY_MS;
+  #lastShown: number;
   #hasBar = false;
+  /** In a batch, the file that is being worked on. */
+  input: string | undefined;
 
-  constructor(quiet: boolean) {
+  constructor({ quiet, json }: { quiet: boolean; json: boolean }) {
     this.#quiet = quiet;
+    this.#form = json ? "json" : isatty(STDERR) && process.env.TERM !== "dumb" ? "bar" : "line";
+    this.#lastShown = json ? -Infinity : performance.now();
   }
 
-  /** Call for every frame: it prints only now and then. */
   advance(progress: Progress): void {
-    const now = performance.now();
-    if (this.#quiet || now - (this.#lastShown ??= now) < this.#interval) return;
+    const [now, isDone] = [performance.now(), progress.fraction === 1];
+    const isDue = isDone ? this.#form === "json" : now - this.#lastShown >= EVERY_MS[this.#form];
+    if (this.#quiet || !isDue) return;
     this.#lastShown = now;
-    if (!this.#terminal) return this.#line(progressLine(progress));
+    if (this.#form !== "bar") {
+      return this.tell({ type: "progress", ...progress }, [progressLine(progress)]);
+    }
     print(STDERR, CLEAR_LINE + progressLine(progress, process.stderr.columns || 80));
     this.#hasBar = true;
   }
 
-  say(text: string): void {
-    if (!this.#quiet) this.#line(text);
+  warn(message: string): void {
+    this.complain({ type: "warning", message }, `warning: ${message}`);
   }
 
-  /** Printed even when quiet. */
-  complain(message: string): void {
-    this.#line(`ptir: ${message}`);
+  /** Gives a program the event, if there is one, and a person who has not asked for quiet the lines. */
+  tell(event: object | undefined, lines: readonly string[]): void {
+    this.#write(event, this.#quiet ? [] : lines);
   }
 
-  clear(): void {
+  /** The same, for a line that is printed even when quiet. */
+  complain(event: object, text: string): void {
+    this.#write(event, [`ptir: ${this.input === undefined ? "" : `${this.input}: `}${text}`]);
+  }
+
+  #write(event: object | undefined, lines: readonly string[]): void {
     if (this.#hasBar) print(STDERR, CLEAR_LINE);
     this.#hasBar = false;
-  }
-
-  #line(text: string): void {
-    this.clear();
-    print(STDERR, `${printable(text)}\n`);
+    const json = event
+      ? [JSON.stringify({ ...event, ...this.input && { input: this.input } })]
+      : [];
+    for (const line of this.#form === "json" ? json : lines.map(printable)) {
+      print(STDERR, `${line}\n`);
+    }
   }
 }

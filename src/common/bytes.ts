@@ -15,35 +15,59 @@ export type ByteSource =
   | AsyncIterable<Uint8Array>
   | { read(into: Uint8Array): number | null | Promise<number | null> };
 
+/** What a source's own reads go through, to add a way out of them or to name their failures. */
+export type Guard = <T>(reading: Promise<T>) => Promise<T>;
+
 interface Supply {
-  /** The next bytes, valid until the next call, or null at the end. */
-  next(): Promise<Uint8Array | null>;
+  /** The next bytes, valid until the next call, or null at the end. `wanted` is only a hint. */
+  next(wanted: number): Promise<Uint8Array | null>;
   /** Reads straight into the target. 0 is the end. */
   readInto?(target: Uint8Array): Promise<number>;
   cancel?(): Promise<unknown> | undefined;
 }
 
-function supplyOf(source: ByteSource): Supply {
+/** Enough for a header, and so little that most of a frame is read straight into its buffer. */
+const SMALL_READ = 1024;
+const LARGE_READ = 1 << 16;
+const NOTHING = new Uint8Array(0);
+
+function supplyOf(source: ByteSource, guard: Guard): Supply {
   if ("getReader" in source) {
     const reader = source.getReader();
-    return { next: async () => (await reader.read()).value ?? null, cancel: () => reader.cancel() };
+    return {
+      next: async () => (await guard(reader.read())).value ?? null,
+      cancel: () => reader.cancel(),
+    };
   }
   if (Symbol.asyncIterator in source) {
     const chunks = source[Symbol.asyncIterator]();
     return {
-      next: async () => (await chunks.next()).value ?? null,
+      next: async () => (await guard(chunks.next())).value ?? null,
       cancel: () => chunks.return?.(),
     };
   }
-  const buffer = new Uint8Array(1024);
-  const readInto = async (target: Uint8Array): Promise<number> => await source.read(target) ?? 0;
+  let buffer = new Uint8Array(0);
+  const readInto = async (target: Uint8Array): Promise<number> =>
+    await guard(Promise.resolve(source.read(target))) ?? 0;
   return {
     readInto,
-    async next(): Promise<Uint8Array | null> {
-      const count = await readInto(buffer);
+    async next(wanted): Promise<Uint8Array | null> {
+      if (buffer.length < wanted) buffer = new Uint8Array(wanted);
+      const count = await readInto(buffer.subarray(0, wanted));
       return count === 0 ? null : buffer.subarray(0, count);
     },
   };
+}
+
+/** The parts end to end, in a new buffer. */
+export function concat(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const whole = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
 }
 
 /** Reads lines and blocks of an exact size, however the source cuts its bytes into chunks. */
@@ -51,11 +75,46 @@ export class ByteReader {
   /** How many bytes have been taken. */
   position = 0;
   readonly #supply: Supply;
-  #chunk: Uint8Array = new Uint8Array(0);
+  #chunk: Uint8Array = NOTHING;
   #at = 0;
 
-  constructor(source: ByteSource) {
-    this.#supply = supplyOf(source);
+  constructor(source: ByteSource, guard: Guard = (reading) => reading) {
+    this.#supply = supplyOf(source, guard);
+  }
+
+  /** The next bytes, which stay unread. There are fewer only at the end. */
+  async peek(length: number): Promise<Uint8Array> {
+    const parts = [];
+    for (let count = 0, part; count < length && (part = await this.some()); count += part.length) {
+      parts.push(new Uint8Array(part));
+    }
+    this.unread(concat(parts));
+    return this.#chunk.subarray(0, length);
+  }
+
+  /** Puts back bytes that were taken. */
+  unread(bytes: Uint8Array): void {
+    this.#chunk = concat([bytes, this.#chunk.subarray(this.#at)]);
+    this.#at = 0;
+    this.position -= bytes.length;
+  }
+
+  /** As many bytes as have come, valid until the next call, or null at the end. */
+  async some(): Promise<Uint8Array | null> {
+    return await this.#hasMore(LARGE_READ) ? this.#take(LARGE_READ) : null;
+  }
+
+  /** Makes this a `ByteSource` itself. 0 is the end. */
+  async read(into: Uint8Array): Promise<number> {
+    if (this.#at === this.#chunk.length && this.#supply.readInto) {
+      const count = await this.#supply.readInto(into);
+      this.position += count;
+      return count;
+    }
+    if (!await this.#hasMore()) return 0;
+    const part = this.#take(into.length);
+    into.set(part);
+    return part.length;
   }
 
   /** The next byte, or null at the end. */
@@ -76,18 +135,8 @@ export class ByteReader {
   /** Fills the target and returns the count, which is short only at the end of the input. */
   async fill(target: Uint8Array): Promise<number> {
     let filled = 0;
-    while (filled < target.length) {
-      if (this.#at === this.#chunk.length && this.#supply.readInto) {
-        const count = await this.#supply.readInto(target.subarray(filled));
-        if (count === 0) break;
-        this.position += count;
-        filled += count;
-      } else {
-        if (!await this.#hasMore()) break;
-        const part = this.#take(target.length - filled);
-        target.set(part, filled);
-        filled += part.length;
-      }
+    for (let count; filled < target.length; filled += count) {
+      if ((count = await this.read(target.subarray(filled))) === 0) break;
     }
     return filled;
   }
@@ -104,12 +153,13 @@ export class ByteReader {
     return part;
   }
 
-  async #hasMore(): Promise<boolean> {
+  async #hasMore(wanted = SMALL_READ): Promise<boolean> {
     while (this.#at === this.#chunk.length) {
-      const chunk = await this.#supply.next();
+      // The source may take its last chunk back once it is asked for the next.
+      [this.#chunk, this.#at] = [NOTHING, 0];
+      const chunk = await this.#supply.next(wanted);
       if (chunk === null) return false;
       this.#chunk = chunk;
-      this.#at = 0;
     }
     return true;
   }

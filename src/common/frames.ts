@@ -1,45 +1,60 @@
+// What every source gives, and every sink takes.
 import { PtirError } from "../session/error.ts";
 import type { InputFrame, OutputFrame } from "../session/frame.ts";
-import { drain, runAsync, type Session } from "../session/session.ts";
+import type { FrameRate } from "../session/options.ts";
 import type { Y4mHeader } from "./header.ts";
 
 export type PackedFrame = InputFrame & { readonly data: Uint8Array };
 
-/** What the Y4M reader and the FFmpeg reader have in common. */
-export interface FrameSource {
-  readonly header: Y4mHeader;
-  read(into?: Uint8Array): Promise<PackedFrame | null>;
+export interface SourceFrame extends PackedFrame {
+  readonly timestamp: number;
+  /** Set on the first frame at another rate. */
+  readonly frameRate?: FrameRate;
+}
+
+/** A stretch of the input, in microseconds on its clock. The end is not part of it. */
+export interface Range {
+  readonly start: number;
+  readonly end: number;
+}
+
+export const WHOLE: Range = { start: 0, end: Infinity };
+
+export interface Source {
+  readonly header: Y4mHeader & { readonly frameRate: FrameRate };
+  /** Where the rate is known to change. */
+  readonly highestRate?: FrameRate;
+  /** When the first frame of the whole input is shown. */
+  readonly firstTime: number;
+  /** When the input ends, where that is known. */
+  readonly duration?: number;
+  /** Before the first read: says that no frame is needed before the one that shows at this time. */
+  seek(time: number): Promise<void>;
+  /** The next frame, in the given buffer or a new one, or null at the end. */
+  read(into?: Uint8Array): Promise<SourceFrame | null>;
+  /** Says that no more frames are wanted. */
   close(): Promise<void>;
 }
 
+/** A restored frame, as far as a sink may rely on it. */
+export type SinkFrame = Omit<OutputFrame, "close" | typeof Symbol.dispose>;
+
+/** Nothing that it writes has its final name before `finish`. */
+export interface Sink {
+  /** The frame is valid until the next call has ended. Gives false when it wants no more. */
+  write(frame: SinkFrame): Promise<boolean | void>;
+  finish(): Promise<void>;
+}
+
 /** Every frame in a new buffer. The source is closed when the loop ends, for any reason. */
-export async function* allFrames(source: FrameSource): AsyncGenerator<PackedFrame> {
+export async function* allFrames(
+  source: { read(): Promise<PackedFrame | null>; close(): Promise<void> },
+): AsyncGenerator<PackedFrame> {
   try {
     for (let frame; (frame = await source.read()) !== null;) yield frame;
   } finally {
     await source.close();
   }
-}
-
-/**
- * Runs a source through a session, reading straight into the session's buffers. A frame is valid
- * until the next is asked for. If the source fails, all that it gave comes out before the error.
- */
-export async function* restoredFrames(
-  source: Pick<FrameSource, "read">,
-  session: Session,
-): AsyncGenerator<OutputFrame> {
-  const failures: unknown[] = [];
-  for (;;) {
-    const input = await source.read(session.allocate()).catch((error) => void failures.push(error));
-    const frames = input ? await runAsync(session, { ...input, transfer: true }) : drain(session);
-    for await (const frame of frames) {
-      yield frame;
-      frame.close();
-    }
-    if (!input) break;
-  }
-  if (failures.length > 0) throw failures[0];
 }
 
 /** The bytes to read a frame into: the start of the caller's buffer, or a new one. */

@@ -74,3 +74,5 @@ export function restoredHeader(input: Y4mHeader, info: StreamInfo, mode?: Mode):
   const interlacing = mode === "detect" ? input.interlacing : "progressive";
   return { ...input, frameRate: info.frameRate ?? undefined, interlacing };
 }
+
+export const perSecond = ([numerator, denominator]: FrameRate): number => numerator / denominator;

@@ -28,6 +28,14 @@ export function rateText([numerator, denominator]: FrameRate): string {
   return String(Number((numerator / denominator).toFixed(3)));
 }
 
+/** Width over height, such as `16:9` or `2.35:1`. */
+export function shapeText(shape: number): string {
+  const named = [[4, 3], [16, 9]].find(([across, down]) =>
+    Math.abs(shape * down / across - 1) < 0.03
+  );
+  return named?.join(":") ?? `${shape.toFixed(2)}:1`;
+}
+
 /** Such as `10-bit 4:2:2`. */
 export function samplingText(
   { format, bitDepth }: { format: PixelFormat; bitDepth: number },

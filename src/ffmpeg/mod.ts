@@ -11,6 +11,14 @@
  * @module
  */
 
+export { type BatchResult, restoreFiles } from "../job/batch.ts";
+export { analyseFile, restoreFile } from "../job/files.ts";
+export type {
+  AnalyseOptions,
+  JobInput,
+  JobResult,
+  Progress,
+  RestoreOptions,
+} from "../job/options.ts";
 export { type FfmpegOptions, FfmpegReader } from "./reader.ts";
-export { restoreFile } from "./restore.ts";
 export { type FfmpegWriteOptions, FfmpegWriter } from "./writer.ts";

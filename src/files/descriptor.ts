@@ -1,7 +1,8 @@
 // Reading and writing file descriptors. Blocking calls move bytes straight between the kernel and
 // a frame, and the library's threads work meanwhile. But no signal handler runs while one waits,
-// so where there is a `signal` to heed, a pipe or a device is worked in the background.
-import { fstatSync, open, openSync, read, readSync, write, writeSync } from "node:fs";
+// so a pipe or a device is worked in the background unless the job may block.
+import { closeSync, fstatSync, open, openSync, read, readSync, write, writeSync } from "node:fs";
+import type { Context } from "../common/context.ts";
 import { codeOf } from "./paths.ts";
 
 export const STDIN = 0;
@@ -11,18 +12,13 @@ export const STDERR = 2;
 type Transfer = (bytes: Uint8Array) => number | Promise<number>;
 type Callback = (error: Error | null, result: number) => void;
 
-/** Gives up waiting when the signal aborts. */
-function inBackground(signal: AbortSignal, call: (done: Callback) => void): Promise<number> {
-  return new Promise((resolve, reject) => {
-    signal.throwIfAborted();
-    const abort = (): void => reject(signal.reason);
-    signal.addEventListener("abort", abort);
-    call((error, result) => {
-      signal.removeEventListener("abort", abort);
-      if (error) reject(error);
-      else resolve(result);
-    });
-  });
+function inBackground(context: Context, call: (done: Callback) => void): Promise<number> {
+  context.signal.throwIfAborted();
+  return context.waitFor(
+    new Promise((resolve, reject) => {
+      call((error, result) => error ? reject(error) : resolve(result));
+    }),
+  );
 }
 
 /** Another process can have made a shared pipe or terminal non-blocking. */
@@ -40,29 +36,35 @@ function retrying(transfer: Transfer): (bytes: Uint8Array) => Promise<number> {
   };
 }
 
-/** A named pipe opens only when its other end does. */
-export async function openPath(
+/** Opens a pipe or a device until the job ends. A named pipe opens only when its other end does. */
+export async function openDevice(
   path: string,
   flags: "r" | "w",
-  signal?: AbortSignal,
+  context: Context,
 ): Promise<number> {
-  if (!signal) return openSync(path, flags);
-  return await inBackground(signal, (done) => open(path, flags, done));
+  const fd = context.mayBlock
+    ? openSync(path, flags)
+    : await inBackground(context, (done) => open(path, flags, done));
+  context.defer(() => closeSync(fd));
+  return fd;
 }
 
-export function readerOf(fd: number, signal?: AbortSignal): (into: Uint8Array) => Promise<number> {
-  if (!signal || fstatSync(fd).isFile()) return retrying((into) => readSync(fd, into));
+export function readerOf(fd: number, context: Context): (into: Uint8Array) => Promise<number> {
+  const isFile = fstatSync(fd).isFile();
   return retrying((into) =>
-    inBackground(signal, (done) => read(fd, into, 0, into.length, null, done))
+    isFile || context.mayBlock
+      ? readSync(fd, into)
+      : inBackground(context, (done) => read(fd, into, 0, into.length, null, done))
   );
 }
 
-export function writerOf(fd: number, signal?: AbortSignal): (bytes: Uint8Array) => Promise<void> {
-  const writeSome = !signal || fstatSync(fd).isFile()
-    ? retrying((bytes) => writeSync(fd, bytes))
-    : retrying((bytes) =>
-      inBackground(signal, (done) => write(fd, bytes, 0, bytes.length, null, done))
-    );
+export function writerOf(fd: number, context: Context): (bytes: Uint8Array) => Promise<void> {
+  const isFile = fstatSync(fd).isFile();
+  const writeSome = retrying((bytes) =>
+    isFile || context.mayBlock
+      ? writeSync(fd, bytes)
+      : inBackground(context, (done) => write(fd, bytes, 0, bytes.length, null, done))
+  );
   return async (bytes) => {
     for (let at = 0; at < bytes.length;) at += await writeSome(bytes.subarray(at));
   };

@@ -19,9 +19,16 @@ export function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
 
+/** Deno's sandbox has refused something. */
+export function isForbidden(error: unknown): boolean {
+  return (error as Error | undefined)?.name === "NotCapable";
+}
+
 export function fileError(verb: "read" | "write", name: string, cause: unknown): PtirError {
-  const reason = CAUSES[codeOf(cause) ?? ""] ?? (cause as Error).message;
-  return new PtirError("MFX_ERR_UNKNOWN", `cannot ${verb} ${name}: ${reason}`, { cause });
+  const reason = CAUSES[codeOf(cause) ?? ""] ?? (cause as Error | undefined)?.message ??
+    String(cause ?? "it was closed");
+  const kind = isForbidden(cause) ? "setup" : verb === "read" ? "input" : "output";
+  return new PtirError("MFX_ERR_UNKNOWN", `cannot ${verb} ${name}: ${reason}`, { cause, kind });
 }
 
 export function statOf(path: string): Stats | undefined {
@@ -33,11 +40,12 @@ export function statOf(path: string): Stats | undefined {
 }
 
 /** True also through a link or another spelling of the path. */
-export function isSameFile(a: Stats | undefined, b: Stats | undefined): boolean {
+function isSameFile(a: Stats | undefined, b: Stats | undefined): boolean {
   return a !== undefined && a.isFile() && a.dev === b?.dev && a.ino === b.ino;
 }
 
-export function refuseInput(path: string, input: Stats | undefined): void {
-  if (!isSameFile(input, statOf(path))) return;
+export function refuseInput(path: string, inputs: readonly (Stats | undefined)[]): void {
+  const output = statOf(path);
+  if (!inputs.some((input) => isSameFile(input, output))) return;
   throw new PtirError("MFX_ERR_UNSUPPORTED", `${path} is the input, which is never written over`);
 }

@@ -40,17 +40,23 @@ export type QueryResult =
  * ```
  */
 export function query(options: SessionInit): QueryResult {
-  let session = 0;
   try {
-    const params = new VideoParams(checkOptions(options));
-    session = openNativeSession();
-    check(library().symbols.MFXVideoVPP_Query(session, params.bytes, params.bytes));
-    return { supported: true, ...params.streamInfo() };
+    return { supported: true, ...streamInfoOf(options) };
   } catch (error) {
     if (!(error instanceof PtirError)) throw error;
     return { supported: false, code: error.code, reason: error.message };
+  }
+}
+
+/** What a session would do. It throws what `createSession` would. */
+export function streamInfoOf(options: SessionInit): StreamInfo {
+  const params = new VideoParams(checkOptions(options));
+  const session = openNativeSession();
+  try {
+    check(library().symbols.MFXVideoVPP_Query(session, params.bytes, params.bytes));
+    return params.streamInfo();
   } finally {
-    if (session !== 0) library().symbols.MFXClose(session);
+    library().symbols.MFXClose(session);
   }
 }
 

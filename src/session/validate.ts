@@ -96,7 +96,7 @@ export function checkOptions(options: SessionInit): SessionOptions {
 }
 
 /** Other keys are let through, so that a header can be spread into the options. */
-function checkSpelling(options: object, names: readonly string[]): void {
+export function checkSpelling(options: object, names: readonly string[]): void {
   const letters = (name: string): string => name.toLowerCase().replace(/[-_]/g, "");
   for (const key of Object.keys(options)) {
     const meant = names.find((name) => name !== key && letters(name) === letters(key));

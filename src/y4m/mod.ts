@@ -16,5 +16,5 @@
 export type { ByteSource } from "../common/bytes.ts";
 export type { Y4mHeader } from "../common/header.ts";
 export { Y4mReader } from "./reader.ts";
-export { restoreY4m } from "./restore.ts";
+export { restoreY4m } from "../job/y4m.ts";
 export { Y4mEncoderStream } from "./writer.ts";

@@ -1,21 +1,23 @@
 import { assert, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { type Job, OPTIONS, parseArguments, UsageError } from "../../src/cli/arguments.ts";
+import { type Command, OPTIONS, parseArguments, UsageError } from "../../src/cli/arguments.ts";
 import { HELP } from "../../src/cli/help.ts";
+import { jobFor } from "../../src/cli/request.ts";
 import { progressLine } from "../../src/cli/status.ts";
 
-const parse = (line: string) => parseArguments(line.split(" ").filter((word) => word)) as Job;
+const parse = (line: string) => parseArguments(line.split(" ").filter((word) => word)) as Command;
 
 test("each flag reaches its option", () => {
   const job = parse(
     "--pattern=4:1 --location 3 --quality best --device 1 --threads 2 --field-order bff in.vob " +
+      "--start 1:02.5 --duration 5 --compare --container ts --spool-limit 1.5G " +
       "--lookahead 9 --report a.json --report b.HTML --timestamps t.txt --force --quiet out.mkv -- -crf 9",
   );
   assertEquals(job, {
-    input: "in.vob",
+    inputs: ["in.vob"],
     output: "out.mkv",
-    choices: {
+    options: {
       mode: "pattern",
       quality: "best",
       backend: "vulkan",
@@ -25,17 +27,37 @@ test("each flag reaches its option", () => {
       pattern: "4:1",
       location: 3,
       lookahead: 9,
+      start: 62_500_000,
+      duration: 5e6,
+      compare: true,
+      container: "ts",
+      timestamps: "t.txt",
+      report: ["a.json", "b.HTML"],
+      spoolLimit: 1.5e9,
+      force: true,
+      encoderArguments: ["-crf", "9"],
     },
-    timestamps: "t.txt",
-    reports: ["a.json", "b.HTML"],
-    force: true,
     quiet: true,
-    encoderArguments: ["-crf", "9"],
   });
 });
 
+test("flags and values are taken as people type them", () => {
+  const plain = parse(
+    "--force --mode pattern --pattern 3:2 --field-order tff --start 3723 a.dv b.mkv",
+  );
+  for (
+    const line of [
+      "-y --mode Pattern --pattern 2:3 --field-order TFF --start 1:02:03 -i a.dv -o b.mkv",
+      "-o b.mkv -y --pattern 32 --field-order top --start 62:03.0 a.dv",
+      "-i a.dv -y --pattern=3:2 --field-order=Top --start 3723s b.mkv",
+    ]
+  ) assertEquals(parse(line), plain);
+  assertEquals(parse("-i a.dv -o b.mkv -- -an").options.encoderArguments, ["-an"]);
+  assertEquals(parse("--join a.vob b.vob c.mkv").inputs, ["a.vob", "b.vob"]);
+});
+
 test("a name that starts with a dash is a file", () => {
-  const names = ({ input, output, encoderArguments }) => [input, output, ...encoderArguments];
+  const names = ({ inputs, output, options }) => [...inputs, output, ...options.encoderArguments];
   assertEquals(names(parse("-a.vob --b.mkv")), ["-a.vob", "--b.mkv"]);
   assertEquals(names(parse("--force -- --help -b.mkv -- -an")), ["--help", "-b.mkv", "-an"]);
 });
@@ -58,10 +80,18 @@ test("wrong usage names the mistake", () => {
     "--report r.txt a": ".json or .html",
     "--timestamps t a": "needs an output",
     "--timestamps ./b a b": "both named",
+    "--start 1:75 a": "takes a time",
+    "--duration 0 a": "takes a time",
+    "--spool-limit lots a": "takes a size",
+    "--compare a": "needs an output",
+    "--container a/b a -": "an extension",
+    "--out-dir d --join a b": "cannot go with --join",
+    "--out-dir d -": "have names",
+    "a -o": "-o needs a value",
     "a -- -crf 1": "need an output",
   };
   for (const [line, cause] of Object.entries(cases)) {
-    assertThrows(() => parse(line), UsageError, cause);
+    assertThrows(() => jobFor(parse(line)), UsageError, cause);
   }
 });
 
@@ -73,11 +103,21 @@ test("the help and the manual name every flag", () => {
 });
 
 test("progress gives the speed and the time left, and fits any terminal", () => {
-  const progress = { frames: 1800, done: 60e6, total: 240e6, seconds: 20 };
+  const progress = {
+    fraction: 0.25,
+    frames: 1800,
+    time: 60e6,
+    elapsed: 20e6,
+    speed: 3,
+    timeLeft: 60e6,
+  };
   const text = "25%  1:00 of 4:00  90 frames/s (3.0x)  1:00 left";
   assertEquals(progressLine(progress), text);
   assertEquals(progressLine(progress, 80), `[######------------------] ${text}`);
-  assertEquals(progressLine({ ...progress, total: 1e6 }, 80), "1:00  90 frames/s (3.0x)");
+  assertEquals(
+    progressLine({ ...progress, fraction: null, timeLeft: null }, 80),
+    "1:00  90 frames/s (3.0x)",
+  );
   for (let columns = 1; columns < 200; columns++) {
     assert(progressLine(progress, columns).length < columns);
   }

@@ -1,11 +1,11 @@
 // Whatever goes wrong, the cause is shown and nothing is left behind.
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
-import { chmodSync, linkSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { linkSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import process from "node:process";
 import { test } from "node:test";
 import { Folder, PTIR, ptir, start, until, y4m } from "../cli/support.ts";
 import { framesOf, telecinePairs } from "../support/video.ts";
-import { ffmpegTest } from "./support.ts";
+import { ffmpegTest, isRunning, watchChildren } from "./support.ts";
 
 const SHAPE = { width: 96, height: 64, format: "i420" } as const;
 const FILM = y4m("W96 H64 F30000:1001 It", framesOf(SHAPE, telecinePairs(30)));
@@ -14,24 +14,6 @@ function assertFailed({ status, stderr }, cause: string | RegExp): void {
   assertMatch(stderr, /^ptir: [^\n]+\n$/);
   assertMatch(stderr, new RegExp(cause));
   assertEquals(status, 1);
-}
-
-/** Puts a script in front of FFmpeg that lists the process of each run. */
-function watchChildren(workshop): () => number[] {
-  const script = `#!/bin/sh\necho $$ >> "$0.pids"\nexec "${workshop.env.PTIR_FFMPEG}" "$@"\n`;
-  writeFileSync(workshop.env.PTIR_FFMPEG = workshop.path("watched"), script);
-  writeFileSync(workshop.path("watched.pids"), "");
-  chmodSync(workshop.path("watched"), 0o755);
-  return () =>
-    readFileSync(workshop.path("watched.pids"), "utf8").split("\n").slice(0, -1).map(Number);
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch {
-    return false;
-  }
 }
 
 ffmpegTest("odd file names are only file names", async (workshop) => {
@@ -76,21 +58,24 @@ ffmpegTest("a disk that takes no more leaves no half file", async (workshop) => 
 
 ffmpegTest("a signal, or a killed FFmpeg, leaves no child and no file", async (workshop) => {
   await workshop.ffmpeg("-i - -f lavfi -i sine=d=30 -vf loop=30:30 -c:v rawvideo in.nut", FILM);
-  const children = watchChildren(workshop);
+  using children = watchChildren(workshop);
   for (const victim of ["ptir", "decoder", "encoder"]) {
-    const before = children().length;
+    const before = children.pids("pipe:0").length;
     const slowly = ["--", "-vf", "realtime=speed=2"];
     const { child, result } = start([...PTIR, "--quiet", "in.nut", "out.mkv", ...slowly], workshop);
     child.stdin.end();
-    await until(() => children().length === before + 3);
+    await until(() => children.pids("pipe:0").length > before);
     if (victim === "ptir") process.kill(child.pid!, "SIGINT");
-    else process.kill(children().at(victim === "decoder" ? -3 : -1)!, "SIGKILL");
+    else {process.kill(
+        children.pids(victim === "decoder" ? "rawvideo" : "pipe:0").at(-1)!,
+        "SIGKILL",
+      );}
     const { status, stderr } = await result;
     const cause = { ptir: "stopped by SIGINT", decoder: "cannot read", encoder: "cannot write" };
     assertStringIncludes(stderr, cause[victim]);
     assertEquals(status, victim === "ptir" ? 130 : 1);
-    assertEquals(children().filter(isRunning), []);
-    assertEquals(workshop.list(), ["in.nut", "watched", "watched.pids"]);
+    assertEquals(children.pids().filter(isRunning), []);
+    assertEquals(workshop.list(), ["in.nut"]);
   }
 });
 
@@ -110,7 +95,8 @@ test("without FFmpeg, the message says how to install it, and Y4M still works", 
   writeFileSync(folder.path("in.vob"), "video");
   writeFileSync(folder.path("in.y4m"), FILM);
   assertFailed(await ptir(["in.vob", "out.y4m"], options), "apt install ffmpeg");
-  assertFailed(await ptir(["in.y4m", "out.mkv"], options), "apt install ffmpeg");
+  const { stderr } = await ptir(["--json", "in.y4m", "out.mkv"], options);
+  assertEquals(JSON.parse(stderr).kind, "setup");
   assertEquals(folder.list(), ["in.vob", "in.y4m"]);
   assertEquals((await ptir(["in.y4m", "out.y4m"], options)).status, 0);
   assert(statSync(folder.path("out.y4m")).size > FILM.length);

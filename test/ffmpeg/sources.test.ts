@@ -135,6 +135,7 @@ ffmpegTest("10-bit 4:2:2 ProRes", async (workshop) => {
   const shape = { width: 160, height: 96, format: "i422", bitDepth: 10 } as const;
   await workshop.ffmpeg(
     `-i - ${tone(20 * FRAME)} -c:v prores_ks -profile:v 3 ${INTERLACED} ${SD_COLOUR}
+     -vf setparams=colorspace=smpte170m:color_primaries=smpte170m:color_trc=smpte170m
      -c:a pcm_s24le in.mov`,
     y4m("W160 H96 F30000:1001 It A10:11 C422p10", framesOf(shape, telecinePairs(20))),
   );

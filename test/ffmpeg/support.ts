@@ -1,8 +1,11 @@
 // Making fixtures with FFmpeg, and looking into results.
 import { Buffer } from "node:buffer";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, extname, join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { installedFfmpegs } from "../../bench/installed.ts";
+import { restoreFile } from "../../src/ffmpeg/mod.ts";
 import { Folder, LONG, ptir, type Result, run, succeeding } from "../cli/support.ts";
 import { RUNTIME } from "../support/process.ts";
 
@@ -24,6 +27,24 @@ export class Workshop extends Folder {
   /** Resolves to what it said. */
   async convert(...args: string[]): Promise<string> {
     return (await succeeding(this.ptir(...args))).stderr;
+  }
+
+  /** Through the API, and as quickly as can be. Names are of files in the folder. */
+  restore(input, output, options = {}) {
+    const placed = (name) => typeof name === "string" ? this.path(name) : name;
+    const encoderArguments =
+      /^(mkv|mp4|m4v|mov|ts)$/.test(options.container ?? extname(`${output}`).slice(1))
+        ? ["-preset", "ultrafast"]
+        : [];
+    const from = Array.isArray(input) ? input.map(placed) : placed(input);
+    return restoreFile(from, placed(output), { quality: "fast", encoderArguments, ...options });
+  }
+
+  /** Gives a file's bytes, and deletes it. */
+  take(name: string): Buffer {
+    const bytes = readFileSync(this.path(name));
+    rmSync(this.path(name));
+    return bytes;
   }
 
   /** No word of `words` has a space in it. */
@@ -57,6 +78,35 @@ export class Workshop extends Folder {
   }
 }
 
+/** Puts scripts in front of ffmpeg and ffprobe, which note each that the command starts. */
+export function watchChildren(workshop: Workshop) {
+  const [folder, real] = [new Folder(), workshop.env.PTIR_FFMPEG];
+  const log = folder.path("log");
+  writeFileSync(log, "");
+  for (const name of ["ffmpeg", "ffprobe"]) {
+    const script = `#!/bin/sh\necho $$ "$@" >> "${log}"\nexec "${
+      join(dirname(real), name)
+    }" "$@"\n`;
+    writeFileSync(folder.path(name), script, { mode: 0o755 });
+  }
+  workshop.env.PTIR_FFMPEG = folder.cwd;
+  return {
+    pids: (argument = "") =>
+      readFileSync(log, "utf8").split("\n").filter((line) => line && line.includes(argument))
+        .map((line) => parseInt(line)),
+    log,
+    [Symbol.dispose]: () => folder[Symbol.dispose](),
+  };
+}
+
+export function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
 /** Skips where something is not installed, except in CI, which installs everything. */
 export function testIf(present: unknown, what: string, name: string, body: () => Promise<void>) {
   if (present) test(name, { timeout: 900_000 }, body);
@@ -74,6 +124,7 @@ export function ffmpegTest(name: string, body: (workshop: Workshop) => Promise<v
   for (const [what, program] of programs) {
     testIf(program, what!, `${name}, with ${what}`, async () => {
       using workshop = new Workshop(program!);
+      process.env.PTIR_FFMPEG = program;
       await body(workshop);
     });
   }

@@ -8,23 +8,15 @@ import {
 } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { writeFileSync } from "node:fs";
-import process from "node:process";
 import { PtirError } from "../../mod.ts";
 import { FfmpegReader, FfmpegWriter, restoreFile } from "../../src/ffmpeg/mod.ts";
-import { packedLayout } from "../../src/session/format.ts";
 import { identify, LONG, range, y4m } from "../cli/support.ts";
 import { framesOf, picture, telecinePairs } from "../support/video.ts";
+import { subtitleSector } from "./recordings.ts";
 import { ffmpegTest } from "./support.ts";
 
 const SHAPE = { width: 96, height: 64, format: "i420" } as const;
 const FILM = y4m("W96 H64 F30000:1001 It", framesOf(SHAPE, telecinePairs(30)));
-
-/** Makes this process, and not only the command, take the workshop's FFmpeg. */
-function useFfmpegOf({ env }): Disposable {
-  const before = process.env.PTIR_FFMPEG ?? "";
-  process.env.PTIR_FFMPEG = env.PTIR_FFMPEG;
-  return { [Symbol.dispose]: () => void (process.env.PTIR_FFMPEG = before) };
-}
 
 ffmpegTest(
   "subtitles, chapters and titles are kept, and conversions are said",
@@ -65,7 +57,6 @@ ffmpegTest(
 );
 
 ffmpegTest("each kind of container gets an encoder that suits it", async (workshop) => {
-  using _ = useFfmpegOf(workshop);
   await workshop.ffmpeg("-i - -f lavfi -i sine=d=1:r=48000 -c:v ffv1 -c:a flac in.mkv", FILM);
   const kinds = [["webm", "vp9", "opus"], ["ts", "h264", "ac3"], ["mpg", "mpeg2video", "ac3"]];
   const more = [["m4v", "h264", "aac"], ["m2ts", "h264", "ac3"], ["vob", "mpeg2video", "ac3"]];
@@ -77,7 +68,6 @@ ffmpegTest("each kind of container gets an encoder that suits it", async (worksh
 });
 
 ffmpegTest("every format crosses both pipes bit for bit, with its times", async (workshop) => {
-  using _ = useFfmpegOf(workshop);
   const some = [["i411", 8], ["i420", 10], ["gray", 16]];
   const more = [["i420", 8], ["i422", 8], ["i444", 8], ["gray", 8], ["i422", 12], ["i444", 16]];
   const times = [200_000, 240_000, 280_000, 320_000, 360_000, 480_000, 520_000];
@@ -105,18 +95,20 @@ ffmpegTest("full range and an odd size survive the default encoder", async (work
   const frames = framesOf(shape, telecinePairs(10));
   for (const frame of frames) frame.fill(0, 0, 99 * 16).fill(255, 99 * 16, 99 * 32);
   writeFileSync(workshop.path("in.y4m"), y4m("W99 H67 F30000:1001 It XCOLORRANGE=FULL", frames));
-  assertStringIncludes(await workshop.convert("in.y4m", "out.mp4"), "converted to 8-bit 4:4:4");
-  const { video } = await workshop.probe("out.mp4");
+  assertStringIncludes(await workshop.convert("in.y4m", "out.mov"), "converted to 8-bit 4:4:4");
+  const { video } = await workshop.probe("out.mov");
   assertEquals([video.width, video.height, video.color_range], [99, 67, "pc"]);
-  const [frame] = await workshop.frames("out.mp4", 3 * 99 * 67);
-  assert(
-    frame[99 * 8] < 3 && frame[99 * 24] > 252,
-    `the levels are ${frame[99 * 8]}, ${frame[99 * 24]}`,
-  );
+  assertStringIncludes(await workshop.convert("in.y4m", "out.mp4"), "padded to 100x68");
+  for (
+    const [name, width, size] of [["out.mov", 99, 3 * 99 * 67], ["out.mp4", 100, 1.5 * 100 * 68]]
+  ) {
+    const [frame] = await workshop.frames(name, size);
+    const [black, white] = [frame[width * 8], frame[width * 25 - 1]];
+    assert(black < 3 && white > 252, `the levels in ${name} are ${black}, ${white}`);
+  }
 });
 
 ffmpegTest("full-range video keeps its levels where its layout must change", async (workshop) => {
-  using _ = useFfmpegOf(workshop);
   const data = picture({ ...SHAPE, format: "nv12" }, 0).fill(0, 0, 96).fill(255, 96, 192);
   await workshop.ffmpeg(
     "-f rawvideo -s 96x64 -pix_fmt nv12 -i - -c copy -color_range pc in.mkv",
@@ -128,20 +120,17 @@ ffmpegTest("full-range video keeps its levels where its layout must change", asy
   assertEquals(frame.data.subarray(0, 96 * 64), data.subarray(0, 96 * 64));
 });
 
-ffmpegTest("a picture that changes size goes on at its first size", async (workshop) => {
+ffmpegTest("a bare stream that changes size goes on at the larger", async (workshop) => {
   const part = (size: string) => workshop.ffmpeg(`-i - -s ${size} -q:v 2 -f mpeg2video -`, FILM);
-  writeFileSync(workshop.path("in.m2v"), Buffer.concat([await part("96x64"), await part("64x64")]));
-  await workshop.convert("--mode", "detect", "in.m2v", "out.y4m");
-  const { video } = await workshop.probe("out.y4m");
-  const frames = await workshop.frames(
-    "out.y4m",
-    packedLayout({ ...SHAPE, width: video.width }).size,
-  );
-  assert(frames.length >= 59 && frames.length <= 60, `${frames.length} frames`);
+  writeFileSync(workshop.path("in.m2v"), Buffer.concat([await part("64x64"), await part("96x64")]));
+  const said = await workshop.convert("--mode", "detect", "in.m2v", "out.y4m");
+  assertStringIncludes(said, "the size changes from 64x64 to 96x64 near 0:01");
+  const { video, times } = await workshop.probe("out.y4m");
+  assertEquals(video.width, 96);
+  assert(times.length >= 59 && times.length <= 60, `${times.length} frames`);
 });
 
 ffmpegTest("an abort or a wrong call leaves nothing behind", async (workshop) => {
-  using _ = useFfmpegOf(workshop);
   const controller = new AbortController();
   const header = { ...SHAPE, frameRate: [25, 1] } as const;
   const data = picture(SHAPE, 0);
@@ -160,22 +149,6 @@ ffmpegTest("an abort or a wrong call leaves nothing behind", async (workshop) =>
   await assertRejects(() => writer.write({ data, timestamp: 1 }), PtirError, "closed");
   assertEquals(workshop.list(), []);
 });
-
-/** One sector of a VOB, with a 2x2 subtitle that is shown for a second. */
-function subtitleSector(packHeader: Buffer, seconds: number): Buffer {
-  const lines = "90 90";
-  const show = "0000 001e 01 033210 04fff0 05000001000001 0600040005 ff";
-  const hide = "0058 001e 02 ff";
-  const picture = Buffer.from(`0024 0006 ${lines} ${show} ${hide}`.replaceAll(" ", ""), "hex");
-  const sector = Buffer.alloc(2048, 0xff);
-  const pts = Math.round(90_000 * seconds);
-  const stamp = [0x21, pts >> 22, pts >> 14 | 1, pts >> 7, pts << 1 | 1];
-  const packet = Buffer.of(0, 0, 1, 0xbd, 0, 9 + picture.length, 0x81, 0x80, 5, ...stamp, 0x20);
-  const padding = sector.length - packHeader.length - packet.length - picture.length - 6;
-  const rest = Buffer.of(0, 0, 1, 0xbe, padding >> 8, padding);
-  Buffer.concat([packHeader, packet, picture, rest]).copy(sector);
-  return sector;
-}
 
 ffmpegTest("a DVD subtitle that first speaks late is kept, at its time", async (workshop) => {
   const vob = await workshop.ffmpeg(

@@ -3,9 +3,11 @@ import { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";
 import { test } from "node:test";
 import { installedFfmpegs } from "../../bench/installed.ts";
-import { checksum, START_CODES } from "../../src/ffmpeg/pipe/nut.ts";
+import { ByteReader } from "../../src/common/bytes.ts";
+import { checksum } from "../../src/common/checksum.ts";
+import { START_CODES } from "../../src/ffmpeg/pipe/nut.ts";
 import { NutReader } from "../../src/ffmpeg/pipe/nut_reader.ts";
-import { nutFrame, nutHeader, TIME_SCALE } from "../../src/ffmpeg/pipe/nut_writer.ts";
+import { nutFrameHead, nutHeader, TIME_SCALE } from "../../src/ffmpeg/pipe/nut_writer.ts";
 import {
   endingOf,
   fuzz,
@@ -39,7 +41,9 @@ function ourStream(random: Random): Sample {
     fourcc: [89, 56, 48, 48],
     frameRate: [25, 1],
   });
-  const frames = ticks.map((tick) => nutFrame(tick, Buffer.alloc(frameSize, noise(random, 16))));
+  const frames = ticks.flatMap((
+    tick,
+  ) => [nutFrameHead(0, tick, frameSize), Buffer.alloc(frameSize, noise(random, 16))]);
   const times = ticks.map((tick) => tick * 1e6 / TIME_SCALE);
   return { bytes: Buffer.concat([header, ...frames]), frameSize, times };
 }
@@ -71,11 +75,11 @@ function forge(random: Random, input: Buffer): Buffer {
 }
 
 async function readAll(source, frameSize: number) {
-  const reader = new NutReader(source);
+  const reader = new NutReader(new ByteReader(source));
   const into = new Uint8Array(frameSize);
   const times: number[] = [];
   try {
-    for (let time; (time = await reader.read(into)) !== null;) times.push(time);
+    for (let frame; (frame = await reader.read(into));) times.push(frame.time);
     return { times, ending: "read" };
   } catch (error) {
     return { times, ending: endingOf(error) };

@@ -9,12 +9,12 @@ import { Buffer } from "node:buffer";
 import { readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { onPath } from "../../bench/installed.ts";
 import { createSession, PtirError, runAsync } from "../../mod.ts";
 import { clockTime, percent } from "../../src/common/text.ts";
 import { parseReport, ReportBuilder } from "../../src/report/mod.ts";
 import { Folder, run, succeeding } from "../cli/support.ts";
 import { testIf } from "../ffmpeg/support.ts";
+import { chromium, chromiumCommand } from "../server/browser.ts";
 import { mixedFrames } from "../support/video.ts";
 
 const OPTIONS = { width: 96, height: 64, format: "i420", frameRate: [30000, 1001] } as const;
@@ -211,8 +211,6 @@ function inspect(): void {
   }));
 }
 
-const chromium = onPath("chromium") ?? onPath("chromium-browser") ?? onPath("google-chrome");
-
 testIf(chromium, "Chromium", "the page shows its pictures and keeps a name as text", async () => {
   using folder = new Folder();
   const name = `</title><b>"x"</b><img src=x onerror=alert(1)><script>alert('&amp;')</script>é.vob`;
@@ -222,10 +220,8 @@ testIf(chromium, "Chromium", "the page shows its pictures and keeps a name as te
     `<iframe src="report.html"></iframe><script>onload = ${inspect}</script>`,
   );
   const { stdout } = await succeeding(run([
-    chromium!,
-    ...["--headless", "--no-sandbox", "--disable-gpu", "--allow-file-access-from-files"],
-    ...["--disable-background-networking", "--disable-component-update", "--no-first-run"],
-    `--user-data-dir=${folder.path("profile")}`,
+    ...chromiumCommand(folder.path("profile")),
+    "--allow-file-access-from-files",
     ...["--dump-dom", pathToFileURL(folder.path("outer.html")).href],
   ]));
   assertStringIncludes(String(stdout), "<body>%7B");

@@ -1,66 +1,133 @@
-import { clockTime } from "../../common/text.ts";
+import type { Context } from "../../common/context.ts";
+import { clockTime, shapeText } from "../../common/text.ts";
 import type { InputFrame } from "../../session/frame.ts";
+import { HEAD_START } from "../pipe/nut.ts";
 import { isError, type LogLine } from "../program.ts";
+import { CAPTIONS, isSameShape, type Look, shapeOf } from "./look.ts";
+import type { Recording, Run } from "./recording.ts";
 
-type Flag = InputFrame["fieldOrder"];
+/** What the log says of one picture. */
+export interface Logged {
+  /** On the recording's clock. The pipe's own times cannot go back, so one stray spoils them. */
+  readonly time?: number;
+  readonly flag?: InputFrame["fieldOrder"];
+}
 
-const FLAGS: Readonly<Record<string, Flag>> = { T: "tff", B: "bff", P: "progressive" };
-const MAX_WARNINGS = 10;
-/** Errors closer together than this, in seconds, are one damaged stretch. */
-const STRETCH = 5;
+const FLAGS: Readonly<Record<string, Logged["flag"]>> = { T: "tff", B: "bff", P: "progressive" };
+const PICTURE = /^n: *\d+ pts: *(\S+) .* sar:(\d+)\/(\d+) s:(\d+)x(\d+) i:(.)/;
+/** Errors closer together than this, in microseconds, are one damaged stretch. */
+const STRETCH = 5e6;
 /** A frame is logged before it is sent, so this is reached only if the log has another form. */
 const PATIENCE_MS = 3000;
 
-/** Takes from the decoding process's log each frame's interlacing flag, and news of damage. */
+/** Takes from the decoding processes' logs the facts of each picture, and news of changes. */
 export class DecoderLog {
-  readonly #warn: (message: string) => void;
-  readonly #flags: Flag[] = [];
+  readonly #recording: Recording;
+  readonly #common: Look["video"];
+  readonly #context: Context;
+  #pictures: Logged[] = [];
   #arrived: (() => void) | undefined;
   #givenUp = false;
-  /** Before this, FFmpeg is only looking the file over, and would report its damage twice. */
-  #decoding = false;
-  #seconds = 0;
+  #time = -Infinity;
+  #previous: { size: string; shape: number } | undefined;
   #lastDamage = -Infinity;
-  #stretches = 0;
+  #knowsOfCaptions: boolean;
+  /** Nothing before this time is told of. A seek lands among pictures that cannot be decoded. */
+  quietUntil = -Infinity;
 
-  constructor(warn: (message: string) => void) {
-    this.#warn = warn;
+  constructor(recording: Recording, common: Look, context: Context) {
+    [this.#recording, this.#common, this.#context] = [recording, common.video, context];
+    this.#knowsOfCaptions = recording.hasCaptions;
   }
 
-  take(line: LogLine): void {
-    const { part, level, text } = line;
-    const frame = part.includes("showinfo") && /^n:.* pts_time:(\S+).* i:(.)/.exec(text);
-    if (frame) {
-      this.#seconds = Number(frame[1]) || this.#seconds;
-      if (!this.#givenUp) this.#flags.push(FLAGS[frame[2]]);
-      this.#arrived?.();
-    } else if (text.startsWith("Stream mapping")) this.#decoding = true;
-    else if (!this.#decoding || part === "null") return;
-    else if (isError(line) || level === "warning" && /corrupt/i.test(text)) this.#damage(text);
-    else if (/^New (audio|subtitle) stream/.test(text)) {
-      this.#warn(`a track that starts only near ${clockTime(this.#seconds)} is left out`);
-    }
+  /** Takes the lines of the process that reads this run. */
+  listener(run: Run): (line: LogLine) => void {
+    const pictures: Logged[] = this.#pictures = [];
+    const { blanking, fields } = run.look ?? this.#recording.looks[0];
+    // The count of a broadcast's packets breaks at each join too. True losses upset the decoder.
+    const damaged = this.#recording.format === "mpegts" ? /corrupt decoded/ : /corrupt/i;
+    let tick = NaN;
+    // Before this, FFmpeg is only looking the input over, and would report its damage twice.
+    let isDecoding = false;
+    return (line) => {
+      const { part, level, text } = line;
+      if (!part.includes("showinfo")) {
+        if (text.startsWith("Stream mapping")) isDecoding = true;
+        else if (!isDecoding || part === "null") return;
+        else if (isError(line) || level === "warning" && damaged.test(text)) this.damage(text);
+        else if (/^New (audio|subtitle) stream/.test(text)) {
+          this.#warn((near) => `a track that starts only near ${near} is left out`, "tracks");
+        }
+        return;
+      }
+      const [, pts, across, down, width, height, flag] = PICTURE.exec(text) ?? [];
+      if (flag) {
+        const time = Number(pts) * tick + run.shift;
+        const isSane = Math.abs(time) < 2 ** 50 && time > -HEAD_START;
+        if (isSane) this.#time = time;
+        // The aspect of these is corrected afterwards.
+        const sample_aspect_ratio = blanking || fields ? undefined : `${across}:${down}`;
+        this.#compare({ width: Number(width), height: Number(height), sample_aspect_ratio });
+        if (!this.#givenUp) pictures.push({ time: isSane ? time : undefined, flag: FLAGS[flag] });
+        this.#arrived?.();
+      } else if (text.startsWith("config in")) {
+        const [, numerator, denominator] = /time_base: (\d+)\/(\d+)/.exec(text) ?? [];
+        tick = 1e6 * Number(numerator) / Number(denominator);
+      } else if (!this.#knowsOfCaptions && CAPTIONS.test(text)) {
+        this.#knowsOfCaptions = true;
+        this.#warn((near) => `closed captions that start only near ${near} are left out`);
+      }
+    };
   }
 
-  /** How the frame that was just read is flagged. */
-  async nextFlag(): Promise<Flag> {
-    if (this.#flags.length === 0 && !this.#givenUp) {
+  /** Of the picture that was just read. */
+  async next(): Promise<Logged> {
+    if (this.#pictures.length === 0 && !this.#givenUp) {
       let timer: ReturnType<typeof setTimeout> | undefined;
       await new Promise<void>((resolve) =>
         timer = setTimeout(this.#arrived = resolve, PATIENCE_MS)
       );
       clearTimeout(timer);
-      this.#givenUp = this.#flags.length === 0;
+      this.#givenUp = this.#pictures.length === 0;
     }
-    return this.#flags.shift();
+    return this.#pictures.shift() ?? {};
   }
 
-  #damage(text: string): void {
-    const isNew = this.#seconds - this.#lastDamage > STRETCH;
-    this.#lastDamage = this.#seconds;
-    if (!isNew || ++this.#stretches > MAX_WARNINGS) return;
-    const cause = text.replace(/^file:.*?: /, "").trim().replace(/\.$/, "");
-    const more = this.#stretches === MAX_WARNINGS ? "; further damage is not listed" : "";
-    this.#warn(`the input is damaged near ${clockTime(this.#seconds)} (${cause})${more}`);
+  damage(text: string): void {
+    const time = Math.max(0, this.#time);
+    const isNew = time - this.#lastDamage > STRETCH;
+    this.#lastDamage = time;
+    const cause = text.replace(/^(file|pipe):.*?: /, "").trim().replace(/\.$/, "");
+    if (isNew) {
+      this.#warn((near) => `the input is damaged near ${near} (${cause})`, "damaged places");
+    }
+  }
+
+  #compare(picture: Parameters<typeof shapeOf>[0]): void {
+    const [was, is] = [this.#previous, {
+      size: `${picture.width}x${picture.height}`,
+      shape: shapeOf(picture),
+    }];
+    this.#previous = is;
+    if (!was) return;
+    const { width, height } = this.#common;
+    if (was.size !== is.size) {
+      this.#warn((near) => {
+        return `the size changes from ${was.size} to ${is.size} near ${near}; ` +
+          `all is scaled to ${width}x${height}`;
+      }, "changes of size");
+    }
+    if (was.shape && is.shape && !isSameShape(was.shape, is.shape)) {
+      this.#warn((near) => {
+        const kept = shapeText(shapeOf(this.#common) || width / height);
+        return `the aspect changes from ${shapeText(was.shape)} to ${shapeText(is.shape)} ` +
+          `near ${near}; all is shown at ${kept}`;
+      }, "changes of aspect");
+    }
+  }
+
+  #warn(message: (near: string) => string, subject?: string): void {
+    if (this.#time < this.quietUntil) return;
+    this.#context.warn(message(clockTime(Math.max(0, this.#time) / 1e6)), subject);
   }
 }

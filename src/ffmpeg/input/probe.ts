@@ -1,9 +1,10 @@
-// What ffprobe says of a file.
-import { parseRatio } from "../../common/header.ts";
+// What ffprobe says of an input.
+import type { Context } from "../../common/context.ts";
 import { PtirError } from "../../session/error.ts";
-import type { FrameRate } from "../../session/options.ts";
-import { fileUrl, Program } from "../program.ts";
-import { frameRateOf } from "./timing.ts";
+import { Program, type Task } from "../program.ts";
+
+/** Its fields depend on its type. */
+export type SideData = { readonly side_data_type?: string } & Readonly<Record<string, unknown>>;
 
 /** The parts of ffprobe's JSON that are used, under its names. */
 export interface ProbedStream {
@@ -22,24 +23,40 @@ export interface ProbedStream {
   readonly chroma_location?: string;
   readonly r_frame_rate?: string;
   readonly avg_frame_rate?: string;
+  readonly start_time?: string;
   readonly duration?: string;
-  readonly closed_captions?: number;
   readonly channels?: number;
+  readonly channel_layout?: string;
   readonly sample_rate?: string;
-  readonly disposition?: { readonly attached_pic?: number };
-  readonly tags?: { readonly language?: string; readonly title?: string };
-  readonly side_data_list?: readonly { readonly rotation?: number }[];
+  readonly sample_fmt?: string;
+  readonly bits_per_raw_sample?: string;
+  /** As a hex dump. */
+  readonly extradata?: string;
+  readonly disposition?: Readonly<Record<string, number>>;
+  readonly tags?: Readonly<Record<string, string | undefined>>;
+  readonly side_data_list?: readonly SideData[];
 }
 
-interface ProbeOutput {
+export interface ProbedPicture
+  extends Pick<ProbedStream, "width" | "height" | "pix_fmt" | "sample_aspect_ratio" | "tags"> {
+  readonly stream_index: number;
+  readonly best_effort_timestamp_time?: string;
+  readonly repeat_pict?: number;
+  readonly interlaced_frame?: number;
+  readonly top_field_first?: number;
+  readonly side_data_list?: readonly SideData[];
+}
+
+export interface Probe {
   readonly streams?: readonly ProbedStream[];
   readonly programs?: readonly { readonly streams?: readonly { readonly index: number }[] }[];
-  readonly format?: { readonly format_name?: string; readonly duration?: string };
+  readonly format?: Pick<ProbedStream, "start_time" | "duration" | "tags"> & {
+    readonly format_name?: string;
+  };
   readonly chapters?: readonly unknown[];
-  readonly frames?: readonly (Partial<ProbedStream> & {
-    readonly best_effort_timestamp_time?: string;
-    readonly repeat_pict?: number;
-  })[];
+  readonly frames?: readonly ProbedPicture[];
+  /** It met damage. */
+  readonly hasComplained: boolean;
 }
 
 export interface Track extends ProbedStream {
@@ -47,108 +64,91 @@ export interface Track extends ProbedStream {
   readonly specifier: string;
   /** Why no output can have it, if that is so. */
   readonly unusable?: string;
+  /** When the input says that it ends, in microseconds. */
+  readonly end?: number;
 }
 
-export interface Probe {
-  readonly path: string;
-  readonly container: string;
-  readonly video: Track & { width: number; height: number; pix_fmt: string };
-  /** Every track but `video`. */
-  readonly others: readonly Track[];
-  readonly frameRate?: FrameRate;
-  /** In microseconds. */
-  readonly duration?: number;
-  readonly hasChapters: boolean;
-}
+/** An ordinary file takes a tenth of a second. A playlist or a made-up file can take for ever. */
+export const PROBE_SECONDS = 30;
+export const OPENING_PACKETS = 48;
 
-const OPENING_PACKETS = 48;
+export const STREAMS = [
+  "-show_streams",
+  "-show_data",
+  "-show_format",
+  "-show_programs",
+  "-show_chapters",
+];
+export const PICTURES = [
+  ...["-skip_loop_filter", "all", "-threads", "0", "-show_entries"],
+  "frame=stream_index,best_effort_timestamp_time,repeat_pict,interlaced_frame,top_field_first," +
+  "width,height,pix_fmt,sample_aspect_ratio:frame_tags=timecode:frame_side_data",
+];
+
+export const TRACK_NOUNS: Readonly<Record<string, string>> = {
+  video: "video",
+  audio: "sound",
+  subtitle: "subtitle",
+};
+
 /** FFmpeg can show text as video, but nobody means that. */
 const TEXT_CODECS = ["ansi", "bintext", "xbin", "idf"];
-/** Containers whose clock can jump, and whose zero FFmpeg takes from the tracks in use. */
-const BROADCAST_CONTAINERS = ["mpeg", "mpegts", "ogg"];
+const LETTERS: Readonly<Record<string, string>> = {
+  video: "v",
+  audio: "a",
+  subtitle: "s",
+  attachment: "t",
+};
 
-/**
- * Opens the file in the same way in every process. A DVD's subtitles show up only when they first
- * speak, hence the long look. A playlist cannot make FFmpeg reach for the network.
- */
-export function inputArguments(path: string): string[] {
-  const look = ["-probesize", "100M", "-analyzeduration", "100M"];
-  return ["-protocol_whitelist", "file", ...look, "-fflags", "+genpts", "-i", fileUrl(path)];
+export async function ffprobe(
+  name: string,
+  task: Pick<Task, "words" | "feed" | "seconds">,
+  context: Context,
+): Promise<Probe> {
+  const words = ["-of", "json=compact=1", ...task.words];
+  const whole = { what: `read ${name}`, kind: "input", seconds: PROBE_SECONDS, ...task } as const;
+  const program = new Program("ffprobe", { ...whole, words }, context);
+  return { ...JSON.parse(await program.text()), hasComplained: program.hasComplained };
 }
 
-/**
- * An output that takes every track of the inputs and writes nothing. With it the decoding and the
- * encoding process see the same packets, and so agree on the zero of the clock and on its jumps.
- */
-export function sameClockArguments(probe: Probe, inputs: readonly number[]): string[] {
-  if (!BROADCAST_CONTAINERS.includes(probe.container) || inputs.length === 0) return [];
-  const timed = probe.others.filter((track) => track.codec_type === "audio" && !track.unusable);
-  const maps = inputs.flatMap((input) => {
-    return [probe.video, ...timed].flatMap(({ specifier }) => ["-map", `${input}:${specifier}`]);
-  });
-  return [...maps, "-c", "copy", "-copyinkf", "-f", "null", "-"];
+/** ffprobe's seconds, or a Matroska tag's `h:mm:ss.f`, in microseconds. */
+export function microsecondsOf(text: string | undefined): number | undefined {
+  const seconds = text?.split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
+  return Number.isFinite(seconds) ? Math.round(1e6 * seconds!) : undefined;
 }
 
-async function ffprobe(path: string, words: string[], signal?: AbortSignal): Promise<ProbeOutput> {
-  const all = [...words, "-of", "json", ...inputArguments(path)];
-  return JSON.parse(await new Program("ffprobe", `read ${path}`, all, { signal }).text());
+export function noVideo(name: string): PtirError {
+  return new PtirError("MFX_ERR_UNSUPPORTED", `${name} holds no video`, { kind: "input" });
 }
 
-function tracksOf(streams: readonly ProbedStream[]): Track[] {
-  const letters: Record<string, string> = {
-    video: "v",
-    audio: "a",
-    subtitle: "s",
-    attachment: "t",
-  };
-  return streams.map((stream, i) => {
-    const before = streams.slice(0, i).filter((other) => other.codec_type === stream.codec_type);
-    return { ...stream, specifier: `${letters[stream.codec_type ?? ""] ?? "d"}:${before.length}` };
-  });
-}
-
-function isMoving(track: Track): boolean {
-  return track.codec_type === "video" && !track.disposition?.attached_pic &&
-    !TEXT_CODECS.includes(track.codec_name ?? "");
-}
-
-function whyUnusable(track: Track, programme?: readonly { index: number }[]): string | undefined {
-  if (programme?.every(({ index }) => index !== track.index)) return "it is of another programme";
+export function whyUnusable(track: ProbedStream): string | undefined {
   const empty = track.codec_type === "audio" && !(track.channels && Number(track.sample_rate));
   return empty ? "it holds no sound that FFmpeg can read" : undefined;
 }
 
-export async function probe(path: string, signal?: AbortSignal): Promise<Probe> {
-  const sections = ["-show_streams", "-show_format", "-show_programs", "-show_chapters"];
-  const { streams = [], format, programs, chapters } = await ffprobe(path, sections, signal);
-  const tracks = tracksOf(streams);
-  const track = tracks.find((track) => isMoving(track) && track.width) ?? tracks.find(isMoving);
-  if (!track) throw new PtirError("MFX_ERR_UNSUPPORTED", `${path} holds no video`);
+/** The video that is restored, and every other track. */
+export function tracksOf(name: string, probe: Probe): { video: Track; others: Track[] } {
+  const { streams = [], programs = [] } = probe;
+  const tracks = streams.map((stream, i): Track => {
+    const before = streams.slice(0, i).filter((other) => other.codec_type === stream.codec_type);
+    return { ...stream, specifier: `${LETTERS[stream.codec_type ?? ""] ?? "d"}:${before.length}` };
+  });
+  const moving = tracks.filter(({ codec_type, codec_name = "", disposition }) => {
+    return codec_type === "video" && !disposition?.attached_pic &&
+      !TEXT_CODECS.includes(codec_name);
+  });
+  const video = moving.find(({ width }) => width) ?? moving[0];
+  if (!video) throw noVideo(name);
+  const programme = programs.map(({ streams = [] }) => streams.map(({ index }) => index))
+    .find((members) => programs.length > 1 && members.includes(video.index));
+  const others = tracks.filter((track) => track !== video).map((track) => {
+    const isForeign = programme && !programme.includes(track.index);
+    return { ...track, unusable: isForeign ? "it is of another programme" : whyUnusable(track) };
+  });
+  return { video, others };
+}
 
-  const opening = ["-select_streams", track.specifier, "-read_intervals", `%+#${OPENING_PACKETS}`];
-  const entries = ["-show_entries", "frame=best_effort_timestamp_time,repeat_pict"];
-  const quickly = ["-skip_loop_filter", "all", "-threads", "0"];
-  const { frames = [] } = await ffprobe(path, [...opening, ...entries, ...quickly], signal);
-  const { width, height, pix_fmt } = track;
-  if (!width || !height || !pix_fmt) {
-    throw new PtirError("MFX_ERR_UNSUPPORTED", `FFmpeg cannot decode the video of ${path}`);
-  }
-  const stated = [track.r_frame_rate, track.avg_frame_rate]
-    .map((text) => parseRatio(text?.replace("/", ":"))).filter((rate) => !!rate);
-  const times = frames.map((frame) => ({
-    time: Number(frame.best_effort_timestamp_time),
-    repeats: frame.repeat_pict ?? 0,
-  }));
-  const programme = programs?.map(({ streams = [] }) => streams)
-    .find((members) => programs.length > 1 && members.some(({ index }) => index === track.index));
-  return {
-    path,
-    container: format?.format_name ?? "",
-    video: { ...track, width, height, pix_fmt },
-    others: tracks.filter((other) => other !== track)
-      .map((other) => ({ ...other, unusable: whyUnusable(other, programme) })),
-    frameRate: frameRateOf(stated, times),
-    duration: 1e6 * Number(track.duration ?? format?.duration) || undefined,
-    hasChapters: !!chapters?.length,
-  };
+/** Nothing is known of a stretch that FFmpeg cannot read, but any other failure is the job's. */
+export function unlessInput(error: unknown): undefined {
+  if (!(error instanceof PtirError && error.kind === "input")) throw error;
 }

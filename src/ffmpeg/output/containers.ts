@@ -1,5 +1,4 @@
 // What each kind of output file can hold, and how it is encoded by default.
-import { extname } from "node:path";
 import type { PixelFormat } from "../../session/format.ts";
 
 export interface VideoEncoder {
@@ -13,20 +12,33 @@ export interface VideoEncoder {
 }
 
 export interface Container {
+  /** FFmpeg's name for it. */
+  readonly muxer?: string;
   /** In order of choice. */
   readonly encoders: readonly VideoEncoder[];
+  /** No player expects HDR in H.264, and an older FFmpeg does not read its metadata there. */
+  readonly hdrEncoder?: VideoEncoder;
   /** Each frame keeps its own time. */
   readonly variableRate: boolean;
   readonly matroska?: boolean;
+  /** It is for playing on anything, and most players take only 4:2:0. */
+  readonly isForDelivery?: boolean;
+  /** It is many files, numbered by FFmpeg. */
+  readonly isSeries?: boolean;
+  /** Players keep to the sound's times across a gap, and follow a change of its layout or rate. */
+  readonly holdsGaps?: boolean;
+  readonly holdsChanges?: boolean;
   /** Codecs of sound and subtitles that are copied. */
   readonly copies: RegExp;
-  /** What other sound becomes. FFmpeg chooses where this is absent. */
+  /** What other sound becomes. With "" FFmpeg chooses, and without this it holds no sound. */
   readonly sound?: string;
   /** What other text subtitles become. They are left out where this is absent. */
   readonly text?: string;
   readonly chapters?: boolean;
   readonly attachments?: boolean;
+  /** For a file, and for an output that cannot go back to its start. */
   readonly options?: readonly string[];
+  readonly streaming?: readonly string[];
 }
 
 const YUV: readonly PixelFormat[] = ["i420", "i422", "i444"];
@@ -70,7 +82,10 @@ const MPEG2: VideoEncoder = {
 export const ENCODERS: readonly VideoEncoder[] = [H264, HEVC, VP9, FFV1, PRORES, MPEG2];
 
 const MATROSKA: Container = {
+  muxer: "matroska",
+  holdsGaps: true,
   encoders: [H264, FFV1],
+  hdrEncoder: HEVC,
   variableRate: true,
   matroska: true,
   copies:
@@ -81,59 +96,101 @@ const MATROSKA: Container = {
   attachments: true,
 };
 const MP4: Container = {
+  muxer: "mp4",
+  isForDelivery: true,
   encoders: [H264, HEVC, MPEG2],
+  hdrEncoder: HEVC,
   variableRate: true,
   copies: /^(aac|e?ac3|dts|alac|mp[23]|opus|mov_text|dvd_subtitle)$/,
   sound: "aac",
   text: "mov_text",
   chapters: true,
   options: ["-movflags", "+faststart"],
+  streaming: ["-movflags", "+frag_keyframe+delay_moov+default_base_moof", "-frag_duration", "1M"],
 };
 const TRANSPORT_STREAM: Container = {
+  muxer: "mpegts",
+  isForDelivery: true,
+  holdsGaps: true,
+  holdsChanges: true,
   encoders: [H264, HEVC, MPEG2],
+  hdrEncoder: HEVC,
   variableRate: true,
   copies: /^(aac|aac_latm|e?ac3|dts|mp[23]|opus|s302m|dvb_subtitle|dvb_teletext)$/,
   sound: "ac3",
 };
 const PROGRAM_STREAM: Container = {
+  muxer: "mpeg",
+  isForDelivery: true,
+  holdsGaps: true,
   encoders: [MPEG2],
   variableRate: false,
   copies: /^(ac3|dts|mp[23]|pcm_dvd|dvd_subtitle)$/,
   sound: "ac3",
 };
+const PICTURES_ONLY: Container = { encoders: [], variableRate: false, copies: /^$/ };
+const STILLS: Container = { ...PICTURES_ONLY, muxer: "image2", isSeries: true };
 
 const BY_EXTENSION: Readonly<Record<string, Container>> = {
-  ".mkv": MATROSKA,
-  ".webm": {
+  mkv: MATROSKA,
+  webm: {
     ...MATROSKA,
+    muxer: "webm",
+    isForDelivery: true,
     encoders: [VP9],
+    hdrEncoder: undefined,
     copies: /^(opus|vorbis|webvtt)$/,
     sound: "libopus",
     text: "webvtt",
     attachments: false,
   },
-  ".mp4": MP4,
-  ".m4v": { ...MP4, encoders: [H264], copies: /^(aac|ac3|alac|mov_text)$/ },
-  ".mov": {
+  mp4: MP4,
+  m4v: {
     ...MP4,
+    muxer: "ipod",
+    hdrEncoder: undefined,
+    encoders: [H264],
+    copies: /^(aac|ac3|alac|mov_text)$/,
+  },
+  mov: {
+    ...MP4,
+    muxer: "mov",
+    isForDelivery: false,
     encoders: [H264, HEVC, PRORES],
     copies: /^(aac|e?ac3|alac|mp[23]|pcm_(u8|[sf](16|24|32)[lb]e)|mov_text)$/,
     sound: "pcm_s24le",
   },
-  ".ts": TRANSPORT_STREAM,
-  ".m2ts": TRANSPORT_STREAM,
-  ".mts": TRANSPORT_STREAM,
-  ".mpg": PROGRAM_STREAM,
-  ".mpeg": PROGRAM_STREAM,
-  ".vob": PROGRAM_STREAM,
-  ".nut": {
+  ts: TRANSPORT_STREAM,
+  m2ts: TRANSPORT_STREAM,
+  mts: TRANSPORT_STREAM,
+  mpg: PROGRAM_STREAM,
+  mpeg: PROGRAM_STREAM,
+  vob: { ...PROGRAM_STREAM, muxer: "vob" },
+  m3u8: {
+    ...TRANSPORT_STREAM,
+    muxer: "hls",
+    isSeries: true,
+    copies: /^(aac|e?ac3|mp3)$/,
+    sound: "aac",
+    // By default the list has only the last five segments, and they are as long as x264's groups.
+    options: ["-hls_playlist_type", "vod", "-force_key_frames", "expr:gte(t,2*n_forced)"],
+  },
+  y4m: { ...PICTURES_ONLY, muxer: "yuv4mpegpipe", options: ["-strict", "-1"] },
+  gif: { ...PICTURES_ONLY, muxer: "gif" },
+  ...Object.fromEntries(
+    ["png", "jpg", "jpeg", "tif", "tiff", "bmp", "dpx", "exr"].map((name) => [name, STILLS]),
+  ),
+  nut: {
+    muxer: "nut",
+    holdsGaps: true,
     encoders: [FFV1],
     variableRate: true,
     copies: /^(aac|e?ac3|flac|mp[23]|pcm_(u8|[sf](16|24|32)[lb]e))$/,
     sound: "flac",
     chapters: true,
   },
-  ".avi": {
+  avi: {
+    muxer: "avi",
     encoders: [FFV1],
     variableRate: false,
     copies: /^(ac3|mp[23]|pcm_(u8|s(16|24|32)le))$/,
@@ -142,8 +199,9 @@ const BY_EXTENSION: Readonly<Record<string, Container>> = {
 };
 
 /** FFmpeg chooses the encoders of any other kind. */
-const OTHER: Container = { encoders: [], variableRate: false, copies: /^$/ };
+const OTHER: Container = { ...PICTURES_ONLY, sound: "" };
 
-export function containerOf(path: string): Container {
-  return BY_EXTENSION[extname(path).toLowerCase()] ?? OTHER;
+/** By its extension, in lower case and without the dot. */
+export function containerOf(extension: string): Container {
+  return Object.hasOwn(BY_EXTENSION, extension) ? BY_EXTENSION[extension] : OTHER;
 }

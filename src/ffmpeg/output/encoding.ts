@@ -1,15 +1,25 @@
 // How the restored video is encoded.
-import { tagValue, type Y4mHeader } from "../../common/header.ts";
+import type { Context } from "../../common/context.ts";
+import type { Y4mHeader } from "../../common/header.ts";
 import { samplingText } from "../../common/text.ts";
 import { PtirError } from "../../session/error.ts";
 import { FORMATS, type PixelFormat } from "../../session/format.ts";
-import type { Probe } from "../input/probe.ts";
+import { encodersOf } from "../abilities.ts";
+import type { Look } from "../input/look.ts";
 import { pixelFormatName, type Sampling } from "../pixels.ts";
-import { Program } from "../program.ts";
+import {
+  chromaLocation,
+  colourFilter,
+  hdrArguments,
+  isHdr,
+  shownPart,
+  turnFilter,
+} from "./carried.ts";
 import { type Container, ENCODERS, type VideoEncoder } from "./containers.ts";
+import { CODEC_OPTIONS, FILTER_OPTIONS, givenValue } from "./given.ts";
 
-export const CODEC_OPTIONS: RegExp = /^-((c|codec)(:v(:0)?)?|vcodec)$/;
-const FILTER_OPTIONS = /^-(vf|filter:v(:0)?)$/;
+type Picture = Y4mHeader & Sampling;
+
 const RATE_OPTIONS = /^-(b:v|qp|q:v|qscale:v)$/;
 
 /** Where a format is not to be had, those that lose none of its colour come first. */
@@ -21,37 +31,28 @@ const SUBSTITUTES: Readonly<Partial<Record<PixelFormat, readonly PixelFormat[]>>
   gray: ["i420", "i422"],
 };
 
-/** By the counter-clockwise angle of the input's display matrix. */
-const TURNS: Readonly<Record<number, string>> = {
-  90: "transpose=cclock",
-  180: "hflip,vflip",
-  270: "transpose=clock",
-};
-
-/** The value of the last of these options among the user's arguments. */
-export function givenValue(given: readonly string[], options: RegExp): string | undefined {
-  return given.findLast((_, i) => options.test(given[i - 1]));
-}
-
 async function defaultEncoder(
-  { encoders }: Container,
+  { encoders, hdrEncoder }: Container,
   bitDepth: number,
-  signal?: AbortSignal,
+  look: Look | undefined,
+  context: Context,
 ): Promise<VideoEncoder | undefined> {
   if (encoders.length === 0) return undefined;
-  const list = await new Program("ffmpeg", "list its encoders", ["-encoders"], { signal }).text();
-  const present = encoders.filter(({ name }) => list.includes(` ${name} `));
+  const list = await encodersOf(context);
+  const suitsHdr = hdrEncoder && list.includes(hdrEncoder.name) &&
+    bitDepth <= hdrEncoder.depths.at(-1)!;
+  if (suitsHdr && isHdr(look)) return hdrEncoder;
+  const present = encoders.filter(({ name }) => list.includes(name));
   if (present.length === 0) {
-    const message = `this ffmpeg has no ${
-      encoders[0].name
-    }; name another encoder, as in -- -c:v NAME`;
-    throw new PtirError("MFX_ERR_UNSUPPORTED", message);
+    const message = `this ffmpeg has no ${encoders[0].name}; ` +
+      "name another encoder among the encoder arguments, as in -c:v NAME";
+    throw new PtirError("MFX_ERR_UNSUPPORTED", message, { kind: "setup" });
   }
   const depthOf = ({ depths }: VideoEncoder): number => Math.min(depths.at(-1)!, bitDepth);
   return present.reduce((best, next) => depthOf(next) > depthOf(best) ? next : best);
 }
 
-function samplingFor(encoder: VideoEncoder, header: Y4mHeader & Sampling): Sampling {
+function samplingFor(encoder: VideoEncoder, header: Picture): Sampling {
   const format = [header.format, ...SUBSTITUTES[header.format] ?? []].find((format) => {
     const [across, down] = FORMATS[format].subsampling;
     const fits = header.width % across === 0 && header.height % down === 0;
@@ -62,69 +63,79 @@ function samplingFor(encoder: VideoEncoder, header: Y4mHeader & Sampling): Sampl
   return { format: format ?? header.format, bitDepth };
 }
 
-/** The tags that raw frames lose on the way. */
-function tagFilter(tags: readonly string[], video?: Probe["video"]): string {
-  const stated = {
-    field_mode: "prog",
-    range: { FULL: "pc", LIMITED: "tv" }[tagValue(tags, "XCOLORRANGE=") ?? ""],
-    color_primaries: video?.color_primaries,
-    color_trc: video?.color_transfer,
-    colorspace: video?.color_space,
-  };
-  return "setparams=" + Object.entries(stated)
-    .filter(([, value]) => value && /^(?!unknown|reserved)[\w-]+$/.test(value))
-    .map((entry) => entry.join("=")).join(":");
+/** What any player takes. A studio's depth goes with its sampling, unless the video is HDR. */
+function forDelivery(picture: Picture, look: Look | undefined): Picture {
+  const bitDepth = picture.format === "i420" || isHdr(look) ? picture.bitDepth : 8;
+  const [width, height] = [picture.width, picture.height].map((side) => side + side % 2);
+  return { ...picture, format: "i420", bitDepth, width, height };
 }
 
-function chromaLocation(tags: readonly string[], video?: Probe["video"]): string[] {
-  const sitings: Record<string, string> = { "420mpeg2": "left", "420paldv": "topleft" };
-  const location = video?.chroma_location ?? sitings[tagValue(tags, "C") ?? ""];
-  return location && location !== "unspecified" ? ["-chroma_sample_location", location] : [];
+/** Says what becomes of the pictures on their way into the encoder, and gives the filters for it. */
+function conversion(
+  from: Picture,
+  wanted: Picture,
+  encoder: VideoEncoder | undefined,
+  given: readonly string[],
+  context: Context,
+): string[] {
+  // With equal ranges, a conversion leaves the levels alone.
+  const to = (name: string): string[] =>
+    name === pixelFormatName(from) ? [] : [`scale=in_range=tv:out_range=tv,format=${name}`];
+  const named = givenValue(given, /^-pix_fmt(:v)?$/);
+  if (named || !encoder) return named ? to(named) : [];
+  const size = encoder.anySize ? from : wanted;
+  const sampling = samplingFor(encoder, { ...wanted, width: size.width, height: size.height });
+  const filters = to(pixelFormatName(sampling));
+  if (filters.length > 0) {
+    const why = wanted.format === from.format
+      ? `${encoder.name} takes no ${from.width}x${from.height} ${samplingText(from)}`
+      : `browsers and phones play no ${samplingText(from)}`;
+    context.warn(`the video is converted to ${samplingText(sampling)}: ${why}`);
+  }
+  if (size.width === from.width && size.height === from.height) return filters;
+  context.warn(`the picture is padded to ${size.width}x${size.height}: 4:2:0 needs an even size`);
+  // Only with a sample of each plane for each pixel is an odd edge kept whole.
+  const edge = `pad=${size.width}:${size.height},` +
+    `fillborders=right=${size.width - from.width}:bottom=${size.height - from.height}`;
+  const full = pixelFormatName({ format: "i444", bitDepth: from.bitDepth });
+  return [...to(full), edge, `scale=in_range=tv:out_range=tv,format=${pixelFormatName(sampling)}`];
 }
 
-/** The video options of the encoding process, ending with the user's own. */
+/** The video options of the encoding process: before its input, and ending with the user's own. */
 export async function videoArguments(
-  header: Y4mHeader & Sampling,
-  video: Probe["video"] | undefined,
+  header: Picture,
+  look: Look | undefined,
   container: Container,
   given: readonly string[],
-  warn: (message: string) => void,
-  signal?: AbortSignal,
-): Promise<string[]> {
+  context: Context,
+): Promise<{ before: string[]; options: string[] }> {
+  const crop = shownPart(look, header);
+  const shown = { ...header, ...crop };
   const named = givenValue(given, CODEC_OPTIONS);
-  const encoder = named
-    ? ENCODERS.find(({ name }) => name === named)
-    : await defaultEncoder(container, header.bitDepth, signal);
-  if (!named && !encoder) warn("FFmpeg chooses the encoder for this kind of file");
+  const encoder = named ? ENCODERS.find(({ name }) => name === named) : undefined;
+  const wanted = container.isForDelivery && encoder?.formats.includes("i420") !== false
+    ? forDelivery(shown, look)
+    : shown;
+  const chosen = named ? encoder : await defaultEncoder(container, wanted.bitDepth, look, context);
+  if (!named && !container.muxer) context.warn("FFmpeg chooses the encoder for this kind of file");
   const ownRate = givenValue(given, RATE_OPTIONS) !== undefined;
-  const quality = named || ownRate ? [] : encoder?.quality ?? ["-q:v", "2"];
-
-  const own = pixelFormatName(header);
-  let target = givenValue(given, /^-pix_fmt(:v)?$/);
-  if (!target && encoder) {
-    const sampling = samplingFor(encoder, header);
-    target = pixelFormatName(sampling);
-    if (target !== own) {
-      const source = `${header.width}x${header.height} ${samplingText(header)}`;
-      warn(
-        `the video is converted to ${samplingText(sampling)}: ${encoder.name} takes no ${source}`,
-      );
-    }
-  }
+  const quality = named || ownRate ? [] : chosen?.quality ?? ["-q:v", "2"];
+  const hdr = look && await hdrArguments(look, chosen?.name, given, context);
   const { tags = [] } = header;
-  const rotation = video?.side_data_list?.find((data) => data.rotation)?.rotation ?? 0;
   const filters = [
-    // With equal ranges, a conversion leaves the levels alone.
-    target && target !== own ? `scale=in_range=tv:out_range=tv,format=${target}` : undefined,
-    tagFilter(tags, video),
-    TURNS[(Math.round(rotation) + 360) % 360],
+    crop && `crop=${crop.width}:${crop.height}:${crop.x}:${crop.y}:exact=1`,
+    ...conversion(shown, wanted, chosen, given, context),
+    colourFilter(tags, look),
+    turnFilter(look),
     givenValue(given, FILTER_OPTIONS),
   ];
-  return [
-    ...encoder ? ["-c:v", encoder.name] : [],
+  const options = [
+    ...chosen ? ["-c:v", chosen.name] : [],
     ...quality,
     ...["-vf", filters.filter((filter) => filter).join(","), "-field_order", "progressive"],
-    ...chromaLocation(tags, video),
+    ...chromaLocation(tags, look),
     ...given.filter((word, i) => !FILTER_OPTIONS.test(word) && !FILTER_OPTIONS.test(given[i - 1])),
+    ...hdr?.after ?? [],
   ];
+  return { before: hdr?.before ?? [], options };
 }

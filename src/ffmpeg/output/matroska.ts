@@ -2,8 +2,8 @@
 // restored video is known. Players go by the timestamps, but other tools believe the header.
 import { closeSync, openSync, readSync, writeSync } from "node:fs";
 import { crc32 } from "node:zlib";
+import { perSecond } from "../../common/header.ts";
 import type { FrameRate } from "../../session/options.ts";
-import { perSecond } from "../input/timing.ts";
 
 const [SEGMENT, TRACKS, TRACK, FRAME_DURATION, CRC] = [
   0x18538067,

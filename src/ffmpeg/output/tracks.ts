@@ -1,33 +1,47 @@
-// What becomes of the sound, subtitles and chapters of the input.
-import { inputArguments, type Probe, sameClockArguments, type Track } from "../input/probe.ts";
+// What becomes of the sound, subtitles, captions and chapters of the input. None of it depends on
+// the pictures, so they may come from a pipe or from a file that is already encoded.
+import type { Context } from "../../common/context.ts";
+import type { Range } from "../../common/frames.ts";
+import type { Decoder } from "../input/decoder.ts";
+import { type Track, TRACK_NOUNS } from "../input/probe.ts";
+import type { Recording } from "../input/recording.ts";
+import { shownPart } from "./carried.ts";
 import type { Container } from "./containers.ts";
+import { givenValue } from "./given.ts";
+import { captionLane, copyLane, type Feeder, type Lane } from "./lanes.ts";
+import { planSound } from "./sound_plan.ts";
+import { retimedSubtitles } from "./subtitles.ts";
 
-/** Arguments of the encoding process, whose input 0 is the restored video. */
+/** For the encoding process, whose input 0 holds the lanes. */
 export interface TrackPlan {
+  readonly lanes: Lane[];
+  /** Goes before input 0. */
+  readonly laneCodecs: string[];
   readonly inputs: string[];
   readonly options: string[];
   /** Goes after the name of the output. */
   readonly after: string[];
+  /** The sound tracks of the output, and how long the input says that each should last. */
+  readonly sounds: { name: string; length?: number; lane?: Lane }[];
 }
 
-const TEXT_SUBTITLES = /^(subrip|ass|ssa|webvtt|mov_text|text|microdvd|sami|subviewer)$/;
+export interface TrackRequest {
+  readonly recording: Recording;
+  readonly range: Range;
+  readonly container: Container;
+  /** The user's encoder arguments. */
+  readonly given: readonly string[];
+  /** The output cannot be looked at afterwards, so its sound has to be counted on the way. */
+  readonly isStreamed: boolean;
+}
+
+const TEXT_SUBTITLES = /^(subrip|ass|ssa|webvtt|mov_text|text|microdvd|sami|subviewer|eia_608)$/;
 const KILOBITS_A_CHANNEL: Readonly<Record<string, number>> = { aac: 128, ac3: 106, libopus: 80 };
-const KINDS: Readonly<Record<string, string>> = { audio: "sound", subtitle: "subtitle" };
 
 function nameOf({ codec_type = "data", codec_name, specifier, tags }: Track): string {
   const details = [codec_name, tags?.language].filter((part) => part && part !== "und").join(", ");
-  const name = `${KINDS[codec_type] ?? codec_type} track ${Number(specifier.slice(2)) + 1}`;
+  const name = `${TRACK_NOUNS[codec_type] ?? codec_type} track ${Number(specifier.slice(2)) + 1}`;
   return details ? `${name} (${details})` : name;
-}
-
-/** Such as "copy" or "flac"; "" lets FFmpeg choose; undefined leaves the track out. */
-function codecFor(track: Track, container: Container): string | undefined {
-  const { codec_type, codec_name = "unknown" } = track;
-  if (track.unusable) return undefined;
-  if (codec_type === "attachment") return container.attachments ? "copy" : undefined;
-  if (container.copies.test(codec_name)) return "copy";
-  if (codec_type === "audio") return container.sound ?? "";
-  return TEXT_SUBTITLES.test(codec_name) ? container.text : undefined;
 }
 
 function whyLeftOut({ unusable, codec_type, disposition }: Track): string {
@@ -37,56 +51,184 @@ function whyLeftOut({ unusable, codec_type, disposition }: Track): string {
   return codec_type === "data" ? "it is not sound or subtitles" : "the output cannot hold it";
 }
 
-/** Menus, tables and chapter text, which nobody would miss as tracks. */
+/** Menus, tables, timecode and chapter text, which nobody would miss as tracks. */
 function isPlumbing({ codec_type, codec_name }: Track): boolean {
   return (!codec_type || codec_type === "data" || codec_type === "unknown") &&
-    (!codec_name || /^(unknown|dvd_nav_packet|epg|bin_data)$/.test(codec_name));
+    (!codec_name || /^(unknown|dvd_nav_packet|epg|bin_data|tmcd)$/.test(codec_name));
 }
 
-/** The names of the tracks that a viewer would miss. */
-export function soundAndSubtitles({ others }: Probe): string[] {
-  return others.filter((track) => KINDS[track.codec_type ?? ""] && !track.unusable).map(nameOf);
+export async function warnOfY4mLosses(
+  { recording, look, header }: Decoder,
+  context: Context,
+): Promise<void> {
+  const lost = (await recording.tracks(context))
+    .filter(({ specifier, unusable }) => "as".includes(specifier[0]) && !unusable).map(nameOf);
+  if (recording.hasCaptions) lost.push("the closed captions");
+  if (shownPart(look, header)) lost.push("the container's crop");
+  if (lost.length > 0) context.warn(`Y4M holds only video; left out: ${lost.join(", ")}`);
 }
 
-export function planTracks(
-  probe: Probe,
-  container: Container,
-  given: readonly string[],
-  warn: (message: string) => void,
-): TrackPlan {
-  const options: string[] = [];
-  const counts: Record<string, number> = { a: 0, s: 0, t: 0 };
-  for (const track of probe.others.filter((track) => !isPlumbing(track))) {
-    const letter = track.specifier[0];
-    if (given.includes(`-${letter}n`) && letter !== "v") continue;
-    const codec = codecFor(track, container);
-    if (codec === undefined) {
-      warn(`${nameOf(track)} is left out: ${whyLeftOut(track)}`);
-      continue;
-    }
-    // Subtitles are sparse. FFmpeg would read the sound far ahead in search of the next one.
-    options.push("-map", `${letter === "s" ? 2 : 1}:${track.specifier}`);
-    const target = `${letter}:${counts[letter]++}`;
-    if (given.some((word) => new RegExp(`^-((c|codec):${letter}|${letter}codec)$`).test(word))) {
-      continue;
-    }
-    if (codec) options.push(`-c:${target}`, codec);
-    const kilobits = KILOBITS_A_CHANNEL[codec] * Math.min(track.channels ?? 2, 6);
-    if (kilobits) options.push(`-b:${target}`, `${kilobits}k`);
-    if (codec !== "copy") warn(`${nameOf(track)} is converted${codec ? ` to ${codec}` : ""}`);
-  }
-  if (probe.video.closed_captions) warn("the closed captions inside the video are left out");
-  if (probe.hasChapters && !container.chapters) {
-    warn("the chapters are left out: the output cannot hold them");
-  }
-  for (const key of ["language", "title"] as const) {
-    const value = probe.video.tags?.[key];
-    if (value) options.push("-metadata:s:v:0", `${key}=${value}`);
-  }
-  const inputs = counts.s > 0 ? [1, 2] : [1];
-  return {
-    inputs: inputs.flatMap(() => inputArguments(probe.path)),
-    options: [...options, "-map_metadata", "1", "-map_chapters", container.chapters ? "1" : "-1"],
-    after: sameClockArguments(probe, counts.a + counts.s > 0 ? inputs : []),
+/** Arguments for the tags that people set. The rest describe an encoding that is gone. */
+export function tagArguments(specifier: string, tags: Track["tags"] = {}): string[] {
+  return Object.entries(tags)
+    .filter(([key, value]) =>
+      /^(language|title|artist|date|comment|description)$/i.test(key) && value
+    )
+    .flatMap(([key, value]) => [`-metadata${specifier}`, `${key}=${value!.slice(0, 4096)}`]);
+}
+
+class Planner {
+  readonly plan: TrackPlan = {
+    lanes: [],
+    laneCodecs: [],
+    inputs: [],
+    options: [],
+    after: [],
+    sounds: [],
   };
+  readonly #request: TrackRequest;
+  readonly #context: Context;
+  readonly #counts: Record<string, number> = { a: 0, s: 0, t: 0 };
+  #lastInput = 0;
+  /** The input from which all the subtitles of a whole file are taken. */
+  #subtitleInput: number | undefined;
+  /** The numbers of the inputs that open the file, and from which tracks are taken. */
+  readonly #reopened = new Set<number>();
+
+  constructor(request: TrackRequest, context: Context) {
+    [this.#request, this.#context] = [request, context];
+    const { recording: { reopening }, range } = request;
+    if (reopening) this.#addInput(reopening.at(range.start));
+  }
+
+  async add(track: Track): Promise<void> {
+    const { container, recording, given } = this.#request;
+    const letter = track.specifier[0];
+    if (isPlumbing(track) || letter !== "v" && given.includes(`-${letter}n`)) return;
+    if (track.unusable) this.#leaveOut(track);
+    else if (letter === "a" && container.sound !== undefined) await this.#addSound(track);
+    else if (letter === "s") await this.#addSubtitles(track);
+    else if (letter === "t" && container.attachments && recording.reopening) this.#take(track, 1);
+    else this.#leaveOut(track);
+  }
+
+  addCaptions(): void {
+    const { container, given } = this.#request;
+    if (given.includes("-sn")) return;
+    if (!container.text) {
+      return this.#context.warn("the closed captions are left out: the output cannot hold them");
+    }
+    const track = { index: 0, specifier: "s:0", tags: { title: "Closed captions" } };
+    const target = this.#take(track, captionLane(this.#feeder("the closed captions")));
+    this.plan.options.push(`-c:${target}`, container.text);
+  }
+
+  finish(): void {
+    const { recording: { reopening, hasChapters, tags }, container, range } = this.#request;
+    const { options, after } = this.plan;
+    if (hasChapters && !(container.chapters && reopening)) {
+      const why = reopening ? "the output cannot hold them" : "the input is in pieces";
+      this.#context.warn(`the chapters are left out: ${why}`);
+    }
+    if (range.end < Infinity) options.push("-t", ((range.end - range.start) / 1e6).toFixed(6));
+    if (!reopening) return void options.push(...tagArguments("", tags));
+    options.push("-map_metadata", "1", "-map_chapters", container.chapters ? "1" : "-1");
+    if (range.end === Infinity) after.push(...reopening.after([...this.#reopened]));
+  }
+
+  async #addSound(track: Track): Promise<void> {
+    const { recording, range, container, given, isStreamed } = this.#request;
+    const name = nameOf(track);
+    const named = givenValue(given, /^-((c|codec):a|acodec)$/);
+    const mayReopen = !!recording.reopening && !isStreamed && range.start === 0;
+    const { codec, lane, channels, filters, end, conversion } = await planSound(
+      this.#feeder(name),
+      track,
+      container,
+      named,
+      mayReopen,
+    );
+    const target = this.#take(track, lane ?? 1);
+    const { options, sounds } = this.plan;
+    if (codec) options.push(`-c:${target}`, codec);
+    const kilobits = KILOBITS_A_CHANNEL[codec] * Math.min(channels, 6);
+    if (kilobits && !named) options.push(`-b:${target}`, `${kilobits}k`);
+    // A recent FFmpeg would take the length of FLAC's blocks from that of the first packet.
+    if (codec === "flac") options.push(`-frame_size:${target}`, "4608");
+    if (filters.length > 0) options.push(`-filter:${target}`, filters.join());
+    if (conversion !== undefined) this.#context.warn(`${name} is converted${conversion}`);
+    sounds.push({ name, lane, length: end && Math.min(end, range.end) - range.start });
+  }
+
+  async #addSubtitles(track: Track): Promise<void> {
+    const { recording: { reopening }, range, container, given } = this.#request;
+    const { codec_name = "unknown" } = track;
+    const [isText, feeder] = [TEXT_SUBTITLES.test(codec_name), this.#feeder(nameOf(track))];
+    const codec = container.copies.test(codec_name) ? "copy" : isText ? container.text : undefined;
+    if (!codec) return this.#leaveOut(track);
+    const { options } = this.plan;
+    if (reopening && range.start === 0) {
+      // Subtitles are sparse. On the sound's input, FFmpeg would read far ahead for the next one.
+      options.push(
+        `-c:${this.#take(track, this.#subtitleInput ??= this.#addInput(reopening.at(0)))}`,
+        codec,
+      );
+    } else if (isText) {
+      const text = await retimedSubtitles(feeder, track);
+      if (!text) return;
+      const target = this.#map(track, `${this.#addInput(text.input)}:0`);
+      options.push(`-c:${target}`, container.copies.test(text.codec) ? "copy" : container.text!);
+      this.#describe(track, target);
+    } else options.push(`-c:${this.#take(track, copyLane(feeder, track))}`, codec);
+    if (codec !== "copy" && !givenValue(given, /^-((c|codec):s|scodec)$/)) {
+      this.#context.warn(`${nameOf(track)} is converted to ${codec}`);
+    }
+  }
+
+  #addInput(words: readonly string[]): number {
+    this.plan.inputs.push(...words);
+    return ++this.#lastInput;
+  }
+
+  /** Takes a track from a lane, or from the input with this number. Gives its place in the output. */
+  #take(track: Track, from: Lane | number): string {
+    if (typeof from === "number") {
+      this.#reopened.add(from);
+      return this.#map(track, `${from}:${track.specifier}`);
+    }
+    const number = this.plan.lanes.push(from);
+    this.plan.laneCodecs.push(`-c:${number}`, from.codec);
+    const target = this.#map(track, `0:${number}`);
+    this.#describe(track, target);
+    return target;
+  }
+
+  #map({ specifier: [letter] }: Track, source: string): string {
+    this.plan.options.push("-map", source);
+    return `${letter}:${this.#counts[letter]++}`;
+  }
+
+  /** For a track that FFmpeg does not take from the input itself. */
+  #describe({ tags, disposition = {} }: Track, target: string): void {
+    const roles = Object.keys(disposition).filter((role) => disposition[role]);
+    this.plan.options.push(...tagArguments(`:s:${target}`, tags));
+    if (roles.length > 0) this.plan.options.push(`-disposition:${target}`, roles.join("+"));
+  }
+
+  #feeder(name: string): Feeder {
+    const { recording, range } = this.#request;
+    return { recording, range, name, context: this.#context };
+  }
+
+  #leaveOut(track: Track): void {
+    this.#context.warn(`${nameOf(track)} is left out: ${whyLeftOut(track)}`);
+  }
+}
+
+export async function planTracks(request: TrackRequest, context: Context): Promise<TrackPlan> {
+  const planner = new Planner(request, context);
+  for (const track of await request.recording.tracks(context)) await planner.add(track);
+  if (request.recording.hasCaptions) planner.addCaptions();
+  planner.finish();
+  return planner.plan;
 }

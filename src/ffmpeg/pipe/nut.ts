@@ -28,12 +28,11 @@ export const FLAG = {
   invalid: 8192,
 } as const;
 
-/** Bytes followed by their own checksum have a checksum of 0. */
-export function checksum(bytes: Iterable<number>): number {
-  let sum = 0;
-  for (const byte of bytes) {
-    sum ^= byte << 24;
-    for (let bit = 0; bit < 8; bit++) sum = sum << 1 ^ (sum < 0 ? 0x04c11db7 : 0);
-  }
-  return sum >>> 0;
-}
+/** NUT has no negative times, so they cross a pipe this many microseconds late. */
+export const HEAD_START = 1e9;
+
+/** Makes FFmpeg write its one track to standard output, as `NutReader` takes it. */
+export const TO_PIPE: readonly string[] = [
+  ...["-map_metadata", "-1", "-map_chapters", "-1", "-write_index", "0"],
+  ...["-output_ts_offset", String(HEAD_START / 1e6), "-f", "nut", "pipe:1"],
+];

@@ -1,15 +1,17 @@
-import { ByteReader, type ByteSource } from "../../common/bytes.ts";
-import { malformed } from "../../common/header.ts";
-import type { PtirError } from "../../session/error.ts";
-import { checksum, FILE_ID, FLAG, PACKET_MARK, START_CODES } from "./nut.ts";
+import type { ByteReader } from "../../common/bytes.ts";
+import { checksum } from "../../common/checksum.ts";
+import { PtirError } from "../../session/error.ts";
+import { FILE_ID, FLAG, PACKET_MARK, START_CODES } from "./nut.ts";
 
 /** Headers are far smaller. The index at the end can be larger, and is skipped. */
 const MAX_PACKET = 65_536;
 /** Packets larger than this have a checksum after their size, and frames have no elided bytes. */
 const SMALL = 4096;
+const MAX_CODED_FRAME = 1 << 26;
 
 function broken(what: string): PtirError {
-  return malformed(`the frames from FFmpeg are unreadable: ${what}`);
+  const message = `the frames from FFmpeg are unreadable: ${what}`;
+  return new PtirError("MFX_ERR_INVALID_VIDEO_PARAM", message, { kind: "internal" });
 }
 
 /** The values in a packet, in order. */
@@ -78,7 +80,13 @@ function readFrameCodes(fields: Fields): FrameCode[] {
   return codes;
 }
 
-/** Reads a NUT stream that holds one track of raw video. */
+export interface Packet {
+  /** In microseconds. */
+  readonly time: number;
+  readonly data: Uint8Array;
+}
+
+/** Reads a NUT stream that holds one track. */
 export class NutReader {
   readonly #bytes: ByteReader;
   /** The header being read, for its checksum. */
@@ -90,12 +98,12 @@ export class NutReader {
   #ptsRange = 0;
   #pts = 0;
 
-  constructor(source: ByteSource) {
-    this.#bytes = new ByteReader(source);
+  constructor(bytes: ByteReader) {
+    this.#bytes = bytes;
   }
 
-  /** Fills `into`, which is one frame long. Gives its time in microseconds, or null at the end. */
-  async read(into: Uint8Array): Promise<number | null> {
+  /** The next frame, or null at the end. With `into`, it must be just that long. */
+  async read(into?: Uint8Array): Promise<Packet | null> {
     if (this.#bytes.position === 0) {
       const id = await this.#bytes.line(FILE_ID.length);
       if (id === "") return null;
@@ -109,7 +117,7 @@ export class NutReader {
     return null;
   }
 
-  async #frame(code: FrameCode | undefined, into: Uint8Array): Promise<number> {
+  async #frame(code: FrameCode | undefined, given?: Uint8Array): Promise<Packet> {
     if (!code || this.#ptsRange === 0) throw broken("a frame comes before the headers");
     const flags = code.flags ^ (code.flags & FLAG.coded ? await this.#unsigned() : 0);
     if (flags & (FLAG.invalid | FLAG.sideData)) throw broken("a frame is of an unknown kind");
@@ -123,6 +131,7 @@ export class NutReader {
     const reserved = await field(FLAG.reserved) ?? code.reserved;
     for (let i = 0; i < reserved; i++) await this.#unsigned();
     if (flags & FLAG.checksum) await this.#checkHeader();
+    const into = given ?? new Uint8Array(Math.min(size, MAX_CODED_FRAME));
     if (size !== into.length) throw broken(`a frame has ${size} bytes, not ${into.length}`);
     if (!elided || elided.length > size) throw broken("a frame starts with unknown bytes");
 
@@ -131,7 +140,7 @@ export class NutReader {
     this.#pts = codedPts === undefined ? this.#pts + code.ptsStep : this.#wholePts(codedPts);
     const time = this.#pts * this.#tickMicroseconds;
     if (!(Math.abs(time) < 2 ** 52)) throw broken("a frame's time is out of range");
-    return time;
+    return { time, data: into };
   }
 
   /** A small value holds only the low bits, and stands for the nearest time that has them. */

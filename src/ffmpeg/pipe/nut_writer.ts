@@ -1,13 +1,14 @@
+import { withChecksum } from "../../common/checksum.ts";
 import type { FrameRate } from "../../session/options.ts";
-import { checksum, FILE_ID, FLAG, PACKET_MARK, START_CODES } from "./nut.ts";
+import { FILE_ID, FLAG, PACKET_MARK, START_CODES } from "./nut.ts";
 
 /** Ticks a second. Every television and film rate has a whole number of them in a frame. */
 export const TIME_SCALE = 120_000;
 
 const PTS_SHIFT = 7;
-const FRAME_FLAGS = FLAG.key | FLAG.codedPts | FLAG.size | FLAG.checksum;
+const FRAME_FLAGS = FLAG.key | FLAG.codedPts | FLAG.streamId | FLAG.size | FLAG.checksum;
 
-export interface NutStream {
+export interface NutVideo {
   readonly width: number;
   readonly height: number;
   readonly fourcc: readonly number[];
@@ -15,6 +16,15 @@ export interface NutStream {
   /** Only a label: each frame has its own time. */
   readonly frameRate: FrameRate;
 }
+
+/** Sound or subtitles. NUT has no code for many codecs, so FFmpeg is told them in its arguments. */
+export interface NutTrack {
+  /** Subtitles have none. */
+  readonly sound?: { readonly rate: number; readonly channels: number };
+  readonly codecData?: readonly number[];
+}
+
+const [VIDEO_CLASS, SOUND_CLASS, SUBTITLE_CLASS] = [0, 1, 2];
 
 function unsigned(value: number): number[] {
   const bytes = [value % 128];
@@ -26,39 +36,60 @@ const numbers = (...values: number[]): number[] => values.flatMap(unsigned);
 const ascii = (text: string): number[] => Array.from(text, (letter) => letter.charCodeAt(0));
 const sized = (bytes: readonly number[]): number[] => [...unsigned(bytes.length), ...bytes];
 
-function checked(bytes: number[]): number[] {
-  const sum = checksum(bytes);
-  return [...bytes, sum >>> 24, sum >>> 16 & 255, sum >>> 8 & 255, sum & 255];
-}
+/** A packet longer than this has a checksum after its size too. */
+const SMALL = 4096;
 
 function packet(kind: keyof typeof START_CODES, body: number[]): number[] {
-  return [...START_CODES[kind], ...sized(checked(body))];
+  const head = [...START_CODES[kind], ...unsigned(body.length + 4)];
+  return [...body.length + 4 > SMALL ? withChecksum(head) : head, ...withChecksum(body)];
 }
 
-/** The start of a stream of raw video. */
-export function nutHeader(stream: NutStream): Uint8Array {
-  const { width, height, fourcc, sampleAspect = [0, 0], frameRate } = stream;
-  const [version, streams, maxDistance, timeBases, noElidedHeaders] = [3, 1, 65_536, 1, 0];
+function streamPacket(
+  id: number,
+  kind: number,
+  fourcc: readonly number[],
+  codecData: readonly number[],
+  details: number[],
+): number[] {
+  const [timeBase, decodeDelay, flags] = [0, 0, 0];
+  return packet("stream", [
+    ...numbers(id, kind),
+    ...sized(fourcc),
+    ...numbers(timeBase, PTS_SHIFT, TIME_SCALE, decodeDelay, flags),
+    ...sized(codecData),
+    ...numbers(...details),
+  ]);
+}
+
+/** The start of a stream of raw video, which is track 0, and of other tracks. */
+export function nutHeader(video: NutVideo, tracks: readonly NutTrack[] = []): Uint8Array {
+  const { width, height, fourcc, sampleAspect = [0, 0], frameRate } = video;
+  const [version, maxDistance, timeBases, noElidedHeaders] = [3, 65_536, 1, 0];
   // A run of frame codes: flags, six fields follow, time step, size factor, stream, size, reserved.
   const codes = (flags: number, count: number): number[] => numbers(flags, 6, 0, 1, 0, 0, 0, count);
   const main = [
-    ...numbers(version, streams, maxDistance, timeBases, 1, TIME_SCALE),
+    ...numbers(version, 1 + tracks.length, maxDistance, timeBases, 1, TIME_SCALE),
     ...codes(FRAME_FLAGS, 1),
     ...codes(FLAG.invalid, 256 - [0, PACKET_MARK].length),
     noElidedHeaders,
   ];
-  const [id, videoClass, timeBase, decodeDelay, flags, noCodecData, noColourSpace] = Array(7).fill(
-    0,
-  );
-  const video = [
-    ...numbers(id, videoClass),
-    ...sized(fourcc),
-    ...numbers(timeBase, PTS_SHIFT, TIME_SCALE, decodeDelay, flags, noCodecData),
-    ...numbers(width, height, ...sampleAspect, noColourSpace),
+  const noColourSpace = 0;
+  const streams = [
+    ...streamPacket(0, VIDEO_CLASS, fourcc, [], [width, height, ...sampleAspect, noColourSpace]),
+    ...tracks.flatMap(({ sound, codecData = [] }, i) => {
+      const details = sound ? [sound.rate, 1, sound.channels] : [];
+      return streamPacket(
+        1 + i,
+        sound ? SOUND_CLASS : SUBTITLE_CLASS,
+        [0, 0, 0, 0],
+        codecData,
+        details,
+      );
+    }),
   ];
-  const [chapter, start, length, entries, textType] = [0, 0, 0, 1, 2];
+  const [firstStream, chapter, start, length, entries, textType] = [1, 0, 0, 0, 1, 2];
   const info = [
-    ...numbers(id + 1, chapter, start, length, entries),
+    ...numbers(firstStream, chapter, start, length, entries),
     ...sized(ascii("r_frame_rate")),
     textType,
     ...sized(ascii(frameRate.join("/"))),
@@ -66,20 +97,16 @@ export function nutHeader(stream: NutStream): Uint8Array {
   return Uint8Array.from([
     ...ascii(FILE_ID),
     ...packet("main", main),
-    ...packet("stream", video),
+    ...streams,
     ...packet("info", info),
   ]);
 }
 
-/** One frame with all that goes before it, in a new buffer. `ticks` is not negative. */
-export function nutFrame(ticks: number, pixels: Uint8Array): Uint8Array {
+/** What goes before a frame of `size` bytes. `ticks` is not negative. */
+export function nutFrameHead(track: number, ticks: number, size: number): Uint8Array {
   const [backPointer, frameCode] = [0, 0];
-  const head = [
+  return Uint8Array.from([
     ...packet("syncPoint", numbers(ticks, backPointer)),
-    ...checked([frameCode, ...numbers(ticks + 2 ** PTS_SHIFT, pixels.length)]),
-  ];
-  const bytes = new Uint8Array(head.length + pixels.length);
-  bytes.set(head);
-  bytes.set(pixels, head.length);
-  return bytes;
+    ...withChecksum([frameCode, ...numbers(track, ticks + 2 ** PTS_SHIFT, size)]),
+  ]);
 }

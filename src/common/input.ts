@@ -1,0 +1,67 @@
+// The bytes of a job's input, before anyone knows what they hold.
+import type { ByteReader } from "./bytes.ts";
+
+/** Bytes that can be read from any place, any number of times: a file or a `Blob`. */
+export interface Stored {
+  /** For messages. */
+  readonly name: string;
+  readonly size: number;
+  /** Where another program can open it. */
+  readonly path?: string;
+  /** The path is that of numbered stills, and of no file. */
+  readonly isSeries?: boolean;
+  /** Resolves to how many bytes came, which is 0 only at the end. */
+  read(into: Uint8Array, at: number): Promise<number>;
+}
+
+/** Bytes that pass once. */
+export interface Live {
+  readonly name: string;
+  readonly bytes: ByteReader;
+}
+
+/** The pieces of one recording, in order, or a stream. */
+export type Input = readonly Stored[] | Live;
+
+export const isLive = (input: Input): input is Live => "bytes" in input;
+
+/** The files end to end. */
+export function joined(pieces: readonly Stored[]): Stored {
+  if (pieces.length === 1) return pieces[0];
+  return {
+    name: pieces[0].name,
+    size: pieces.reduce((sum, { size }) => sum + size, 0),
+    read(into, at): Promise<number> {
+      for (const piece of pieces) {
+        if (at < piece.size) return piece.read(into.subarray(0, piece.size - at), at);
+        at -= piece.size;
+      }
+      return Promise.resolve(0);
+    },
+  };
+}
+
+/** Fills the buffer, and gives the part that holds bytes, which is short only at the end. */
+export async function readAt(stored: Stored, at: number, into: Uint8Array): Promise<Uint8Array> {
+  let filled = 0;
+  for (let count; filled < into.length; filled += count) {
+    if ((count = await stored.read(into.subarray(filled), at + filled)) === 0) break;
+  }
+  return into.subarray(0, filled);
+}
+
+/** Reads on from a place, as a `ByteSource`. */
+export function cursorOf(stored: Stored, at = 0): { read(into: Uint8Array): Promise<number> } {
+  return {
+    async read(into): Promise<number> {
+      const count = await stored.read(into, at);
+      at += count;
+      return count;
+    },
+  };
+}
+
+/** The first bytes, which stay unread. */
+export function headOf(input: Stored | Live, length: number): Promise<Uint8Array> {
+  return "bytes" in input ? input.bytes.peek(length) : readAt(input, 0, new Uint8Array(length));
+}

@@ -1,0 +1,179 @@
+// The pictures of a recording, as a source.
+import type { Context } from "../../common/context.ts";
+import { frameBuffer, type Source, type SourceFrame } from "../../common/frames.ts";
+import { checkSize, perSecond } from "../../common/header.ts";
+import { samplingText } from "../../common/text.ts";
+import { PtirError } from "../../session/error.ts";
+import { packedLayout } from "../../session/format.ts";
+import type { FrameRate } from "../../session/options.ts";
+import { hasOption } from "../abilities.ts";
+import { TO_PIPE } from "../pipe/nut.ts";
+import { isRgb, samplingOf } from "../pixels.ts";
+import { hasOwnProbe } from "../program.ts";
+import { DecoderLog } from "./decoder_log.ts";
+import { BARE } from "./formats.ts";
+import { commonLook, conversionArguments, CROP, headerOf, type Look, sideDataOf } from "./look.ts";
+import { type Recording, type Run, RunReader, warnIfShort } from "./recording.ts";
+import { fitsRate, steadyRateOf, TimeGrid } from "./timing.ts";
+
+/** Frames that must keep to another rate before it is believed. */
+const RATE_EVIDENCE = 7;
+/** A longer step, in microseconds, is a gap or a still. */
+const LONGEST_FRAME = 100_000;
+/** How much earlier a seek is tried again, when it has landed late. Each try goes further back. */
+const FIRST_RETREAT = 1e6;
+
+export class Decoder implements Source {
+  readonly header: Source["header"];
+  readonly highestRate: FrameRate;
+  readonly firstTime: number;
+  readonly duration: number | undefined;
+  readonly recording: Recording;
+  /** The one that all pictures are given. */
+  readonly look: Look;
+  readonly #context: Context;
+  readonly #log: DecoderLog;
+  readonly #frameSize: number;
+  #runs: AsyncIterator<Run> | undefined;
+  #reader: RunReader | undefined;
+  #run: Run | undefined;
+  /** Frames that were read to check a seek or a rate. */
+  readonly #ahead: SourceFrame[] = [];
+  #rate: FrameRate;
+  #grid: TimeGrid;
+  #lastGiven = NaN;
+  #lastRead: number | undefined;
+  #hasEnded = false;
+  #failure: PtirError | undefined;
+
+  constructor(recording: Recording, context: Context) {
+    [this.recording, this.#context] = [recording, context];
+    this.look = commonLook(recording.looks);
+    checkSize(this.header = headerOf(this.look));
+    const { pix_fmt } = this.look.video;
+    if (isRgb(pix_fmt) || /^(yuva|ya|ayuv|vuya|yuv410|yuvj?440)/.test(pix_fmt)) {
+      context.warn(
+        `the video is converted from ${pix_fmt} to ${samplingText(samplingOf(pix_fmt))}`,
+      );
+    }
+    this.#rate = this.header.frameRate;
+    this.highestRate = recording.looks.filter(({ weight }) => weight > 0)
+      .map(({ frameRate = this.#rate }) => frameRate)
+      .reduce((a, b) => perSecond(b) > perSecond(a) ? b : a, this.#rate);
+    [this.firstTime, this.duration] = [recording.firstTime, recording.duration];
+    this.#grid = new TimeGrid(this.#rate, this.firstTime);
+    this.#log = new DecoderLog(recording, this.look, context);
+    this.#frameSize = packedLayout(this.header).size;
+  }
+
+  /** No seek is exact, and pictures may need others before them, so the landing is checked. */
+  async seek(time: number): Promise<void> {
+    this.#log.quietUntil = time;
+    if (this.recording.isLive || BARE.test(this.recording.format)) return;
+    for (let retreat = 0; time - retreat > this.firstTime; retreat = 4 * retreat || FIRST_RETREAT) {
+      this.#start(time - retreat);
+      const frame = await this.#readPicture();
+      if (frame && frame.timestamp <= time) return void this.#ahead.push(frame);
+      await this.close();
+      this.#runs = this.#lastRead = this.#failure = undefined;
+    }
+  }
+
+  async read(into?: Uint8Array): Promise<SourceFrame | null> {
+    const data = frameBuffer(this.#frameSize, into);
+    const frame = this.#ahead.shift() ?? await this.#readPicture(data);
+    if (!frame) return this.#end();
+    if (frame.data !== data) data.set(frame.data);
+    const frameRate = await this.#changeOfRate(frame);
+    if (frameRate) this.#grid = new TimeGrid(this.#rate = frameRate);
+    const timestamp = Math.round(this.#grid.snap(this.#lastGiven = frame.timestamp));
+    return { ...frame, data, timestamp, ...frameRate && { frameRate } };
+  }
+
+  async close(): Promise<void> {
+    await this.#reader?.[Symbol.asyncDispose]();
+    this.#reader = undefined;
+    // Not awaited: it would wait its turn behind a read of a stream that has stalled.
+    this.#runs?.return?.().catch(() => {});
+  }
+
+  #start(start: number): AsyncIterator<Run> {
+    const runs = this.recording.runs("pictures", { start, end: Infinity }, this.#context);
+    return this.#runs = runs[Symbol.asyncIterator]();
+  }
+
+  async #open(run: Run): Promise<RunReader> {
+    const { recording, look } = this;
+    // From 7.1 FFmpeg applies a container's crop, which can swap the fields.
+    const mayCrop = (!hasOwnProbe() || recording.looks.some((look) => sideDataOf(look, CROP))) &&
+      await hasOption("-apply_cropping", this.#context);
+    const isMixed = new Set(recording.looks.map(({ video }) => video.color_space)).size > 1;
+    const before = ["-noautorotate", ...mayCrop ? ["-apply_cropping", "codec"] : []];
+    const output = [
+      ...conversionArguments(run.look ?? recording.looks[0], look, isMixed),
+      ...["-fps_mode", "passthrough", "-enc_time_base", "1/360000", "-c:v", "rawvideo", ...TO_PIPE],
+    ];
+    this.#run = run;
+    return new RunReader(
+      recording,
+      run,
+      { before, output },
+      this.#log.listener(run),
+      this.#context,
+    );
+  }
+
+  async #readPicture(
+    data: Uint8Array = new Uint8Array(this.#frameSize),
+  ): Promise<SourceFrame | null> {
+    for (;;) {
+      this.#context.signal.throwIfAborted();
+      if (!this.#reader) {
+        const next = await (this.#runs ?? this.#start(0)).next();
+        if (next.done) return null;
+        this.#reader = await this.#open(next.value);
+      }
+      const reader = this.#reader;
+      const packet = await reader.read(data);
+      if (packet) return { data, ...await this.#factsOf(packet.time) };
+      this.#reader = undefined;
+      this.#failure ??= reader.damage;
+      if (reader.damage && this.#lastRead !== undefined) this.#log.damage(reader.damage.message);
+    }
+  }
+
+  async #factsOf(piped: number): Promise<Pick<SourceFrame, "timestamp" | "fieldOrder">> {
+    const { time = piped, flag } = await this.#log.next();
+    const { fields, repeatsFields } = this.#run!.look ?? this.recording.looks[0];
+    // FFmpeg 5.1 invents uneven times where field and frame pictures are mixed, like soft telecine.
+    const isCounted = BARE.test(this.recording.format) && !repeatsFields;
+    const counted = this.#lastRead === undefined ? 0 : this.#lastRead + 1e6 / perSecond(this.#rate);
+    return { timestamp: this.#lastRead = isCounted ? counted : time, fieldOrder: fields ?? flag };
+  }
+
+  async #changeOfRate({ timestamp }: SourceFrame): Promise<FrameRate | undefined> {
+    const step = timestamp - this.#lastGiven;
+    if (step > LONGEST_FRAME || fitsRate(step, this.#rate)) return undefined;
+    // The first frame after a seek may be of any rate, but that of the opening has been measured.
+    if (Number.isNaN(step) && timestamp <= this.firstTime + LONGEST_FRAME) return undefined;
+    for (let next; this.#ahead.length < RATE_EVIDENCE; this.#ahead.push(next)) {
+      if (!(next = await this.#readPicture())) return undefined;
+    }
+    const times = [timestamp, ...this.#ahead.map((frame) => frame.timestamp)];
+    const holds = times.slice(1).every((time, i) => fitsRate(time - times[i], this.#rate));
+    const rate = holds ? undefined : steadyRateOf(times);
+    return rate && Math.abs(perSecond(rate) / perSecond(this.#rate) - 1) > 0.01 ? rate : undefined;
+  }
+
+  #end(): null {
+    const { name, videoEnd = 0 } = this.recording;
+    if (this.#lastRead === undefined) {
+      const message = `FFmpeg decodes no frame from ${name}`;
+      throw this.#failure ?? new PtirError("MFX_ERR_UNSUPPORTED", message, { kind: "input" });
+    }
+    const end = this.#lastRead + 1e6 / perSecond(this.#rate);
+    if (!this.#hasEnded) warnIfShort("the picture", end, videoEnd, this.#context);
+    this.#hasEnded = true;
+    return null;
+  }
+}

@@ -1,0 +1,171 @@
+// Finds out what an input is, and so how FFmpeg is to be shown it.
+import { ByteReader } from "../../common/bytes.ts";
+import type { Context } from "../../common/context.ts";
+import type { Range } from "../../common/frames.ts";
+import {
+  headOf,
+  type Input,
+  isLive,
+  joined,
+  type Live,
+  readAt,
+  type Stored,
+} from "../../common/input.ts";
+import { Tee } from "../../common/tee.ts";
+import { spool } from "../../files/spool.ts";
+import { DvDemuxer, LARGEST_FRAME } from "../../packets/dv.ts";
+import { recognise, Walk, walkAs } from "../../packets/walk.ts";
+import { openFiles, probeFile } from "./file_recording.ts";
+import { pipeArguments } from "./formats.ts";
+import { CAPTIONS, lookOf, sideDataOf } from "./look.ts";
+import { isPlainTape, openSurveyed, surveyLive, surveyStored } from "./packet_recording.ts";
+import {
+  ffprobe,
+  microsecondsOf,
+  PICTURES,
+  type Probe,
+  STREAMS,
+  tracksOf,
+  unlessInput,
+} from "./probe.ts";
+import type { Recording, Run } from "./recording.ts";
+
+export interface OpenOptions {
+  /** What will be read, so that no more than that is surveyed. */
+  readonly range: Range;
+  /** The most bytes of a temporary copy. */
+  readonly spoolLimit: number;
+}
+
+/** Formats that FFmpeg reads as well from a pipe as from a file. */
+const STREAMING = /^(matroska|nut|flv|h264|hevc|mpegvideo|ivf|dv)\b/;
+const MOST_PROBED_BYTES = 16e6;
+const TAPE_SAMPLES = 32;
+
+/**
+ * An AVI states one rate for its sound, but the frames of DV in it hold the sound too, each with
+ * its own. Where those differ, the frames are the better source.
+ */
+async function tapeChangesSound(stored: Stored, { format, streams = [] }: Probe): Promise<boolean> {
+  if (format?.format_name !== "avi" || streams[0]?.codec_name !== "dvvideo") return false;
+  const [keys, buffer] = [new Set<string>(), new Uint8Array(3 * LARGEST_FRAME)];
+  const step = Math.max(buffer.length, Math.ceil(stored.size / TAPE_SAMPLES));
+  for (let at = 0; at < stored.size; at += step) {
+    const { pieces } = new DvDemuxer().split(await readAt(stored, at, buffer), true);
+    for (const { track } of pieces) if (track.kind === "audio") keys.add(track.key);
+  }
+  return keys.size > 1;
+}
+
+async function openStored(
+  pieces: readonly Stored[],
+  options: OpenOptions,
+  context: Context,
+): Promise<Recording> {
+  const { range, spoolLimit } = options;
+  const paths = pieces.flatMap(({ path }) => path ?? []);
+  const asPackets = (walk: Walk): ReturnType<typeof surveyStored> =>
+    surveyStored(walk, joined(pieces), paths, range, context);
+  const walks = await Promise.all(pieces.map(recognise));
+  // A title's later VOBs, and the pieces of a split capture, may start anywhere in a packet.
+  const [walk] = walks;
+  if (walk && walks.every((other) => !other || other.demuxer.format === walk.demuxer.format)) {
+    const supply = await asPackets(walk);
+    const isPlain = pieces.length === 1 && paths.length === 1 && isPlainTape(supply);
+    if (!isPlain) return await openSurveyed(supply, context);
+  }
+  const files = [];
+  for (const piece of pieces) {
+    const { path, name } = piece.path ? piece : await spool(piece, spoolLimit, context);
+    files.push({ path: path!, name, probe: await probeFile(path!, name, context) });
+  }
+  const [{ probe }] = files;
+  const isAlike = files.every((file) =>
+    file.probe.format?.format_name === probe.format?.format_name
+  );
+  const late = await tapeChangesSound(pieces[0], probe)
+    ? new Walk(new DvDemuxer())
+    : await walkAs(probe.format?.format_name ?? "", pieces[0]);
+  if (late && isAlike) return await openSurveyed(await asPackets(late), context);
+  return await openFiles(files, range, context);
+}
+
+async function* copiesOf(bytes: ByteReader): AsyncGenerator<Uint8Array> {
+  for (let chunk; (chunk = await bytes.some());) yield new Uint8Array(chunk);
+}
+
+async function* firstBytes(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  let count = 0;
+  for await (const chunk of chunks) {
+    yield chunk;
+    if ((count += chunk.length) > MOST_PROBED_BYTES) return;
+  }
+}
+
+/** A stream with one clock, which each process is given whole. */
+function streamRecording(name: string, probe: Probe, tee: Tee<Uint8Array>): Recording {
+  const { video, others } = tracksOf(name, probe);
+  const pictures = probe.frames?.filter(({ stream_index }) => stream_index === video.index) ?? [];
+  const look = lookOf(name, video, pictures);
+  const format = probe.format!.format_name!;
+  const start = microsecondsOf(probe.format?.start_time) ?? 0;
+  async function* only(run: Run): AsyncGenerator<Run> {
+    yield run;
+  }
+  return {
+    name,
+    paths: [],
+    format,
+    isLive: true,
+    looks: [look],
+    firstTime: (look.firstTime ?? start) - start,
+    hasCaptions: sideDataOf(look, CAPTIONS) !== undefined,
+    hasChapters: false,
+    tags: probe.format?.tags ?? {},
+    tracks: () => Promise.resolve(others),
+    runs(track): AsyncIterable<Run> {
+      if (track === "pictures") tee.seal();
+      const { specifier } = typeof track === "string" ? video : track;
+      const input = [...pipeArguments(format.split(",")[0]), "-map", `0:${specifier}`];
+      const feed = tee.branch(track === "pictures" ? "leader" : "follower");
+      return only({ input, feed, shift: 0, setup: "" });
+    },
+  };
+}
+
+/** Only the encoding process can keep subtitles, chapters and fonts, and it needs a file for that. */
+function canStream({ format, streams = [], chapters = [] }: Probe): boolean {
+  return STREAMING.test(format?.format_name ?? "") && chapters.length === 0 &&
+    streams.every(({ codec_type }) => codec_type !== "subtitle" && codec_type !== "attachment");
+}
+
+async function openLive(input: Live, options: OpenOptions, context: Context): Promise<Recording> {
+  const { name } = input;
+  const asPackets = async (walk: Walk, { bytes }: Live): Promise<Recording> =>
+    await openSurveyed(await surveyLive(walk, name, bytes, context), context);
+  const asFile = async (live: Live): Promise<Recording> =>
+    await openStored([await spool(live, options.spoolLimit, context)], options, context);
+  const walk = await recognise(input);
+  if (walk) return await asPackets(walk, input);
+  const box = String.fromCharCode(...(await headOf(input, 8)).subarray(4));
+  if (/^(ftyp|moov|mdat|free|wide)$/.test(box)) return await asFile(input);
+
+  const tee = new Tee(copiesOf(input.bytes), ({ length }) => length);
+  const scout = tee.branch("leader");
+  const words = [...STREAMS, "-read_intervals", "%+#100", ...PICTURES, ...pipeArguments()];
+  const probe = await ffprobe(name, { words, feed: firstBytes(scout) }, context).catch(unlessInput);
+  await scout.return!();
+  if (probe && canStream(probe)) return streamRecording(name, probe, tee);
+  const again = { name, bytes: new ByteReader(tee.branch("leader")) };
+  tee.seal();
+  const late = await walkAs(probe?.format?.format_name ?? "", again);
+  return late ? await asPackets(late, again) : await asFile(again);
+}
+
+export function openRecording(
+  input: Input,
+  options: OpenOptions,
+  context: Context,
+): Promise<Recording> {
+  return isLive(input) ? openLive(input, options, context) : openStored(input, options, context);
+}

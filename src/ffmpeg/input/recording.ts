@@ -1,0 +1,144 @@
+// One input as FFmpeg is shown it. Its tracks are read one to a process, all on one clock, which is
+// in microseconds from the start of the earliest.
+import type { Context } from "../../common/context.ts";
+import type { Range } from "../../common/frames.ts";
+import { clockTime } from "../../common/text.ts";
+import { PtirError } from "../../session/error.ts";
+import { HEAD_START } from "../pipe/nut.ts";
+import { NutReader, type Packet } from "../pipe/nut_reader.ts";
+import { type LogLine, Program } from "../program.ts";
+import type { Look } from "./look.ts";
+import type { Track } from "./probe.ts";
+
+/** A track that ends earlier than its input's by more than this has lost something. */
+const SHORTFALL = 500_000;
+
+export function warnIfShort(name: string, got: number, wanted: number, context: Context): void {
+  if (!(got < wanted - SHORTFALL)) return;
+  const [is, was] = [got, wanted].map((time) => clockTime(Math.max(0, time) / 1e6, 1));
+  context.warn(`${name} comes out short: it ends at ${is}, and the input's at ${was}`);
+}
+
+/** A stretch of one track that one FFmpeg can read. */
+export interface Run {
+  /** Opens the input, and maps the track. */
+  readonly input: readonly string[];
+  readonly feed?: AsyncIterable<Uint8Array>;
+  /** Goes after the name of the output. */
+  readonly after?: readonly string[];
+  /** Added to FFmpeg's times. */
+  readonly shift: number;
+  /** Packets of runs that differ in this cannot share a track. */
+  readonly setup: string;
+  /** It is one of any number, so the job goes on if FFmpeg can make nothing of it. */
+  readonly isStretch?: boolean;
+  /** Of a run of video, where it is not that of the opening. */
+  readonly look?: Look;
+}
+
+/** Arguments that let the encoding process read the input too. */
+export interface Reopening {
+  /** Opens it at `start`, which FFmpeg then takes for time 0. */
+  at(start: number): string[];
+  /** Goes after the name of the output, when tracks are taken from these inputs. */
+  after(inputs: readonly number[]): string[];
+}
+
+export interface Recording {
+  readonly name: string;
+  /** The files that it is read from. */
+  readonly paths: readonly string[];
+  /** FFmpeg's name for its format. */
+  readonly format: string;
+  /** It passes once, so nothing is known past its opening. */
+  readonly isLive: boolean;
+  /** The ways in which its picture looks. The first is that of the opening. */
+  readonly looks: readonly Look[];
+  readonly firstTime: number;
+  /** Of the picture, and of the longest track. */
+  readonly duration?: number;
+  readonly length?: number;
+  /** Where the input can be trusted to say when its picture ends. */
+  readonly videoEnd?: number;
+  readonly hasCaptions: boolean;
+  readonly hasChapters: boolean;
+  readonly tags: Readonly<Record<string, string | undefined>>;
+  /** For one file with an index, whose tracks FFmpeg can take straight from it. */
+  readonly reopening?: Reopening;
+  /** Every track but the video. */
+  tracks(context: Context): Promise<readonly Track[]>;
+  /**
+   * The runs that cover a range, and perhaps more. Of a live recording only the `pictures` draw on
+   * the stream, and all other runs have to be asked for before them.
+   */
+  runs(track: Track | "pictures" | "captions", range: Range, context: Context): AsyncIterable<Run>;
+}
+
+/** An FFmpeg that reads a run, and does with it what `output` says. */
+export class RunReader implements AsyncDisposable {
+  /** After the end: why FFmpeg gave up on a run that is only a stretch of the input. */
+  damage: PtirError | undefined;
+  readonly #run: Run;
+  readonly #program: Program;
+  readonly #nut: NutReader;
+  #feedFailure: unknown;
+
+  constructor(
+    { name }: Recording,
+    run: Run,
+    { before = [], output }: { before?: readonly string[]; output: readonly string[] },
+    onLog: (line: LogLine) => void,
+    context: Context,
+  ) {
+    const general = ["-nostdin", "-nostats", "-max_error_rate", "1", ...before];
+    const words = [...general, ...run.input, ...output, ...run.after ?? []];
+    const feed = run.feed && this.#watched(run.feed);
+    const task = {
+      what: `read ${name}`,
+      kind: "input",
+      words,
+      feed,
+      level: "info",
+      onLog,
+    } as const;
+    this.#run = run;
+    this.#program = new Program("ffmpeg", task, context);
+    this.#nut = new NutReader(this.#program.stdout);
+  }
+
+  /** The next packet, on the recording's clock. At the end it gives null, and disposes of itself. */
+  async read(into?: Uint8Array): Promise<Packet | null> {
+    const packet = await this.#nut.read(into).catch(async (error) => {
+      // A pipe that ends early is only the symptom of what stopped FFmpeg.
+      if (await this.#program.stdout.byte() !== null) throw error;
+      await this.#finish();
+      if (!this.damage) throw error;
+      return null;
+    });
+    if (packet) return { ...packet, time: packet.time - HEAD_START + this.#run.shift };
+    if (!this.damage) await this.#finish();
+    return null;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#program[Symbol.asyncDispose]();
+  }
+
+  async *#watched(feed: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+    try {
+      yield* feed;
+    } catch (error) {
+      throw this.#feedFailure = error;
+    }
+  }
+
+  async #finish(): Promise<void> {
+    await using program = this.#program;
+    await program.succeeded().catch((error) => {
+      const isDamage = error instanceof PtirError && error.kind === "input" &&
+        error !== this.#feedFailure;
+      if (!isDamage || !this.#run.isStretch) throw error;
+      this.damage = error;
+    });
+  }
+}

@@ -1,0 +1,177 @@
+// Tracks that reach the encoding process through us, beside the pictures, and not from a file.
+import type { Context } from "../../common/context.ts";
+import type { Range } from "../../common/frames.ts";
+import { clockTime } from "../../common/text.ts";
+import type { Track } from "../input/probe.ts";
+import { type Recording, type Run, RunReader } from "../input/recording.ts";
+import {
+  blockOf,
+  formatText,
+  isSameFormat,
+  LOG_BLOCKS,
+  SOUND_SLACK,
+  type SoundFormat,
+  statedFormat,
+} from "../input/sound.ts";
+import { TO_PIPE } from "../pipe/nut.ts";
+import type { Packet } from "../pipe/nut_reader.ts";
+import type { NutTrack } from "../pipe/nut_writer.ts";
+import type { LogLine } from "../program.ts";
+import { captionsOf } from "./captions.ts";
+
+export interface Lane extends NutTrack {
+  /** FFmpeg's name for what the packets hold. */
+  readonly codec: string;
+  /** In order, with times from the start of the range. */
+  readonly packets: AsyncIterator<Packet>;
+}
+
+/** Where a lane's packets come from. */
+export interface Feeder {
+  readonly recording: Recording;
+  readonly range: Range;
+  /** The track as messages call it. */
+  readonly name: string;
+  readonly context: Context;
+}
+
+/** NUT refuses a codec for which it has no code, unless it is given one. */
+const COPY = ["-c", "copy", "-tag:0", "ptir", "-strict", "experimental"];
+/** A shorter gap is filled without a word. */
+const NOTABLE_GAP = 100_000;
+/** How long before a range a caption may have begun to be written. */
+const CAPTION_LEAD = 10e6;
+
+async function* packetsOf(
+  { recording, name, context }: Feeder,
+  runs: AsyncIterable<Run>,
+  outputOf: (run: Run) => readonly string[],
+  onLog: (line: LogLine, run: Run) => void = () => {},
+): AsyncGenerator<Packet> {
+  for await (const run of runs) {
+    const words = { output: [...outputOf(run), ...TO_PIPE] };
+    const listener = (line: LogLine): void => onLog(line, run);
+    await using reader = new RunReader(
+      recording,
+      { ...run, isStretch: true },
+      words,
+      listener,
+      context,
+    );
+    for (let packet; (packet = await reader.read());) yield packet;
+    if (reader.damage) context.warn(`some of ${name} is lost: ${reader.damage.message}`, "losses");
+  }
+}
+
+async function* within(
+  { start, end }: Range,
+  packets: AsyncIterable<Packet>,
+): AsyncGenerator<Packet> {
+  // An encoder's priming comes just before the start of a file, and a decoder needs it.
+  let last = start > 0 ? start - 1 : -NOTABLE_GAP;
+  for await (const { time, data } of packets) {
+    if (time >= end) return;
+    if (time > last) yield { time: (last = time) - start, data };
+  }
+}
+
+/** The bytes of ffprobe's hex dump. */
+function bytesOfDump(dump = ""): number[] {
+  const digits = dump.split("\n").map((line) => line.slice(10, 50).replaceAll(" ", "")).join("");
+  return (digits.match(/../g) ?? []).map((pair) => parseInt(pair, 16));
+}
+
+/** The packets as they are. */
+export function copyLane(feeder: Feeder, track: Track): Lane {
+  const { recording, range, context } = feeder;
+  const codec = track.codec_name!;
+  const sound = track.codec_type === "audio" ? statedFormat(track) : undefined;
+  let first: string | undefined;
+  // Only a live stream can change its codec here, since a file's sound has been surveyed.
+  const outputOf = ({ setup }: Run): string[] =>
+    !sound || setup === (first ??= setup) ? COPY : [...COPY, "-c:a", codec, ...resampling(sound)];
+  const packets = packetsOf(feeder, recording.runs(track, range, context), outputOf);
+  return { codec, sound, codecData: bytesOfDump(track.extradata), packets: within(range, packets) };
+}
+
+function resampling({ rate, channels, layout }: SoundFormat): string[] {
+  return ["-ar", String(rate), ...layout ? ["-ch_layout", layout] : ["-ac", String(channels)]];
+}
+
+/** The raw format that holds all of a track's depth, and the bytes of a sample. */
+function rawFormatOf({ sample_fmt = "", bits_per_raw_sample }: Track): [string, number] {
+  if (/^(u8|s16)/.test(sample_fmt)) return ["pcm_s16le", 2];
+  if (!sample_fmt.startsWith("s32")) return ["pcm_f32le", 4];
+  return Number(bits_per_raw_sample) <= 24 ? ["pcm_s24le", 3] : ["pcm_s32le", 4];
+}
+
+/** Samples end to end from the start of the range: gaps are filled, and overlaps dropped. */
+async function* seamless(
+  { range, name, context }: Feeder,
+  packets: AsyncIterable<Packet>,
+  rate: number,
+  sampleBytes: number,
+  statedEnd = Infinity,
+): AsyncGenerator<Packet> {
+  const samplesIn = (time: number): number => Math.round(time * rate / 1e6);
+  const most = samplesIn(range.end - range.start);
+  let count = 0;
+  const next = (data: Uint8Array): Packet => {
+    const packet = {
+      time: 1e6 * count / rate,
+      data: data.subarray(0, (most - count) * sampleBytes),
+    };
+    count += packet.data.length / sampleBytes;
+    return packet;
+  };
+  for await (const { time, data } of packets) {
+    const gap = samplesIn(time - range.start) - count;
+    // A time past the end of the track is a damaged one.
+    const isOff = (count === 0 || Math.abs(gap) > samplesIn(SOUND_SLACK)) && time < statedEnd + 1e6;
+    if (isOff && count > 0 && gap > samplesIn(NOTABLE_GAP)) {
+      const near = clockTime(range.start / 1e6 + count / rate);
+      const length = (gap / rate).toFixed(1);
+      context.warn(`a gap of ${length} s in ${name} near ${near} is filled with silence`, "gaps");
+    }
+    for (let left = isOff ? gap : 0; left > 0 && count < most; left -= rate >> 2) {
+      yield next(new Uint8Array(Math.min(left, rate >> 2) * sampleBytes));
+    }
+    if (count >= most) return;
+    const rest = data.subarray(isOff ? Math.max(0, -gap) * sampleBytes : 0);
+    if (rest.length > 0) yield next(rest);
+  }
+}
+
+/** The sound decoded, in one format throughout. */
+export function decodedLane(feeder: Feeder, track: Track, format: SoundFormat): Lane {
+  const { recording, range, name, context } = feeder;
+  const [codec, bytes] = rawFormatOf(track);
+  let previous: SoundFormat | undefined;
+  const onLog = (line: LogLine, run: Run): void => {
+    const block = blockOf(line, run);
+    if (!block || block.end <= range.start || block.start >= range.end) return;
+    if (previous && !isSameFormat(previous, block)) {
+      context.warn(
+        `${name} changes from ${formatText(previous)} to ${formatText(block)} near ` +
+          `${clockTime(block.start / 1e6)}; all of it is written as ${formatText(format)}`,
+        "changes of sound",
+      );
+    }
+    previous = block;
+  };
+  const output = [...LOG_BLOCKS, ...resampling(format), "-c:a", codec];
+  const packets = packetsOf(feeder, recording.runs(track, range, context), () => output, onLog);
+  return {
+    codec,
+    sound: format,
+    packets: seamless(feeder, packets, format.rate, bytes * format.channels, track.end),
+  };
+}
+
+/** The closed captions inside the coded pictures, for FFmpeg to turn into subtitles. */
+export function captionLane(feeder: Feeder): Lane {
+  const { recording, range, context } = feeder;
+  const runs = recording.runs("captions", { ...range, start: range.start - CAPTION_LEAD }, context);
+  const pictures = packetsOf(feeder, runs, () => [...COPY, "-copyinkf"]);
+  return { codec: "eia_608", packets: captionsOf(pictures, range) };
+}

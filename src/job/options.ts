@@ -1,0 +1,115 @@
+// What callers ask of a job, and get from it.
+import type { FfmpegOptions } from "../ffmpeg/reader.ts";
+import type { FfmpegWriteOptions } from "../ffmpeg/writer.ts";
+import type { Report } from "../report/report.ts";
+import type { SessionInit } from "../session/spelling.ts";
+
+/**
+ * A path, a file URL, a `Blob` or a stream. An array holds the pieces of one recording, in order.
+ *
+ * ```ts ignore
+ * import { analyseFile, type JobInput } from "@ptir/ptir/ffmpeg";
+ *
+ * const title: JobInput = ["VTS_01_1.VOB", "VTS_01_2.VOB"];
+ * console.log((await analyseFile(title)).summary.duration);
+ * ```
+ */
+export type JobInput =
+  | string
+  | URL
+  | Blob
+  | ReadableStream<Uint8Array>
+  | readonly (string | URL | Blob)[];
+
+/**
+ * How far a job has come. Times are in microseconds.
+ *
+ * ```ts ignore
+ * import { analyseFile, type Progress } from "@ptir/ptir/ffmpeg";
+ *
+ * const onProgress = ({ fraction, speed }: Progress) => console.log(fraction, speed);
+ * await analyseFile("tape.dv", { onProgress });
+ * ```
+ */
+export interface Progress {
+  /** From 0 to 1, which it is only when the job is done. Null while the length is unknown. */
+  readonly fraction: number | null;
+  /** Input frames read. */
+  readonly frames: number;
+  /** How much of the video is done. */
+  readonly time: number;
+  /** How long the job has run. */
+  readonly elapsed: number;
+  /** How many times as fast as the video plays. */
+  readonly speed: number;
+  /** An estimate, or null where there is no `fraction`. */
+  readonly timeLeft: number | null;
+}
+
+/**
+ * How a video is read and restored. Times are in microseconds.
+ *
+ * ```ts ignore
+ * import { analyseFile, type AnalyseOptions } from "@ptir/ptir/ffmpeg";
+ *
+ * const opening: AnalyseOptions = { duration: 60e6, report: "opening.html" };
+ * await analyseFile("tape.dv", opening);
+ * ```
+ */
+export interface AnalyseOptions
+  extends
+    FfmpegOptions,
+    Omit<SessionInit, "width" | "height" | "format" | "bitDepth" | "frameRate"> {
+  /** Called about ten times a second, and once more when the job is done. */
+  readonly onProgress?: (progress: Progress) => void;
+  /** Only the part from this time on. */
+  readonly start?: number;
+  /** Only a part of this length. */
+  readonly duration?: number;
+  /** Says that the inputs are pieces of one recording, as an array does by itself. */
+  readonly join?: boolean;
+  /** Files for the report, which end in `.json` or `.html`. */
+  readonly report?: string | URL | readonly (string | URL)[];
+  /** Replaces a file that exists, unless it is the input. */
+  readonly force?: boolean;
+  /** The most bytes of an input that are copied to a temporary file. The default is 8 GB. */
+  readonly spoolLimit?: number;
+  /** Refuses a picture with more pixels than this, before memory is taken for it. */
+  readonly maxPixels?: number;
+}
+
+/**
+ * The same, and how the result is written.
+ *
+ * ```ts ignore
+ * import { restoreFile, type RestoreOptions } from "@ptir/ptir/ffmpeg";
+ *
+ * const preview: RestoreOptions = { start: 100_000, duration: 5e6, compare: true };
+ * await restoreFile("tape.dv", "preview.mkv", preview);
+ * ```
+ */
+export interface RestoreOptions extends AnalyseOptions, FfmpegWriteOptions {
+  /** Such as `ts`, for an output whose name does not say. Without it a stream gets Y4M. */
+  readonly container?: string;
+  /** Puts the source on the left and the result on the right, in a frame twice as wide. */
+  readonly compare?: boolean;
+  /** A file for the time of each picture, in mkvmerge's format. Y4M then has each picture once. */
+  readonly timestamps?: string | URL;
+}
+
+/**
+ * What a job found, and what it had to change or leave out.
+ *
+ * ```ts ignore
+ * import { type JobResult, restoreFile } from "@ptir/ptir/ffmpeg";
+ *
+ * const { report, warnings }: JobResult = await restoreFile("tape.dv", "result.mkv");
+ * console.log(report.summary.film, warnings);
+ * ```
+ */
+export interface JobResult {
+  /** Of the part that was restored. */
+  readonly report: Report;
+  /** All that `onWarning` was told. */
+  readonly warnings: readonly string[];
+}

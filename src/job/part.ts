@@ -1,0 +1,66 @@
+// Restoring only a range of the input, to the pictures that a whole run gives there.
+import type { Range, SinkFrame, Source, SourceFrame } from "../common/frames.ts";
+import { perSecond } from "../common/header.ts";
+import type { Read } from "./restoring.ts";
+
+/** Frames read before a range, by which every decision has forgotten where the run began. */
+const LEAD_FRAMES = 50;
+/** A constant output rate is in step with the input again after this many frames, in any mode. */
+const CYCLE_FRAMES = 20;
+/** The most that a range's lead can last, at the slowest usual rate, for a look at it beforehand. */
+const LONGEST_LEAD = 3e6;
+/** Containers round their times by up to this many microseconds. */
+export const ROUNDING = 1000;
+/** A picture that stays for longer than this is a still, which may have begun before a range. */
+const LONGEST_PICTURE = 100_000;
+
+/** What a source may be asked for, to restore this range. */
+export function withLead({ start, end }: Range): Range {
+  return { start: Math.max(0, start - LONGEST_LEAD), end };
+}
+
+/** Seeks, and reads from shortly before the range. The job stops reading once it has the range. */
+export async function readerFrom(source: Source, start: number): Promise<Read> {
+  const period = 1e6 / perSecond(source.header.frameRate);
+  const cycles = Math.floor(((start - source.firstTime) / period - LEAD_FRAMES) / CYCLE_FRAMES);
+  if (cycles <= 0) return (into) => source.read(into);
+  const from = source.firstTime + cycles * CYCLE_FRAMES * period;
+  await source.seek(from + ROUNDING);
+  /** The frames that the search for the first one has read, in order. */
+  let found: (SourceFrame | null)[] | undefined;
+  return async (into) => {
+    if (!found) {
+      let [before, frame] = [null as SourceFrame | null, await source.read()];
+      let frameRate = frame?.frameRate;
+      while (frame && frame.timestamp < from - ROUNDING) {
+        [before, frame] = [frame, await source.read(before?.data)];
+        frameRate = frame?.frameRate ?? frameRate;
+      }
+      const isStill = before && (!frame || frame.timestamp > from + LONGEST_PICTURE);
+      const [first, ...rest] = isStill ? [before, frame] : [frame];
+      found = [first && { ...first, frameRate }, ...rest];
+    }
+    return found.length > 0 ? found.shift()! : await source.read(into);
+  };
+}
+
+/** The frames that show in the range. The last picture of all stays until `length`, with the sound. */
+export async function* within(
+  frames: AsyncIterable<SinkFrame>,
+  { start, end }: Range,
+  length: number,
+): AsyncGenerator<SinkFrame> {
+  let before: SinkFrame | undefined;
+  for await (const frame of frames) {
+    // A whole input keeps even a frame that comes before its own zero.
+    if (start > 0 && frame.timestamp < start - ROUNDING) {
+      before = frame;
+      continue;
+    }
+    if (before && frame.timestamp > start + LONGEST_PICTURE) yield { ...before, timestamp: start };
+    before = undefined;
+    if (frame.timestamp >= end - ROUNDING) return;
+    yield frame;
+  }
+  if (before && start < length) yield { ...before, timestamp: start };
+}

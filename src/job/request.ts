@@ -1,0 +1,188 @@
+// From what a caller passed to a job that makes sense. Nothing is opened here.
+import { extname, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { Listeners } from "../common/context.ts";
+import type { Range, Source } from "../common/frames.ts";
+import type { Origin } from "../files/open.ts";
+import { DEFAULT_SPOOL_LIMIT } from "../files/spool.ts";
+import { type Destination, filePathOf } from "../files/target.ts";
+import { PtirError } from "../session/error.ts";
+import type { SessionOptions } from "../session/options.ts";
+import { checkOptions, checkSpelling, integer, invalid } from "../session/validate.ts";
+import type { Progress, RestoreOptions } from "./options.ts";
+
+export interface Job extends Listeners {
+  /** Several are the pieces of one recording. */
+  readonly input: readonly Origin[] | Source;
+  /** Without it, the input is only analysed. */
+  readonly output?: Destination;
+  /** The output's kind, where its name does not say or it has none. */
+  readonly container?: string;
+  /** Every option that a session knows passes through here. The source gives the frames' shape. */
+  readonly choices: SessionOptions;
+  readonly range: Range;
+  readonly compare: boolean;
+  readonly reports: readonly string[];
+  readonly timestamps?: Destination;
+  readonly force: boolean;
+  readonly encoderArguments: readonly string[];
+  readonly spoolLimit: number;
+  readonly maxPixels: number;
+  readonly onProgress?: (progress: Progress) => void;
+  /**
+   * Told of Y4M that goes wrong part-way, once all its whole frames are written and before they are
+   * kept. Without this, it fails the job.
+   */
+  readonly onCutShort?: (error: PtirError, warn: (message: string) => void) => void;
+}
+
+const OWN_OPTIONS: readonly (keyof RestoreOptions)[] = [
+  ...["signal", "onWarning", "onProgress", "start", "duration", "report", "force"] as const,
+  ...["spoolLimit", "maxPixels", "container", "compare", "timestamps", "encoderArguments"] as const,
+];
+/** What people call a container, where that is not its extension. */
+const EXTENSIONS: ReadonlyMap<string, string> = new Map([
+  ["matroska", "mkv"],
+  ["mpegts", "ts"],
+  ["hls", "m3u8"],
+  ["yuv4mpegpipe", "y4m"],
+]);
+/** Lets the choices be checked before there is a source. */
+export const ANY_SHAPE = {
+  width: 16,
+  height: 16,
+  format: "gray",
+  bitDepth: 8,
+  frameRate: 30,
+} as const;
+
+export const usage = (message: string): PtirError =>
+  new PtirError("MFX_ERR_INVALID_VIDEO_PARAM", message);
+
+export const isPage = (name: string): boolean => /\.html?$/i.test(name);
+
+export function pathOf(name: string, value: unknown, expected = "a path or a file URL"): string {
+  const isUrl = value instanceof URL || typeof value === "string" && /^[a-z]{2,}:\/\//i.test(value);
+  if (isUrl && !/^file:/i.test(String(value))) {
+    throw usage(`${name} is a URL, and ptir opens no connection; pass a path or a stream`);
+  }
+  try {
+    if (isUrl) return fileURLToPath(String(value));
+  } catch {
+    // It names another host.
+  }
+  if (isUrl || typeof value !== "string" || !/^[^\0]+$/.test(value)) {
+    throw invalid(name, expected, value);
+  }
+  return value;
+}
+
+export function originsOf(input: unknown): Origin[] {
+  if (input instanceof ReadableStream) {
+    if (input.locked) throw usage("the input stream is locked: something else is reading it");
+    return [input];
+  }
+  if (Array.isArray(input) && input.length > 0) {
+    const expected = "a path, a file URL or a Blob";
+    return input.map((piece) =>
+      piece instanceof Blob ? piece : pathOf("each piece of the input", piece, expected)
+    );
+  }
+  const expected = "a path, a file URL, a Blob or a ReadableStream";
+  return [input instanceof Blob ? input : pathOf("the input", input, expected)];
+}
+
+export function checkContainer(value: unknown): string | undefined {
+  if (value === undefined) return undefined;
+  const name = typeof value === "string" && /^\.?(\w+)$/.exec(value.toLowerCase())?.[1];
+  if (!name) throw invalid("container", "an extension, such as mkv or ts", value);
+  return EXTENSIONS.get(name) ?? name;
+}
+
+function containerFor(output: Destination | undefined, given: unknown): string | undefined {
+  const container = checkContainer(given);
+  const path = output === undefined ? undefined : filePathOf(output);
+  if (path === undefined) return container ?? "y4m";
+  const own = extname(path).slice(1).toLowerCase();
+  return own === "y4m" ? container ?? own : container;
+}
+
+function time(name: string, value: unknown, least: number): number | undefined {
+  if (value === undefined) return undefined;
+  if (typeof value === "number" && value >= least && value < 2 ** 50) return Math.round(value);
+  throw invalid(name, `a number of microseconds, from ${least}`, value);
+}
+
+function checkTypes(options: RestoreOptions): void {
+  if (typeof options !== "object" || options === null) {
+    throw invalid("the options", "an object", options);
+  }
+  checkSpelling(options, OWN_OPTIONS);
+  const { signal, encoderArguments = [] } = options;
+  if (signal && !(signal instanceof AbortSignal)) throw invalid("signal", "an AbortSignal", signal);
+  for (const name of ["onWarning", "onProgress"] as const) {
+    if (options[name] && typeof options[name] !== "function") {
+      throw invalid(name, "a function", options[name]);
+    }
+  }
+  const isWord = (word: unknown): boolean =>
+    typeof word === "number" || typeof word === "string" && !word.includes("\0");
+  if (!Array.isArray(encoderArguments) || !encoderArguments.every(isWord)) {
+    throw invalid(
+      "encoderArguments",
+      'an array of words, such as ["-crf", "20"]',
+      encoderArguments,
+    );
+  }
+}
+
+/** The paths that a job writes to. */
+export function writtenPaths(
+  { output, timestamps, reports }: Pick<Job, "output" | "timestamps" | "reports">,
+): string[] {
+  return [output, timestamps, ...reports].filter((name) => typeof name === "string");
+}
+
+export function jobOf(
+  input: Job["input"],
+  output: Destination | undefined,
+  options: RestoreOptions,
+): Job {
+  checkTypes(options);
+  const {
+    signal,
+    onWarning,
+    onProgress,
+    spoolLimit = DEFAULT_SPOOL_LIMIT,
+    maxPixels = Number.MAX_SAFE_INTEGER,
+  } = options;
+  const start = time("start", options.start, 0) ?? 0;
+  const reports = [options.report ?? []].flat().map((report) => pathOf("report", report));
+  const unfit = reports.find((name) => !isPage(name) && !/\.json$/i.test(name));
+  if (unfit) throw usage(`a report is written as .json or .html, not as "${unfit}"`);
+  const timestamps = options.timestamps === undefined
+    ? undefined
+    : pathOf("timestamps", options.timestamps);
+  const written = writtenPaths({ output, timestamps, reports });
+  const twice = written.find((name, i) =>
+    written.findIndex((other) => resolve(other) === resolve(name)) < i
+  );
+  if (twice) throw usage(`two outputs are both named ${twice}`);
+  return {
+    input,
+    output,
+    container: containerFor(output, options.container),
+    choices: checkOptions({ ...options, ...ANY_SHAPE }),
+    range: { start, end: start + (time("duration", options.duration, 1000) ?? Infinity) },
+    compare: !!options.compare,
+    reports,
+    timestamps,
+    force: !!options.force,
+    encoderArguments: options.encoderArguments?.map(String) ?? [],
+    spoolLimit: integer("spoolLimit", spoolLimit, 0, Number.MAX_SAFE_INTEGER),
+    maxPixels: integer("maxPixels", maxPixels, 0, Number.MAX_SAFE_INTEGER),
+    signal,
+    onWarning,
+    onProgress,
+  };
+}

@@ -1,0 +1,68 @@
+// Broadcasts, DVDs and DV tapes are runs of packets with no index, and anything in them may change
+// part-way. This folder sorts their packets by track and mends their clock. It decodes nothing.
+
+/** Of the MPEG clock, in which all times here are counted. */
+export const SECOND = 90_000;
+
+export const toMicroseconds = (ticks: number): number => ticks * 1e6 / SECOND;
+export const toTicks = (microseconds: number): number => microseconds * SECOND / 1e6;
+
+export interface PacketTrack {
+  readonly kind: "video" | "audio" | "subtitle";
+  /** What a viewer takes for one track, such as `audio 0`. It outlasts a change of PID or codec. */
+  readonly slot: string;
+  /** Packets with another key need another decoder. */
+  readonly key: string;
+  /** Differs where the codec does. */
+  readonly codec: string;
+  /** What FFmpeg must read before the packets, if anything. */
+  readonly preamble?: Uint8Array;
+  /** Which track of its kind it is, where its packets hold several. */
+  readonly ordinal?: number;
+}
+
+/** Where the times of a PES packet lie in a piece. */
+export interface Stamp {
+  readonly ptsAt: number;
+  /** The same as `ptsAt` where the packet states only one time. */
+  readonly dtsAt: number;
+  /** The packet's length in bytes, or 0 where it states none. */
+  readonly length: number;
+}
+
+/** Packets of one track that lie together. */
+export interface Piece {
+  readonly track: PacketTrack;
+  bytes: Uint8Array;
+  readonly stamp?: Stamp;
+  /** Where the coded data starts, in a piece that begins a PES packet. */
+  readonly payloadAt?: number;
+  /** When it is shown, and when it ends, on the mended clock. */
+  time?: number;
+  end?: number;
+  /** The bytes that state the picture's size, aspect and rate, as text, where it has them. */
+  look?: string;
+  /** FFmpeg would go wrong here, so it has to be started again. */
+  restarts?: boolean;
+}
+
+export interface Demuxer {
+  /** FFmpeg's name for it. */
+  readonly format: "mpegts" | "mpeg" | "dv";
+  /** Those that the stream announces, whether or not they have had a packet. */
+  readonly announced: readonly PacketTrack[];
+  /** What it has passed over that a viewer might miss. */
+  readonly leftOut: ReadonlySet<string>;
+  /** The pieces are views of `bytes`. What is not `used` has to be given again, with more. */
+  split(bytes: Uint8Array, isLast: boolean): { pieces: Piece[]; used: number };
+  /** One that goes on from the same place, or `skipped` bytes after it. */
+  copy(skipped: number): Demuxer;
+}
+
+export function hasStartCode(bytes: Uint8Array, at: number): boolean {
+  return bytes[at + 2] === 1 && bytes[at + 1] === 0 && bytes[at] === 0;
+}
+
+export function hexOf(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+}

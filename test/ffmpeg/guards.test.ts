@@ -1,0 +1,73 @@
+// An input reads only itself, opens no connection, and cannot make a job hang.
+import { assertEquals, assertRejects } from "@std/assert";
+import { once } from "node:events";
+import { readFileSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { PtirError } from "@ptir/ptir";
+import { analyseFile } from "@ptir/ptir/ffmpeg";
+import { Context } from "../../src/common/context.ts";
+import { fileArguments } from "../../src/ffmpeg/input/formats.ts";
+import { ffprobe } from "../../src/ffmpeg/input/probe.ts";
+import { run, succeeding } from "../cli/support.ts";
+import { record } from "./recordings.ts";
+import { ffmpegTest } from "./support.ts";
+
+const hls = (url: string) =>
+  `#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n${url}\n#EXT-X-ENDLIST\n`;
+const concat = (name: string) => `ffconcat version 1.0\nfile ${name}\n`;
+const dash = (name: string) =>
+  `<?xml version="1.0"?><MPD xmlns="urn:mpeg:dash:schema:mpd:2011" type="static" mediaPresentationDuration="PT1S"
+   profiles="urn:mpeg:dash:profile:isoff-on-demand:2011"><Period><AdaptationSet mimeType="video/mp2t">
+   <Representation id="0" bandwidth="1"><BaseURL>${name}</BaseURL></Representation></AdaptationSet></Period></MPD>`;
+
+async function assertRefused(input, cause = ""): Promise<void> {
+  assertEquals((await assertRejects(() => analyseFile(input), PtirError, cause)).kind, "input");
+}
+
+ffmpegTest("a playlist is followed only from a path that is named as one", async (workshop) => {
+  await record(workshop, "other.ts", [{}]);
+  const written = (name, text) => (writeFileSync(workshop.path(name), text), workshop.path(name));
+  const other = workshop.path("other.ts");
+  await Promise.all([
+    assertRefused(written("1.avi", concat("other.ts")), "it is a playlist"),
+    assertRefused(written("2.avi", hls("other.ts"))),
+    assertRefused(written("3.avi", dash(other))),
+    assertRefused(written("4.m3u8", concat("other.ts"))),
+    assertRefused(new File([hls(other)], "list.m3u8")),
+    assertRefused(new Blob([hls(other)]).stream()),
+    ...[written("list.m3u8", hls("other.ts")), written("list.ffconcat", concat("other.ts"))].map(
+      async (path) => {
+        assertEquals((await analyseFile(path)).summary.inputFrames, 25);
+      },
+    ),
+  ]);
+});
+
+ffmpegTest("a playlist opens no connection", async (workshop) => {
+  await record(workshop, "other.ts", [{}]);
+  let calls = 0;
+  await using server = createServer((_, response) =>
+    response.end(readFileSync(workshop.path("other.ts")))
+  )
+    .on("connection", () => calls++).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  writeFileSync(
+    workshop.path("list.m3u8"),
+    hls(`http://127.0.0.1:${server.address().port}/other.ts`),
+  );
+  await assertRefused(workshop.path("list.m3u8"));
+  assertEquals(calls, 0);
+});
+
+ffmpegTest("probing has a time limit", async (workshop) => {
+  await succeeding(run(["mkfifo", "stalls.ts"], workshop));
+  writeFileSync(workshop.path("list.ffconcat"), concat("stalls.ts"));
+  await using context = new Context({});
+  const task = { words: fileArguments(workshop.path("list.ffconcat")), seconds: 0.3 };
+  const error = await assertRejects(
+    () => ffprobe("the list", task, context),
+    PtirError,
+    "more than 0.3 s",
+  );
+  assertEquals(error.kind, "input");
+});

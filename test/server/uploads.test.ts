@@ -1,0 +1,119 @@
+// The example server with containers, and its page in a browser.
+import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import { Buffer } from "node:buffer";
+import { globSync, mkdirSync, writeFileSync } from "node:fs";
+import { until } from "../cli/support.ts";
+import { assertInStep, record } from "../ffmpeg/recordings.ts";
+import { ffmpegTest, testIf, Workshop } from "../ffmpeg/support.ts";
+import { RUNTIME } from "../support/process.ts";
+import { chromium, openPage } from "./browser.ts";
+import { begin, call, startServer, untilJobs } from "./client.ts";
+
+async function serverIn(workshop: Workshop, settings = {}) {
+  const TMPDIR = workshop.path("tmp");
+  mkdirSync(TMPDIR, { recursive: true });
+  const server = await startServer({ ...workshop.env, TMPDIR, ...settings });
+  return Object.assign(server, { files: () => globSync("ptir-server-*/**/*", { cwd: TMPDIR }) });
+}
+
+ffmpegTest(
+  "the server answers a container with a playable MP4, or says whose fault it is",
+  async (workshop) => {
+    const [dvd] = await record(workshop, "in.vob", [{ seconds: 2, sound: "ac3" }], "dvd");
+    await using server = await serverIn(workshop, {
+      MAX_UPLOAD_BYTES: "20000000",
+      MAX_PIXELS: "6144",
+    });
+    // Far more than the sockets hold, and nothing is read until all of it is sent.
+    const { body, response } = begin(`${server.url}restore?quality=fast`);
+    await new Promise((resolve) => body.end(Buffer.concat([dvd, Buffer.alloc(16e6)]), resolve));
+    assertEquals((await response).headers["content-type"], "video/mp4");
+    writeFileSync(workshop.path("out.mp4"), Buffer.concat(await Array.fromAsync(await response)));
+    await assertInStep(workshop, "out.mp4", 2);
+    assertEquals((await workshop.probe("out.mp4")).sound[0].codec_name, "aac");
+
+    const [large] = await record(workshop, "large.ts", [{ size: "128x96", seconds: 0.2 }]);
+    const playlist = `#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n${
+      workshop.path("large.ts")
+    }\n#EXT-X-ENDLIST\n`;
+    for (
+      const [path, data, status, cause] of [["restore", large, 413, "128x96"], [
+        "jobs",
+        playlist,
+        400,
+        "cannot read upload",
+      ]]
+    ) {
+      const answer = await call(server.url + path, "POST", data);
+      assertEquals(answer.status, status);
+      assertStringIncludes(String(answer.body), cause);
+    }
+    const tooLong = begin(`${server.url}jobs`);
+    tooLong.body.setHeader("Content-Length", 20e6 + 1).write(dvd);
+    assertEquals((await tooLong.response).statusCode, 413);
+    const leaving = begin(`${server.url}restore`);
+    leaving.body.write(dvd);
+    await until(() => server.files().length === 2);
+    for (const { body } of [tooLong, leaving]) body.destroy();
+    await untilJobs(server.url, 0);
+    assertEquals([server.files(), server.errors()], [[], ""]);
+
+    await using lacking = await serverIn(workshop, {
+      PTIR_FFMPEG: workshop.path("none"),
+      PATH: "",
+    });
+    assertEquals((await call(`${lacking.url}restore`, "POST", dvd)).status, 500);
+    await until(() => lacking.errors().includes("install"));
+  },
+);
+
+/** Runs in the page. */
+function outcome() {
+  const [video, message] = ["video", "#message"].map((selector) =>
+    document.querySelector(selector)
+  );
+  const seen = [];
+  return new Promise((resolve) => {
+    new MutationObserver(() => {
+      seen.push(message.textContent);
+      if (message.textContent.startsWith("Failed")) resolve({ seen });
+    }).observe(message, { childList: true });
+    video.oncanplay = async () =>
+      resolve({
+        seen,
+        seconds: Math.round(video.duration),
+        warnings: document.querySelector("ul").textContent,
+        name: document.querySelector("#download").download,
+        report: await (await fetch(document.querySelector("#report").href)).text(),
+      });
+  });
+}
+
+if (RUNTIME === "bun") {
+  testIf(
+    chromium,
+    "Chromium",
+    "the page takes a file, shows progress, and gives the result",
+    async () => {
+      using workshop = new Workshop("");
+      await record(workshop, "<b>.vob", [{ sound: "ac3" }, {
+        sound: "ac3",
+        aspect: "16:9",
+        seconds: 2,
+      }], "dvd");
+      writeFileSync(workshop.path("notes.txt"), "<script>");
+      await using server = await serverIn(workshop, { KEEP_SECONDS: "3" });
+      await using page = await openPage(server.url);
+      const tried = async (name) =>
+        (await Promise.all([page.run(outcome), page.choose(workshop.path(name))]))[0];
+      assertMatch((await tried("notes.txt")).seen.at(-1), /^Failed: .*upload/);
+      const { seen, seconds, warnings, name, report } = await tried("<b>.vob");
+      assertMatch(seen.join(), /^Uploading.*,Done/);
+      assert(seen.some((text) => text.startsWith("Restoring")), seen.join());
+      assertEquals([seconds, name], [3, "<b>-restored.mp4"]);
+      assertStringIncludes(warnings, "the aspect changes");
+      assertStringIncludes(report, "Sections");
+      await until(() => server.files().length === 0);
+    },
+  );
+}
