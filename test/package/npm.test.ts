@@ -56,7 +56,12 @@ test("the npm package works from node_modules, as a command, and compiled", once
   await must(run([DENO, "check", "script.ts", "types.ts"]));
 
   // The command must not take orders from the folder that it runs in.
-  writeFileSync(at("bunfig.toml"), 'preload = ["./missing.js"]');
+  writeFileSync(at("bunfig.toml"), 'preload = ["./planted.js"]');
+  writeFileSync(
+    at("tsconfig.json"),
+    '{ "compilerOptions": { "paths": { "*": ["./planted.js"] } } }',
+  );
+  writeFileSync(at("planted.js"), "process.exit(9)");
   writeFileSync(at(".env"), "PTIR_LIBRARY=missing");
   const node = await must(execute(["node", "--print", "process.execPath"]));
   const bin = at("node_modules", ".bin", "ptir");
@@ -70,11 +75,15 @@ test("the npm package works from node_modules, as a command, and compiled", once
     assert(last.equals(Buffer.from(PICTURES[15])), name);
     assertEquals((await run([bin, "--wrong"], env)).status, 2);
   }
+  rmSync(at("only-bun", "node"));
+  symlinkSync(BUN, at("only-bun", "bunx"));
+  const withoutNode = { PATH: at("only-bun"), PTIR_LIBRARY: undefined };
+  await must(run([at("only-bun", "bunx"), "--no-install", "ptir", "in.y4m"], withoutNode));
   assertStringIncludes(
     (await run([node, bin], { PATH: at("none") })).stderr,
     "neither bun nor deno",
   );
-  for (const name of ["bunfig.toml", ".env"]) rmSync(at(name));
+  for (const name of ["bunfig.toml", "tsconfig.json", ".env"]) rmSync(at(name));
   for (const runtime of ["deno", "bun"]) {
     assertEquals(
       await run([...commandOf(runtime), bin, "--version"]),
