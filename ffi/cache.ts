@@ -13,7 +13,7 @@ export function unpack(library: EmbeddedLibrary, runtime: Runtime): string {
   const path = join(folder, library.name);
   const contents = brotliDecompressSync(Buffer.from(library.data, "base64"));
   try {
-    makePrivateFolder(folder, runtime);
+    makeOwnFolder(folder, runtime);
     if (!holds(path, contents)) writeAtomically(path, contents);
     return path;
   } catch (cause) {
@@ -45,14 +45,33 @@ function cacheFolder(runtime: Runtime): string {
 }
 
 /** Whoever can write to the folder could swap the file between its check and its loading. */
-function makePrivateFolder(folder: string, runtime: Runtime): void {
+function makeOwnFolder(folder: string, runtime: Runtime): void {
   const fs = process.getBuiltinModule("node:fs");
-  fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+  // A folder that is named may be filled by root, as an image is built, for other users to read.
+  fs.mkdirSync(folder, { recursive: true, mode: runtime.env("PTIR_CACHE") ? 0o755 : 0o700 });
   if (runtime.target().endsWith("windows")) return;
   const { mode, uid } = fs.statSync(folder);
   if (mode & 0o022) throw new Error("other users can write to it");
-  const user = runtime.userId();
-  if (user !== undefined && uid !== user && uid !== 0) throw new Error("another user owns it");
+  if (uid !== 0 && uid !== (runtime.userId() ?? makerIn(folder, uid))) {
+    throw new Error("another user owns it");
+  }
+}
+
+/** Who owns a file that this process makes: Deno tells its user only with one more permission. */
+function makerIn(folder: string, owner: number): number | undefined {
+  const fs = process.getBuiltinModule("node:fs");
+  const path = `${folder}/${crypto.randomUUID()}.part`;
+  try {
+    fs.writeFileSync(path, "", { flag: "wx" });
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === "EROFS") return owner; // Nobody can swap a file there.
+    if (code === "EACCES") return undefined;
+    throw error;
+  }
+  const { uid } = fs.statSync(path);
+  fs.unlinkSync(path);
+  return uid;
 }
 
 function holds(path: string, contents: Uint8Array): boolean {
@@ -66,7 +85,7 @@ function writeAtomically(path: string, contents: Uint8Array): void {
   const fs = process.getBuiltinModule("node:fs");
   const temporary = `${path}.${crypto.randomUUID()}.part`;
   try {
-    fs.writeFileSync(temporary, contents, { flag: "wx", mode: 0o700 });
+    fs.writeFileSync(temporary, contents, { flag: "wx", mode: 0o755 });
     fs.renameSync(temporary, path);
   } catch (error) {
     if (fs.existsSync(temporary)) fs.unlinkSync(temporary);

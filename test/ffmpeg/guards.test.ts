@@ -1,5 +1,5 @@
 // An input reads only itself, opens no connection, and cannot make a job hang.
-import { assertEquals, assertRejects } from "@std/assert";
+import { assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
@@ -9,6 +9,7 @@ import { Context } from "../../src/common/context.ts";
 import { fileArguments } from "../../src/ffmpeg/input/formats.ts";
 import { ffprobe } from "../../src/ffmpeg/input/probe.ts";
 import { run, succeeding } from "../cli/support.ts";
+import { commandOf } from "../support/process.ts";
 import { record } from "./recordings.ts";
 import { ffmpegTest } from "./support.ts";
 
@@ -71,3 +72,30 @@ ffmpegTest("probing has a time limit", async (workshop) => {
   );
   assertEquals(error.kind, "input");
 });
+
+ffmpegTest(
+  "Deno needs no environment to run FFmpeg, and is told what else it lacks",
+  async (workshop) => {
+    await record(workshop, "in.mp4", [{ seconds: 0.2, sound: "aac" }], "mp4");
+    const script = `
+    import { restoreFile } from "${new URL("../../src/ffmpeg/mod.ts", import.meta.url)}";
+    const input = (await Deno.open("in.mp4")).readable;
+    await restoreFile(input, "out.mkv").then(() => console.log("done"), (e) => console.log(e.kind, e.message));`;
+    writeFileSync(workshop.path("script.ts"), script);
+    const flags = [
+      "--allow-ffi",
+      "--allow-env=PTIR_CACHE,PTIR_FFMPEG",
+      "--allow-read",
+      "--allow-write",
+    ];
+    const [lacking, enough] = await Promise.all(
+      [flags, [...flags, "--allow-run"]].map(async (flags) => {
+        return String(
+          (await succeeding(run([...commandOf("deno", flags), "script.ts"], workshop))).stdout,
+        );
+      }),
+    );
+    assertMatch(lacking, /^setup cannot run .*: run Deno with --allow-run\n$/);
+    assertEquals(enough, "done\n");
+  },
+);

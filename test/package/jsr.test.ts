@@ -3,6 +3,7 @@ import { once as event } from "node:events";
 import * as fs from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
+import process from "node:process";
 import { test } from "node:test";
 import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { builtLibraryPath, currentRuntime } from "../../ffi/library.ts";
@@ -51,7 +52,7 @@ test("Deno runs the package from a server, as it does from JSR", once, async () 
   assertEquals(await project.restore("deno", {}, [...flags, "--cached-only"]), RESTORED);
 });
 
-test("processes that race leave one private file, which is reused or repaired", once, async () => {
+test("processes that race leave one file, which is reused or repaired", once, async () => {
   using project = projectWithPackage();
   const env = { PTIR_CACHE: project.cache };
   const racers = [...RUNTIMES, ...RUNTIMES, "bun", "bun"].map((name) => project.restore(name, env));
@@ -59,7 +60,7 @@ test("processes that race leave one private file, which is reused or repaired", 
   const names = fs.readdirSync(project.cache);
   assertMatch(names.join(), /^ptir-[0-9a-f]{32}\.\w+$/);
   const file = join(project.cache, names[0]);
-  assertEquals([file, project.cache].map((path) => fs.statSync(path).mode & 0o077), [0, 0]);
+  assertEquals([file, project.cache].map((path) => fs.statSync(path).mode & 0o022), [0, 0]);
 
   const { ino, size } = fs.statSync(file);
   assertEquals(await project.restore("bun", env), RESTORED);
@@ -84,6 +85,58 @@ test("a cache that cannot be written, or that others can, is refused", once, asy
   }
   assertEquals(fs.readdirSync(project.cache), []);
 });
+
+/** Only root can give a file away, or become another user. */
+const asRoot = { skip: once.skip || process.getuid?.() !== 0 };
+const NOBODY = 65_534;
+
+test(
+  "a cache that another user owns is refused, under the flags that the docs give",
+  asRoot,
+  async () => {
+    using project = projectWithPackage();
+    fs.mkdirSync(project.cache, 0o755);
+    fs.chownSync(project.cache, NOBODY, NOBODY);
+    for (const runtime of RUNTIMES) {
+      await assertAdvises(project.restore(runtime, { PTIR_CACHE: project.cache }), "another user");
+    }
+    assertEquals(fs.readdirSync(project.cache), []);
+  },
+);
+
+test(
+  "any user can load from a cache that root has filled, and from one of their own",
+  asRoot,
+  async () => {
+    using project = projectWithPackage();
+    assertEquals(await project.restore("bun", { PTIR_CACHE: project.cache }), RESTORED);
+    fs.chmodSync(project.at(), 0o755);
+    const home = project.at("theirs");
+    fs.mkdirSync(home);
+    fs.chownSync(home, NOBODY, NOBODY);
+    for (const runtime of RUNTIMES) {
+      // The clone may lie where no other user can reach.
+      const [program, ...flags] = commandOf(runtime, PERMISSIONS);
+      fs.copyFileSync(program, project.at(runtime + "-copy"));
+      const command = [
+        "setpriv",
+        `--reuid=${NOBODY}`,
+        `--regid=${NOBODY}`,
+        "--clear-groups",
+        project.at(runtime + "-copy"),
+        ...flags,
+        "script.ts",
+        "in.y4m",
+      ];
+      for (const PTIR_CACHE of [project.cache, ""]) {
+        assertEquals(
+          await project.run(command, { PTIR_CACHE, HOME: home, DENO_DIR: join(home, "deno") }),
+          RESTORED,
+        );
+      }
+    }
+  },
+);
 
 test("Deno is told which permissions it lacks", once, async () => {
   using project = projectWithPackage();
