@@ -21,6 +21,7 @@ export async function startServer(settings: Record<string, string> = {}) {
   const [line] = await Promise.race([once(child.stdout, "data"), failed]);
   return {
     url: /http:\S+/.exec(String(line))![0],
+    pid: child.pid!,
     errors: () => errors,
     async [Symbol.asyncDispose]() {
       child.kill();
