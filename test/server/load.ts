@@ -3,7 +3,7 @@
 //   bun test/server/load.ts [ts] [QUALITY]
 //
 // With `ts` they are uploads of a broadcast, with sound, and are answered with MP4.
-import { Buffer } from "node:buffer";
+import type { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";
 import { globSync, readFileSync } from "node:fs";
 import process from "node:process";
