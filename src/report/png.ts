@@ -1,5 +1,8 @@
 import { Buffer } from "node:buffer";
-import { crc32, deflateSync } from "node:zlib";
+import process from "node:process";
+
+/** Taken when it is needed: importing it would slow the start of every job. */
+const zlib = (): typeof import("node:zlib") => process.getBuiltinModule("node:zlib");
 
 /** Rows of red, green and blue bytes. */
 export interface RgbImage {
@@ -19,7 +22,7 @@ function words(...values: number[]): Buffer {
 
 function chunk(type: string, data: Uint8Array): Buffer {
   const body = Buffer.concat([Buffer.from(type), data]);
-  return Buffer.concat([words(data.length), body, words(crc32(body))]);
+  return Buffer.concat([words(data.length), body, words(zlib().crc32(body))]);
 }
 
 export function pngDataUrl({ width, height, rgb }: RgbImage): string {
@@ -30,6 +33,10 @@ export function pngDataUrl({ width, height, rgb }: RgbImage): string {
     for (let x = 0; x < stride; x++, from++) rows[to++] = rgb[from] - (x < 3 ? 0 : rgb[from - 3]);
   }
   const header = Buffer.concat([words(width, height), Buffer.of(BIT_DEPTH, TRUE_COLOUR, 0, 0, 0)]);
-  const chunks = [chunk("IHDR", header), chunk("IDAT", deflateSync(rows)), chunk("IEND", words())];
+  const chunks = [
+    chunk("IHDR", header),
+    chunk("IDAT", zlib().deflateSync(rows)),
+    chunk("IEND", words()),
+  ];
   return `data:image/png;base64,${Buffer.concat([SIGNATURE, ...chunks]).toString("base64")}`;
 }

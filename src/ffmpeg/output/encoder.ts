@@ -206,8 +206,8 @@ export class Encoder implements Sink {
     context: Context,
   ): Promise<Encoder> {
     const encoder = new Encoder(await planOf(destination, header, options, context), context);
-    // The sound of a live stream has to be taken as it comes, even before the first picture.
-    if (encoder.#plan.isLive) encoder.#start(0);
+    // On a source's clock it need not wait for the first picture, and a live stream's sound cannot.
+    if (options.source) encoder.#start(0);
     return encoder;
   }
 

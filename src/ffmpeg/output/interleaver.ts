@@ -15,8 +15,9 @@ export class Interleaver {
   /** By track: the ticks of the last packet sent, and a lane's packet that is not due yet. */
   readonly #ticks: number[];
   readonly #held: (Packet | undefined)[] = [];
-  /** The lanes of a live stream, which cannot be waited for and so run on their own. */
-  readonly #flowing: Promise<unknown> | undefined;
+  readonly #isLive: boolean;
+  /** A live stream's lanes cannot be waited for, and run on their own. Others only get ready. */
+  readonly #background: Promise<unknown>;
 
   /** `origin` is the time that the pipe calls 0. */
   constructor(
@@ -28,20 +29,25 @@ export class Interleaver {
   ) {
     [this.#program, this.#lanes, this.#origin] = [program, lanes, origin];
     this.#ticks = Array(1 + lanes.length).fill(-1);
-    if (!isLive) return;
-    this.#flowing = Promise.all(lanes.map((_, i) => this.#sendLanes([1 + i], Infinity)))
+    this.#isLive = isLive;
+    const until = isLive ? Infinity : -Infinity;
+    this.#background = Promise.all(this.#allLanes.map((track) => this.#sendLanes([track], until)))
       .catch((error) => context.fail(error));
   }
 
   /** Resolves to false if the program has stopped reading. */
   async sendPicture(picture: Packet): Promise<boolean> {
-    if (!this.#flowing) await this.#sendLanes(this.#allLanes, picture.time + LEAD);
+    if (!this.#isLive) {
+      await this.#background;
+      await this.#sendLanes(this.#allLanes, picture.time + LEAD);
+    }
     return await this.#send(0, picture);
   }
 
   /** Sends what is left of the lanes, and ends the pipe. */
   async finish(): Promise<void> {
-    await (this.#flowing ?? this.#sendLanes(this.#allLanes, Infinity));
+    await this.#background;
+    await this.#sendLanes(this.#allLanes, Infinity);
     this.#program.endInput();
   }
 
