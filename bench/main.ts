@@ -10,6 +10,7 @@ import { type Bench, Clips } from "./clips.ts";
 import { command, footprint } from "./command.ts";
 import { core, formats, threads } from "./core.ts";
 import { flicker } from "./flicker.ts";
+import { previews, streams } from "./jobs.ts";
 import { kernels } from "./kernels.ts";
 import { FFMPEGS, vapoursynthPeers } from "./peers.ts";
 import { scaling } from "./scaling.ts";
@@ -24,6 +25,8 @@ const SECTIONS: Readonly<Record<string, (bench: Bench) => void>> = {
   api,
   command,
   footprint,
+  previews,
+  streams,
   vulkan,
   flicker,
 };
@@ -39,6 +42,8 @@ usage: npm run bench -- [--rounds N] [--footage FILE] [SECTION]...
   api        the TypeScript API against the core
   command    the whole command against FFmpeg's
   footprint  the command's start, memory and refusals
+  previews   five seconds from the end of a one-hour file, against its start
+  streams    the memory of ten minutes of TS through a pipe, against one
   vulkan     whole modes on a Vulkan device
   flicker    the error of the change between frames, against bwdif's
 

@@ -15,7 +15,7 @@ export function asUsage<T>(check: () => T): T {
 }
 
 export function jobFor({ inputs, output, options }: Command): Job {
-  const origins = inputs.map((name) => name === "-" ? STDIN : name);
+  const origins = inputs.map((name) => name === "-" || name === "/dev/stdin" ? STDIN : name);
   const job = asUsage(() => jobOf(origins, output === "-" ? STDOUT : output, options));
   if (origins.includes(STDIN) && isatty(STDIN)) {
     throw new UsageError("- reads video from standard input, which is a terminal");

@@ -82,21 +82,27 @@ export class ByteReader {
     this.#supply = supplyOf(source, guard);
   }
 
-  /** The next bytes, which stay unread. There are fewer only at the end. */
+  /** The bytes that have come and are still unread: at least `length`, except at the end. */
   async peek(length: number): Promise<Uint8Array> {
+    if (this.#chunk.length - this.#at >= length) return this.#chunk.subarray(this.#at);
     const parts = [];
     for (let count = 0, part; count < length && (part = await this.some()); count += part.length) {
-      parts.push(new Uint8Array(part));
+      // A chunk that is enough by itself is not followed by another, and so stays valid.
+      parts.push(part.length >= length ? part : new Uint8Array(part));
     }
-    this.unread(concat(parts));
-    return this.#chunk.subarray(0, length);
+    const taken = parts.reduce((sum, { length }) => sum + length, 0);
+    if (parts.length > 1 || taken < length) {
+      this.#chunk = concat([...parts, this.#chunk.subarray(this.#at)]);
+      this.#at = taken;
+    }
+    this.skip(-taken);
+    return this.#chunk.subarray(this.#at);
   }
 
-  /** Puts back bytes that were taken. */
-  unread(bytes: Uint8Array): void {
-    this.#chunk = concat([bytes, this.#chunk.subarray(this.#at)]);
-    this.#at = 0;
-    this.position -= bytes.length;
+  /** Passes over bytes that `peek` has given. */
+  skip(count: number): void {
+    this.#at += count;
+    this.position += count;
   }
 
   /** As many bytes as have come, valid until the next call, or null at the end. */
@@ -117,11 +123,6 @@ export class ByteReader {
     return part.length;
   }
 
-  /** The next byte, or null at the end. */
-  async byte(): Promise<number | null> {
-    return await this.#hasMore() ? this.#take(1)[0] : null;
-  }
-
   /** Latin-1 text up to and with a line feed. It has none if the input or the limit came first. */
   async line(limit: number): Promise<string> {
     let text = "";
@@ -135,8 +136,17 @@ export class ByteReader {
   /** Fills the target and returns the count, which is short only at the end of the input. */
   async fill(target: Uint8Array): Promise<number> {
     let filled = 0;
-    for (let count; filled < target.length; filled += count) {
-      if ((count = await this.read(target.subarray(filled))) === 0) break;
+    while (filled < target.length) {
+      if (this.#at === this.#chunk.length && this.#supply.readInto) {
+        const count = await this.read(target.subarray(filled));
+        if (count === 0) break;
+        filled += count;
+      } else {
+        if (this.#at === this.#chunk.length && !await this.#hasMore()) break;
+        const part = this.#take(target.length - filled);
+        target.set(part, filled);
+        filled += part.length;
+      }
     }
     return filled;
   }

@@ -62,6 +62,7 @@ export function cursorOf(stored: Stored, at = 0): { read(into: Uint8Array): Prom
 }
 
 /** The first bytes, which stay unread. */
-export function headOf(input: Stored | Live, length: number): Promise<Uint8Array> {
-  return "bytes" in input ? input.bytes.peek(length) : readAt(input, 0, new Uint8Array(length));
+export async function headOf(input: Stored | Live, length: number): Promise<Uint8Array> {
+  if ("bytes" in input) return (await input.bytes.peek(length)).subarray(0, length);
+  return await readAt(input, 0, new Uint8Array(length));
 }

@@ -49,3 +49,10 @@ export function samplingText(
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, "?");
 }
+
+/** By the names that FFmpeg has for the kinds of track. */
+export const TRACK_NOUNS: Readonly<Record<string, string>> = {
+  video: "video",
+  audio: "sound",
+  subtitle: "subtitle",
+};

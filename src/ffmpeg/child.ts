@@ -1,13 +1,12 @@
 // A child process, in either runtime. Deno's `node:child_process` needs the whole environment to be
 // readable, and makes garbage of every byte that it passes on, so Deno's own API is used there.
-import type { ByteSource } from "../common/bytes.ts";
 
 export interface Child {
   /** Resolves when the bytes may be reused, and rejects if the child has stopped reading. */
   write(bytes: Uint8Array): Promise<void>;
   endInput(): void;
-  /** Each chunk is valid until the next is asked for. */
-  readonly stdout: ByteSource;
+  /** Each chunk is valid until the next is asked for. A pipe that breaks only ends. */
+  readonly stdout: AsyncIterable<Uint8Array>;
   readonly stderr: AsyncIterable<Uint8Array>;
   /** Rejects if it could not be started. */
   readonly exit: Promise<{ code: number | null; signal: string | null }>;
@@ -28,15 +27,31 @@ const ENVIRONMENT = { AV_LOG_FORCE_NOCOLOR: "1" };
 /** As much as a pipe holds. */
 const CHUNK_BYTES = 1 << 16;
 
+const END = { done: true, value: undefined } as const;
+
 const ignore = (): void => {};
 
-async function* reusing(reader: ReadableStreamBYOBReader): AsyncGenerator<Uint8Array> {
-  for (let buffer = new ArrayBuffer(CHUNK_BYTES);;) {
-    const { done, value } = await reader.read(new Uint8Array(buffer));
-    if (done) return;
-    yield value;
-    buffer = value.buffer;
+function reusing(reader: ReadableStreamBYOBReader): AsyncIterable<Uint8Array> {
+  let buffer = new ArrayBuffer(CHUNK_BYTES);
+  function note(
+    result: ReadableStreamReadResult<Uint8Array<ArrayBuffer>>,
+  ): IteratorResult<Uint8Array> {
+    if (result.done) return END;
+    buffer = result.value.buffer;
+    return result;
   }
+  const next = (): Promise<IteratorResult<Uint8Array>> =>
+    buffer.detached
+      ? Promise.resolve(END)
+      : reader.read(new Uint8Array(buffer)).then(note, () => END);
+  return { [Symbol.asyncIterator]: () => ({ next }) };
+}
+
+function quietly(stream: AsyncIterable<Uint8Array> | null): AsyncIterable<Uint8Array> {
+  const chunks = stream?.[Symbol.asyncIterator]();
+  const next = (): Promise<IteratorResult<Uint8Array>> =>
+    chunks?.next().catch(() => END) ?? Promise.resolve(END);
+  return { [Symbol.asyncIterator]: () => ({ next }) };
 }
 
 function spawnInDeno(Command: DenoCommand, path: string, args: readonly string[]): Child {
@@ -75,8 +90,8 @@ function spawnInNode(path: string, args: readonly string[]): Child {
         stdin.write(bytes, (error) => error ? reject(error) : resolve());
       }),
     endInput: () => void stdin?.end(),
-    stdout,
-    stderr,
+    stdout: quietly(stdout),
+    stderr: quietly(stderr),
     exit: new Promise((resolve, reject) => {
       child.on("error", reject).on("exit", (code, signal) => resolve({ code, signal }));
     }),

@@ -129,11 +129,7 @@ export class Program implements AsyncDisposable {
     } catch (cause) {
       throw cannotRun(path, cause);
     }
-    const ending = { done: true, value: undefined };
-    this.stdout = new ByteReader(
-      this.#child.stdout ?? new Blob().stream(),
-      <T>(reading: Promise<T>) => reading.catch(() => ending as T),
-    );
+    this.stdout = new ByteReader(this.#child.stdout);
     const abort = (): void => this.#child.kill();
     context.signal.addEventListener("abort", abort);
     const forget = context.defer(() => this[Symbol.asyncDispose]());
@@ -233,11 +229,7 @@ export class Program implements AsyncDisposable {
         }
       }
     };
-    try {
-      for await (const chunk of this.#child.stderr) take(decoder.decode(chunk, { stream: true }));
-    } catch {
-      // It was stopped, or never started.
-    }
+    for await (const chunk of this.#child.stderr) take(decoder.decode(chunk, { stream: true }));
     take("\n");
   }
 

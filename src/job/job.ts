@@ -12,6 +12,7 @@ import type { SessionOptions } from "../session/options.ts";
 import { query, streamInfoOf } from "../session/query.ts";
 import { checkOptions } from "../session/validate.ts";
 import { doubled, sideBySide } from "./compare.ts";
+import { keepHeapSmall } from "./heap.ts";
 import { Inputs } from "./inputs.ts";
 import type { JobResult } from "./options.ts";
 import { readerFrom, ROUNDING, within, withLead } from "./part.ts";
@@ -82,72 +83,94 @@ function pastTheEnd({ range }: Job): PtirError {
   );
 }
 
-async function work(job: Job, context: Context): Promise<JobResult> {
-  const { range, encoderArguments } = job;
+/** What one job has opened. */
+interface Parts extends Opened {
+  readonly options: SessionOptions;
+  readonly inputs: Inputs;
+  readonly reporting: Reporting;
+  readonly times?: Sink;
+  readonly video?: Sink;
+  /** What the user's own encoder arguments keep of the output. */
+  readonly cut: ReturnType<typeof keptBy>;
+  readonly meter: Meter;
+}
+
+async function open(job: Job, context: Context): Promise<Parts> {
+  const { range, timestamps } = job;
   refuseOutputs(job);
   const opened = await openSource(job, withLead(range), context);
-  const { source, decoder } = opened;
-  const options = sessionOptions(job, source);
-  // The user's own encoder arguments can cut the output too.
-  const cut = keptBy(encoderArguments);
+  const options = sessionOptions(job, opened.source);
+  const cut = keptBy(job.encoderArguments);
   const kept = { start: range.start + cut.start, end: Math.min(range.end, range.start + cut.end) };
-  const meter = new Meter(
-    Math.min(kept.end, source.duration ?? Infinity) - range.start,
-    job.onProgress,
-  );
-
-  // The video is opened last, since it may write at once, and finished first, since that may fail.
+  const end = Math.min(kept.end, opened.source.duration ?? Infinity);
   const inputs = new Inputs(job.compare || job.reports.some(isPage));
   const reporting = new Reporting(job, options, kept, inputs);
   await reporting.openFiles(job, context);
-  const times = job.timestamps === undefined
+  const times = timestamps === undefined
     ? undefined
-    : await openTimestamps(job.timestamps, job, context);
+    : await openTimestamps(timestamps, job, context);
+  // The video is opened last, since it may write at once.
   const video = await openPictures(job, opened, options, inputs, context);
+  const meter = new Meter(end - range.start, job.onProgress);
+  return { ...opened, options, inputs, reporting, times, video, cut, meter };
+}
 
+/** Passes every frame to the sinks. Y4M that goes wrong part-way gives its whole frames, and why. */
+async function transfer(job: Job, parts: Parts, context: Context): Promise<PtirError | undefined> {
+  const { range } = job;
+  const { source, decoder, options, inputs, reporting, times, video, cut, meter } = parts;
   let cutShort: PtirError | undefined;
   const readNext = await readerFrom(source, range.start);
   const read: Read = async (into) => {
     const frame = await readNext(into).catch((error) => {
-      if (decoder || inputs.count === 0 || error?.code !== "MFX_ERR_INVALID_VIDEO_PARAM") {
-        throw error;
-      }
+      const isMalformed = error?.code === "MFX_ERR_INVALID_VIDEO_PARAM";
+      if (decoder || inputs.count === 0 || !isMalformed) throw error;
       cutShort = error;
       return null;
     });
     if (frame) inputs.add(frame);
     return frame;
   };
+  const frames = within(
+    restoredFrames(read, options, context),
+    range,
+    decoder?.recording.length ?? 0,
+  );
   let [count, keptCount] = [0, 0];
-  const length = decoder?.recording.length ?? 0;
-  for await (const frame of within(restoredFrames(read, options, context), range, length)) {
+  for await (const frame of frames) {
     context.signal.throwIfAborted();
-    const timestamp = range.start > 0
-      ? Math.max(0, frame.timestamp - range.start)
-      : frame.timestamp;
-    const placed = { ...frame, timestamp };
+    const timestamp = Math.max(0, frame.timestamp - range.start);
+    const placed = range.start > 0 ? { ...frame, timestamp } : frame;
     const wantsMore = await video?.write(placed) !== false;
-    const isKept = (cut.start === 0 || timestamp >= cut.start) && timestamp < cut.end - ROUNDING;
+    const isKept = placed.timestamp >= (cut.start || -Infinity) &&
+      placed.timestamp < cut.end - ROUNDING;
     if (isKept && keptCount++ < cut.frames) {
       reporting.add(frame);
       await times?.write(placed);
     }
     count++;
     inputs.forgetBefore(frame);
-    meter.advance(timestamp + frame.duration, inputs.count);
+    meter.advance(placed.timestamp + frame.duration, inputs.count);
+    keepHeapSmall();
     if (!wantsMore) break;
   }
   context.signal.throwIfAborted();
   if (count === 0 && range.start > 0) throw cutShort ?? pastTheEnd(job);
   if (keptCount <= cut.frames) reporting.addInputs(inputs.count);
   await source.close();
+  return cutShort;
+}
+
+async function work(job: Job, context: Context): Promise<JobResult> {
+  const parts = await open(job, context);
+  const cutShort = await transfer(job, parts, context);
   if (cutShort && !job.onCutShort) throw cutShort;
   if (cutShort) job.onCutShort!(cutShort, (message) => context.warn(message));
-
-  await video?.finish();
-  await times?.finish();
-  const report = await reporting.finish();
-  meter.finish(inputs.count);
+  // The video is finished first, since that may still fail.
+  await parts.video?.finish();
+  await parts.times?.finish();
+  const report = await parts.reporting.finish();
+  parts.meter.finish(parts.inputs.count);
   return { report, warnings: context.warnings };
 }
 

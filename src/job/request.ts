@@ -3,6 +3,7 @@ import { extname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Listeners } from "../common/context.ts";
 import type { Range, Source } from "../common/frames.ts";
+import { areDifferent } from "../ffmpeg/output/containers.ts";
 import type { Origin } from "../files/open.ts";
 import { DEFAULT_SPOOL_LIMIT } from "../files/spool.ts";
 import { type Destination, filePathOf } from "../files/target.ts";
@@ -104,6 +105,9 @@ function containerFor(output: Destination | undefined, given: unknown): string |
   const path = output === undefined ? undefined : filePathOf(output);
   if (path === undefined) return container ?? "y4m";
   const own = extname(path).slice(1).toLowerCase();
+  if (container && areDifferent(own, container)) {
+    throw usage(`${path} cannot be written as ${container}, since its name says otherwise`);
+  }
   return own === "y4m" ? container ?? own : container;
 }
 

@@ -186,7 +186,7 @@ export class Clock {
   #placeSubtitle(piece: Piece): true {
     const time = this.#offsets.map((offset) => timeNear(this.#now, piece, offset))
       .find((time) => Math.abs(time - this.#now) <= SUBTITLE_REACH);
-    rewrite(piece, time ?? this.#now, 0);
+    rewrite(piece, time ?? this.#now, time === undefined ? 0 : Math.min(delayOf(piece), AHEAD));
     return true;
   }
 

@@ -69,3 +69,13 @@ const MPEG_RATES = [
 export function statedRate({ track, look }: Piece): string | undefined {
   return track.codec === "mpeg" ? MPEG_RATES[Number(look?.[7]) - 1] : undefined;
 }
+
+/** That of a frame of DV, which FFmpeg reads only from a file. Its digits are stored as such. */
+export function statedTimecode({ track, bytes }: Piece): string | undefined {
+  const [id, frames, seconds, minutes, hours] = bytes.subarray(86, 91);
+  if (track.codec !== "dv" || id !== 0x13) return undefined;
+  const [h, m, s, f] = hexOf(Uint8Array.of(hours & 63, minutes & 127, seconds & 127, frames & 63))
+    .match(/../g)!;
+  const dropsFrames = frames & 64 && bytes[3] < 128;
+  return `${h}:${m}:${s}${dropsFrames ? ";" : ":"}${f}`;
+}

@@ -77,7 +77,8 @@ export class TransportDemuxer implements Demuxer {
   choose(head: Uint8Array, isAll: boolean): boolean {
     const scout = new TransportDemuxer(this.#stride);
     const [active, tables] = [new Set<number>(), new Map<number, Entry[]>()];
-    scout.#eachPacket(head, true, (packet, pid) => {
+    scout.#eachPacket(head, true, (at, pid) => {
+      const packet = head.subarray(at, at + PACKET_BYTES);
       if (startsPes(packet)) active.add(pid);
       const section = scout.#readTable(packet, pid);
       if (section && !tables.has(pid)) tables.set(pid, readProgramme(section, pid));
@@ -100,19 +101,29 @@ export class TransportDemuxer implements Demuxer {
 
   split(bytes: Uint8Array, isLast: boolean): { pieces: Piece[]; used: number } {
     const pieces: Piece[] = [];
-    const used = this.#eachPacket(bytes, isLast, (packet, pid) => {
-      const track = this.#tracks.get(pid) ?? this.#takeUnknown(packet, pid);
+    /** Where the last piece starts and ends. Its view is made once, since most packets only add to it. */
+    let [start, end] = [0, 0];
+    const closeLast = (): void => {
+      if (end - start > PACKET_BYTES) pieces.at(-1)!.bytes = bytes.subarray(start, end);
+    };
+    const used = this.#eachPacket(bytes, isLast, (at, pid) => {
+      const known = this.#tracks.get(pid);
+      const startsUnit = (bytes[at + 1] & STARTS_UNIT) !== 0;
+      if (known && at === end && !startsUnit && pieces.at(-1)?.track === known) {
+        return void (end += PACKET_BYTES);
+      }
+      const packet = bytes.subarray(at, at + PACKET_BYTES);
+      const track = known ?? this.#takeUnknown(packet, pid);
       if (!track) return;
-      const last = pieces.at(-1);
-      if (packet[1] & STARTS_UNIT) {
-        pieces.push({ track, bytes: packet, ...readHeader(packet, payloadOffset(packet)) });
-      } else if (
-        last?.track === track && last.bytes.byteOffset + last.bytes.length === packet.byteOffset
-      ) {
-        const length = last.bytes.length + PACKET_BYTES;
-        last.bytes = new Uint8Array(bytes.buffer, last.bytes.byteOffset, length);
-      } else pieces.push({ track, bytes: packet });
+      closeLast();
+      [start, end] = [at, at + PACKET_BYTES];
+      pieces.push({
+        track,
+        bytes: packet,
+        ...startsUnit && readHeader(packet, payloadOffset(packet)),
+      });
     });
+    closeLast();
     return { pieces, used };
   }
 
@@ -134,7 +145,7 @@ export class TransportDemuxer implements Demuxer {
   #eachPacket(
     bytes: Uint8Array,
     isLast: boolean,
-    take: (packet: Uint8Array, pid: number) => void,
+    take: (at: number, pid: number) => void,
   ): number {
     const stride = this.#stride;
     // The next packet must be in sight: one that was cut short would swallow its start.
@@ -143,7 +154,7 @@ export class TransportDemuxer implements Demuxer {
     while (at <= last) {
       const inSight = Math.min(this.#isLost ? 3 : 2, Math.ceil((bytes.length - at) / stride));
       this.#isLost = !isInStep(bytes, at, stride, inSight);
-      if (!this.#isLost) take(bytes.subarray(at, at + PACKET_BYTES), pidAt(bytes, at + 1));
+      if (!this.#isLost) take(at, pidAt(bytes, at + 1));
       at += this.#isLost ? 1 : stride;
     }
     return Math.min(at, bytes.length);

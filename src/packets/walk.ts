@@ -72,6 +72,14 @@ export async function recognise(input: Stored | Live): Promise<Walk | undefined>
   return stride ? new Walk(await transportDemuxer(input, stride)) : undefined;
 }
 
+/** Whether a file can be a later piece of the same recording, which may have been cut anywhere. */
+export async function carriesOn({ demuxer }: Walk, piece: Stored): Promise<boolean> {
+  const head = await headOf(piece, READ_BYTES);
+  const own = await recognise(piece);
+  if (own) return own.demuxer.format === demuxer.format;
+  return head.length < FIRST_LOOK || demuxer.copy(1).split(head, true).pieces.length > 0;
+}
+
 /** For an input that starts with something else, but that FFmpeg has found to be of this format. */
 export async function walkAs(format: string, input: Stored | Live): Promise<Walk | undefined> {
   if (format === "mpeg") return new Walk(new ProgramDemuxer());

@@ -92,3 +92,9 @@ ffmpegTest("a tape's pieces in AVI are joined, though their sound differs", asyn
   assertEquals(report.summary.inputFrames, 75);
   await assertInStep(workshop, "out.mov", 3);
 });
+
+ffmpegTest("pieces of different kinds are each read as what they are", async (workshop) => {
+  await Promise.all([record(workshop, "1.ts", [{}]), record(workshop, "2.mkv", [{}], "matroska")]);
+  await workshop.restore(["1.ts", "2.mkv"], "out.mkv");
+  await assertInStep(workshop, "out.mkv", 2);
+});

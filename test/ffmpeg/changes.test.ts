@@ -1,5 +1,11 @@
 // What changes part-way, and times that cannot be trusted. joins.test.ts mixes these at random.
-import { assert, assertAlmostEquals, assertEquals, assertStringIncludes } from "@std/assert";
+import {
+  assert,
+  assertAlmostEquals,
+  assertEquals,
+  assertMatch,
+  assertStringIncludes,
+} from "@std/assert";
 import { Buffer } from "node:buffer";
 import { writeFileSync } from "node:fs";
 import { analyseFile } from "@ptir/ptir/ffmpeg";
@@ -75,7 +81,11 @@ ffmpegTest(
 ffmpegTest(
   "a tape whose sound changes its rate keeps its pitch, bare or in an AVI",
   async (workshop) => {
-    const parts = await record(workshop, "in.dv", [{ ...TAPE, sampleRate: 32000 }, {
+    const parts = await record(workshop, "in.dv", [{
+      ...TAPE,
+      sampleRate: 32000,
+      more: "-timecode 01:02:03:04",
+    }, {
       ...TAPE,
       seconds: 0.68,
     }], "dv");
@@ -88,6 +98,7 @@ ffmpegTest(
           warnings.join(),
           "from stereo at 32 kHz to stereo at 48 kHz near 0:01",
         );
+        assertEquals((await workshop.probe(name)).video.tags.timecode, "01:02:03:04");
         const loud = new Int8Array((await assertInStep(workshop, name, 2)).samples).filter((
           level,
         ) => Math.abs(level) > 8);
@@ -213,4 +224,21 @@ ffmpegTest("a broadcast is restored whatever its tables leave unsaid", async (wo
     );
     await assertInStep(workshop, `${name}.mkv`, 1);
   }));
+});
+
+ffmpegTest("a stream whose sound cannot be decoded to its end is told of too", async (workshop) => {
+  const [input] = await record(workshop, "in.ts", [{ seconds: 5 }]);
+  for (let at = 188 * (input.length / 376 | 0); at < input.length; at += 188) {
+    // The packets stay, with their times, but hold nothing.
+    if ((input.readUInt16BE(at + 1) & 0x1fff) === 0x101) {
+      input.fill(0, at + (input[at + 1] & 0x40 ? 20 : 6), at + 188);
+    }
+  }
+  const { warnings } = await workshop.restore(new Blob([input]).stream(), new WritableStream(), {
+    container: "mp4",
+  });
+  assertMatch(
+    warnings.join(),
+    /sound track 1 \(mp2\) comes out short: it ends at 0:0[23]\.\d, and the input's at 0:05\.0/,
+  );
 });

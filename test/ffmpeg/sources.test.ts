@@ -152,3 +152,17 @@ ffmpegTest("10-bit 4:2:2 ProRes", async (workshop) => {
   ];
   assertEquals([output[0], output[3], output[15]], [input[0], input[4], input[19]]);
 });
+
+ffmpegTest(
+  "a VOB's sound is copied whole, though FFmpeg misdates a frame of it",
+  async (workshop) => {
+    await workshop.ffmpeg(`-f lavfi -i color=s=32x32:r=25:d=16 ${tone(16)} -c:a ac3 -f dvd in.vob`);
+    const { warnings } = await workshop.restore("in.vob", "out.mp4");
+    const [before, after] = await Promise.all(["in.vob", "out.mp4"].map(async (name) => {
+      const { sound: [track], timesOf } = await workshop.probe(name);
+      return { codec: track.codec_name, times: timesOf(track) };
+    }));
+    assert(steps(before.times).some((step) => step > 0.06), "the input has no misdated frame");
+    assertEquals([warnings, after.codec, after.times.length], [[], "ac3", before.times.length]);
+  },
+);

@@ -65,7 +65,7 @@ export class Workshop extends Folder {
         .map((packet) => Number(packet.pts_time)).sort((a, b) => a - b);
     const [video] = ofType("video");
     const [sound, subtitles] = [ofType("audio"), ofType("subtitle")];
-    return { video, sound, subtitles, format, chapters, times: timesOf(video), timesOf };
+    return { video, sound, subtitles, format, chapters, packets, times: timesOf(video), timesOf };
   }
 
   /** Every frame once. */

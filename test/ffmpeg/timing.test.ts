@@ -36,6 +36,20 @@ test("an average that a container states is not taken for the rate", () => {
   assertEquals(frameRateOf([[30, 1]], exact), NTSC);
 });
 
+test("a stated rate beats a few rounded times, unless it is absurd", () => {
+  for (const rate of [NTSC, [30, 1], [24000, 1001], [24, 1], [60000, 1001], [60, 1], [47, 2]]) {
+    for (const count of [5, 6, 7, 10, 13]) {
+      assertEquals(
+        frameRateOf([rate], shown(rate[0] / rate[1], [2]).slice(0, count)),
+        rate,
+        `${rate}, ${count}`,
+      );
+    }
+  }
+  assertEquals(frameRateOf([[1_200_000, 1], [25, 1]], []), [25, 1]);
+  assertEquals(frameRateOf([[1_200_000, 1]], []), undefined);
+});
+
 test("times rounded to milliseconds are made exact again, and true jumps are kept", () => {
   const grid = new TimeGrid(NTSC);
   for (let i = 0; i < 100_000; i += 7) {

@@ -84,6 +84,7 @@ ffmpegTest("each failure says whose fault it is, and leaves nothing", async (wor
     ["usage", "microseconds", input, output, { start: "1:30" }],
     ["usage", "auto-single", input, output, { mode: "ivtc" }],
     ["usage", "ends before the start", input, at("out.y4m"), { start: 60e6 }],
+    ["usage", "its name says otherwise", input, output, { container: "ts" }],
     ["usage", "never written over", input, input, { force: true }],
     ["usage", "nonesuch", input, output, { encoderArguments: ["-c:v", "nonesuch"] }],
     ["input", "no such file", at("none.vob"), output],

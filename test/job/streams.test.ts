@@ -5,7 +5,7 @@ import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { PTIR, ptir, run, start, succeeding, until } from "../cli/support.ts";
 import { assertInStep, record, TAPE } from "../ffmpeg/recordings.ts";
-import { ffmpegTest, watchChildren } from "../ffmpeg/support.ts";
+import { ffmpegTest, steps, watchChildren } from "../ffmpeg/support.ts";
 import { commandOf, RUNTIME } from "../support/process.ts";
 
 const streamOf = (bytes: Uint8Array) => new Blob([bytes]).stream();
@@ -40,6 +40,14 @@ ffmpegTest("TS, VOB, DV and MKV go from stream to stream with their sound", asyn
   }));
 });
 
+ffmpegTest("a broadcast's AAC goes from a file to a streamed MP4", async (workshop) => {
+  await record(workshop, "in.ts", [{ sound: "aac" }]);
+  const output = collector();
+  await workshop.restore("in.ts", output.stream, { container: "mp4" });
+  writeFileSync(workshop.path("out.mp4"), output.bytes());
+  await assertInStep(workshop, "out.mp4", 1);
+});
+
 ffmpegTest("a live stream comes out as it goes in, through the command", async (workshop) => {
   const [input] = await record(workshop, "in.ts", [{ seconds: 8, sound: "ac3" }]);
   const words = ["--container", "ts", "--quality", "fast", "-", "-", "--", "-preset", "ultrafast"];
@@ -51,7 +59,10 @@ ffmpegTest("a live stream comes out as it goes in, through the command", async (
   child.stdin.end(input.subarray(0.8 * input.length | 0));
   writeFileSync(workshop.path("out.ts"), (await succeeding(result)).stdout);
   await assertInStep(workshop, "out.ts", 8);
-  assertEquals((await workshop.probe("out.ts")).sound[0].codec_name, "ac3");
+  const { sound, packets } = await workshop.probe("out.ts");
+  assertEquals(sound[0].codec_name, "ac3");
+  const times = packets.map(({ pts_time }) => Number(pts_time));
+  assert(steps(times).every((step) => Math.abs(step) < 1), "the sound lies far from its pictures");
 });
 
 ffmpegTest(

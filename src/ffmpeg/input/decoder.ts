@@ -166,13 +166,15 @@ export class Decoder implements Source {
   }
 
   #end(): null {
-    const { name, videoEnd = 0 } = this.recording;
+    const { name } = this.recording;
     if (this.#lastRead === undefined) {
       const message = `FFmpeg decodes no frame from ${name}`;
       throw this.#failure ?? new PtirError("MFX_ERR_UNSUPPORTED", message, { kind: "input" });
     }
     const end = this.#lastRead + 1e6 / perSecond(this.#rate);
-    if (!this.#hasEnded) warnIfShort("the picture", end, videoEnd, this.#context);
+    if (!this.#hasEnded) {
+      warnIfShort("the picture", end, this.recording.endOf("pictures") ?? 0, this.#context);
+    }
     this.#hasEnded = true;
     return null;
   }

@@ -209,7 +209,8 @@ export async function openFiles(
     firstTime: (looks[0].firstTime ?? first.start) - first.start,
     duration: last.duration && lastOffset + (last.video.end ?? last.duration),
     length: last.duration && lastOffset + last.duration,
-    videoEnd: last.video.end && lastOffset + last.video.end,
+    endOf: (track) =>
+      track === "pictures" ? last.video.end && lastOffset + last.video.end : track.end,
     hasCaptions: looks.some((look) => sideDataOf(look, CAPTIONS)),
     hasChapters: files.some(({ probe }) => probe.chapters?.length),
     tags: first.probe.format?.tags ?? {},

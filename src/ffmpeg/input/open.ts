@@ -14,11 +14,12 @@ import {
 import { Tee } from "../../common/tee.ts";
 import { spool } from "../../files/spool.ts";
 import { DvDemuxer, LARGEST_FRAME } from "../../packets/dv.ts";
-import { recognise, Walk, walkAs } from "../../packets/walk.ts";
+import { isPlainTape, surveyLive, surveyStored } from "../../packets/supply.ts";
+import { carriesOn, recognise, Walk, walkAs } from "../../packets/walk.ts";
 import { openFiles, probeFile } from "./file_recording.ts";
 import { pipeArguments } from "./formats.ts";
 import { CAPTIONS, lookOf, sideDataOf } from "./look.ts";
-import { isPlainTape, openSurveyed, surveyLive, surveyStored } from "./packet_recording.ts";
+import { openSurveyed } from "./packet_recording.ts";
 import {
   ffprobe,
   microsecondsOf,
@@ -43,18 +44,18 @@ const MOST_PROBED_BYTES = 16e6;
 const TAPE_SAMPLES = 32;
 
 /**
- * An AVI states one rate for its sound, but the frames of DV in it hold the sound too, each with
- * its own. Where those differ, the frames are the better source.
+ * An AVI states one aspect, and one rate for its sound. But each frame of DV in it has its own, and
+ * holds the sound too. Where those differ, the frames are the better source.
  */
-async function tapeChangesSound(stored: Stored, { format, streams = [] }: Probe): Promise<boolean> {
+async function tapeChanges(stored: Stored, { format, streams = [] }: Probe): Promise<boolean> {
   if (format?.format_name !== "avi" || streams[0]?.codec_name !== "dvvideo") return false;
-  const [keys, buffer] = [new Set<string>(), new Uint8Array(3 * LARGEST_FRAME)];
+  const [looks, sounds, buffer] = [new Set(), new Set(), new Uint8Array(3 * LARGEST_FRAME)];
   const step = Math.max(buffer.length, Math.ceil(stored.size / TAPE_SAMPLES));
   for (let at = 0; at < stored.size; at += step) {
     const { pieces } = new DvDemuxer().split(await readAt(stored, at, buffer), true);
-    for (const { track } of pieces) if (track.kind === "audio") keys.add(track.key);
+    for (const { track, look } of pieces) (look ? looks : sounds).add(look ?? track.key);
   }
-  return keys.size > 1;
+  return sounds.size > 1 || sounds.size === 1 && looks.size > 1;
 }
 
 async function openStored(
@@ -66,10 +67,9 @@ async function openStored(
   const paths = pieces.flatMap(({ path }) => path ?? []);
   const asPackets = (walk: Walk): ReturnType<typeof surveyStored> =>
     surveyStored(walk, joined(pieces), paths, range, context);
-  const walks = await Promise.all(pieces.map(recognise));
-  // A title's later VOBs, and the pieces of a split capture, may start anywhere in a packet.
-  const [walk] = walks;
-  if (walk && walks.every((other) => !other || other.demuxer.format === walk.demuxer.format)) {
+  const walk = await recognise(pieces[0]);
+  const carryOn = walk && await Promise.all(pieces.slice(1).map((piece) => carriesOn(walk, piece)));
+  if (walk && carryOn?.every((does) => does)) {
     const supply = await asPackets(walk);
     const isPlain = pieces.length === 1 && paths.length === 1 && isPlainTape(supply);
     if (!isPlain) return await openSurveyed(supply, context);
@@ -83,7 +83,7 @@ async function openStored(
   const isAlike = files.every((file) =>
     file.probe.format?.format_name === probe.format?.format_name
   );
-  const late = await tapeChangesSound(pieces[0], probe)
+  const late = await tapeChanges(pieces[0], probe)
     ? new Walk(new DvDemuxer())
     : await walkAs(probe.format?.format_name ?? "", pieces[0]);
   if (late && isAlike) return await openSurveyed(await asPackets(late), context);
@@ -122,6 +122,7 @@ function streamRecording(name: string, probe: Probe, tee: Tee<Uint8Array>): Reco
     hasCaptions: sideDataOf(look, CAPTIONS) !== undefined,
     hasChapters: false,
     tags: probe.format?.tags ?? {},
+    endOf: () => undefined,
     tracks: () => Promise.resolve(others),
     runs(track): AsyncIterable<Run> {
       if (track === "pictures") tee.seal();

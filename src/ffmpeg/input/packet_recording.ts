@@ -1,16 +1,11 @@
 // Broadcasts, DVDs and DV tapes. FFmpeg is never shown the whole of one, whose changes and jumps it
 // would get wrong, but each track alone, with the clock mended.
-import type { ByteReader } from "../../common/bytes.ts";
 import type { Context } from "../../common/context.ts";
-import type { Range } from "../../common/frames.ts";
-import type { Stored } from "../../common/input.ts";
-import { Tee } from "../../common/tee.ts";
-import { clockTime } from "../../common/text.ts";
-import { statedRate } from "../../packets/headers.ts";
+import { statedRate, statedTimecode } from "../../packets/headers.ts";
 import { partsOf } from "../../packets/parts.ts";
 import { type Demuxer, type Piece, SECOND, toMicroseconds, toTicks } from "../../packets/piece.ts";
-import { Sample, type Strand, Survey, surveyFile } from "../../packets/survey.ts";
-import { livePieces, storedPieces, type Walk } from "../../packets/walk.ts";
+import type { Supply } from "../../packets/supply.ts";
+import { Sample, type Strand } from "../../packets/survey.ts";
 import { pipeArguments } from "./formats.ts";
 import { CAPTIONS, type Look, lookOf, sideDataOf } from "./look.ts";
 import {
@@ -21,33 +16,16 @@ import {
   type Probe,
   STREAMS,
   type Track,
-  TRACK_NOUNS,
   unlessInput,
   whyUnusable,
 } from "./probe.ts";
 import type { Recording, Run } from "./recording.ts";
 
-/** How far apart the tracks of one moment can lie in a stream. */
-const SKEW = 2 * SECOND;
-
-/** All that differs between a file and a live stream. */
-interface Supply {
-  readonly name: string;
-  readonly paths: readonly string[];
-  readonly demuxer: Demuxer;
-  readonly survey: Survey;
-  /** The survey has seen the end. */
-  readonly isWhole: boolean;
-  readonly isLive: boolean;
-  /** The range is in ticks, on the mended clock. */
-  pieces(leads: boolean, range: Range, context: Context): AsyncIterator<readonly Piece[]>;
-}
-
 /** What becomes one track of the output. */
 interface Chain {
   readonly slots: string[];
   readonly first: Strand;
-  end: number;
+  last: Strand;
 }
 
 /** A track that starts where another has ended carries it on, as at the join of two discs. */
@@ -60,12 +38,12 @@ function chainsOf({ survey, demuxer }: Supply, kind: string): Chain[] {
   const chains: Chain[] = [];
   for (const [slot, strand] of strands) {
     if (strand.sample.track.kind !== kind) continue;
-    const before = kind === "subtitle" ? undefined : chains.find(({ first, end }) => {
-      return strand.start > end - SECOND / 2 && strand.start > first.start + SECOND / 2;
+    const before = kind === "subtitle" ? undefined : chains.find(({ first, last }) => {
+      return strand.start > last.end - SECOND / 2 && strand.start > first.start + SECOND / 2;
     });
     before?.slots.push(slot);
-    if (before) before.end = strand.end;
-    else chains.push({ slots: [slot], first: strand, end: strand.end });
+    if (before) before.last = strand;
+    else chains.push({ slots: [slot], first: strand, last: strand });
   }
   const number = ({ slots }: Chain): number => Number(slots[0].split(" ")[1]);
   return kind === "video" ? chains : chains.sort((a, b) => number(a) - number(b));
@@ -104,9 +82,12 @@ async function looksOf(supply: Supply, context: Context): Promise<Map<Look, stri
       if (looks.size > 0 && hasComplained && headers < 2) continue;
       const r_frame_rate = statedRate(sample.pieces[0]) ?? streams[0]?.r_frame_rate;
       const look = lookOf(name, { ...streams[0], r_frame_rate, specifier: "v:0" }, frames);
-      const { firstTime = 0 } = look;
+      const { firstTime = 0, timecode = statedTimecode(sample.pieces[0]) } = look;
       const shift = shiftOf(supply, sample.pieces[0].time);
-      looks.set({ ...look, weight: ticks, firstTime: firstTime + shift }, sample.track.key);
+      looks.set(
+        { ...look, weight: ticks, timecode, firstTime: firstTime + shift },
+        sample.track.key,
+      );
     } catch (error) {
       unlessInput(failure = error);
     }
@@ -141,9 +122,11 @@ export async function openSurveyed(supply: Supply, context: Context): Promise<Re
   const sounds = chainsOf(supply, "audio");
   const starts = sounds.map(({ first }) => first.start).filter(Number.isFinite).map(toMicroseconds);
   const zero = Math.round(Math.min(opening.firstTime!, ...starts));
-  const endOf = ({ end }: Chain): number | undefined =>
-    isWhole && Number.isFinite(end) ? Math.round(toMicroseconds(end) - zero) : undefined;
+  const seenEnd = ({ last: { end } }: Chain): number | undefined =>
+    Number.isFinite(end) ? Math.round(toMicroseconds(end) - zero) : undefined;
   const chains = new Map<string, Chain>();
+  const chainOf = (track: Track | string): Chain =>
+    typeof track === "string" ? video : chains.get(track.specifier)!;
 
   async function tracks(context: Context): Promise<Track[]> {
     for (const message of demuxer.leftOut) context.warn(message);
@@ -152,7 +135,7 @@ export async function openSurveyed(supply: Supply, context: Context): Promise<Re
       return group.map(async (chain, i) => {
         const specifier = `${letter}:${i}`;
         chains.set(specifier, chain);
-        return { ...await describe(supply, chain, context), specifier, end: endOf(chain) };
+        return { ...await describe(supply, chain, context), specifier };
       });
     }));
     const angles = otherVideos.map((_, i) => ({
@@ -187,11 +170,9 @@ export async function openSurveyed(supply: Supply, context: Context): Promise<Re
     isLive,
     looks: [...looks.keys()],
     firstTime: Math.round(opening.firstTime! - zero),
-    duration: endOf(video),
-    length: Math.max(
-      ...[video, ...sounds].map(({ end }) => toMicroseconds(end) - zero).filter(Number.isFinite),
-    ),
-    videoEnd: endOf(video),
+    duration: isWhole ? seenEnd(video) : undefined,
+    length: Math.max(...[video, ...sounds].map((chain) => seenEnd(chain) ?? 0)),
+    endOf: (track) => seenEnd(chainOf(track)),
     hasCaptions: survey.hasCaptions || [...looks.keys()].some((look) => sideDataOf(look, CAPTIONS)),
     hasChapters: false,
     tags: {},
@@ -201,96 +182,7 @@ export async function openSurveyed(supply: Supply, context: Context): Promise<Re
         start: start > 0 ? toTicks(start + zero) : -Infinity,
         end: toTicks(end + zero),
       };
-      const chain = typeof track === "string" ? video : chains.get(track.specifier)!;
-      return runsOf(supply.pieces(track === "pictures", range, context), chain);
-    },
-  };
-}
-
-async function* until(end: number, batches: AsyncIterable<Piece[]>): AsyncGenerator<Piece[]> {
-  for await (const pieces of batches) {
-    const timed = pieces.filter(({ time }) => time !== undefined);
-    if (timed.length > 0 && timed.every(({ time }) => time! > end + SKEW)) return;
-    yield pieces;
-  }
-}
-
-/** Surveys a file, as far as the range needs. */
-export async function surveyStored(
-  start: Walk,
-  stored: Stored,
-  paths: readonly string[],
-  range: Range,
-  context: Context,
-): Promise<Supply> {
-  const ticks = { start: toTicks(range.start), end: toTicks(range.end) };
-  const { survey, places, walk, isWhole } = await surveyFile(start, stored, ticks, context);
-  return {
-    name: stored.name,
-    paths,
-    demuxer: walk.demuxer,
-    survey,
-    isWhole,
-    isLive: false,
-    pieces(leads, { start, end }, context): AsyncIterator<Piece[]> {
-      const place = places.findLast(({ time }) => time < start - (leads ? 0 : SKEW)) ?? places[0];
-      return until(end, storedPieces(place.walk.copy(), stored, context));
-    },
-  };
-}
-
-/** Whether nothing changes in a tape, so that FFmpeg may as well read the file itself. */
-export function isPlainTape({ demuxer, survey }: Supply): boolean {
-  const strands = [...survey.strands.values()];
-  return demuxer.format === "dv" && survey.stretches.size === 1 &&
-    strands.every(({ parts, start, end }) => parts === 1 && start === 0 && end === strands[0].end);
-}
-
-/** Surveys the opening of a stream, and tells of any track that turns up after it. */
-export async function surveyLive(
-  walk: Walk,
-  name: string,
-  stream: ByteReader,
-  context: Context,
-): Promise<Supply> {
-  const survey = new Survey();
-  /** Empty until the opening has been seen. */
-  const known = new Set<string>();
-  async function* watched(): AsyncGenerator<Piece[]> {
-    for await (const pieces of livePieces(walk, stream)) {
-      for (const { track: { slot, kind }, time } of pieces) {
-        if (known.size === 0 || known.has(slot) || time === undefined) continue;
-        known.add(slot);
-        const near = clockTime((time - survey.start) / SECOND);
-        context.warn(
-          `a ${TRACK_NOUNS[kind]} track that starts only near ${near} is left out`,
-          "tracks",
-        );
-      }
-      yield pieces;
-    }
-  }
-  const sizeOf = (pieces: Piece[]): number =>
-    pieces.reduce((sum, { bytes }) => sum + bytes.length, 0);
-  const tee = new Tee(watched(), sizeOf);
-  for await (const pieces of tee.branch("leader")) {
-    for (const piece of pieces) survey.add(piece);
-    if (survey.hasSeenEnough(walk.demuxer.announced)) break;
-  }
-  const demuxer = walk.demuxer.copy(0);
-  for (const slot of [...survey.strands.keys(), ...demuxer.announced.map(({ slot }) => slot)]) {
-    known.add(slot);
-  }
-  return {
-    name,
-    paths: [],
-    demuxer,
-    survey,
-    isWhole: false,
-    isLive: true,
-    pieces(leads): AsyncIterator<Piece[]> {
-      if (leads) tee.seal();
-      return tee.branch(leads ? "leader" : "follower");
+      return runsOf(supply.pieces(track === "pictures", range, context), chainOf(track));
     },
   };
 }

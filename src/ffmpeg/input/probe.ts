@@ -64,7 +64,7 @@ export interface Track extends ProbedStream {
   readonly specifier: string;
   /** Why no output can have it, if that is so. */
   readonly unusable?: string;
-  /** When the input says that it ends, in microseconds. */
+  /** When a file says that it ends, in microseconds. */
   readonly end?: number;
 }
 
@@ -84,12 +84,6 @@ export const PICTURES = [
   "frame=stream_index,best_effort_timestamp_time,repeat_pict,interlaced_frame,top_field_first," +
   "width,height,pix_fmt,sample_aspect_ratio:frame_tags=timecode:frame_side_data",
 ];
-
-export const TRACK_NOUNS: Readonly<Record<string, string>> = {
-  video: "video",
-  audio: "sound",
-  subtitle: "subtitle",
-};
 
 /** FFmpeg can show text as video, but nobody means that. */
 const TEXT_CODECS = ["ansi", "bintext", "xbin", "idf"];

@@ -58,8 +58,6 @@ export interface Recording {
   /** Of the picture, and of the longest track. */
   readonly duration?: number;
   readonly length?: number;
-  /** Where the input can be trusted to say when its picture ends. */
-  readonly videoEnd?: number;
   readonly hasCaptions: boolean;
   readonly hasChapters: boolean;
   readonly tags: Readonly<Record<string, string | undefined>>;
@@ -67,6 +65,8 @@ export interface Recording {
   readonly reopening?: Reopening;
   /** Every track but the video. */
   tracks(context: Context): Promise<readonly Track[]>;
+  /** When a track ends, as far as the input has been seen, and can be trusted to say. */
+  endOf(track: Track | "pictures"): number | undefined;
   /**
    * The runs that cover a range, and perhaps more. Of a live recording only the `pictures` draw on
    * the stream, and all other runs have to be asked for before them.
@@ -110,7 +110,7 @@ export class RunReader implements AsyncDisposable {
   async read(into?: Uint8Array): Promise<Packet | null> {
     const packet = await this.#nut.read(into).catch(async (error) => {
       // A pipe that ends early is only the symptom of what stopped FFmpeg.
-      if (await this.#program.stdout.byte() !== null) throw error;
+      if (await this.#program.stdout.some() !== null) throw error;
       await this.#finish();
       if (!this.damage) throw error;
       return null;

@@ -25,6 +25,8 @@ export interface SoundSurvey {
 
 /** In microseconds. Sound that is out by less than this is left where it is. */
 export const SOUND_SLACK = 20_000;
+/** So is sound that is back in its place within this time: FFmpeg misdates a frame now and then. */
+export const SOUND_PATIENCE = 200_000;
 
 /** Makes FFmpeg log each block of sound that it decodes. */
 export const LOG_BLOCKS = ["-af", "ashowinfo"];
@@ -69,6 +71,7 @@ export async function surveySound(
   let firstSetup: string | undefined;
   /** Where the samples have come to, played end to end. */
   let played = 0;
+  let strayedFor = 0;
   for await (const run of recording.runs(track, range, context)) {
     const onLog = (line: LogLine): void => {
       const block = blockOf(line, run);
@@ -84,12 +87,13 @@ export async function surveySound(
       };
       const known = found ?? first;
       if (!found) played = start;
+      strayedFor = Math.abs(start - played) > SOUND_SLACK ? strayedFor + end - start : 0;
       const widest = format.channels > known.format.channels ? format : known.format;
       found = {
         format: { ...widest, rate: Math.max(format.rate, known.format.rate) },
         changesFormat: known.changesFormat || !isSameFormat(format, known.format),
         changesCodec: known.changesCodec || run.setup !== (firstSetup ??= run.setup),
-        hasGaps: known.hasGaps || Math.abs(start - played) > SOUND_SLACK,
+        hasGaps: known.hasGaps || strayedFor > SOUND_PATIENCE,
         start: known.start,
         end,
       };

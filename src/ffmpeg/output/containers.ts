@@ -205,3 +205,9 @@ const OTHER: Container = { ...PICTURES_ONLY, sound: "" };
 export function containerOf(extension: string): Container {
   return Object.hasOwn(BY_EXTENSION, extension) ? BY_EXTENSION[extension] : OTHER;
 }
+
+/** Whether two extensions are of our table, and of different kinds of file. */
+export function areDifferent(a: string, b: string): boolean {
+  const muxers = [a, b].map((extension) => containerOf(extension).muxer);
+  return !muxers.includes(undefined) && muxers[0] !== muxers[1];
+}

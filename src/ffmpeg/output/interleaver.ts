@@ -6,18 +6,31 @@ import type { Lane } from "./lanes.ts";
 
 /** The lanes run this many microseconds ahead, so that FFmpeg has met each before it writes. */
 const LEAD = 200_000;
+/** Past this, a live stream's sound no longer waits for pictures, which may have stopped. */
+const MOST_WAITING_BYTES = 16e6;
+
+interface Track {
+  readonly number: number;
+  /** Of the last packet sent. */
+  ticks: number;
+}
+
+interface LaneTrack extends Track {
+  readonly lane: Lane;
+  /** Packets that are not due yet. */
+  readonly waiting: Packet[];
+}
 
 /** Sends pictures and the packets of lanes down one pipe, in the order of their times. */
 export class Interleaver {
   readonly #program: Program;
-  readonly #lanes: readonly Lane[];
   readonly #origin: number;
-  /** By track: the ticks of the last packet sent, and a lane's packet that is not due yet. */
-  readonly #ticks: number[];
-  readonly #held: (Packet | undefined)[] = [];
   readonly #isLive: boolean;
-  /** A live stream's lanes cannot be waited for, and run on their own. Others only get ready. */
+  readonly #pictures: Track = { number: 0, ticks: -1 };
+  readonly #tracks: readonly LaneTrack[];
+  /** A live stream's lanes cannot be waited for, and fill on their own. Others only get ready. */
   readonly #background: Promise<unknown>;
+  #waitingBytes = 0;
 
   /** `origin` is the time that the pipe calls 0. */
   constructor(
@@ -27,53 +40,62 @@ export class Interleaver {
     isLive: boolean,
     context: Context,
   ) {
-    [this.#program, this.#lanes, this.#origin] = [program, lanes, origin];
-    this.#ticks = Array(1 + lanes.length).fill(-1);
-    this.#isLive = isLive;
-    const until = isLive ? Infinity : -Infinity;
-    this.#background = Promise.all(this.#allLanes.map((track) => this.#sendLanes([track], until)))
-      .catch((error) => context.fail(error));
+    [this.#program, this.#origin, this.#isLive] = [program, origin, isLive];
+    this.#tracks = lanes.map((lane, i) => ({ number: 1 + i, ticks: -1, lane, waiting: [] }));
+    const work = this.#tracks.map((track) => isLive ? this.#follow(track) : this.#take(track));
+    this.#background = Promise.all(work).catch((error) => context.fail(error));
   }
 
   /** Resolves to false if the program has stopped reading. */
   async sendPicture(picture: Packet): Promise<boolean> {
-    if (!this.#isLive) {
-      await this.#background;
-      await this.#sendLanes(this.#allLanes, picture.time + LEAD);
-    }
-    return await this.#send(0, picture);
+    if (!this.#isLive) await this.#background;
+    while (await this.#sendEarliest(picture.time + LEAD));
+    return await this.#send(this.#pictures, picture);
   }
 
   /** Sends what is left of the lanes, and ends the pipe. */
   async finish(): Promise<void> {
     await this.#background;
-    await this.#sendLanes(this.#allLanes, Infinity);
+    while (await this.#sendEarliest(Infinity));
     this.#program.endInput();
   }
 
   lastTimeOf(lane: Lane): number {
-    return this.#origin + this.#ticks[1 + this.#lanes.indexOf(lane)] * 1e6 / TIME_SCALE;
+    const { ticks } = this.#tracks.find((track) => track.lane === lane)!;
+    return this.#origin + ticks * 1e6 / TIME_SCALE;
   }
 
-  get #allLanes(): number[] {
-    return this.#lanes.map((_, i) => 1 + i);
+  /** Gives false at the end of the lane. */
+  async #take({ lane, waiting }: LaneTrack): Promise<boolean> {
+    const { done, value } = await lane.packets.next();
+    if (done) return false;
+    waiting.push(value);
+    this.#waitingBytes += value.data.length;
+    return true;
   }
 
-  async #sendLanes(tracks: readonly number[], until: number): Promise<void> {
-    for (;;) {
-      for (const track of tracks) {
-        this.#held[track] ??= (await this.#lanes[track - 1].packets.next()).value;
-      }
-      const timeOf = (track: number): number => this.#held[track]?.time ?? Infinity;
-      const first = tracks.reduce((a, b) => timeOf(b) < timeOf(a) ? b : a, 0);
-      if (timeOf(first) >= until || !await this.#send(first, this.#held[first]!)) return;
-      this.#held[first] = undefined;
+  async #follow(track: LaneTrack): Promise<void> {
+    while (await this.#take(track)) {
+      while (this.#waitingBytes > MOST_WAITING_BYTES) await this.#sendEarliest(Infinity);
     }
   }
 
-  #send(track: number, { time, data }: Packet): Promise<boolean> {
-    const exact = Math.round((time - this.#origin) * TIME_SCALE / 1e6);
-    const ticks = this.#ticks[track] = Math.max(exact, this.#ticks[track] + 1);
-    return this.#program.send(nutFrameHead(track, ticks, data.length), data);
+  /** Gives false if no packet is due before this time, or none is wanted. */
+  async #sendEarliest(until: number): Promise<boolean> {
+    let earliest: LaneTrack | undefined;
+    for (const track of this.#tracks) {
+      if (track.waiting[0]?.time < (earliest?.waiting[0].time ?? until)) earliest = track;
+    }
+    if (!earliest) return false;
+    const packet = earliest.waiting.shift()!;
+    this.#waitingBytes -= packet.data.length;
+    if (!await this.#send(earliest, packet)) return false;
+    if (!this.#isLive) await this.#take(earliest);
+    return true;
+  }
+
+  #send(track: Track, { time, data }: Packet): Promise<boolean> {
+    track.ticks = Math.max(Math.round((time - this.#origin) * TIME_SCALE / 1e6), track.ticks + 1);
+    return this.#program.send(nutFrameHead(track.number, track.ticks, data.length), data);
   }
 }

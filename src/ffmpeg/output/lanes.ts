@@ -9,7 +9,6 @@ import {
   formatText,
   isSameFormat,
   LOG_BLOCKS,
-  SOUND_SLACK,
   type SoundFormat,
   statedFormat,
 } from "../input/sound.ts";
@@ -18,6 +17,7 @@ import type { Packet } from "../pipe/nut_reader.ts";
 import type { NutTrack } from "../pipe/nut_writer.ts";
 import type { LogLine } from "../program.ts";
 import { captionsOf } from "./captions.ts";
+import { seamless } from "./seamless.ts";
 
 export interface Lane extends NutTrack {
   /** FFmpeg's name for what the packets hold. */
@@ -37,8 +37,7 @@ export interface Feeder {
 
 /** NUT refuses a codec for which it has no code, unless it is given one. */
 const COPY = ["-c", "copy", "-tag:0", "ptir", "-strict", "experimental"];
-/** A shorter gap is filled without a word. */
-const NOTABLE_GAP = 100_000;
+const LONGEST_PRIMING = 100_000;
 /** How long before a range a caption may have begun to be written. */
 const CAPTION_LEAD = 10e6;
 
@@ -59,7 +58,9 @@ async function* packetsOf(
       context,
     );
     for (let packet; (packet = await reader.read());) yield packet;
-    if (reader.damage) context.warn(`some of ${name} is lost: ${reader.damage.message}`, "losses");
+    if (reader.damage) {
+      context.warn(`a stretch of ${name} is lost: ${reader.damage.message}`, "losses");
+    }
   }
 }
 
@@ -68,10 +69,10 @@ async function* within(
   packets: AsyncIterable<Packet>,
 ): AsyncGenerator<Packet> {
   // An encoder's priming comes just before the start of a file, and a decoder needs it.
-  let last = start > 0 ? start - 1 : -NOTABLE_GAP;
+  const earliest = start > 0 ? start : -LONGEST_PRIMING;
   for await (const { time, data } of packets) {
     if (time >= end) return;
-    if (time > last) yield { time: (last = time) - start, data };
+    if (time >= earliest) yield { time: time - start, data };
   }
 }
 
@@ -91,7 +92,12 @@ export function copyLane(feeder: Feeder, track: Track): Lane {
   const outputOf = ({ setup }: Run): string[] =>
     !sound || setup === (first ??= setup) ? COPY : [...COPY, "-c:a", codec, ...resampling(sound)];
   const packets = packetsOf(feeder, recording.runs(track, range, context), outputOf);
-  return { codec, sound, codecData: bytesOfDump(track.extradata), packets: within(range, packets) };
+  return {
+    codec,
+    sound,
+    codecData: bytesOfDump(track.extradata),
+    packets: within(range, packets),
+  };
 }
 
 function resampling({ rate, channels, layout }: SoundFormat): string[] {
@@ -103,43 +109,6 @@ function rawFormatOf({ sample_fmt = "", bits_per_raw_sample }: Track): [string, 
   if (/^(u8|s16)/.test(sample_fmt)) return ["pcm_s16le", 2];
   if (!sample_fmt.startsWith("s32")) return ["pcm_f32le", 4];
   return Number(bits_per_raw_sample) <= 24 ? ["pcm_s24le", 3] : ["pcm_s32le", 4];
-}
-
-/** Samples end to end from the start of the range: gaps are filled, and overlaps dropped. */
-async function* seamless(
-  { range, name, context }: Feeder,
-  packets: AsyncIterable<Packet>,
-  rate: number,
-  sampleBytes: number,
-  statedEnd = Infinity,
-): AsyncGenerator<Packet> {
-  const samplesIn = (time: number): number => Math.round(time * rate / 1e6);
-  const most = samplesIn(range.end - range.start);
-  let count = 0;
-  const next = (data: Uint8Array): Packet => {
-    const packet = {
-      time: 1e6 * count / rate,
-      data: data.subarray(0, (most - count) * sampleBytes),
-    };
-    count += packet.data.length / sampleBytes;
-    return packet;
-  };
-  for await (const { time, data } of packets) {
-    const gap = samplesIn(time - range.start) - count;
-    // A time past the end of the track is a damaged one.
-    const isOff = (count === 0 || Math.abs(gap) > samplesIn(SOUND_SLACK)) && time < statedEnd + 1e6;
-    if (isOff && count > 0 && gap > samplesIn(NOTABLE_GAP)) {
-      const near = clockTime(range.start / 1e6 + count / rate);
-      const length = (gap / rate).toFixed(1);
-      context.warn(`a gap of ${length} s in ${name} near ${near} is filled with silence`, "gaps");
-    }
-    for (let left = isOff ? gap : 0; left > 0 && count < most; left -= rate >> 2) {
-      yield next(new Uint8Array(Math.min(left, rate >> 2) * sampleBytes));
-    }
-    if (count >= most) return;
-    const rest = data.subarray(isOff ? Math.max(0, -gap) * sampleBytes : 0);
-    if (rest.length > 0) yield next(rest);
-  }
 }
 
 /** The sound decoded, in one format throughout. */
@@ -161,10 +130,20 @@ export function decodedLane(feeder: Feeder, track: Track, format: SoundFormat): 
   };
   const output = [...LOG_BLOCKS, ...resampling(format), "-c:a", codec];
   const packets = packetsOf(feeder, recording.runs(track, range, context), () => output, onLog);
+  const statedEnd = recording.isLive ? undefined : recording.endOf(track);
+  const onGap = (time: number, length: number): void => {
+    const [near, seconds] = [clockTime(time / 1e6), (length / 1e6).toFixed(1)];
+    context.warn(`a gap of ${seconds} s in ${name} near ${near} is filled with silence`, "gaps");
+  };
   return {
     codec,
     sound: format,
-    packets: seamless(feeder, packets, format.rate, bytes * format.channels, track.end),
+    packets: seamless(packets, {
+      rate: format.rate,
+      sampleBytes: bytes * format.channels,
+      range,
+      statedEnd,
+    }, onGap),
   };
 }
 

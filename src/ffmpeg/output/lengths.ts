@@ -13,17 +13,18 @@ export interface Length {
 
 /** Where the picture and each sound track of a file end, by its headers. Nothing is decoded. */
 async function endsOf(path: string, context: Context): Promise<(number | undefined)[]> {
-  const entries = "stream=codec_type,start_time,duration:stream_tags=DURATION:format=start_time";
+  const entries =
+    "stream=codec_type,start_time,duration:stream_tags=DURATION:format=format_name,start_time";
   const words = ["-show_entries", entries, ...fileArguments(path, "brief")];
   const probe = await ffprobe("the output", { words }, context).catch(unlessInput);
-  const first = microsecondsOf(probe?.format?.start_time) ?? 0;
-  return ["video", "audio"].flatMap((type) =>
-    probe?.streams?.filter((s) => s.codec_type === type) ?? []
-  )
-    .map(({ start_time, duration, tags }) => {
-      const [start = first, length] = [start_time, duration].map(microsecondsOf);
-      return microsecondsOf(tags?.DURATION) ?? (length === undefined ? undefined : start + length);
-    });
+  const { streams = [], format } = probe ?? {};
+  // The clock of an MPEG stream starts where its writer likes, and that of any other file at 0.
+  const zero = format?.format_name?.startsWith("mpeg") && microsecondsOf(format.start_time) || 0;
+  const tracks = ["video", "audio"].flatMap((type) => streams.filter((s) => s.codec_type === type));
+  return tracks.map(({ start_time, duration, tags }) => {
+    const [start = zero, length] = [start_time, duration].map(microsecondsOf);
+    return microsecondsOf(tags?.DURATION) ?? (length && start + length - zero);
+  });
 }
 
 /** `lengths` are those of the picture, and then of each sound track. A stream has no `path`. */

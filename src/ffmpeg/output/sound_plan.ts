@@ -11,7 +11,7 @@ export interface SoundPlan {
   readonly lane?: Lane;
   readonly channels: number;
   readonly filters: readonly string[];
-  /** When it ends in the input, where that is known. */
+  /** When its last sample was decoded, if it was surveyed. */
   readonly end?: number;
   /** Set if it is converted: the end of a sentence that says so. */
   readonly conversion?: string;
@@ -33,6 +33,7 @@ function objection(
   container: Container,
   { isLive, format }: Feeder["recording"],
   survey: SoundSurvey | undefined,
+  isStreamed: boolean,
 ): string | undefined {
   const { holdsGaps, holdsChanges } = container;
   if (isLive) {
@@ -40,19 +41,23 @@ function objection(
     return !holdsGaps || mayChange && !holdsChanges ? "a stream's sound may change" : undefined;
   }
   if (survey?.changesCodec || survey?.changesFormat && !holdsChanges) return "it changes part-way";
+  // FFmpeg learns the set-up of a broadcast's AAC from its packets, and then goes back to write it.
+  const lacksSetup = track.codec_name === "aac" && !track.extradata?.trim() && !holdsChanges;
+  if (isStreamed && lacksSetup) return "a streamed output cannot take a copy of it";
   const startsLate = survey && survey.start > 0 && !container.variableRate;
   return (survey?.hasGaps || startsLate) && !holdsGaps ? "it has gaps" : undefined;
 }
 
-/** `named` is the user's codec. With `mayReopen`, the encoder can read the track from the file. */
+/** `named` is the user's codec. The sound of a streamed output takes a lane, to be counted there. */
 export async function planSound(
   feeder: Feeder,
   track: Track,
   container: Container,
   named: string | undefined,
-  mayReopen: boolean,
+  isStreamed: boolean,
 ): Promise<SoundPlan> {
   const { recording, range, context } = feeder;
+  const mayReopen = !!recording.reopening && !isStreamed && range.start === 0;
   const own = track.codec_name ?? "unknown";
   const isRaw = own.startsWith("pcm_");
   const fits = named ? named === "copy" : container.copies.test(own);
@@ -61,8 +66,10 @@ export async function planSound(
   const survey = isSafe || recording.isLive
     ? undefined
     : await surveySound(recording, track, range, context);
-  const why = fits && !named ? objection(track, container, recording, survey) : undefined;
-  const end = track.end ?? survey?.end;
+  const why = fits && !named
+    ? objection(track, container, recording, survey, isStreamed)
+    : undefined;
+  const end = survey?.end;
   const stated = statedFormat(track);
   if (fits && !why && (mayReopen || PORTABLE.test(own))) {
     const lane = mayReopen ? undefined : copyLane(feeder, track);

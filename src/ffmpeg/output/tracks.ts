@@ -2,8 +2,10 @@
 // the pictures, so they may come from a pipe or from a file that is already encoded.
 import type { Context } from "../../common/context.ts";
 import type { Range } from "../../common/frames.ts";
+import { TRACK_NOUNS } from "../../common/text.ts";
 import type { Decoder } from "../input/decoder.ts";
-import { type Track, TRACK_NOUNS } from "../input/probe.ts";
+import { BARE } from "../input/formats.ts";
+import type { Track } from "../input/probe.ts";
 import type { Recording } from "../input/recording.ts";
 import { shownPart } from "./carried.ts";
 import type { Container } from "./containers.ts";
@@ -22,7 +24,7 @@ export interface TrackPlan {
   /** Goes after the name of the output. */
   readonly after: string[];
   /** The sound tracks of the output, and how long the input says that each should last. */
-  readonly sounds: { name: string; length?: number; lane?: Lane }[];
+  readonly sounds: { name: string; length(): number | undefined; lane?: Lane }[];
 }
 
 export interface TrackRequest {
@@ -31,7 +33,7 @@ export interface TrackRequest {
   readonly container: Container;
   /** The user's encoder arguments. */
   readonly given: readonly string[];
-  /** The output cannot be looked at afterwards, so its sound has to be counted on the way. */
+  /** The output cannot be gone back over. */
   readonly isStreamed: boolean;
 }
 
@@ -113,10 +115,13 @@ class Planner {
   }
 
   addCaptions(): void {
-    const { container, given } = this.#request;
+    const { recording, container, given } = this.#request;
     if (given.includes("-sn")) return;
-    if (!container.text) {
-      return this.#context.warn("the closed captions are left out: the output cannot hold them");
+    if (!container.text || BARE.test(recording.format)) {
+      const why = container.text
+        ? "a bare stream has no times for them"
+        : "the output cannot hold them";
+      return this.#context.warn(`the closed captions are left out: ${why}`);
     }
     const track = { index: 0, specifier: "s:0", tags: { title: "Closed captions" } };
     const target = this.#take(track, captionLane(this.#feeder("the closed captions")));
@@ -140,13 +145,12 @@ class Planner {
     const { recording, range, container, given, isStreamed } = this.#request;
     const name = nameOf(track);
     const named = givenValue(given, /^-((c|codec):a|acodec)$/);
-    const mayReopen = !!recording.reopening && !isStreamed && range.start === 0;
     const { codec, lane, channels, filters, end, conversion } = await planSound(
       this.#feeder(name),
       track,
       container,
       named,
-      mayReopen,
+      isStreamed,
     );
     const target = this.#take(track, lane ?? 1);
     const { options, sounds } = this.plan;
@@ -157,7 +161,10 @@ class Planner {
     if (codec === "flac") options.push(`-frame_size:${target}`, "4608");
     if (filters.length > 0) options.push(`-filter:${target}`, filters.join());
     if (conversion !== undefined) this.#context.warn(`${name} is converted${conversion}`);
-    sounds.push({ name, lane, length: end && Math.min(end, range.end) - range.start });
+    // A live stream's length is known only at its end.
+    const length = (last = recording.endOf(track) ?? end): number | undefined =>
+      last && Math.min(last, range.end) - range.start;
+    sounds.push({ name, lane, length });
   }
 
   async #addSubtitles(track: Track): Promise<void> {

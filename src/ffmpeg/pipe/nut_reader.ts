@@ -14,22 +14,41 @@ function broken(what: string): PtirError {
   return new PtirError("MFX_ERR_INVALID_VIDEO_PARAM", message, { kind: "internal" });
 }
 
+/** Of a frame or a packet, before its contents. */
+const MAX_HEAD = 256;
+
 /** The values in a packet, in order. */
 class Fields {
   readonly #bytes: Uint8Array;
-  #at = 0;
+  at = 0;
 
   constructor(bytes: Uint8Array) {
     this.#bytes = bytes;
   }
 
   get ended(): boolean {
-    return this.#at >= this.#bytes.length;
+    return this.at >= this.#bytes.length;
+  }
+
+  /** Whether more was asked for than there is. */
+  get isShort(): boolean {
+    return this.at > this.#bytes.length;
+  }
+
+  byte(): number {
+    if (this.at++ >= this.#bytes.length) throw broken("a header does not end");
+    return this.#bytes[this.at - 1];
+  }
+
+  /** Takes the checksum of all that went before. */
+  check(): void {
+    for (let i = 0; i < 4; i++) this.byte();
+    if (checksum(this.#bytes.subarray(0, this.at)) !== 0) throw broken("a header is damaged");
   }
 
   unsigned(): number {
-    for (let value = 0; !this.ended && value < 2 ** 64;) {
-      const byte = this.#bytes[this.#at++];
+    for (let value = 0; value < 2 ** 64;) {
+      const byte = this.byte();
       value = value * 128 + (byte & 127);
       if (byte < 128) return value;
     }
@@ -43,7 +62,7 @@ class Fields {
 
   sized(): Uint8Array {
     const length = this.unsigned();
-    return this.#bytes.subarray(this.#at, this.#at += length);
+    return this.#bytes.subarray(this.at, this.at += length);
   }
 }
 
@@ -80,6 +99,28 @@ function readFrameCodes(fields: Fields): FrameCode[] {
   return codes;
 }
 
+interface FrameHead {
+  readonly size: number;
+  readonly elided: Uint8Array | undefined;
+  readonly pts: number;
+}
+
+interface PacketHead {
+  /** Undefined for those that are skipped. */
+  readonly kind: typeof NEEDED[number] | undefined;
+  readonly size: number;
+}
+
+const NEEDED = ["syncPoint", "main", "stream"] as const;
+
+function packetHead(fields: Fields): PacketHead {
+  const start = START_CODES.main.map(() => fields.byte());
+  const kind = NEEDED.find((kind) => START_CODES[kind].every((byte, i) => byte === start[i]));
+  const size = fields.unsigned();
+  if (size > SMALL) fields.check();
+  return { kind, size };
+}
+
 export interface Packet {
   /** In microseconds. */
   readonly time: number;
@@ -89,8 +130,6 @@ export interface Packet {
 /** Reads a NUT stream that holds one track. */
 export class NutReader {
   readonly #bytes: ByteReader;
-  /** The header being read, for its checksum. */
-  #header: number[] = [];
   #codes: FrameCode[] = [];
   /** Bytes that small frames start with, and leave out. */
   #elided: Uint8Array[] = [];
@@ -109,35 +148,58 @@ export class NutReader {
       if (id === "") return null;
       if (id !== FILE_ID) throw broken("the stream is not NUT");
     }
-    for (let first; (first = await this.#bytes.byte()) !== null;) {
-      this.#header = [first];
-      if (first !== PACKET_MARK) return await this.#frame(this.#codes[first], into);
-      await this.#packet();
+    for (let head; (head = await this.#nextHead());) {
+      if (!("kind" in head)) return await this.#frame(head, into);
+      await this.#packet(head);
     }
     return null;
   }
 
-  async #frame(code: FrameCode | undefined, given?: Uint8Array): Promise<Packet> {
+  /** Parses what has come, and waits only if that is too little: a wait for each byte is costly. */
+  async #nextHead(): Promise<PacketHead | FrameHead | null> {
+    for (let wanted = 1;;) {
+      const bytes = (await this.#bytes.peek(wanted)).subarray(0, MAX_HEAD);
+      if (bytes.length === 0) return null;
+      if (bytes.length < wanted) throw broken("the stream is cut short");
+      const fields = new Fields(bytes);
+      try {
+        const head = bytes[0] === PACKET_MARK ? packetHead(fields) : this.#frameHead(fields);
+        this.#bytes.skip(fields.at);
+        return head;
+      } catch (error) {
+        if (!fields.isShort || bytes.length === MAX_HEAD) throw error;
+        wanted = bytes.length + 1;
+      }
+    }
+  }
+
+  #frameHead(fields: Fields): FrameHead {
+    const code = this.#codes[fields.byte()];
     if (!code || this.#ptsRange === 0) throw broken("a frame comes before the headers");
-    const flags = code.flags ^ (code.flags & FLAG.coded ? await this.#unsigned() : 0);
+    const flags = code.flags ^ (code.flags & FLAG.coded ? fields.unsigned() : 0);
     if (flags & (FLAG.invalid | FLAG.sideData)) throw broken("a frame is of an unknown kind");
-    const field = (flag: number): Promise<number> | undefined =>
-      flags & flag ? this.#unsigned() : undefined;
-    if (await field(FLAG.streamId)) throw broken("a frame is of another track");
-    const codedPts = await field(FLAG.codedPts);
-    const size = code.size + code.sizeFactor * (await field(FLAG.size) ?? 0);
-    await field(FLAG.matchTime);
-    const elided = this.#elided[await field(FLAG.headerIndex) ?? code.headerIndex];
-    const reserved = await field(FLAG.reserved) ?? code.reserved;
-    for (let i = 0; i < reserved; i++) await this.#unsigned();
-    if (flags & FLAG.checksum) await this.#checkHeader();
+    const field = (flag: number): number | undefined =>
+      flags & flag ? fields.unsigned() : undefined;
+    if (field(FLAG.streamId)) throw broken("a frame is of another track");
+    const codedPts = field(FLAG.codedPts);
+    const size = code.size + code.sizeFactor * (field(FLAG.size) ?? 0);
+    field(FLAG.matchTime);
+    const elided = this.#elided[field(FLAG.headerIndex) ?? code.headerIndex];
+    const reserved = field(FLAG.reserved) ?? code.reserved;
+    for (let i = 0; i < reserved; i++) fields.unsigned();
+    if (flags & FLAG.checksum) fields.check();
+    const pts = codedPts === undefined ? this.#pts + code.ptsStep : this.#wholePts(codedPts);
+    return { size, elided, pts };
+  }
+
+  async #frame({ size, elided, pts }: FrameHead, given?: Uint8Array): Promise<Packet> {
     const into = given ?? new Uint8Array(Math.min(size, MAX_CODED_FRAME));
     if (size !== into.length) throw broken(`a frame has ${size} bytes, not ${into.length}`);
     if (!elided || elided.length > size) throw broken("a frame starts with unknown bytes");
 
     if (size <= SMALL) into.set(elided);
     await this.#fill(into.subarray(size <= SMALL ? elided.length : 0));
-    this.#pts = codedPts === undefined ? this.#pts + code.ptsStep : this.#wholePts(codedPts);
+    this.#pts = pts;
     const time = this.#pts * this.#tickMicroseconds;
     if (!(Math.abs(time) < 2 ** 52)) throw broken("a frame's time is out of range");
     return { time, data: into };
@@ -151,22 +213,17 @@ export class NutReader {
     return earliest + ((coded - earliest) % range + range) % range;
   }
 
-  async #packet(): Promise<void> {
-    while (this.#header.length < 8) await this.#byte();
-    const is = (kind: keyof typeof START_CODES): boolean =>
-      START_CODES[kind].every((byte, i) => byte === this.#header[i]);
-    const size = await this.#unsigned();
-    if (size > SMALL) await this.#checkHeader();
+  async #packet({ kind, size }: PacketHead): Promise<void> {
     const body = new Uint8Array(Math.min(size, MAX_PACKET));
-    if (!is("main") && !is("stream") && !is("syncPoint")) {
+    if (!kind) {
       for (let left = size; left > 0; left -= body.length) await this.#fill(body.subarray(0, left));
       return;
     }
     await this.#fill(body);
     if (size > MAX_PACKET || checksum(body) !== 0) throw broken("a header is damaged");
     const fields = new Fields(body.subarray(0, -4));
-    if (is("main")) this.#mainHeader(fields);
-    else if (is("stream")) this.#streamHeader(fields);
+    if (kind === "main") this.#mainHeader(fields);
+    else if (kind === "stream") this.#streamHeader(fields);
     else this.#pts = fields.unsigned();
   }
 
@@ -186,26 +243,6 @@ export class NutReader {
     const [_id, _class, _fourcc] = [fields.unsigned(), fields.unsigned(), fields.sized()];
     const [_timeBase, ptsShift] = [fields.unsigned(), fields.unsigned()];
     this.#ptsRange = 2 ** ptsShift;
-  }
-
-  async #checkHeader(): Promise<void> {
-    for (let i = 0; i < 4; i++) await this.#byte();
-    if (checksum(this.#header) !== 0) throw broken("a header is damaged");
-  }
-
-  async #unsigned(): Promise<number> {
-    for (let value = 0;;) {
-      const byte = await this.#byte();
-      value = value * 128 + (byte & 127);
-      if (byte < 128) return value;
-    }
-  }
-
-  async #byte(): Promise<number> {
-    const byte = await this.#bytes.byte();
-    if (byte === null) throw broken("the stream is cut short");
-    if (this.#header.push(byte) > 256) throw broken("a header does not end");
-    return byte;
   }
 
   async #fill(target: Uint8Array): Promise<void> {

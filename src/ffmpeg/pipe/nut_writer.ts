@@ -26,22 +26,28 @@ export interface NutTrack {
 
 const [VIDEO_CLASS, SOUND_CLASS, SUBTITLE_CLASS] = [0, 1, 2];
 
-function unsigned(value: number): number[] {
-  const bytes = [value % 128];
-  while ((value = Math.floor(value / 128)) > 0) bytes.unshift(128 | value % 128);
+function numbers(...values: number[]): number[] {
+  const bytes = [];
+  for (const value of values) {
+    let unit = 1;
+    while (128 * unit <= value) unit *= 128;
+    for (; unit >= 1; unit /= 128) {
+      bytes.push(Math.floor(value / unit) % 128 | (unit > 1 ? 128 : 0));
+    }
+  }
   return bytes;
 }
 
-const numbers = (...values: number[]): number[] => values.flatMap(unsigned);
 const ascii = (text: string): number[] => Array.from(text, (letter) => letter.charCodeAt(0));
-const sized = (bytes: readonly number[]): number[] => [...unsigned(bytes.length), ...bytes];
+const sized = (bytes: readonly number[]): number[] => [...numbers(bytes.length), ...bytes];
 
 /** A packet longer than this has a checksum after its size too. */
 const SMALL = 4096;
 
 function packet(kind: keyof typeof START_CODES, body: number[]): number[] {
-  const head = [...START_CODES[kind], ...unsigned(body.length + 4)];
-  return [...body.length + 4 > SMALL ? withChecksum(head) : head, ...withChecksum(body)];
+  const head = numbers(body.length + 4);
+  head.unshift(...START_CODES[kind]);
+  return (body.length + 4 > SMALL ? withChecksum(head) : head).concat(withChecksum(body));
 }
 
 function streamPacket(
@@ -105,8 +111,6 @@ export function nutHeader(video: NutVideo, tracks: readonly NutTrack[] = []): Ui
 /** What goes before a frame of `size` bytes. `ticks` is not negative. */
 export function nutFrameHead(track: number, ticks: number, size: number): Uint8Array {
   const [backPointer, frameCode] = [0, 0];
-  return Uint8Array.from([
-    ...packet("syncPoint", numbers(ticks, backPointer)),
-    ...withChecksum([frameCode, ...numbers(track, ticks + 2 ** PTS_SHIFT, size)]),
-  ]);
+  const frame = withChecksum(numbers(frameCode, track, ticks + 2 ** PTS_SHIFT, size));
+  return new Uint8Array(packet("syncPoint", numbers(ticks, backPointer)).concat(frame));
 }

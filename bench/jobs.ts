@@ -1,0 +1,91 @@
+// Whole jobs on containers: a preview's time, and a stream's memory.
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { output, ROOT, run } from "../tools/programs.ts";
+import type { Bench } from "./clips.ts";
+import { RUNTIMES } from "./installed.ts";
+import { figure, inRounds, median, printTable, ratios, spread, verdict } from "./samples.ts";
+
+const MAIN = join(ROOT, "src", "cli", "main.ts");
+const MEMORY = join(ROOT, "bench", "scripts", "stream_memory.ts");
+const QUICKLY = ["--", "-preset", "ultrafast"];
+
+/** Makes recordings of telecined 720x480 with sound, from one clip of ten seconds. */
+function recordings(): Disposable & { of(minutes: number, format: string): string } {
+  const folder = mkdtempSync(join(tmpdir(), "ptir-bench-"));
+  const ffmpeg = (words: string): string =>
+    run(["ffmpeg", "-v", "fatal", "-y", ...words.split(" ")], { cwd: folder });
+  ffmpeg(
+    "-f lavfi -i testsrc2=s=720x480:r=24000/1001:d=10,telecine -f lavfi -i sine=r=48000:d=10 " +
+      "-b:v 3M -bf 2 -flags +ilme+ildct -c:v mpeg2video -c:a ac3 clip.mkv",
+  );
+  return {
+    of(minutes, format): string {
+      // An hour is over a gigabyte, so only the latest long one is kept.
+      const name = minutes === 1 ? "short" : "long";
+      ffmpeg(`-stream_loop ${6 * minutes - 1} -i clip.mkv -c copy -f ${format} ${name}`);
+      return join(folder, name);
+    },
+    [Symbol.dispose]: () => rmSync(folder, { recursive: true }),
+  };
+}
+
+export function previews({ rounds }: Bench): void {
+  using made = recordings();
+  const rows = ["mpegts", "vob", "matroska"].flatMap((format) => {
+    const input = made.of(60, format);
+    return Object.entries(RUNTIMES).map(([name, runtime]) => {
+      const preview = (start: string) => (): number => {
+        const began = performance.now();
+        const words = [
+          "--quiet",
+          "--force",
+          "--start",
+          start,
+          "--duration",
+          "5",
+          input,
+          `${input}.mp4`,
+        ];
+        run([...runtime, MAIN, ...words, ...QUICKLY]);
+        return performance.now() - began;
+      };
+      const { first, last } = inRounds(rounds, { first: preview("0"), last: preview("59:50") });
+      const ratio = ratios(last, first);
+      return [
+        format,
+        name,
+        figure(median(first)),
+        figure(median(last)),
+        spread(ratio),
+        verdict(ratio, { most: 2 }),
+      ];
+    });
+  });
+  printTable("Five seconds of a one-hour file: elapsed ms", [
+    ["input", "runtime", "its start", "its end", "ratio", "target"],
+    ...rows,
+  ]);
+}
+
+export function streams(): void {
+  using made = recordings();
+  const inputs = [1, 10].map((minutes) => made.of(minutes, "mpegts"));
+  const rows = Object.entries(RUNTIMES).map(([name, runtime]) => {
+    const [short, long] = inputs.map((input) =>
+      Number(output(["sh", "-c", 'cat "$0" | "$@"', input, ...runtime, MEMORY]))
+    );
+    return [
+      name,
+      figure(short),
+      figure(long),
+      figure(long / short),
+      verdict([long / short], { most: 1.1 }),
+    ];
+  });
+  printTable("TS from a pipe to a stream: peak MB, without FFmpeg's", [
+    ["runtime", "one minute", "ten minutes", "ratio", "target"],
+    ...rows,
+  ]);
+}
