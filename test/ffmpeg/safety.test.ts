@@ -59,17 +59,15 @@ ffmpegTest("a disk that takes no more leaves no half file", async (workshop) => 
 ffmpegTest("a signal, or a killed FFmpeg, leaves no child and no file", async (workshop) => {
   await workshop.ffmpeg("-i - -f lavfi -i sine=d=30 -vf loop=30:30 -c:v rawvideo in.nut", FILM);
   using children = watchChildren(workshop);
+  const latest = () => ["rawvideo", "pipe:0"].map((argument) => children.pids(argument).at(-1));
   for (const victim of ["ptir", "decoder", "encoder"]) {
-    const before = children.pids("pipe:0").length;
+    const before = latest();
     const slowly = ["--", "-vf", "realtime=speed=2"];
     const { child, result } = start([...PTIR, "--quiet", "in.nut", "out.mkv", ...slowly], workshop);
     child.stdin.end();
-    await until(() => children.pids("pipe:0").length > before);
+    await until(() => latest().every((pid, i) => pid !== before[i]));
     if (victim === "ptir") process.kill(child.pid!, "SIGINT");
-    else {process.kill(
-        children.pids(victim === "decoder" ? "rawvideo" : "pipe:0").at(-1)!,
-        "SIGKILL",
-      );}
+    else process.kill(latest()[victim === "decoder" ? 0 : 1]!, "SIGKILL");
     const { status, stderr } = await result;
     const cause = { ptir: "stopped by SIGINT", decoder: "cannot read", encoder: "cannot write" };
     assertStringIncludes(stderr, cause[victim]);
