@@ -30,6 +30,9 @@ export function newProject() {
     XDG_CACHE_HOME: "",
     PTIR_CACHE: "",
     PTIR_LIBRARY: "",
+    // `npm test` sets these. By either, bunx takes Node to be there, whatever the PATH holds.
+    NODE: undefined,
+    npm_node_execpath: undefined,
   };
   const run = (command: string[], env = {}) =>
     execute(command, { cwd: at(), env: { ...own, ...env } });
