@@ -34,6 +34,7 @@ ffmpegTest("a playlist is followed only from a path that is named as one", async
     assertRefused(written("2.avi", hls("other.ts"))),
     assertRefused(written("3.avi", dash(other))),
     assertRefused(written("4.m3u8", concat("other.ts"))),
+    assertRefused(written("5.cat", concat("other.ts"))),
     assertRefused(new File([hls(other)], "list.m3u8")),
     assertRefused(new Blob([hls(other)]).stream()),
     ...[written("list.m3u8", hls("other.ts")), written("list.ffconcat", concat("other.ts"))].map(
@@ -42,6 +43,20 @@ ffmpegTest("a playlist is followed only from a path that is named as one", async
       },
     ),
   ]);
+});
+
+ffmpegTest("a concat list may name stills and other playlists", async (workshop) => {
+  await record(workshop, "other.ts", [{}]);
+  await workshop.ffmpeg("-i other.ts -frames 2 %d.jpg -frames 1 one.sgi");
+  writeFileSync(workshop.path("inner.m3u8"), hls("other.ts"));
+  writeFileSync(workshop.path("stills.ffconcat"), concat("1.jpg") + "file 2.jpg\n");
+  writeFileSync(workshop.path("outer.ffconcat"), concat("inner.m3u8"));
+  const counts = await Promise.all(
+    ["stills.ffconcat", "outer.ffconcat", "one.sgi"].map(async (name) => {
+      return (await analyseFile(workshop.path(name))).summary.inputFrames;
+    }),
+  );
+  assertEquals(counts, [2, 25, 1]);
 });
 
 ffmpegTest("a playlist opens no connection", async (workshop) => {

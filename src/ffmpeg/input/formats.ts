@@ -12,17 +12,20 @@ const SELF_CONTAINED = `
   mpegvideo mpjpeg msnwctcp mtv mv mvi mxf mxg nc nsv nut nuv obu ogg paf pmp psxstr pva r3d rl2 rm
   roq rpl sdr2 ser siff smjpeg smk smush srt swf thp tmv tty ty usm vc1 vc1test vividas vivo vmd vvc
   w64 wav wc3movie wsvqa wtv xmv yop yuv4mpegpipe
-  bmp_pipe dpx_pipe exr_pipe j2k_pipe jpeg_pipe pam_pipe pgm_pipe png_pipe ppm_pipe tiff_pipe webp_pipe
+  bmp_pipe dds_pipe dpx_pipe exr_pipe j2k_pipe jpeg_pipe jpegls_pipe jpegxl_pipe pam_pipe pbm_pipe
+  pcx_pipe pfm_pipe pgm_pipe png_pipe ppm_pipe psd_pipe qoi_pipe sgi_pipe sunrast_pipe tiff_pipe
+  webp_pipe xwd_pipe
 `.trim().split(/\s+/);
 
-/** A file may name others only if its own name says so. */
-const NAMING_OTHERS: readonly (readonly [extension: RegExp, format: string])[] = [
+/** A file may name others only if its own name says so. What it names is held to the same list. */
+const NAMING_OTHERS: readonly (readonly [extension: RegExp, formats: string])[] = [
   [/^\.m3u8?$/, "hls"],
-  [/^\.(ff)?(con)?cat$/, "concat"],
+  [/^\.(ffconcat|ffcat|concat)$/, "concat,hls,dash,image2"],
   [/^\.mpd$/, "dash"],
   [/^\.avs$/, "avisynth"],
   [/^\.vpy$/, "vapoursynth"],
-  [/^\.(bmp|dpx|exr|j2k|jp2|jpe?g|p[agp]m|png|tga|tiff?|webp)$/, "image2"],
+  [/^\.(bmp|dds|dpx|exr|j2k|jls|jp2|jpe?g|jxl|p[abfgp]m|pcx|png|qoi|ras|sgi)$/, "image2"],
+  [/^\.(tga|tiff?|webp|xwd)$/, "image2"],
 ];
 
 /** Formats with no times of their own, so that FFmpeg cannot seek in them. */
