@@ -52,6 +52,8 @@ export const STRUCTS = {
     size: 32,
     fields: { Mode: [8, 2], TelecinePattern: [10, 2], TelecineLocation: [12, 2] },
   },
+  mfxExtVPPDenoise: { size: 12, fields: { DenoiseFactor: [8, 2] } },
+  mfxExtVPPDoUse: { size: 24, fields: { NumAlg: [8, 4], AlgList: [16, 8] } },
   ptirExtOptions: {
     size: 64,
     fields: {
@@ -91,6 +93,8 @@ export const STRUCTS = {
       Method: [48, 2],
       Confidence: [50, 2],
       Flags: [52, 2],
+      LumaNoise: [54, 2],
+      ChromaNoise: [56, 2],
     },
   },
 } as const satisfies Record<string, { size: number; fields: Record<string, Field> }>;

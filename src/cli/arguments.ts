@@ -3,7 +3,7 @@ import { extname } from "node:path";
 import type { RestoreOptions } from "../job/options.ts";
 import { PtirError } from "../session/error.ts";
 import { BACKENDS, FIELD_ORDERS, MODES, PATTERNS, QUALITIES } from "../session/options.ts";
-import { choiceOf } from "../session/spelling.ts";
+import { choiceOf, denoiseOf } from "../session/spelling.ts";
 
 /** A mistake in the command line itself: exit status 2. */
 export class UsageError extends PtirError {
@@ -29,6 +29,7 @@ const SWITCHES = ["compare", "join", "json", "force", "quiet", "help", "version"
 const VALUED = [
   "mode",
   "quality",
+  "denoise",
   "backend",
   "device",
   "threads",
@@ -103,6 +104,13 @@ function integer(flags: Flags, name: string, least: number, most: number): numbe
   throw new UsageError(`--${name} takes a whole number from ${least} to ${most}, not "${text}"`);
 }
 
+function denoising(flags: Flags): RestoreOptions["denoise"] {
+  const text = flags.get("denoise")?.at(-1);
+  const choice = denoiseOf(text);
+  if (text === undefined || choice) return choice;
+  throw new UsageError(`--denoise takes off, auto or a strength from 1 to 10, not "${text}"`);
+}
+
 /** Seconds or `[h:]m:ss[.f]`, in microseconds. */
 function time(flags: Flags, name: string): number | undefined {
   const text = flags.get(name)?.at(-1);
@@ -135,6 +143,10 @@ function choicesOf(flags: Flags): RestoreOptions {
   if (quality === "bob" && mode !== "double" && mode !== "single") {
     throw new UsageError(`--quality bob is for --mode double or single, not ${mode}`);
   }
+  const denoise = denoising(flags);
+  if (mode === "detect" && (denoise ?? "off") !== "off") {
+    throw new UsageError("--denoise cannot go with --mode detect, which changes no frame");
+  }
   const backend = oneOf(flags, "backend", BACKENDS) ?? (flags.has("device") ? "vulkan" : undefined);
   if (flags.has("device") && backend === "cpu") {
     throw new UsageError("--device chooses a Vulkan device, so it cannot go with --backend cpu");
@@ -142,6 +154,7 @@ function choicesOf(flags: Flags): RestoreOptions {
   return {
     mode,
     quality,
+    denoise,
     backend,
     device: integer(flags, "device", 0, 255),
     threads: integer(flags, "threads", 1, 256),

@@ -21,6 +21,7 @@ PATH, or the one that PTIR_FFMPEG names.
                        single       the first field of each frame interpolated
                        detect       the frames unchanged
   --quality QUALITY    fast, balanced (default) or best; bob for double and single
+  --denoise STRENGTH   off (default), auto, or 1 to 10: removes noise and line wobble
   --field-order ORDER  auto (default), tff or bff
   --pattern PATTERN    3:2 (default), 2:3:3:2, frame-repeat or 4:1
   --location N         force the pattern's phase, from 0 to 4

@@ -1,11 +1,11 @@
 // A few lines on what was read, found and done.
 import { clockTime, counted, rateText, samplingText } from "../common/text.ts";
 import type { BatchResult } from "../job/batch.ts";
-import { adviceLine, findingLines } from "../report/prose.ts";
+import { adviceLine, findingLines, noiseLine } from "../report/prose.ts";
 import type { Report } from "../report/report.ts";
 
 export function summaryLines(
-  { input, mode, summary }: Report,
+  { input, mode, denoise, summary }: Report,
   output: string | undefined,
   seconds: number,
 ): string[] {
@@ -24,6 +24,7 @@ export function summaryLines(
     output && `Wrote ${counted(outputFrames, "picture")} to ${destination} in ${took}`,
     // After a conversion, advice is worth a line only if it differs from the default.
     (!output || suggestedMode === "film") && adviceLine(summary),
+    noiseLine(summary, denoise),
   ];
   return lines.filter((line): line is string => !!line);
 }

@@ -93,6 +93,7 @@ export class ReportBuilder {
       generator: `ptir ${VERSION}`,
       input: { name: this.#name, width, height, format, bitDepth, frameRate },
       mode,
+      denoise: this.#options.denoise ?? "off",
       summary: this.#tally.summary(),
       sections: this.#sections.map((section) => ({ ...section })),
       doubtCount: this.#doubts.count,

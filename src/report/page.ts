@@ -3,7 +3,7 @@ import { clockTime, counted, printable, rateText, samplingText } from "../common
 import { type Markup, markup } from "./markup.ts";
 import type { Comparison } from "./pictures.ts";
 import { pngDataUrl, type RgbImage } from "./png.ts";
-import { adviceLine, findingLines, ORDER_NAMES } from "./prose.ts";
+import { adviceLine, findingLines, noiseLine, ORDER_NAMES } from "./prose.ts";
 import type { Doubt, Report, Section } from "./report.ts";
 import { STYLE } from "./style.ts";
 import { timeline } from "./timeline.ts";
@@ -97,7 +97,11 @@ export function page(report: Report, pictures: readonly (Comparison | undefined)
     clockTime(summary.duration / 1e6, 1),
     `mode ${mode}`,
   ];
-  const lines = [...findingLines(summary, mode), adviceLine(summary)].filter((line) => line);
+  const lines = [
+    ...findingLines(summary, mode),
+    noiseLine(summary, report.denoise),
+    adviceLine(summary),
+  ].filter((line) => line);
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="${POLICY}">

@@ -2,7 +2,7 @@
 import { clockTime, counted, percent } from "../common/text.ts";
 import type { Cadence } from "../session/frame.ts";
 import type { Mode } from "../session/options.ts";
-import type { Summary } from "./report.ts";
+import type { Report, Summary } from "./report.ts";
 
 export const ORDER_NAMES = {
   tff: "top field first",
@@ -14,6 +14,9 @@ export const KINDS = ["film", "progressive", "video"] as const;
 
 /** A cadence that holds for less of the film than this is not named. */
 const NOTABLE_SHARE = 0.05;
+
+/** Denoising is suggested when it would act for this share of the time. */
+const NOISY_SHARE = 0.25;
 
 function cadenceNote(summary: Summary, kind: typeof KINDS[number]): string {
   const cadences = (Object.entries(summary.cadences) as [Cadence, number][])
@@ -44,6 +47,20 @@ export function findingLines(summary: Summary, mode: Mode): string[] {
     `marked ${ORDER_NAMES[flag]}, found ${ORDER_NAMES[found]}`
   );
   return [...content, ...flags];
+}
+
+/** How much noise there is, and what was or could be done about it. */
+export function noiseLine(summary: Summary, denoise: Report["denoise"]): string | undefined {
+  const { noise, duration } = summary;
+  if (!noise || duration === 0) return undefined;
+  const levels = `Noise ${noise.luma.toFixed(1)} in luma, ${noise.chroma.toFixed(1)} in chroma`;
+  if (typeof denoise === "number") return `${levels}; denoised at strength ${denoise}`;
+  if (denoise === "auto") {
+    if (noise.duration === 0) return `${levels}; too little to remove`;
+    return `${levels}; denoised for ${percent(noise.duration, duration)} of the time`;
+  }
+  const helps = noise.duration >= NOISY_SHARE * duration;
+  return helps ? `${levels}; suggested: --denoise auto` : levels;
 }
 
 /** Which mode suits, and why. */

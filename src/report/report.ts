@@ -37,6 +37,8 @@ export interface Report {
   };
   /** The mode that was run. It limits what can be found: `double` takes everything for video. */
   readonly mode: Mode;
+  /** The denoising that was asked for. The first release's reports lack it. */
+  readonly denoise?: "off" | "auto" | number;
   /** Totals for the whole video. */
   readonly summary: {
     readonly inputFrames: number;
@@ -52,6 +54,11 @@ export interface Report {
     readonly cadences: Readonly<Partial<Record<Cadence, number>>>;
     readonly cadenceBreaks: number;
     readonly loneFields: number;
+    /**
+     * The mean noise of the input, in 8-bit levels, and the time in which there is enough for
+     * `denoise: "auto"` to act. The first release's reports lack it.
+     */
+    readonly noise?: { readonly luma: number; readonly chroma: number; readonly duration: number };
     /** Each way in which the pixels contradicted the flags: in how many frames, and from when. */
     readonly wrongFlags: readonly {
       readonly flag: FieldOrder | "progressive";

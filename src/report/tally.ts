@@ -47,6 +47,8 @@ export class Tally {
     cadenceBreaks: 0,
     loneFields: 0,
   };
+  /** The levels are multiplied by their durations. */
+  readonly #noise = { luma: 0, chroma: 0, duration: 0 };
   #lastOverruled = -1;
 
   constructor(mode: Mode, frameRate: FrameRate | undefined) {
@@ -67,12 +69,19 @@ export class Tally {
     if (findings.cadenceBreak) totals.cadenceBreaks++;
     if (findings.content === "lone-field" && !findings.repeated) totals.loneFields++;
     this.#cadences[findings.cadence] = (this.#cadences[findings.cadence] ?? 0) + duration;
+    // Callers of the first release may hand in findings of their own, without noise.
+    this.#noise.luma += duration * (findings.lumaNoise ?? 0);
+    this.#noise.chroma += duration * (findings.chromaNoise ?? 0);
+    if (findings.noisy) this.#noise.duration += duration;
     if (findings.flagOverruled) this.#addWrongFlag(timestamp, findings);
   }
 
   summary(): Summary {
+    const { luma, chroma, duration } = this.#noise;
+    const mean = (sum: number): number => Math.round(10 * sum / (this.#totals.duration || 1)) / 10;
     return {
       ...this.#totals,
+      noise: { luma: mean(luma), chroma: mean(chroma), duration },
       cadences: { ...this.#cadences },
       wrongFlags: this.#wrongFlags.map((entry) => ({ ...entry })),
       suggestedMode: this.#suggestedMode(),

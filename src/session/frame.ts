@@ -175,4 +175,10 @@ export interface Findings {
   readonly flagOverruled: boolean;
   /** In `detect` only: the two fields of this frame show different instants. */
   readonly combed: boolean;
+  /** The noise measured in the input's luma: a standard deviation, in 8-bit levels. */
+  readonly lumaNoise: number;
+  /** The same for its chroma. */
+  readonly chromaNoise: number;
+  /** There is enough noise for `denoise: "auto"` to act. */
+  readonly noisy: boolean;
 }

@@ -130,6 +130,12 @@ export interface SessionOptions {
   readonly mode?: Mode;
   /** The default is `balanced`. */
   readonly quality?: Quality;
+  /**
+   * Removes noise, line wobble and dropouts. `auto` measures how much there is, and leaves a clean
+   * picture alone. A strength from 1 to 10 is the noise to remove, in 8-bit levels. The default is
+   * `off`.
+   */
+  readonly denoise?: "off" | "auto" | number;
   /** The default is `auto`. */
   readonly backend?: Backend;
   /** The `index` of a Vulkan device from {@linkcode listDevices}. */

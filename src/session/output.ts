@@ -52,6 +52,9 @@ function readFindings(found: Struct<"ptirExtFindings">): Findings {
     repeated: (flags & C.PTIR_FOUND_REPEATED) !== 0,
     flagOverruled: (flags & C.PTIR_FOUND_FLAG_OVERRULED) !== 0,
     combed: (flags & C.PTIR_FOUND_COMBED) !== 0,
+    lumaNoise: found.get("LumaNoise") / 10,
+    chromaNoise: found.get("ChromaNoise") / 10,
+    noisy: (flags & C.PTIR_FOUND_NOISY) !== 0,
   };
 }
 

@@ -134,7 +134,7 @@ export class VideoParams {
     let rest: Uint8Array = new Uint8Array(new ArrayBuffer(1024));
     const take = (size: number): Uint8Array => {
       const bytes = rest.subarray(0, size);
-      rest = rest.subarray(size);
+      rest = rest.subarray(Math.ceil(size / POINTER_SIZE) * POINTER_SIZE);
       return bytes;
     };
     this.#options = options;
@@ -155,7 +155,7 @@ export class VideoParams {
       take(STRUCTS.ptirExtStreamInfo.size),
     );
 
-    const extensions = [deinterlacing, extras, this.#info];
+    const extensions = [deinterlacing, extras, this.#info, ...denoiseBuffers(options, take)];
     const list = take(extensions.length * POINTER_SIZE);
     extensions.forEach(({ bytes }, i) => {
       writeInt64(viewOf(list), i * POINTER_SIZE, runtime.addressOf(bytes));
@@ -206,6 +206,23 @@ function deinterlacingValues(options: SessionOptions): StructValues<"mfxExtVPPDe
     TelecinePattern: PATTERN_CODES[options.pattern ?? "3:2"],
     TelecineLocation: options.location ?? 0,
   };
+}
+
+/** In C, `auto` is the filter's name in a list, and a strength is a factor up to 100. */
+function denoiseBuffers(
+  { denoise = "off" }: SessionOptions,
+  take: (size: number) => Uint8Array,
+): { readonly bytes: Uint8Array }[] {
+  if (denoise === "off") return [];
+  if (denoise !== "auto") {
+    const bytes = take(STRUCTS.mfxExtVPPDenoise.size);
+    const buffer = extensionBuffer("mfxExtVPPDenoise", C.MFX_EXTBUFF_VPP_DENOISE, bytes);
+    return [buffer.assign({ DenoiseFactor: Math.round(10 * denoise) })];
+  }
+  const [list, bytes] = [take(4), take(STRUCTS.mfxExtVPPDoUse.size)];
+  viewOf(list).setUint32(0, C.MFX_EXTBUFF_VPP_DENOISE, true);
+  const buffer = extensionBuffer("mfxExtVPPDoUse", C.MFX_EXTBUFF_VPP_DOUSE, bytes);
+  return [buffer.assign({ NumAlg: 1, AlgList: library().runtime.addressOf(list) })];
 }
 
 function extraValues(options: SessionOptions): StructValues<"ptirExtOptions"> {

@@ -23,7 +23,7 @@ type AnyCase<Name extends string | undefined> =
 export interface SessionInit extends
   Omit<
     SessionOptions,
-    "format" | "frameRate" | "mode" | "quality" | "backend" | "fieldOrder" | "pattern"
+    "format" | "frameRate" | "mode" | "quality" | "denoise" | "backend" | "fieldOrder" | "pattern"
   > {
   /** Also FFmpeg's name, such as `yuv422p10le`, which gives the depth too. */
   readonly format: AnyCase<PixelFormat> | `${"yuv" | "gray" | "p010" | "p210"}${string}`;
@@ -33,6 +33,8 @@ export interface SessionInit extends
   readonly mode?: AnyCase<SessionOptions["mode"]>;
   /** In any letter case. */
   readonly quality?: AnyCase<SessionOptions["quality"]>;
+  /** In any letter case, and a strength also as text. */
+  readonly denoise?: AnyCase<"off" | "auto"> | number | `${number}`;
   /** In any letter case. */
   readonly backend?: AnyCase<SessionOptions["backend"]>;
   /** Also `top` or `bottom`. */
@@ -60,6 +62,13 @@ export function choiceOf<T>(value: unknown, choices: readonly T[]): T | undefine
   if (typeof value !== "string") return undefined;
   const meant = SYNONYMS.get(bare(value)) ?? bare(value);
   return choices.find((choice) => typeof choice === "string" && bare(choice) === meant);
+}
+
+/** The denoising that a value means, if any. */
+export function denoiseOf(value: unknown): SessionOptions["denoise"] {
+  const strength = typeof value === "string" ? Number(value.replace(",", ".")) : value;
+  if (typeof strength === "number" && strength >= 1 && strength <= 10) return strength;
+  return choiceOf(value, ["off", "auto"] as const);
 }
 
 /** Takes FFmpeg's name of a planar format apart. Any other value is left as it is. */

@@ -11,7 +11,7 @@ import {
   QUALITIES,
   type SessionOptions,
 } from "./options.ts";
-import { choiceOf, formatAndDepth, fractionOf, type SessionInit } from "./spelling.ts";
+import { choiceOf, denoiseOf, formatAndDepth, fractionOf, type SessionInit } from "./spelling.ts";
 
 const MIN_SIZE = 16;
 const MAX_SIZE = 8192;
@@ -41,6 +41,12 @@ export function oneOf<T>(name: string, value: unknown, choices: readonly T[]): T
   const choice = choiceOf(value, choices);
   if (choice !== undefined) return choice;
   throw invalid(name, `one of ${choices.join(", ")}`, value);
+}
+
+function denoise(name: string, value: unknown): SessionOptions["denoise"] {
+  const choice = denoiseOf(value);
+  if (choice !== undefined) return choice;
+  throw invalid(name, "off, auto or a strength from 1 to 10", value);
 }
 
 function frameRate(given: unknown): FrameRate {
@@ -79,6 +85,7 @@ export function checkOptions(options: SessionInit): SessionOptions {
     frameRate: optional("frameRate", (_, value) => frameRate(value)),
     mode: optional("mode", oneOf, MODES),
     quality: optional("quality", oneOf, QUALITIES),
+    denoise: optional("denoise", denoise),
     backend: optional("backend", oneOf, BACKENDS),
     device: optional("device", integer, 0, 255),
     threads: optional("threads", integer, 1, MAX_THREADS),
@@ -110,6 +117,9 @@ function checkMode(options: SessionOptions): void {
   const interpolatesAll = mode === "double" || mode === "single";
   if (quality === "bob" && !interpolatesAll) {
     throw invalid("with the quality bob, mode", "double or single", mode);
+  }
+  if (mode === "detect" && (options.denoise ?? "off") !== "off") {
+    throw invalid("in the mode detect, denoise", "off", options.denoise);
   }
   if ((pattern ?? location) !== undefined && mode !== "pattern") {
     throw invalid("with a pattern or a location, mode", "pattern", mode);

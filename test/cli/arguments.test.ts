@@ -11,7 +11,7 @@ const parse = (line: string) => parseArguments(line.split(" ").filter((word) => 
 test("each flag reaches its option", () => {
   const job = parse(
     "--pattern=4:1 --location 3 --quality best --device 1 --threads 2 --field-order bff in.vob " +
-      "--start 1:02.5 --duration 5 --compare --container ts --spool-limit 1.5G " +
+      "--denoise 2.5 --start 1:02.5 --duration 5 --compare --container ts --spool-limit 1.5G " +
       "--lookahead 9 --report a.json --report b.HTML --timestamps t.txt --force --quiet out.mkv -- -crf 9",
   );
   assertEquals(job, {
@@ -20,6 +20,7 @@ test("each flag reaches its option", () => {
     options: {
       mode: "pattern",
       quality: "best",
+      denoise: 2.5,
       backend: "vulkan",
       device: 1,
       threads: 2,
@@ -72,6 +73,8 @@ test("wrong usage names the mistake", () => {
     "--force=1 a": "takes no value",
     "--mode ivtc a": 'not "ivtc"',
     "--threads 0 a": "from 1 to 256",
+    "--denoise 11 a": "off, auto or a strength",
+    "--denoise auto --mode detect a": "changes no frame",
     "--lookahead 121 a": "from 2 to 120",
     "--location 1.5 a": "whole number",
     "--mode film --pattern 3:2 a": "--pattern is for --mode pattern",

@@ -99,6 +99,21 @@ test("a 10-bit copy of an 8-bit stream gets the same decisions", async () => {
   assertEquals({ ...deep, input: shallow.input }, shallow);
 });
 
+test("noise is averaged over time, and denoising suggested only where it would act", () => {
+  const pixels = new Uint8Array(96 * 96);
+  const pageOf = (noisy: boolean, denoise?) => {
+    const builder = new ReportBuilder({ ...OPTIONS, denoise });
+    addSecond(builder, 0, { lumaNoise: 1, chromaNoise: 0.5, noisy: false }, pixels, pixels);
+    addSecond(builder, 1, { lumaNoise: 4, chromaNoise: 1.5, noisy }, pixels, pixels);
+    const duration = noisy ? 1e6 : 0;
+    assertEquals(builder.toJSON().summary.noise, { luma: 2.5, chroma: 1, duration });
+    return builder.toHTML();
+  };
+  assertStringIncludes(pageOf(false), "Noise 2.5 in luma, 1.0 in chroma.");
+  assertStringIncludes(pageOf(true), "suggested: --denoise auto");
+  assertStringIncludes(pageOf(true, "auto"), "denoised for 50% of the time");
+});
+
 test("doubtful places come least sure first, each with its reason", () => {
   const { doubts, summary } = eventful("a").toJSON();
   assertEquals(doubts.map(({ inputFrame, reason }) => [inputFrame, reason]), [

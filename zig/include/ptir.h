@@ -98,7 +98,8 @@ enum {
     PTIR_FOUND_CUT = 0x02,            /* a new shot starts here */
     PTIR_FOUND_REPEATED = 0x04,       /* the picture before, again, to keep a constant rate */
     PTIR_FOUND_FLAG_OVERRULED = 0x08, /* the pixels contradict the input's PicStruct */
-    PTIR_FOUND_COMBED = 0x10          /* detection only: this frame's fields are of two instants */
+    PTIR_FOUND_COMBED = 0x10,         /* detection only: this frame's fields are of two instants */
+    PTIR_FOUND_NOISY = 0x20           /* there is enough noise for automatic denoising to act */
 };
 
 #define PTIR_NO_FRAME ((mfxU64)-1)
@@ -120,7 +121,9 @@ typedef struct {
     mfxU16 Method;       /* PTIR_METHOD_* */
     mfxU16 Confidence;   /* 0 to 100 */
     mfxU16 Flags;        /* PTIR_FOUND_* */
-    mfxU16 reserved[21];
+    mfxU16 LumaNoise;    /* measured in the input: a standard deviation, */
+    mfxU16 ChromaNoise;  /* in tenths of an 8-bit level */
+    mfxU16 reserved[19];
 } ptirExtFindings;
 
 /* The library's version, such as "0.1.0". */

@@ -49,7 +49,10 @@ pub fn inFull(output: plan.Output) ptir.ExtFindings {
             flag(findings.cut, c.FOUND_CUT) |
             flag(findings.repeated, c.FOUND_REPEATED) |
             flag(findings.flag_overruled, c.FOUND_FLAG_OVERRULED) |
-            flag(findings.combed, c.FOUND_COMBED),
+            flag(findings.combed, c.FOUND_COMBED) |
+            flag(output.recipe.noise.luma != 0 or output.recipe.noise.chroma != 0, c.FOUND_NOISY),
+        .LumaNoise = findings.noise.luma,
+        .ChromaNoise = findings.noise.chroma,
     };
 }
 

@@ -84,6 +84,7 @@ pub const constants = struct {
     pub const MEMTYPE_FROM_VPPOUT = 0x0800;
 
     pub const EXTBUFF_VPP_DEINTERLACING = fourCc("VPDI");
+    pub const EXTBUFF_VPP_DENOISE = fourCc("DNIS");
     pub const EXTBUFF_VPP_AUXDATA = fourCc("AUXD");
     pub const EXTBUFF_VPP_DOUSE = fourCc("DUSE");
     pub const EXTBUFF_VPP_DONOTUSE = fourCc("NUSE");
@@ -225,6 +226,13 @@ pub const ExtVPPDeinterlacing = extern struct {
     TelecinePattern: u16 = 0,
     TelecineLocation: u16 = 0,
     reserved: [9]u16 = @splat(0),
+};
+
+pub const ExtVPPDenoise = extern struct {
+    pub const id = constants.EXTBUFF_VPP_DENOISE;
+
+    Header: ExtBuffer = .{ .BufferId = id, .BufferSz = 12 },
+    DenoiseFactor: u16 = 0,
 };
 
 pub const ExtVppAuxData = extern struct {

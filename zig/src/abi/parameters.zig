@@ -1,6 +1,7 @@
 //! Checks an mfxVideoParam and its extension buffers, and turns them into a stream's configuration.
 
 const std = @import("std");
+const Denoise = @import("../common/denoise.zig").Denoise;
 const failure = @import("../common/failure.zig");
 const Format = @import("../common/image.zig").Format;
 const limits = @import("../common/limits.zig");
@@ -21,13 +22,22 @@ const Extensions = extensions.Extensions;
 const fail = failure.fail;
 
 pub const buffer_types: []const type = &.{
-    mfx.ExtVPPDeinterlacing, mfx.ExtVPPDoUse, mfx.ExtVPPDoNotUse, mfx.ExtVppAuxData, ptir.ExtOptions, ptir.ExtStreamInfo,
+    mfx.ExtVPPDeinterlacing,
+    mfx.ExtVPPDenoise,
+    mfx.ExtVPPDoUse,
+    mfx.ExtVPPDoNotUse,
+    mfx.ExtVppAuxData,
+    ptir.ExtOptions,
+    ptir.ExtStreamInfo,
 };
 
 /// Our own copy of what the caller asked for, so that its input and output may be the same memory.
 pub const Parameters = struct {
     video: mfx.VideoParam,
     deinterlacing: mfx.ExtVPPDeinterlacing = .{},
+    denoise: mfx.ExtVPPDenoise = .{},
+    /// Which of the SDK's two lists names the denoiser.
+    denoise_listed: enum { nowhere, wanted, unwanted } = .nowhere,
     options: ptir.ExtOptions = .{},
     /// `resolve` changed something that the caller had set.
     corrected: bool = false,
@@ -35,10 +45,16 @@ pub const Parameters = struct {
     pub fn read(source: *const mfx.VideoParam) Error!Parameters {
         const attached: Extensions = try .of(source, buffer_types);
         try attached.refuseOthers(buffer_types);
-        try checkFilters(attached.read(mfx.ExtVPPDoUse));
+        const wanted = try filtersIn(attached.read(mfx.ExtVPPDoUse));
+        try checkFilters(wanted);
+        const unwanted = try filtersIn(attached.read(mfx.ExtVPPDoNotUse));
         return .{
             .video = source.*,
             .deinterlacing = attached.read(mfx.ExtVPPDeinterlacing),
+            .denoise = attached.read(mfx.ExtVPPDenoise),
+            .denoise_listed = if (namesDenoiser(unwanted))
+                .unwanted
+            else if (namesDenoiser(wanted)) .wanted else .nowhere,
             .options = attached.read(ptir.ExtOptions),
         };
     }
@@ -50,6 +66,7 @@ pub const Parameters = struct {
         video.NumExtParam = target.NumExtParam;
         target.* = video;
         attached.write(parameters.deinterlacing);
+        attached.write(parameters.denoise);
         attached.write(parameters.options);
     }
 
@@ -62,6 +79,7 @@ pub const Parameters = struct {
         const format = try resolveFormat(&video.vpp);
         const timing = try parameters.resolveTiming();
         const quality = try parameters.resolveQuality();
+        const denoise = try parameters.resolveDenoise(timing.mode);
         if (options.Threads > limits.max_threads) {
             return refuse(&options.Threads, "threads can be at most {d}", .{limits.max_threads});
         }
@@ -79,6 +97,7 @@ pub const Parameters = struct {
             .format = format,
             .timing = timing,
             .quality = quality,
+            .denoise = denoise,
             .backend = try resolveBackend(options, software_only, format, timing.mode, quality),
             .threads = if (options.Threads == 0) pool.coreCount() else options.Threads,
             .async_depth = @max(video.AsyncDepth, 1),
@@ -146,6 +165,19 @@ pub const Parameters = struct {
         out.FrameRateExtD = rate.denominator;
     }
 
+    fn resolveDenoise(parameters: *Parameters, mode: settings.Mode) Error!Denoise {
+        const factor = &parameters.denoise.DenoiseFactor;
+        if (factor.* > Denoise.most) {
+            factor.* = Denoise.most;
+            parameters.corrected = true;
+            failure.explain("DenoiseFactor was lowered to {d}", .{Denoise.most});
+        }
+        const listed = parameters.denoise_listed;
+        if (listed == .unwanted or listed == .nowhere and factor.* == 0) return .off;
+        if (mode == .detect) return refuse(factor, "detection cannot remove noise", .{});
+        return if (factor.* == 0) .auto else .{ .fixed = @intCast(factor.*) };
+    }
+
     fn resolveQuality(parameters: *Parameters) Error!settings.Quality {
         const quality: settings.Quality = switch (parameters.options.Quality) {
             ptir.constants.QUALITY_FAST => .fast,
@@ -162,13 +194,24 @@ fn refuse(field: *u16, comptime format: []const u8, arguments: anytype) Error {
     return fail(error.Invalid, format, arguments);
 }
 
-fn checkFilters(wanted: mfx.ExtVPPDoUse) Error!void {
-    if (wanted.NumAlg == 0) return;
-    const list = wanted.AlgList orelse return fail(error.NullPointer, "NumAlg is set and AlgList is null", .{});
-    for (list[0..wanted.NumAlg]) |filter| {
-        if (filter == c.EXTBUFF_VPP_DEINTERLACING or filter == c.EXTBUFF_VPP_PICSTRUCT_DETECTION) continue;
-        return fail(error.Invalid, "the filter {s} is not supported", .{extensions.name(filter)});
-    }
+fn filtersIn(buffer: anytype) Error![]const u32 {
+    if (buffer.NumAlg == 0) return &.{};
+    const list = buffer.AlgList orelse
+        return fail(error.NullPointer, "NumAlg is set and AlgList is null", .{});
+    return list[0..buffer.NumAlg];
+}
+
+fn namesDenoiser(filters: []const u32) bool {
+    return std.mem.indexOfScalar(u32, filters, c.EXTBUFF_VPP_DENOISE) != null;
+}
+
+fn checkFilters(wanted: []const u32) Error!void {
+    for (wanted) |filter| switch (filter) {
+        c.EXTBUFF_VPP_DEINTERLACING, c.EXTBUFF_VPP_DENOISE, c.EXTBUFF_VPP_PICSTRUCT_DETECTION => {},
+        else => return fail(error.Invalid, "the filter {s} is not supported", .{
+            extensions.name(filter),
+        }),
+    };
 }
 
 pub fn checkIoPattern(pattern: *u16) Error!void {
@@ -245,6 +288,7 @@ pub const configurable: Parameters = marked: {
     break :marked .{
         .video = .{ .AsyncDepth = 1, .IOPattern = 1, .vpp = .{ .In = info, .Out = info } },
         .deinterlacing = .{ .Mode = 1, .TelecinePattern = 1, .TelecineLocation = 1 },
+        .denoise = .{ .DenoiseFactor = 1 },
         .options = options,
     };
 };

@@ -28,6 +28,7 @@ pub const constants = struct {
     pub const FOUND_REPEATED = 0x04;
     pub const FOUND_FLAG_OVERRULED = 0x08;
     pub const FOUND_COMBED = 0x10;
+    pub const FOUND_NOISY = 0x20;
 
     pub const NO_FRAME = 0xFFFF_FFFF_FFFF_FFFF;
 };
@@ -76,5 +77,7 @@ pub const ExtFindings = extern struct {
     Method: u16 = 0,
     Confidence: u16 = 0,
     Flags: u16 = 0,
-    reserved: [21]u16 = @splat(0),
+    LumaNoise: u16 = 0,
+    ChromaNoise: u16 = 0,
+    reserved: [19]u16 = @splat(0),
 };

@@ -8,6 +8,7 @@
 //! `Done.signal`, from any thread, in any order, even after a failure. Until then the request and all
 //! the memory that it names stay valid.
 
+const Denoise = @import("denoise.zig").Denoise;
 const Failure = @import("failure.zig").Failure;
 const Figures = @import("figures.zig").Figures;
 const image = @import("image.zig");
@@ -20,6 +21,7 @@ pub const Config = struct {
     /// The largest frame. Requests may be smaller, and differ in nothing else.
     format: image.Format,
     quality: Quality,
+    denoise: Denoise = .off,
     threads: u32,
     frame_slots: u32,
     /// The most requests of each kind in flight. A request's `slot` is below this, and its own.

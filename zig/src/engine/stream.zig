@@ -6,6 +6,7 @@
 const std = @import("std");
 const planner = @import("../cadence/planner.zig");
 const backend = @import("../common/backend.zig");
+const Denoise = @import("../common/denoise.zig").Denoise;
 const failure = @import("../common/failure.zig");
 const Figures = @import("../common/figures.zig").Figures;
 const Format = @import("../common/image.zig").Format;
@@ -27,6 +28,7 @@ pub const Config = struct {
     format: Format,
     timing: settings.Timing,
     quality: settings.Quality,
+    denoise: Denoise,
     backend: backends.Choice,
     threads: u32,
     async_depth: u32,
@@ -122,6 +124,7 @@ pub fn Stream(comptime Lease: type) type {
             stream.backend = try backends.create(allocator, &stream.config.backend, .{
                 .format = format,
                 .quality = config.quality,
+                .denoise = config.denoise,
                 .threads = config.threads,
                 .frame_slots = config.frameSlots(),
                 .measure_slots = measure_slots,

@@ -20,6 +20,7 @@ pub const Setup = struct {
     output_rate: [2]u32 = .{ 0, 0 },
     pic_struct: u16 = c.PICSTRUCT_FIELD_TFF,
     async_depth: u16 = 0,
+    denoise: u16 = 0,
     backend: u16 = if (on_vulkan) ptir.constants.BACKEND_VULKAN else ptir.constants.BACKEND_CPU,
     options: ptir.ExtOptions = .{ .Quality = ptir.constants.QUALITY_FAST },
 
@@ -38,9 +39,10 @@ pub const Setup = struct {
 pub const Request = struct {
     video: mfx.VideoParam,
     deinterlacing: mfx.ExtVPPDeinterlacing,
+    denoise: mfx.ExtVPPDenoise,
     options: ptir.ExtOptions,
     stream_info: ptir.ExtStreamInfo = .{},
-    list: [3]?*mfx.ExtBuffer = undefined,
+    list: [4]?*mfx.ExtBuffer = undefined,
 
     pub fn init(setup: Setup) Request {
         var options = setup.options;
@@ -50,16 +52,22 @@ pub const Request = struct {
                 .AsyncDepth = setup.async_depth,
                 .IOPattern = c.IOPATTERN_IN_SYSTEM_MEMORY | c.IOPATTERN_OUT_SYSTEM_MEMORY,
                 .vpp = .{ .In = setup.inputInfo(), .Out = setup.info(setup.output_rate, c.PICSTRUCT_PROGRESSIVE) },
-                .NumExtParam = 3,
+                .NumExtParam = 4,
             },
             .deinterlacing = .{ .Mode = setup.mode, .TelecinePattern = setup.pattern, .TelecineLocation = setup.location },
+            .denoise = .{ .DenoiseFactor = setup.denoise },
             .options = options,
         };
     }
 
     /// Valid until the request moves.
     pub fn pointer(request: *Request) *mfx.VideoParam {
-        request.list = .{ &request.deinterlacing.Header, &request.options.Header, &request.stream_info.Header };
+        request.list = .{
+            &request.deinterlacing.Header,
+            &request.options.Header,
+            &request.stream_info.Header,
+            &request.denoise.Header,
+        };
         request.video.ExtParam = &request.list;
         return &request.video;
     }

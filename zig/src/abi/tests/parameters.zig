@@ -1,9 +1,11 @@
 //! Query, QueryIOSurf, Init, Reset and GetVideoParam.
 
 const std = @import("std");
+const Denoise = @import("../../common/denoise.zig").Denoise;
 const requests = @import("../../testing/request.zig");
 const api = @import("../exports.zig");
 const mfx = @import("../mfx.zig");
+const Parameters = @import("../parameters.zig").Parameters;
 const ptir = @import("../ptir.zig");
 
 const c = mfx.constants;
@@ -99,7 +101,7 @@ test "Query of nothing marks what can be set" {
     var out = changed(.{}, "video.Protected", 1);
     try ok(api.MFXVideoVPP_Query(session, null, out.pointer()));
     try expectEqual(0, out.video.Protected);
-    try expectEqual(3, out.video.NumExtParam);
+    try expectEqual(4, out.video.NumExtParam);
     for ([_]u32{ out.video.vpp.In.FourCC, out.video.vpp.Out.Width, out.video.IOPattern, out.deinterlacing.Mode, out.options.Threads }) |mark| {
         try expectEqual(1, mark);
     }
@@ -134,7 +136,7 @@ test "extension lists must be known, matching, sized and free of duplicates" {
 
     var filters = [_]u32{c.EXTBUFF_VPP_PICSTRUCT_DETECTION};
     var use: mfx.ExtVPPDoUse = .{ .NumAlg = 1, .AlgList = &filters };
-    var unknown: mfx.ExtBuffer = .{ .BufferId = mfx.fourCc("DNIS"), .BufferSz = 12 };
+    var unknown: mfx.ExtBuffer = .{ .BufferId = mfx.fourCc("DET "), .BufferSz = 12 };
     var short: mfx.ExtVppAuxData = .{ .Header = .{ .BufferId = c.EXTBUFF_VPP_AUXDATA, .BufferSz = 0 } };
     const parameters = in.pointer();
     for ([_]*mfx.ExtBuffer{ &unknown, &short.Header, &in.options.Header }) |buffer| {
@@ -148,6 +150,29 @@ test "extension lists must be known, matching, sized and free of duplicates" {
     try ok(api.MFXVideoVPP_Query(session, parameters, parameters));
     filters[0] = unknown.BufferId;
     try expectStatus(.invalid_video_param, api.MFXVideoVPP_Init(session, parameters));
+}
+
+test "a factor, or the lists of filters, choose the denoising" {
+    var filters = [_]u32{c.EXTBUFF_VPP_DENOISE};
+    var use: mfx.ExtVPPDoUse = .{ .NumAlg = 1, .AlgList = &filters };
+    var avoid: mfx.ExtVPPDoNotUse = .{ .NumAlg = 1, .AlgList = &filters };
+    var neither: mfx.ExtVPPDoUse = .{};
+    for ([_]struct { u16, *mfx.ExtBuffer, Denoise }{
+        .{ 0, &neither.Header, .off },
+        .{ 0, &use.Header, .auto },
+        .{ 35, &neither.Header, .{ .fixed = 35 } },
+        .{ 101, &use.Header, .{ .fixed = 100 } },
+        .{ 35, &avoid.Header, .off },
+    }) |case| {
+        var request: Request = .init(.{ .denoise = case[0] });
+        const video = request.pointer();
+        request.list[2] = case[1];
+        var asked: Parameters = try .read(video);
+        try expectEqual(case[2], (try asked.resolve(true)).denoise);
+        try expectEqual(case[0] > 100, asked.corrected);
+        asked.deinterlacing.Mode = c.DEINTERLACING_DETECT_INTERLACE;
+        try expectEqual(case[2] != .off, std.meta.isError(asked.resolve(true)));
+    }
 }
 
 test "picture structure and rates choose the mode" {
