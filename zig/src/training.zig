@@ -2,5 +2,5 @@
 
 pub const Arena = @import("cpu/render/arena.zig");
 pub const features = @import("cpu/render/features.zig");
-pub const models = @import("cpu/render/model.zig");
+pub const models = @import("common/model.zig");
 pub const views = @import("cpu/render/views.zig");

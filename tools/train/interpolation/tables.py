@@ -1,4 +1,4 @@
-"""The tables of a model, and the file that `zig/src/cpu/render/model.zig` reads them from."""
+"""The tables of a model, and the file that `zig/src/common/model.zig` reads them from."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -15,7 +15,7 @@ from selection import thin
 from tables import Tables, View
 
 SEED = 1
-MODELS = Path(__file__).parent / "../../../zig/src/cpu/render/models"
+MODELS = Path(__file__).parent / "../../../zig/src/common/models"
 BATCH, RATE = 1024, 5e-3
 # Each round of selection keeps this share of the features and taps that are still too many.
 SURVIVORS = 0.7

@@ -1,8 +1,8 @@
-//! A learned model on the device: the tables of cpu/render/model.zig, laid out in whole words for
+//! A learned model on the device: the tables of common/model.zig, laid out in whole words for
 //! shaders/model.glsl.
 
 const std = @import("std");
-const models = @import("../cpu/render/model.zig");
+const models = @import("../common/model.zig");
 const Device = @import("device.zig").Device;
 const Error = @import("loader.zig").Error;
 const memory = @import("memory.zig");

@@ -1,6 +1,6 @@
 //! What every shader of the `render` stage is told.
 
-const models = @import("../cpu/render/model.zig");
+const models = @import("../common/model.zig");
 const Shape = @import("frame.zig").Shape;
 
 /// shaders/pass.glsl explains each field.

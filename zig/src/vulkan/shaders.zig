@@ -3,7 +3,7 @@
 const std = @import("std");
 const figures = @import("../common/figures.zig");
 const level = @import("../cpu/render/level.zig");
-const models = @import("../cpu/render/model.zig");
+const models = @import("../common/model.zig");
 
 /// The least that Vulkan lets a device offer.
 pub const max_buffers = 4;

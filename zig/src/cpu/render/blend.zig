@@ -1,7 +1,7 @@
 //! Makes samples from taps and their gains.
 
 const std = @import("std");
-const models = @import("model.zig");
+const models = @import("../../common/model.zig");
 const network = @import("network.zig");
 const simd = @import("simd.zig");
 const TapLines = @import("views.zig").TapLines;

@@ -1,7 +1,7 @@
 //! Runs a model's layers, from the inputs of some cells to their gains.
 
 const std = @import("std");
-const models = @import("model.zig");
+const models = @import("../../common/model.zig");
 const simd = @import("simd.zig");
 
 /// The gains of one cell.

@@ -1,6 +1,6 @@
 //! Finds the cells where nothing changes in either field, which are copied and not predicted.
 
-const models = @import("model.zig");
+const models = @import("../../common/model.zig");
 const simd = @import("simd.zig");
 
 /// A bit for each cell of a vector.

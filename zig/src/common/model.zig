@@ -5,7 +5,7 @@
 //! and the cell is the mean of the lines above and below, moved towards each tap by its gain.
 
 const std = @import("std");
-const Quality = @import("../../common/settings.zig").Quality;
+const Quality = @import("settings.zig").Quality;
 
 pub const cell_width = 4;
 /// How far from its cell a point may lie. Those of features stay two lines nearer.
