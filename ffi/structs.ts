@@ -95,6 +95,7 @@ export const STRUCTS = {
       Flags: [52, 2],
       LumaNoise: [54, 2],
       ChromaNoise: [56, 2],
+      PictureRate: [60, 4],
     },
   },
 } as const satisfies Record<string, { size: number; fields: Record<string, Field> }>;

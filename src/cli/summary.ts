@@ -5,10 +5,11 @@ import { adviceLine, findingLines, noiseLine } from "../report/prose.ts";
 import type { Report } from "../report/report.ts";
 
 export function summaryLines(
-  { input, mode, denoise, summary }: Report,
+  report: Report,
   output: string | undefined,
   seconds: number,
 ): string[] {
+  const { input, denoise, summary } = report;
   const { inputFrames, outputFrames, duration, suggestedMode } = summary;
   const facts = [
     `${input.width}x${input.height}`,
@@ -20,7 +21,7 @@ export function summaryLines(
   const destination = output === "-" ? "standard output" : output;
   const lines = [
     `${input.name}: ${facts.join(", ")}`,
-    ...findingLines(summary, mode),
+    ...findingLines(report),
     output && `Wrote ${counted(outputFrames, "picture")} to ${destination} in ${took}`,
     // After a conversion, advice is worth a line only if it differs from the default.
     (!output || suggestedMode === "film") && adviceLine(summary),

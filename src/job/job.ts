@@ -7,6 +7,7 @@ import { keptBy } from "../ffmpeg/output/given.ts";
 import { statOfOrigin } from "../files/open.ts";
 import { refuseInput } from "../files/paths.ts";
 import { refuseExisting } from "../files/staged.ts";
+import { lossWarning } from "../report/prose.ts";
 import type { PtirError } from "../session/error.ts";
 import type { SessionOptions } from "../session/options.ts";
 import { query, streamInfoOf } from "../session/query.ts";
@@ -170,6 +171,8 @@ async function work(job: Job, context: Context): Promise<JobResult> {
   await parts.video?.finish();
   await parts.times?.finish();
   const report = await parts.reporting.finish();
+  const loss = job.output !== undefined && lossWarning(report);
+  if (loss) context.warn(loss);
   parts.meter.finish(parts.inputs.count);
   return { report, warnings: context.warnings };
 }

@@ -18,6 +18,8 @@ import { inputFrameOf, kindOf, Tally } from "./tally.ts";
 
 /** An output can draw on an input this many frames older than the one before it did. */
 const LOOK_BACK = 2;
+/** A measured rate wavers by less than this share. More starts a new section. */
+const NEW_RATE = 0.08;
 
 /**
  * Gathers the findings of a session into a report, as data or as a page.
@@ -95,7 +97,10 @@ export class ReportBuilder {
       mode,
       denoise: this.#options.denoise ?? "off",
       summary: this.#tally.summary(),
-      sections: this.#sections.map((section) => ({ ...section })),
+      sections: this.#sections.map((section) => ({
+        ...section,
+        pictureRate: section.pictureRate ? Number(section.pictureRate.toFixed(3)) : null,
+      })),
       doubtCount: this.#doubts.count,
       doubts: this.#doubts.places.map(({ doubt }) => doubt),
     };
@@ -122,16 +127,20 @@ export class ReportBuilder {
     const fieldOrder = cadence === "2:2" || cadence === "frame-repeat" ? null : findings.fieldOrder;
     const overlay = findings.method === "overlay";
     const end = timestamp + duration;
+    const pictureRate = findings.pictureRate ?? null;
     const last = this.#sections.at(-1);
+    const rateStep = (pictureRate ?? 1) / (last?.pictureRate ?? 1) - 1;
     if (
       last?.content === content && last.cadence === cadence && last.fieldOrder === fieldOrder &&
-      last.overlay === overlay
+      last.overlay === overlay && Math.abs(rateStep) < NEW_RATE
     ) {
+      if (last.pictureRate) last.pictureRate *= 1 + rateStep * duration / (end - last.start || 1);
       last.end = end;
       last.cadenceBreaks += Number(findings.cadenceBreak);
     } else {
       const place = { start: timestamp, end, inputFrame: inputFrameOf(findings) };
-      this.#sections.push({ ...place, content, cadence, fieldOrder, overlay, cadenceBreaks: 0 });
+      const found = { content, cadence, pictureRate, fieldOrder, overlay };
+      this.#sections.push({ ...place, ...found, cadenceBreaks: 0 });
     }
   }
 }

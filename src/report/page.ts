@@ -3,7 +3,7 @@ import { clockTime, counted, printable, rateText, samplingText } from "../common
 import { type Markup, markup } from "./markup.ts";
 import type { Comparison } from "./pictures.ts";
 import { pngDataUrl, type RgbImage } from "./png.ts";
-import { adviceLine, findingLines, noiseLine, ORDER_NAMES } from "./prose.ts";
+import { adviceLine, cadenceText, findingLines, noiseLine, ORDER_NAMES } from "./prose.ts";
 import type { Doubt, Report, Section } from "./report.ts";
 import { STYLE } from "./style.ts";
 import { timeline } from "./timeline.ts";
@@ -67,7 +67,7 @@ function sectionRow(section: Section): Markup {
     time(end - start),
     inputFrame,
     markup`<span class="key ${content}">${content}${overlay ? ", with video over it" : ""}</span>`,
-    cadence === "video" ? "" : cadence,
+    cadence === "video" ? "" : cadenceText(section),
     fieldOrder ? ORDER_NAMES[fieldOrder] : "",
     cadenceBreaks || "",
   ];
@@ -98,7 +98,7 @@ export function page(report: Report, pictures: readonly (Comparison | undefined)
     `mode ${mode}`,
   ];
   const lines = [
-    ...findingLines(summary, mode),
+    ...findingLines(report),
     noiseLine(summary, report.denoise),
     adviceLine(summary),
   ].filter((line) => line);

@@ -1,8 +1,7 @@
 // A summary in sentences, for the terminal and the page alike.
 import { clockTime, counted, percent } from "../common/text.ts";
 import type { Cadence } from "../session/frame.ts";
-import type { Mode } from "../session/options.ts";
-import type { Report, Summary } from "./report.ts";
+import type { Report, Section, Summary } from "./report.ts";
 
 export const ORDER_NAMES = {
   tff: "top field first",
@@ -18,22 +17,65 @@ const NOTABLE_SHARE = 0.05;
 /** Denoising is suggested when it would act for this share of the time. */
 const NOISY_SHARE = 0.25;
 
-function cadenceNote(summary: Summary, kind: typeof KINDS[number]): string {
-  const cadences = (Object.entries(summary.cadences) as [Cadence, number][])
-    .filter(([, time]) => time >= NOTABLE_SHARE * summary[kind])
-    .sort((a, b) => b[1] - a[1]).map(([cadence]) => cadence);
-  if (kind === "progressive") return cadences.includes("2:2-shifted") ? " (fields shifted)" : "";
-  const named = cadences.filter((cadence) => cadence !== "video" && !cadence.startsWith("2:2"));
-  return kind === "film" && named.length > 0 ? ` (${named.join(", ")})` : "";
+/** A cadence in words, with the rate that was measured where its name does not give one. */
+export function cadenceText(
+  { cadence, pictureRate }: Pick<Section, "cadence" | "pictureRate">,
+): string {
+  const rate = `${Number(pictureRate?.toFixed(1))} a second`;
+  if (cadence === "irregular") return "no steady cadence";
+  if (cadence === "steady") return rate;
+  return cadence === "blended" ? `blended, from ${rate}` : cadence;
+}
+
+function cadenceNote(sections: readonly Section[], total: number): string {
+  const groups: { cadence: Cadence; pictureRate: number; time: number }[] = [];
+  for (const { cadence, pictureRate: rate, start, end } of sections) {
+    const pictureRate = rate ?? 0;
+    const time = end - start;
+    const measured = cadence === "steady" || cadence === "blended";
+    const group = groups.find((known) =>
+      known.cadence === cadence && !(measured && Math.abs(known.pictureRate - pictureRate) > 0.5)
+    );
+    if (!group) groups.push({ cadence, pictureRate, time });
+    else group.pictureRate += (pictureRate - group.pictureRate) * time / (group.time += time);
+  }
+  const named = groups
+    .filter(({ cadence }) => cadence !== "video" && cadence !== "2:2")
+    .filter(({ time }) => time >= NOTABLE_SHARE * total)
+    .sort((a, b) => b.time - a.time)
+    .map((group) => group.cadence === "2:2-shifted" ? "fields shifted" : cadenceText(group));
+  return named.length > 0 ? ` (${named.join(", ")})` : "";
+}
+
+/** The share of each kind of content, the largest first. */
+function sharesOf({ summary, sections }: Report): string[] {
+  const irregular = sections.filter(({ cadence }) => cadence === "irregular");
+  const parts = KINDS.map((kind) => {
+    const unnamed = irregular.filter(({ content }) => content === kind);
+    const time = unnamed.reduce((left, { start, end }) => left - (end - start), summary[kind]);
+    const own = sections.filter(({ content, cadence }) =>
+      content === kind && cadence !== "irregular"
+    );
+    return { time, text: kind + cadenceNote(own, time) };
+  });
+  parts.push({ time: summary.cadences.irregular ?? 0, text: "with no steady cadence" });
+  return parts.filter(({ time }) => time > 0).sort((a, b) => b.time - a.time)
+    .map(({ time, text }) => `${percent(time, summary.duration)} ${text}`);
+}
+
+/** What the mode `film` lost, if it lost anything. */
+export function lossWarning({ summary }: Report): string | undefined {
+  if (!summary.droppedPictures) return undefined;
+  return `the mode film dropped about ${counted(summary.droppedPictures, "picture")} where the ` +
+    "input has more than 24 a second; the mode auto keeps them all";
 }
 
 /** What the video holds, a line for each subject. */
-export function findingLines(summary: Summary, mode: Mode): string[] {
+export function findingLines(report: Report): string[] {
+  const { summary, mode } = report;
   const { duration, overlay, cadenceBreaks, loneFields, wrongFlags } = summary;
   if (duration === 0) return [];
-  const shares = KINDS.filter((kind) => summary[kind] > 0)
-    .sort((a, b) => summary[b] - summary[a])
-    .map((kind) => `${percent(summary[kind], duration)} ${kind}${cadenceNote(summary, kind)}`);
+  const shares = sharesOf(report);
   const details = [
     counted(cadenceBreaks, "cadence break"),
     ...loneFields > 0 ? [counted(loneFields, "lone field")] : [],

@@ -54,6 +54,8 @@ export interface Report {
     readonly cadences: Readonly<Partial<Record<Cadence, number>>>;
     readonly cadenceBreaks: number;
     readonly loneFields: number;
+    /** The pictures that the mode `film` had no room for. The first release's reports lack it. */
+    readonly droppedPictures?: number;
     /**
      * The mean noise of the input, in 8-bit levels, and the time in which there is enough for
      * `denoise: "auto"` to act. The first release's reports lack it.
@@ -76,6 +78,8 @@ export interface Report {
     readonly inputFrame: number;
     readonly content: Exclude<Content, "lone-field">;
     readonly cadence: Cadence;
+    /** Pictures in a second; null where no cadence holds. The first release's reports lack it. */
+    readonly pictureRate?: number | null;
     /** Null where each frame is one picture, so that the order does not matter. */
     readonly fieldOrder: FieldOrder | null;
     readonly overlay: boolean;

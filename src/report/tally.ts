@@ -13,6 +13,8 @@ const FILM_CADENCES: Readonly<Record<number, readonly Cadence[]>> = {
 };
 /** A constant rate spoils whatever is not film, so there must be very little of it. */
 const NEARLY_ALL = 0.98;
+/** A measured rate may be this many times the true one. */
+const SAME_RATE = 1.02;
 
 /** These modes consider every cadence, so what they find describes the input. */
 export function looksForEverything(mode: Mode): boolean {
@@ -49,6 +51,7 @@ export class Tally {
   };
   /** The levels are multiplied by their durations. */
   readonly #noise = { luma: 0, chroma: 0, duration: 0 };
+  #dropped = 0;
   #lastOverruled = -1;
 
   constructor(mode: Mode, frameRate: FrameRate | undefined) {
@@ -73,6 +76,8 @@ export class Tally {
     this.#noise.luma += duration * (findings.lumaNoise ?? 0);
     this.#noise.chroma += duration * (findings.chromaNoise ?? 0);
     if (findings.noisy) this.#noise.duration += duration;
+    const pictures = (findings.pictureRate ?? 0) * duration / 1e6;
+    if (this.#mode === "film" && pictures > SAME_RATE) this.#dropped += pictures - 1;
     if (findings.flagOverruled) this.#addWrongFlag(timestamp, findings);
   }
 
@@ -81,6 +86,7 @@ export class Tally {
     const mean = (sum: number): number => Math.round(10 * sum / (this.#totals.duration || 1)) / 10;
     return {
       ...this.#totals,
+      droppedPictures: Math.round(this.#dropped),
       noise: { luma: mean(luma), chroma: mean(chroma), duration },
       cadences: { ...this.#cadences },
       wrongFlags: this.#wrongFlags.map((entry) => ({ ...entry })),

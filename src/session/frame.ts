@@ -89,6 +89,8 @@ export type Content = "film" | "progressive" | "video" | "lone-field";
 
 /**
  * How pictures were spread over fields: `3:2` is three fields of one picture, then two of the next.
+ * `steady` is any other steady rate, `blended` has pictures that a standards converter mixed, and
+ * in `irregular` no cadence holds.
  *
  * ```ts
  * import { assertEquals } from "@std/assert";
@@ -110,7 +112,10 @@ export type Cadence =
   | "5:5"
   | "6:4"
   | "8:7"
-  | "24-in-25";
+  | "24-in-25"
+  | "steady"
+  | "blended"
+  | "irregular";
 
 /**
  * How a frame was made.
@@ -119,6 +124,7 @@ export type Cadence =
  * - `interpolate`: one input field; the other lines are predicted.
  * - `overlay`: woven film, with the video that lies over it interpolated.
  * - `level`: woven, with the step that a fade made between the fields removed.
+ * - `unmix`: a blended frame, with the other pictures taken out.
  *
  * ```ts
  * import { assertEquals } from "@std/assert";
@@ -131,7 +137,7 @@ export type Cadence =
  * assertEquals(method, "interpolate");
  * ```
  */
-export type Method = "weave" | "interpolate" | "overlay" | "level";
+export type Method = "weave" | "interpolate" | "overlay" | "level" | "unmix";
 
 /**
  * What was found and done for one output frame. Input frames and fields are counted from 0.
@@ -151,6 +157,8 @@ export interface Findings {
   readonly content: Content;
   /** The cadence of the input here. */
   readonly cadence: Cadence;
+  /** The input's pictures in a second here, or null where the cadence is `irregular`. */
+  readonly pictureRate: number | null;
   /** The field that comes first in the input frames here. */
   readonly fieldOrder: FieldOrder;
   /** How the frame was made. */

@@ -25,6 +25,9 @@ const CADENCES: Record<number, Cadence> = {
   [C.PTIR_CADENCE_64]: "6:4",
   [C.PTIR_CADENCE_87]: "8:7",
   [C.PTIR_CADENCE_24_IN_25]: "24-in-25",
+  [C.PTIR_CADENCE_STEADY]: "steady",
+  [C.PTIR_CADENCE_BLENDED]: "blended",
+  [C.PTIR_CADENCE_IRREGULAR]: "irregular",
 };
 
 const METHODS: Record<number, Method> = {
@@ -32,6 +35,7 @@ const METHODS: Record<number, Method> = {
   [C.PTIR_METHOD_INTERPOLATE]: "interpolate",
   [C.PTIR_METHOD_OVERLAY]: "overlay",
   [C.PTIR_METHOD_LEVEL]: "level",
+  [C.PTIR_METHOD_UNMIX]: "unmix",
 };
 
 function readFindings(found: Struct<"ptirExtFindings">): Findings {
@@ -40,6 +44,7 @@ function readFindings(found: Struct<"ptirExtFindings">): Findings {
   return {
     content: CONTENTS[found.get("Content")],
     cadence: CADENCES[found.get("Cadence")],
+    pictureRate: found.get("PictureRate") / 1000 || null,
     fieldOrder: found.get("FieldOrder") === C.MFX_PICSTRUCT_FIELD_BFF ? "bff" : "tff",
     method: METHODS[found.get("Method")],
     confidence: found.get("Confidence"),

@@ -83,14 +83,18 @@ enum {
     PTIR_CADENCE_55 = 9,
     PTIR_CADENCE_64 = 10,
     PTIR_CADENCE_87 = 11,
-    PTIR_CADENCE_24_IN_25 = 12
+    PTIR_CADENCE_24_IN_25 = 12,
+    PTIR_CADENCE_STEADY = 13,   /* any other steady rate */
+    PTIR_CADENCE_BLENDED = 14,  /* a standards converter mixed neighbouring pictures */
+    PTIR_CADENCE_IRREGULAR = 15 /* no cadence holds */
 };
 
 enum {
     PTIR_METHOD_WEAVE = 1,       /* two input fields, bit for bit */
     PTIR_METHOD_INTERPOLATE = 2, /* one input field; the other lines are predicted */
     PTIR_METHOD_OVERLAY = 3,     /* woven film, with the video that lies over it interpolated */
-    PTIR_METHOD_LEVEL = 4        /* woven, with the step that a fade made between fields removed */
+    PTIR_METHOD_LEVEL = 4,       /* woven, with the step that a fade made between fields removed */
+    PTIR_METHOD_UNMIX = 5        /* a blended frame, with the other pictures taken out */
 };
 
 enum {
@@ -123,7 +127,9 @@ typedef struct {
     mfxU16 Flags;        /* PTIR_FOUND_* */
     mfxU16 LumaNoise;    /* measured in the input: a standard deviation, */
     mfxU16 ChromaNoise;  /* in tenths of an 8-bit level */
-    mfxU16 reserved[19];
+    mfxU16 reserved1;
+    mfxU32 PictureRate;  /* of the input here, in pictures per 1000 seconds; 0 if irregular */
+    mfxU16 reserved[16];
 } ptirExtFindings;
 
 /* The library's version, such as "0.1.0". */

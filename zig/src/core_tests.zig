@@ -8,5 +8,6 @@ test {
     _ = @import("abi/tests/surfaces.zig");
     _ = @import("abi/tests/threads.zig");
     _ = @import("common/pool.zig");
+    _ = @import("common/unmix.zig");
     _ = @import("testing/simulator.zig");
 }

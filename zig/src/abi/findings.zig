@@ -1,5 +1,6 @@
 //! What the planner found about an output frame, in the SDK's terms and in ours.
 
+const std = @import("std");
 const plan = @import("../common/plan.zig");
 const mfx = @import("mfx.zig");
 const pic_struct = @import("pic_struct.zig");
@@ -39,11 +40,12 @@ pub fn inFull(output: plan.Output) ptir.ExtFindings {
         .Cadence = @intFromEnum(findings.cadence),
         .FieldOrder = pic_struct.ofOrder(findings.first_parity),
         .Method = switch (output.recipe.method) {
-            .weave => c.METHOD_WEAVE,
+            .weave => if (std.mem.allEqual(i16, &output.unmix, 0)) c.METHOD_WEAVE else c.METHOD_UNMIX,
             .interpolate => c.METHOD_INTERPOLATE,
             .overlay => c.METHOD_OVERLAY,
             .level => c.METHOD_LEVEL,
         },
+        .PictureRate = findings.picture_rate,
         .Confidence = findings.confidence,
         .Flags = flag(findings.cadence_break, c.FOUND_CADENCE_BREAK) |
             flag(findings.cut, c.FOUND_CUT) |

@@ -22,6 +22,7 @@ pub const constants = struct {
     pub const METHOD_INTERPOLATE = 2;
     pub const METHOD_OVERLAY = 3;
     pub const METHOD_LEVEL = 4;
+    pub const METHOD_UNMIX = 5;
 
     pub const FOUND_CADENCE_BREAK = 0x01;
     pub const FOUND_CUT = 0x02;
@@ -79,5 +80,7 @@ pub const ExtFindings = extern struct {
     Flags: u16 = 0,
     LumaNoise: u16 = 0,
     ChromaNoise: u16 = 0,
-    reserved: [19]u16 = @splat(0),
+    reserved1: u16 = 0,
+    PictureRate: u32 = 0,
+    reserved: [16]u16 = @splat(0),
 };

@@ -9,7 +9,14 @@ pub const Output = struct {
     duration: i64,
     recipe: Recipe(u64),
     findings: Findings,
+    unmix: Unmix = @splat(0),
 };
+
+/// Takes other pictures out of a woven frame. For each of `unmix_offsets`, how much is added of
+/// that input frame's difference from the output's own.
+pub const Unmix = [unmix_offsets.len]i16;
+pub const unmix_offsets = [_]i8{ -2, -1, 1, 2 };
+pub const unmix_unit = 256;
 
 /// How many fields before and after its own an interpolator may look at.
 pub const reach = 3;
@@ -70,6 +77,9 @@ pub const Cadence = enum(u8) {
     @"6:4",
     @"8:7",
     @"24-in-25",
+    steady,
+    blended,
+    irregular,
 };
 
 pub const Findings = struct {
@@ -83,6 +93,8 @@ pub const Findings = struct {
     /// In the `auto` and `auto_single` modes these spans follow each other without a gap.
     first_field: u64,
     field_count: u16,
+    /// Pictures in a thousand seconds, at this cadence. Zero where that is `irregular`.
+    picture_rate: u32 = 0,
     /// The cadence or its phase changed here.
     cadence_break: bool = false,
     /// A new shot starts here.

@@ -1,6 +1,7 @@
 //! What a caller chooses about a stream, after the ABI has checked it.
 
 const Parity = @import("image.zig").Parity;
+const plan = @import("plan.zig");
 
 pub const Mode = enum { auto, auto_single, double, single, film, pattern, auto_30, detect };
 
@@ -42,4 +43,12 @@ pub const FrameFlags = struct {
     progressive: bool = false,
     /// How long the frame is shown: 2, or 3, 4 or 6 with the SDK's repeat flags.
     field_count: u8 = 2,
+    correction: Correction = .{},
+};
+
+/// What the caller knows better than the pixels say. Null leaves the choice free.
+pub const Correction = struct {
+    content: ?plan.Content = null,
+    cadence: ?plan.Cadence = null,
+    first_parity: ?Parity = null,
 };

@@ -14,6 +14,7 @@ const limits = @import("../common/limits.zig");
 const plan = @import("../common/plan.zig");
 const Priority = @import("../common/pool.zig").Priority;
 const settings = @import("../common/settings.zig");
+const unmix = @import("../common/unmix.zig");
 const backends = @import("backends.zig");
 const Monitor = @import("monitor.zig").Monitor;
 
@@ -76,6 +77,8 @@ pub fn Stream(comptime Lease: type) type {
             lease: Lease = undefined,
             ticket: Ticket = 0,
             oldest_source: u64 = 0,
+            ghosts: [plan.unmix_offsets.len]unmix.Term = undefined,
+            ghost_count: usize = 0,
             state: enum { free, active, failed } = .free,
         };
 
@@ -251,6 +254,13 @@ pub fn Stream(comptime Lease: type) type {
                     .output = lease.pixels,
                     .done = .{ .callback = rendered },
                 };
+                for (stream.pending.?.unmix, plan.unmix_offsets) |weight, offset| {
+                    if (weight == 0) continue;
+                    const number = @as(i64, @intCast(recipe.fields[plan.reach].?)) + offset;
+                    const frame = useSource(rendering, @intCast(number)).pixels;
+                    rendering.ghosts[rendering.ghost_count] = .{ .frame = frame, .weight = weight };
+                    rendering.ghost_count += 1;
+                }
                 stream.in_flight += 1;
                 break :reserve &rendering.request;
             };
@@ -372,6 +382,11 @@ pub fn Stream(comptime Lease: type) type {
             const request: *backend.Render = @fieldParentPtr("done", done);
             const rendering: *Render = @fieldParentPtr("request", request);
             const stream = rendering.stream;
+            if (rendering.ghost_count > 0 and failed == null) {
+                const own = request.recipe.fields[plan.reach].?.pixels;
+                const ghosts = rendering.ghosts[0..rendering.ghost_count];
+                unmix.apply(request.format, own, ghosts, request.output);
+            }
             stream.monitor.mutex.lock();
             defer stream.monitor.mutex.unlock();
             const release_failed = rendering.lease.release();
