@@ -1,5 +1,5 @@
 // An input reads only itself, opens no connection, and cannot make a job hang.
-import { assertEquals, assertMatch, assertRejects } from "@std/assert";
+import { assert, assertEquals, assertMatch, assertRejects } from "@std/assert";
 import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
@@ -11,7 +11,7 @@ import { ffprobe } from "../../src/ffmpeg/input/probe.ts";
 import { run, succeeding } from "../cli/support.ts";
 import { commandOf } from "../support/process.ts";
 import { record } from "./recordings.ts";
-import { ffmpegTest } from "./support.ts";
+import { ffmpegTest, watchChildren } from "./support.ts";
 
 const hls = (url: string) =>
   `#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n${url}\n#EXT-X-ENDLIST\n`;
@@ -73,6 +73,21 @@ ffmpegTest("a playlist opens no connection", async (workshop) => {
   );
   await assertRefused(workshop.path("list.m3u8"));
   assertEquals(calls, 0);
+});
+
+// FFmpeg's own defaults refuse a connection too, so only this shows that our lists are in force.
+ffmpegTest("every process opens a file with the lists of what is allowed", async (workshop) => {
+  await record(workshop, "plain.mkv", [{ seconds: 2, sound: "pcm_s16le" }], "matroska");
+  writeFileSync(workshop.path("s.srt"), "1\n00:00:01,000 --> 00:00:01,500\nHello\n");
+  await workshop.ffmpeg("-i plain.mkv -i s.srt -c copy in.mkv");
+  using children = watchChildren(workshop);
+  await workshop.convert("in.mkv", "whole.mkv");
+  await workshop.convert("--start", "0.5", "in.mkv", "part.mp4");
+  // The options of an input are those since the input before it.
+  const openings = readFileSync(children.log, "utf8").match(/.*? -i \S+/g)!
+    .filter((words) => words.endsWith("in.mkv"));
+  assert(openings.length >= 6, openings.join("\n"));
+  for (const words of openings) assertMatch(words, /-protocol_whitelist file -format_whitelist /);
 });
 
 ffmpegTest("probing has a time limit", async (workshop) => {
