@@ -3,9 +3,10 @@
 //   bun examples/server.ts
 //   curl --fail-with-body -X POST -T in.vob -o out.mp4 'http://127.0.0.1:3000/restore?mode=film'
 import { Buffer } from "node:buffer";
+import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { createSession, PtirError } from "@ptir/ptir";
@@ -21,6 +22,8 @@ type Output = WritableStream<Uint8Array>;
 const HOST = process.env.HOST || "127.0.0.1";
 const PORT = setting("PORT", 3000, 65535);
 const MAX_JOBS = setting("MAX_JOBS", 32);
+/** Further uploads wait their turn. FFmpeg's threads would otherwise starve the server's own. */
+const MAX_ENCODES = setting("MAX_ENCODES", 2 * availableParallelism());
 const MAX_PIXELS = setting("MAX_PIXELS", 1920 * 1088);
 const MAX_UPLOAD_BYTES = setting("MAX_UPLOAD_BYTES", 2e9, 2 ** 53);
 /** A client that stalls, or sends only a trickle, for this long loses its place. */
@@ -37,6 +40,7 @@ const ROOT = mkdtempSync(join(tmpdir(), "ptir-server-"));
 /** The folders of the page's results, by their secret names. The oldest is first. */
 const results = new Map<string, string>();
 const running = new Set<Promise<unknown>>();
+const encoding = new Set<Promise<unknown>>();
 const stopping = new AbortController();
 
 function setting(name: string, fallback: number, most = 2 ** 31): number {
@@ -115,6 +119,16 @@ async function withUpload(
   }
 }
 
+async function inTurn(signal: AbortSignal, work: () => Promise<unknown>): Promise<void> {
+  const aborted = once(signal, "abort");
+  while (encoding.size >= MAX_ENCODES && !signal.aborted) {
+    await Promise.race([...encoding, aborted]).catch(() => {});
+  }
+  const turn = work().finally(() => encoding.delete(turn));
+  encoding.add(turn);
+  await turn;
+}
+
 async function forget(id: string): Promise<void> {
   const folder = results.get(id);
   if (results.delete(id)) await rm(folder!, { recursive: true });
@@ -165,7 +179,7 @@ async function respond(request: Request, route: string, choices: object): Promis
     await withUpload(
       request,
       chunks,
-      (path) => restore(path, writable, { ...options, ...PLAYABLE }),
+      (path) => inTurn(signal, () => restore(path, writable, { ...options, ...PLAYABLE })),
     );
   })().finally(() => running.delete(job));
   running.add(job);

@@ -1,13 +1,13 @@
 // The example server with containers, and its page in a browser.
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { Buffer } from "node:buffer";
-import { globSync, mkdirSync, writeFileSync } from "node:fs";
+import { globSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { until } from "../cli/support.ts";
 import { assertInStep, record } from "../ffmpeg/recordings.ts";
-import { ffmpegTest, testIf, Workshop } from "../ffmpeg/support.ts";
+import { ffmpegTest, testIf, watchChildren, Workshop } from "../ffmpeg/support.ts";
 import { RUNTIME } from "../support/process.ts";
 import { chromium, openPage } from "./browser.ts";
-import { begin, call, startServer, untilJobs } from "./client.ts";
+import { begin, call, pause, startServer, untilJobs } from "./client.ts";
 
 async function serverIn(workshop: Workshop, settings = {}) {
   const TMPDIR = workshop.path("tmp");
@@ -64,6 +64,30 @@ ffmpegTest(
     });
     assertEquals((await call(`${lacking.url}restore`, "POST", dvd)).status, 500);
     await until(() => lacking.errors().includes("install"));
+  },
+);
+
+ffmpegTest(
+  "uploads wait their turn, and one that leaves meanwhile is forgotten",
+  async (workshop) => {
+    const [input] = await record(workshop, "in.mkv", [{ seconds: 0.2 }], "matroska");
+    using children = watchChildren(workshop);
+    await using server = await serverIn(workshop, { MAX_ENCODES: "1" });
+    const answers = await Promise.all(
+      ["restore", "jobs", "restore"].map((path) => call(server.url + path, "POST", input)),
+    );
+    assertEquals(answers.map(({ status }) => status), [200, 200, 200]);
+    const uploads = readFileSync(children.log, "utf8").match(/job\w{6}\/upload/g)!;
+    assertEquals(uploads.filter((path, i) => path !== uploads[i - 1]).length, 3, uploads.join());
+
+    await using stuck = await serverIn(workshop, { MAX_ENCODES: "0" });
+    const [before, { body }] = [stuck.files(), begin(`${stuck.url}restore`)];
+    body.end(input);
+    await until(() => stuck.files().length === before.length + 2);
+    await pause(100);
+    body.destroy();
+    await untilJobs(stuck.url, 0);
+    assertEquals([stuck.files(), stuck.errors()], [before, ""]);
   },
 );
 
