@@ -66,6 +66,7 @@ export const STRUCTS = {
       ForceLocation: [20, 2],
       NonBlocking: [22, 2],
       TimeScale: [24, 4],
+      Stage: [28, 4],
     },
   },
   ptirExtStreamInfo: {
@@ -98,6 +99,21 @@ export const STRUCTS = {
       PictureRate: [60, 4],
     },
   },
+  ptirExtCorrection: {
+    size: 32,
+    fields: { Content: [8, 2], Cadence: [10, 2], FieldOrder: [12, 2] },
+  },
+  ptirExtRecipes: {
+    size: 192,
+    fields: {
+      Frame: [8, 8],
+      "Count[0]": [16, 2],
+      "Count[1]": [18, 2],
+      "Recipes[0]": [32, 80],
+      "Recipes[1]": [112, 80],
+    },
+  },
+  ptirRecipe: { size: 80, fields: { Noise: [48, 4] } },
 } as const satisfies Record<string, { size: number; fields: Record<string, Field> }>;
 
 export type StructName = keyof typeof STRUCTS;

@@ -5,14 +5,14 @@ import type { PlaneLayout } from "./format.ts";
 import type { Cadence, Content, Findings, Method, OutputFrame } from "./frame.ts";
 import type { FramePool, Pixels } from "./pool.ts";
 
-const CONTENTS: Record<number, Content> = {
+export const CONTENTS: Record<number, Content> = {
   [C.PTIR_CONTENT_FILM]: "film",
   [C.PTIR_CONTENT_PROGRESSIVE]: "progressive",
   [C.PTIR_CONTENT_VIDEO]: "video",
   [C.PTIR_CONTENT_LONE_FIELD]: "lone-field",
 };
 
-const CADENCES: Record<number, Cadence> = {
+export const CADENCES: Record<number, Cadence> = {
   [C.PTIR_CADENCE_VIDEO]: "video",
   [C.PTIR_CADENCE_22]: "2:2",
   [C.PTIR_CADENCE_22_SHIFTED]: "2:2-shifted",

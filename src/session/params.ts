@@ -92,6 +92,15 @@ const BACKEND_CODES: Record<Backend, number> = {
   vulkan: C.PTIR_BACKEND_VULKAN,
 };
 
+/** `decide` gives frames without pixels, and `render` gives pixels and nothing else. */
+export type Stage = "both" | "decide" | "render";
+
+const STAGE_CODES: Record<Stage, number> = {
+  both: 0,
+  decide: C.PTIR_STAGE_DECIDE,
+  render: C.PTIR_STAGE_RENDER,
+};
+
 export const PICTURE_STRUCTURES = {
   auto: C.MFX_PICSTRUCT_UNKNOWN,
   tff: C.MFX_PICSTRUCT_FIELD_TFF,
@@ -129,7 +138,7 @@ export class VideoParams {
   readonly #info: Struct<"ptirExtStreamInfo">;
 
   /** `options` must have passed `checkOptions`. */
-  constructor(options: SessionOptions) {
+  constructor(options: SessionOptions, stage?: Stage) {
     const { runtime } = library();
     let rest: Uint8Array = new Uint8Array(new ArrayBuffer(1024));
     const take = (size: number): Uint8Array => {
@@ -148,7 +157,7 @@ export class VideoParams {
       "ptirExtOptions",
       C.PTIR_EXTBUFF_OPTIONS,
       take(STRUCTS.ptirExtOptions.size),
-    ).assign(extraValues(options));
+    ).assign({ ...extraValues(options), Stage: stage ? STAGE_CODES[stage] : 0 });
     this.#info = extensionBuffer(
       "ptirExtStreamInfo",
       C.PTIR_EXTBUFF_STREAM_INFO,

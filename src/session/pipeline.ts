@@ -10,8 +10,9 @@ import { type PrivateFrame, takeFrame } from "./input.ts";
 import { check, library, openNativeSession } from "./native.ts";
 import type { SessionOptions } from "./options.ts";
 import { RestoredFrame } from "./output.ts";
-import { type StreamInfo, VideoParams } from "./params.ts";
+import { type Stage, type StreamInfo, VideoParams } from "./params.ts";
 import { FramePool } from "./pool.ts";
+import { decisions, type Notes, readDecision, writeCorrection, writeOrders } from "./stages.ts";
 import { Surface } from "./surface.ts";
 import { takeTurn } from "./turns.ts";
 
@@ -28,6 +29,7 @@ export class Pipeline {
   readonly info: StreamInfo;
   readonly pool: FramePool;
   readonly #options: SessionOptions;
+  readonly #stage: Stage | undefined;
   readonly #planes: readonly PackedPlane[];
   readonly #session: number;
   readonly #memory: SessionMemory;
@@ -48,9 +50,9 @@ export class Pipeline {
   #settling: Promise<void> | null = null;
 
   /** `options` must have passed `checkOptions`. */
-  constructor(options: SessionOptions) {
+  constructor(options: SessionOptions, stage?: Stage) {
     const { symbols, wakeup } = library();
-    const params = new VideoParams(options);
+    const params = new VideoParams(options, stage);
     const session = this.#session = openNativeSession();
     try {
       check(symbols.MFXVideoVPP_Query(session, params.bytes, params.bytes));
@@ -63,7 +65,7 @@ export class Pipeline {
     }
     this.info = params.streamInfo();
     this.pool = new FramePool(this.info.frameSize, this.info.delay + SPARE_FRAMES);
-    this.#options = options;
+    [this.#options, this.#stage] = [options, stage];
     this.#planes = packedLayout(options).planes;
     this.#memory = sessionMemory(library(), session);
     openPipelines.add(this);
@@ -89,10 +91,10 @@ export class Pipeline {
    * Throws at once for a bad frame, and the stream goes on as if it had not been given. A drain
    * stops after `most` frames, and the next one goes on from there.
    */
-  run(frame: InputFrame | null, most = Infinity): Promise<OutputFrame[]> {
+  run(frame: InputFrame | null, most = Infinity, notes: Notes = {}): Promise<OutputFrame[]> {
     if (this.#closing) throw new PtirError("MFX_ERR_NOT_INITIALIZED", "the session is closed");
     const input = frame === null ? null : takeFrame(frame, this.#planes, this.pool);
-    const result = this.#latest.then(() => this.#step(input, most));
+    const result = this.#latest.then(() => this.#step(input, most, notes));
     this.#latest = result.then(() => {}, (error) => void (this.#failure ??= error));
     return result;
   }
@@ -147,10 +149,10 @@ export class Pipeline {
     if (this.#failure) throw this.#failure;
   }
 
-  async #step(frame: PrivateFrame | null, most: number): Promise<OutputFrame[]> {
+  async #step(frame: PrivateFrame | null, most: number, notes: Notes): Promise<OutputFrame[]> {
     const { symbols, wakeup } = library();
     this.#checkAlive();
-    const input = frame && this.#load(frame);
+    const input = frame && this.#load(frame, notes);
     const frames: OutputFrame[] = [];
     // What this call asks for is left for the next, so that it renders while the caller works.
     const askedBefore = this.#rendering.length;
@@ -192,9 +194,11 @@ export class Pipeline {
     return library().symbols.MFXVideoCORE_SyncOperation(this.#session, syncPoint, 0);
   }
 
-  #load({ pixels, timestamp, pictureStructure }: PrivateFrame): Surface {
+  #load({ pixels, timestamp, pictureStructure }: PrivateFrame, notes: Notes): Surface {
     const surface = this.#idleSurface();
     surface.load(pixels, this.#clock.toTicks(timestamp), pictureStructure);
+    writeCorrection(surface.correction, notes.correction ?? {});
+    if (this.#stage === "render") writeOrders(surface.recipes, notes.orders ?? []);
     this.#inputs.add(surface);
     return surface;
   }
@@ -212,7 +216,11 @@ export class Pipeline {
     const timestamp = this.#clock.toTimestamp(surface.timestamp);
     const { info: { layout }, pool } = this;
     this.#idle.push(surface);
-    return new RestoredFrame(surface.unload(), timestamp, layout, surface.findings, pool);
+    const frame = new RestoredFrame(surface.unload(), timestamp, layout, surface.findings, pool);
+    if (this.#stage && this.#stage !== "render") {
+      decisions.set(frame.findings, readDecision(surface.recipes));
+    }
+    return frame;
   }
 
   /** `current` is spared, since the library may not have locked it yet. */

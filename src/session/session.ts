@@ -1,8 +1,9 @@
 import { PtirError } from "./error.ts";
 import type { InputFrame, OutputFrame } from "./frame.ts";
-import type { StreamInfo } from "./params.ts";
+import type { Stage, StreamInfo } from "./params.ts";
 import { Pipeline } from "./pipeline.ts";
 import type { SessionInit } from "./spelling.ts";
+import type { Notes } from "./stages.ts";
 import { checkOptions } from "./validate.ts";
 
 /**
@@ -45,7 +46,11 @@ const forgotten = new FinalizationRegistry((pipeline: Pipeline) => pipeline.aban
  * ```
  */
 export function createSession(options: SessionInit): Session {
-  const pipeline = new Pipeline(checkOptions(options));
+  return createStagedSession(options, undefined);
+}
+
+export function createStagedSession(options: SessionInit, stage: Stage | undefined): Session {
+  const pipeline = new Pipeline(checkOptions(options), stage);
   const session: Session = {
     info: pipeline.info,
     allocate: () => pipeline.pool.take(),
@@ -84,6 +89,15 @@ export async function runAsync(
   frame: InputFrame | null,
 ): Promise<OutputFrame[]> {
   return await pipelineOf(session).run(frame);
+}
+
+/** As `runAsync`, with what only a job knows of a frame. */
+export async function runNoted(
+  session: Session,
+  frame: InputFrame,
+  notes: Notes,
+): Promise<OutputFrame[]> {
+  return await pipelineOf(session).run(frame, Infinity, notes);
 }
 
 /**

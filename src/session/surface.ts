@@ -15,13 +15,18 @@ import { frameInfo } from "./params.ts";
 import type { FramePool, Pixels } from "./pool.ts";
 
 const FINDINGS_AT = STRUCTS.mfxFrameSurface1.size;
-const EXTENSION_LIST_AT = FINDINGS_AT + STRUCTS.ptirExtFindings.size;
+const RECIPES_AT = FINDINGS_AT + STRUCTS.ptirExtFindings.size;
+const CORRECTION_AT = RECIPES_AT + STRUCTS.ptirExtRecipes.size;
+const EXTENSION_LIST_AT = CORRECTION_AT + STRUCTS.ptirExtCorrection.size;
+const EXTENSIONS = [FINDINGS_AT, RECIPES_AT, CORRECTION_AT];
 const PLANE_FIELDS = ["Data.Y", "Data.U", "Data.V"] as const;
 
-/** An `mfxFrameSurface1` with its findings, which serves as input or as output in turn. */
+/** An `mfxFrameSurface1` with its extension buffers, which serves as input or as output in turn. */
 export class Surface {
   readonly address: number;
   readonly findings: Struct<"ptirExtFindings">;
+  readonly recipes: Struct<"ptirExtRecipes">;
+  readonly correction: Struct<"ptirExtCorrection">;
   readonly #struct: Struct<"mfxFrameSurface1">;
   readonly #info: Struct<"mfxFrameInfo">;
   readonly #planes: readonly PackedPlane[];
@@ -31,7 +36,7 @@ export class Surface {
   #pixels: Pixels | null = null;
 
   constructor(options: SessionOptions, memory: SessionMemory, pool: FramePool) {
-    const bytes = allocating(EXTENSION_LIST_AT + POINTER_SIZE, memory.allocate);
+    const bytes = allocating(EXTENSION_LIST_AT + EXTENSIONS.length * POINTER_SIZE, memory.allocate);
     this.address = library().runtime.addressOf(bytes);
     this.#planes = packedLayout(options).planes;
     this.#pool = pool;
@@ -40,10 +45,22 @@ export class Surface {
       C.PTIR_EXTBUFF_FINDINGS,
       bytes.subarray(FINDINGS_AT),
     );
-    writeInt64(viewOf(bytes), EXTENSION_LIST_AT, this.address + FINDINGS_AT);
+    this.recipes = extensionBuffer(
+      "ptirExtRecipes",
+      C.PTIR_EXTBUFF_RECIPES,
+      bytes.subarray(RECIPES_AT),
+    );
+    this.correction = extensionBuffer(
+      "ptirExtCorrection",
+      C.PTIR_EXTBUFF_CORRECTION,
+      bytes.subarray(CORRECTION_AT),
+    );
+    for (const [i, at] of EXTENSIONS.entries()) {
+      writeInt64(viewOf(bytes), EXTENSION_LIST_AT + i * POINTER_SIZE, this.address + at);
+    }
     this.#struct = new Struct("mfxFrameSurface1", bytes).assign({
       "Data.ExtParam": this.address + EXTENSION_LIST_AT,
-      "Data.NumExtParam": 1,
+      "Data.NumExtParam": EXTENSIONS.length,
       "Data.PitchHigh": this.#planes[0].stride >>> 16,
       "Data.PitchLow": this.#planes[0].stride & 0xffff,
     });

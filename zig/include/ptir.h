@@ -30,12 +30,19 @@ enum { PTIR_FOURCC_PLANAR = MFX_MAKEFOURCC('P', 'L', 'N', 'R') };
 enum {
     PTIR_EXTBUFF_OPTIONS = MFX_MAKEFOURCC('P', 'T', 'O', 'P'),
     PTIR_EXTBUFF_STREAM_INFO = MFX_MAKEFOURCC('P', 'T', 'S', 'I'),
-    PTIR_EXTBUFF_FINDINGS = MFX_MAKEFOURCC('P', 'T', 'F', 'I')
+    PTIR_EXTBUFF_FINDINGS = MFX_MAKEFOURCC('P', 'T', 'F', 'I'),
+    PTIR_EXTBUFF_RECIPES = MFX_MAKEFOURCC('P', 'T', 'R', 'E'),
+    PTIR_EXTBUFF_CORRECTION = MFX_MAKEFOURCC('P', 'T', 'C', 'O')
 };
 
 enum { PTIR_QUALITY_FAST = 1, PTIR_QUALITY_BALANCED = 2, PTIR_QUALITY_BEST = 3 };
 
 enum { PTIR_BACKEND_AUTO = 0, PTIR_BACKEND_CPU = 1, PTIR_BACKEND_VULKAN = 2 };
+
+enum {
+    PTIR_STAGE_DECIDE = 1, /* outputs get their time, findings and recipe, and no pixels */
+    PTIR_STAGE_RENDER = 2  /* outputs get only pixels, by the recipes that the inputs bring */
+};
 
 /* Attach to the mfxVideoParam of Query, QueryIOSurf, Init, Reset or GetVideoParam. 64 bytes. */
 typedef struct {
@@ -49,7 +56,8 @@ typedef struct {
     mfxU16 ForceLocation; /* 1 makes TelecineLocation binding for any TelecinePattern */
     mfxU16 NonBlocking;   /* 1 makes RunFrameVPPAsyncEx return MFX_WRN_DEVICE_BUSY, never wait */
     mfxU32 TimeScale;     /* timestamp ticks in a second; 0 is 90000 */
-    mfxU32 reserved[9];
+    mfxU32 Stage;         /* PTIR_STAGE_*; 0 does both */
+    mfxU32 reserved[8];
 } ptirExtOptions;
 
 /* Attach to the output of Query, or to GetVideoParam; the library fills it. 320 bytes. */
@@ -131,6 +139,51 @@ typedef struct {
     mfxU32 PictureRate;  /* of the input here, in pictures per 1000 seconds; 0 if irregular */
     mfxU16 reserved[16];
 } ptirExtFindings;
+
+/*
+ * Attach to Data.ExtParam of an input surface, to limit what may be found in that frame. The search
+ * does the rest, so that film still finds its own phase. 32 bytes.
+ */
+typedef struct {
+    mfxExtBuffer Header; /* PTIR_EXTBUFF_CORRECTION */
+    mfxU16 Content;      /* PTIR_CONTENT_FILM, _PROGRESSIVE or _VIDEO; 0 is any */
+    mfxU16 Cadence;      /* PTIR_CADENCE_*; 0 is any */
+    mfxU16 FieldOrder;   /* MFX_PICSTRUCT_FIELD_TFF or _BFF; 0 is either */
+    mfxU16 reserved[9];
+} ptirExtCorrection;
+
+enum { PTIR_SOURCES_BEFORE = 12, PTIR_SOURCES_AFTER = 14, PTIR_NO_SOURCE = 127 };
+
+/*
+ * How to make one output. A source is an input frame, counted from the one that holds the output's
+ * own field: from -PTIR_SOURCES_BEFORE to PTIR_SOURCES_AFTER, or PTIR_NO_SOURCE. 80 bytes.
+ */
+typedef struct {
+    mfxI16 Method;          /* PTIR_METHOD_*, where unmixing is a weave with weights */
+    mfxI16 Parity;          /* of the own field: 0 is the top one */
+    mfxI16 Fields[7];       /* the sources of the fields around it; the middle one is 0 */
+    mfxI16 Partner;         /* the source of the picture's other field; none when interpolating */
+    mfxI16 RepeatParity[2]; /* for an overlay: the nearest repeated field before and after, */
+    mfxI16 Repeats[2][2];   /* and the two sources that hold each */
+    mfxI16 Pictures[4][2];  /* for denoising: the top and bottom sources of the pictures around */
+    mfxI16 Noise[2];        /* what automatic denoising removes from luma and from chroma */
+    mfxI16 Unmix[4];        /* 256ths added of how sources -2, -1, 1 and 2 differ from 0 */
+    mfxI16 reserved[10];
+} ptirRecipe;
+
+/*
+ * Attach to Data.ExtParam of a work surface, and it is filled with that output's recipe. In
+ * PTIR_STAGE_RENDER, attach it to an input surface instead, with the recipes of the outputs whose
+ * own field that frame holds; they come out in order, with its timestamp. A recipe that is wrong,
+ * or names a frame that is not given, gets MFX_ERR_INVALID_VIDEO_PARAM. 192 bytes.
+ */
+typedef struct {
+    mfxExtBuffer Header; /* PTIR_EXTBUFF_RECIPES */
+    mfxU64 Frame;        /* on an output: the input frame that holds its own field */
+    mfxU16 Count[2];     /* how many outputs each recipe makes; 0 for one that is not used */
+    mfxU16 reserved[6];
+    ptirRecipe Recipes[2];
+} ptirExtRecipes;
 
 /* The library's version, such as "0.1.0". */
 const char *ptir_version(void);

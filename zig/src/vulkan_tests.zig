@@ -2,6 +2,7 @@
 
 test {
     _ = @import("abi/tests/modes.zig");
+    _ = @import("abi/tests/stages.zig");
     _ = @import("abi/tests/surfaces.zig");
     _ = @import("vulkan/memory.zig");
     _ = @import("vulkan/tests/bytes.zig");

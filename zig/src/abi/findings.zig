@@ -5,6 +5,7 @@ const plan = @import("../common/plan.zig");
 const mfx = @import("mfx.zig");
 const pic_struct = @import("pic_struct.zig");
 const ptir = @import("ptir.zig");
+const methodCode = @import("recipe.zig").methodCode;
 
 const c = ptir.constants;
 
@@ -30,6 +31,7 @@ pub fn inFull(output: plan.Output) ptir.ExtFindings {
     const findings = output.findings;
     const own = output.recipe.fields[plan.reach].?;
     const partner = output.recipe.partner orelse c.NO_FRAME;
+    const unmixes = output.recipe.method == .weave and !std.mem.allEqual(i16, &output.unmix, 0);
     return .{
         .Duration = @intCast(@max(output.duration, 0)),
         .TopFrame = if (output.recipe.parity == .top) own else partner,
@@ -39,12 +41,7 @@ pub fn inFull(output: plan.Output) ptir.ExtFindings {
         .Content = @intFromEnum(findings.content),
         .Cadence = @intFromEnum(findings.cadence),
         .FieldOrder = pic_struct.ofOrder(findings.first_parity),
-        .Method = switch (output.recipe.method) {
-            .weave => if (std.mem.allEqual(i16, &output.unmix, 0)) c.METHOD_WEAVE else c.METHOD_UNMIX,
-            .interpolate => c.METHOD_INTERPOLATE,
-            .overlay => c.METHOD_OVERLAY,
-            .level => c.METHOD_LEVEL,
-        },
+        .Method = if (unmixes) c.METHOD_UNMIX else methodCode(output.recipe.method),
         .PictureRate = findings.picture_rate,
         .Confidence = findings.confidence,
         .Flags = flag(findings.cadence_break, c.FOUND_CADENCE_BREAK) |

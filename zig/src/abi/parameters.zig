@@ -9,6 +9,7 @@ const pool = @import("../common/pool.zig");
 const settings = @import("../common/settings.zig");
 const backends = @import("../engine/backends.zig");
 const Config = @import("../engine/stream.zig").Config;
+const Stage = @import("../engine/director.zig").Stage;
 const extensions = @import("extensions.zig");
 const mfx = @import("mfx.zig");
 const modes = @import("mode.zig");
@@ -96,6 +97,7 @@ pub const Parameters = struct {
         return .{
             .format = format,
             .timing = timing,
+            .stage = try resolveStage(options),
             .quality = quality,
             .denoise = denoise,
             .backend = try resolveBackend(options, software_only, format, timing.mode, quality),
@@ -221,6 +223,16 @@ pub fn checkIoPattern(pattern: *u16) Error!void {
     const out_known = out == c.IOPATTERN_OUT_SYSTEM_MEMORY or out == c.IOPATTERN_OUT_VIDEO_MEMORY;
     if (in_known and out_known) return;
     return refuse(pattern, "IOPattern must name system or video memory, for the input and for the output", .{});
+}
+
+fn resolveStage(options: *ptir.ExtOptions) Error!Stage {
+    errdefer options.Stage = 0;
+    return switch (options.Stage) {
+        0 => .all,
+        ptir.constants.STAGE_DECIDE => .decide,
+        ptir.constants.STAGE_RENDER => .render,
+        else => fail(error.Invalid, "there is no stage {d}", .{options.Stage}),
+    };
 }
 
 fn resolveFormat(vpp: *mfx.InfoVPP) Error!Format {

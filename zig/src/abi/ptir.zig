@@ -9,6 +9,8 @@ pub const constants = struct {
     pub const EXTBUFF_OPTIONS = mfx.fourCc("PTOP");
     pub const EXTBUFF_STREAM_INFO = mfx.fourCc("PTSI");
     pub const EXTBUFF_FINDINGS = mfx.fourCc("PTFI");
+    pub const EXTBUFF_RECIPES = mfx.fourCc("PTRE");
+    pub const EXTBUFF_CORRECTION = mfx.fourCc("PTCO");
 
     pub const QUALITY_FAST = 1;
     pub const QUALITY_BALANCED = 2;
@@ -17,6 +19,9 @@ pub const constants = struct {
     pub const BACKEND_AUTO = 0;
     pub const BACKEND_CPU = 1;
     pub const BACKEND_VULKAN = 2;
+
+    pub const STAGE_DECIDE = 1;
+    pub const STAGE_RENDER = 2;
 
     pub const METHOD_WEAVE = 1;
     pub const METHOD_INTERPOLATE = 2;
@@ -32,6 +37,10 @@ pub const constants = struct {
     pub const FOUND_NOISY = 0x20;
 
     pub const NO_FRAME = 0xFFFF_FFFF_FFFF_FFFF;
+
+    pub const SOURCES_BEFORE = 12;
+    pub const SOURCES_AFTER = 14;
+    pub const NO_SOURCE = 127;
 };
 
 pub const ExtOptions = extern struct {
@@ -47,7 +56,8 @@ pub const ExtOptions = extern struct {
     ForceLocation: u16 = 0,
     NonBlocking: u16 = 0,
     TimeScale: u32 = 0,
-    reserved: [9]u32 = @splat(0),
+    Stage: u32 = 0,
+    reserved: [8]u32 = @splat(0),
 };
 
 pub const ExtStreamInfo = extern struct {
@@ -83,4 +93,37 @@ pub const ExtFindings = extern struct {
     reserved1: u16 = 0,
     PictureRate: u32 = 0,
     reserved: [16]u16 = @splat(0),
+};
+
+pub const ExtCorrection = extern struct {
+    pub const id = constants.EXTBUFF_CORRECTION;
+
+    Header: mfx.ExtBuffer = .{ .BufferId = id, .BufferSz = 32 },
+    Content: u16 = 0,
+    Cadence: u16 = 0,
+    FieldOrder: u16 = 0,
+    reserved: [9]u16 = @splat(0),
+};
+
+pub const Recipe = extern struct {
+    Method: i16 = 0,
+    Parity: i16 = 0,
+    Fields: [7]i16 = @splat(0),
+    Partner: i16 = 0,
+    RepeatParity: [2]i16 = @splat(0),
+    Repeats: [2][2]i16 = @splat(@splat(0)),
+    Pictures: [4][2]i16 = @splat(@splat(0)),
+    Noise: [2]i16 = @splat(0),
+    Unmix: [4]i16 = @splat(0),
+    reserved: [10]i16 = @splat(0),
+};
+
+pub const ExtRecipes = extern struct {
+    pub const id = constants.EXTBUFF_RECIPES;
+
+    Header: mfx.ExtBuffer = .{ .BufferId = id, .BufferSz = 192 },
+    Frame: u64 = 0,
+    Count: [2]u16 = @splat(0),
+    reserved: [6]u16 = @splat(0),
+    Recipes: [2]Recipe = @splat(.{}),
 };

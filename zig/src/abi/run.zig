@@ -2,12 +2,14 @@
 
 const failure = @import("../common/failure.zig");
 const Format = @import("../common/image.zig").Format;
-const FrameFlags = @import("../common/settings.zig").FrameFlags;
+const Notes = @import("../engine/director.zig").Notes;
+const correction = @import("correction.zig");
 const Extensions = @import("extensions.zig").Extensions;
 const findings = @import("findings.zig");
 const mfx = @import("mfx.zig");
 const pic_struct = @import("pic_struct.zig");
 const ptir = @import("ptir.zig");
+const recipes = @import("recipe.zig");
 const sessions = @import("session.zig");
 const surfaces = @import("surface.zig");
 
@@ -18,7 +20,14 @@ const Session = sessions.Session;
 const Stream = sessions.Stream;
 const Surface = mfx.FrameSurface1;
 
-const Input = struct { surface: *Surface, format: Format, flags: FrameFlags };
+const Input = struct { surface: *Surface, format: Format, notes: Notes };
+
+const surface_buffers: []const type = &.{
+    mfx.ExtVppAuxData,
+    ptir.ExtFindings,
+    ptir.ExtRecipes,
+    ptir.ExtCorrection,
+};
 
 pub fn runLegacy(_: *Session) Error!void {
     return fail(error.Unsupported, "use MFXVideoVPP_RunFrameVPPAsyncEx", .{});
@@ -35,7 +44,7 @@ pub fn run(session: *Session, in: ?*Surface, work_surface: ?*Surface, out: ?*?*S
 
     if (surfaces.isLocked(work) or work == in) return fail(error.Misuse, "the work surface is still in use", .{});
     _ = try surfaces.check(&work.Info, &session.parameters.video.vpp.Out, stream.config.format);
-    const attached: Extensions = try .of(&work.Data, &.{ mfx.ExtVppAuxData, ptir.ExtFindings });
+    const attached: Extensions = try .of(&work.Data, surface_buffers);
     var fresh = if (in != null and !session.input_taken) try checkInput(session, in.?) else null;
     if (in == null) {
         session.input_taken = false;
@@ -58,7 +67,7 @@ pub fn run(session: *Session, in: ?*Surface, work_surface: ?*Surface, out: ?*?*S
             if (!try stream.makeRoom()) return .wrn_device_busy;
             var lease = try borrow(session, input.surface, input.format);
             errdefer _ = lease.release();
-            try stream.accept(lease, input.format, input.flags);
+            try stream.accept(lease, input.format, input.notes);
             session.input_taken = true;
             fresh = null;
         },
@@ -81,7 +90,13 @@ fn checkInput(session: *const Session, surface: *Surface) Error!Input {
         });
     }
     if (surface.Data.TimeStamp != c.TIMESTAMP_UNKNOWN) flags.timestamp = surface.Data.TimeStamp;
-    return .{ .surface = surface, .format = format, .flags = flags };
+    const attached: Extensions = try .of(&surface.Data, surface_buffers);
+    flags.correction = try correction.check(attached.read(ptir.ExtCorrection));
+    var notes: Notes = .{ .flags = flags };
+    if (session.stream.?.config.stage == .render) {
+        notes.orders = try recipes.ordersOf(attached.read(ptir.ExtRecipes));
+    }
+    return .{ .surface = surface, .format = format, .notes = notes };
 }
 
 fn borrow(session: *Session, surface: *Surface, format: Format) Error!surfaces.Lease {
@@ -96,8 +111,11 @@ fn emit(session: *Session, output: @FieldType(Stream.Step, "output"), work: *Sur
     if (!surfaces.fits(&work.Info, format)) {
         return fail(error.Incompatible, "a picture of {d}x{d} does not fit at the work surface's crop", .{ format.width, format.height });
     }
-    var lease = try borrow(session, work, format);
-    errdefer _ = lease.release();
+    const stage = stream.config.stage;
+    var lease = if (stage == .decide) null else try borrow(session, work, format);
+    errdefer if (lease) |*taken| {
+        _ = taken.release();
+    };
 
     const info = &work.Info;
     info.CropW = @intCast(format.width);
@@ -105,11 +123,15 @@ fn emit(session: *Session, output: @FieldType(Stream.Step, "output"), work: *Sur
     info.AspectRatioW, info.AspectRatioH = output.source.aspect_ratio;
     info.FrameRateExtN = session.parameters.video.vpp.Out.FrameRateExtN;
     info.FrameRateExtD = session.parameters.video.vpp.Out.FrameRateExtD;
-    info.PicStruct = if (stream.config.timing.mode == .detect) findings.inputStructure(output.plan) else c.PICSTRUCT_PROGRESSIVE;
+    const detects = stream.config.timing.mode == .detect and stage != .render;
+    info.PicStruct = if (detects) findings.inputStructure(output.plan) else c.PICSTRUCT_PROGRESSIVE;
     // One tick before zero would read as "unknown".
     work.Data.TimeStamp = if (output.plan.timestamp == c.TIMESTAMP_UNKNOWN) 0 else output.plan.timestamp;
     work.Data.FrameOrder = @truncate(stream.outputs);
-    attached.write(findings.auxData(output.plan));
-    attached.write(findings.inFull(output.plan));
-    return try stream.render(lease);
+    if (stage != .render) {
+        attached.write(findings.auxData(output.plan));
+        attached.write(findings.inFull(output.plan));
+    }
+    if (attached.find(ptir.ExtRecipes)) |buffer| buffer.* = recipes.describe(output.plan);
+    return try stream.render(lease orelse return stream.skip());
 }

@@ -4,7 +4,6 @@
 //! what comes out, and after which input, never depends on how fast the backend is.
 
 const std = @import("std");
-const planner = @import("../cadence/planner.zig");
 const backend = @import("../common/backend.zig");
 const Denoise = @import("../common/denoise.zig").Denoise;
 const failure = @import("../common/failure.zig");
@@ -16,6 +15,7 @@ const Priority = @import("../common/pool.zig").Priority;
 const settings = @import("../common/settings.zig");
 const unmix = @import("../common/unmix.zig");
 const backends = @import("backends.zig");
+const director = @import("director.zig");
 const Monitor = @import("monitor.zig").Monitor;
 
 const assert = std.debug.assert;
@@ -28,6 +28,7 @@ pub const Config = struct {
     /// The largest frame.
     format: Format,
     timing: settings.Timing,
+    stage: director.Stage,
     quality: settings.Quality,
     denoise: Denoise,
     backend: backends.Choice,
@@ -38,12 +39,13 @@ pub const Config = struct {
 
     /// The most frames taken before the first output.
     pub fn delay(config: Config) u32 {
-        return planner.delay(config.timing) + measure_slots - 1;
+        return director.delay(config.stage, config.timing) + measure_slots - 1;
     }
 
     /// The most input frames held at once, with room for those that only unfinished renders need.
     pub fn frameSlots(config: Config) u32 {
-        return planner.framesHeld(config.timing) + measure_slots + config.async_depth;
+        const held = director.framesHeld(config.stage, config.timing);
+        return held + measure_slots + config.async_depth;
     }
 
     fn renderSlots(config: Config) u32 {
@@ -62,14 +64,19 @@ pub fn Stream(comptime Lease: type) type {
         const Self = @This();
 
         pub const Step = union(enum) {
-            /// Call `render`.
+            /// Call `render` or `skip`.
             output: struct { plan: plan.Output, format: Format, source: *const Lease },
             /// Nothing more comes out until a frame goes in.
             hungry,
             busy,
         };
 
-        const Input = struct { lease: Lease, format: Format, flags: settings.FrameFlags, ends_stretch: bool = false };
+        const Input = struct {
+            lease: Lease,
+            format: Format,
+            notes: director.Notes,
+            ends_stretch: bool = false,
+        };
         const Measure = struct { stream: *Self, request: backend.Measure, active: bool };
         const Render = struct {
             stream: *Self,
@@ -86,7 +93,7 @@ pub fn Stream(comptime Lease: type) type {
         config: Config,
         monitor: *Monitor,
         backend: backend.Backend,
-        planner: planner.Planner,
+        director: director.Director,
         figures: []u32,
         inputs: []Input,
         /// Frame counts: released <= needed_from <= planned <= submitted <= accepted.
@@ -117,11 +124,11 @@ pub fn Stream(comptime Lease: type) type {
                 .config = config,
                 .monitor = monitor,
                 .backend = undefined,
-                .planner = try .init(allocator, config.timing, format.width, format.height),
+                .director = try .init(allocator, config.stage, config.timing, format),
                 .figures = figures,
                 .inputs = inputs,
             };
-            errdefer stream.planner.deinit(allocator);
+            errdefer stream.director.deinit(allocator);
             stream.measures = @splat(.{ .stream = stream, .request = undefined, .active = false });
             stream.renders = @splat(.{ .stream = stream });
             stream.backend = try backends.create(allocator, &stream.config.backend, .{
@@ -150,7 +157,7 @@ pub fn Stream(comptime Lease: type) type {
         pub fn destroy(stream: *Self) void {
             assert(stream.released == stream.accepted);
             stream.backend.vtable.destroy(stream.backend.context);
-            stream.planner.deinit(stream.allocator);
+            stream.director.deinit(stream.allocator);
             stream.allocator.free(stream.figures);
             stream.allocator.free(stream.inputs);
             stream.allocator.destroy(stream);
@@ -176,7 +183,7 @@ pub fn Stream(comptime Lease: type) type {
         /// Advances as far as the frames accepted so far allow.
         pub fn step(stream: *Self) Error!Step {
             while (true) {
-                stream.pending = stream.pending orelse stream.planner.next();
+                stream.pending = stream.pending orelse try stream.director.next();
                 if (stream.pending) |output| {
                     if (!try stream.waitUntil(canRender)) return .busy;
                     const source = stream.input(output.recipe.fields[plan.reach].?);
@@ -188,9 +195,10 @@ pub fn Stream(comptime Lease: type) type {
                 const next = stream.input(stream.planned);
                 if (waiting < measure_slots and !next.ends_stretch) return .hungry;
                 if (!try stream.waitUntil(nextIsMeasured)) return .busy;
-                stream.planner.push(next.flags, stream.measures[stream.planned % measure_slots].request.figures);
+                const measure = &stream.measures[stream.planned % measure_slots];
+                stream.director.push(next.notes, measure.request.figures);
                 stream.planned += 1;
-                if (next.ends_stretch) stream.planner.finish();
+                if (next.ends_stretch) stream.director.finish();
             }
         }
 
@@ -201,7 +209,12 @@ pub fn Stream(comptime Lease: type) type {
         }
 
         /// Takes the lease, unless it fails. `startMeasure` must follow before the caller gets control.
-        pub fn accept(stream: *Self, lease: Lease, format: Format, flags: settings.FrameFlags) Error!void {
+        pub fn accept(
+            stream: *Self,
+            lease: Lease,
+            format: Format,
+            notes: director.Notes,
+        ) Error!void {
             const number = stream.accepted;
             var previous = number;
             if (stream.planned < number) {
@@ -213,7 +226,7 @@ pub fn Stream(comptime Lease: type) type {
             defer stream.monitor.mutex.unlock();
             if (stream.failed) |failed| return failed.raise();
             assert(number - stream.released < stream.inputs.len);
-            stream.input(number).* = .{ .lease = lease, .format = format, .flags = flags };
+            stream.input(number).* = .{ .lease = lease, .format = format, .notes = notes };
             stream.accepted += 1;
             const slot: u32 = @intCast(number % measure_slots);
             stream.measures[slot].request = .{
@@ -234,6 +247,13 @@ pub fn Stream(comptime Lease: type) type {
                 const request = &stream.measures[stream.submitted % measure_slots].request;
                 stream.backend.vtable.measure(stream.backend.context, request);
             }
+        }
+
+        /// Passes over the output that `step` gave. Its ticket is never in flight.
+        pub fn skip(stream: *Self) Ticket {
+            stream.pending = null;
+            stream.outputs += 1;
+            return last_ticket.fetchAdd(1, .monotonic) + 1;
         }
 
         /// Starts on the output that `step` gave. Takes the lease, unless it fails.
@@ -351,7 +371,7 @@ pub fn Stream(comptime Lease: type) type {
         fn retire(stream: *Self) Error!void {
             const drained = stream.planned == stream.needed_from or stream.input(stream.planned - 1).ends_stretch;
             // The last frame planned is what the next is measured against.
-            const needed_from = if (drained) stream.planned else @min(stream.planner.oldestNeeded(), stream.planned - 1);
+            const needed_from = if (drained) stream.planned else @min(stream.director.oldestNeeded(), stream.planned - 1);
             stream.monitor.mutex.lock();
             defer stream.monitor.mutex.unlock();
             if (stream.failed) |failed| return failed.raise();

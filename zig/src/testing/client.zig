@@ -19,6 +19,7 @@ pub const Output = struct {
     pic_struct: u16,
     findings: ptir.ExtFindings,
     aux: mfx.ExtVppAuxData,
+    recipes: ptir.ExtRecipes,
     /// Input frames that had been offered when it came out.
     after_inputs: u32,
 };
@@ -27,13 +28,16 @@ pub const Input = struct {
     fields: video.Fields,
     timestamp: i64 = c.TIMESTAMP_UNKNOWN,
     pic_struct: ?u16 = null,
+    recipes: ptir.ExtRecipes = .{},
+    correction: ptir.ExtCorrection = .{},
 };
 
 const Work = struct {
     canvas: Canvas,
     findings: ptir.ExtFindings = .{},
     aux: mfx.ExtVppAuxData = .{},
-    list: [2]?*mfx.ExtBuffer = undefined,
+    recipes: ptir.ExtRecipes = .{},
+    list: [3]?*mfx.ExtBuffer = undefined,
     point: mfx.SyncPoint = 0,
     after_inputs: u32 = 0,
 };
@@ -72,7 +76,7 @@ pub const Client = struct {
         for (inputs) |*input| input.* = try .init(arena.allocator(), setup.layout);
         for (works) |*work| {
             work.* = .{ .canvas = try .init(arena.allocator(), setup.layout) };
-            work.list = .{ &work.findings.Header, &work.aux.Header };
+            work.list = .{ &work.findings.Header, &work.aux.Header, &work.recipes.Header };
             work.canvas.surface.Data.ExtParam = &work.list;
             work.canvas.surface.Data.NumExtParam = work.list.len;
         }
@@ -102,6 +106,12 @@ pub const Client = struct {
         canvas.draw(input.fields);
         canvas.surface.Info.PicStruct = input.pic_struct orelse client.setup.pic_struct;
         canvas.surface.Data.TimeStamp = input.timestamp;
+        // The library reads these during the call, and no later.
+        var copy = input;
+        var list = [_]?*mfx.ExtBuffer{ &copy.recipes.Header, &copy.correction.Header };
+        canvas.surface.Data.ExtParam = &list;
+        canvas.surface.Data.NumExtParam = list.len;
+        defer canvas.surface.Data.NumExtParam = 0;
         try client.offer(&canvas.surface);
     }
 
@@ -152,6 +162,7 @@ pub const Client = struct {
             .pic_struct = work.canvas.surface.Info.PicStruct,
             .findings = work.findings,
             .aux = work.aux,
+            .recipes = work.recipes,
             .after_inputs = work.after_inputs,
         });
         if (!work.canvas.erase()) return error.WroteOutsideCrop;
