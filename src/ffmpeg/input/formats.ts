@@ -36,10 +36,16 @@ const LONG_LOOK = ["-probesize", "100M", "-analyzeduration", "100M"];
 /** A live stream is held up for as long as FFmpeg looks it over. */
 const SHORT_LOOK = ["-probesize", "32M", "-analyzeduration", "1M"];
 
+function formatsNamedBy(path: string): string[] {
+  const extension = extname(path).toLowerCase();
+  return NAMING_OTHERS.filter(([pattern]) => pattern.test(extension)).map(([, name]) => name);
+}
+
+export const namesOthers = (path: string): boolean => formatsNamedBy(path).length > 0;
+
 /** Opens a file in the same way in every process. */
 export function fileArguments(path: string, look: "long" | "brief" = "long"): string[] {
-  const extension = extname(path).toLowerCase();
-  const own = NAMING_OTHERS.filter(([pattern]) => pattern.test(extension)).map(([, name]) => name);
+  const own = formatsNamedBy(path);
   return [
     ...["-protocol_whitelist", "file", "-format_whitelist", [...SELF_CONTAINED, ...own].join()],
     ...[...look === "long" ? LONG_LOOK : SHORT_LOOK, "-fflags", "+genpts", "-i", fileUrl(path)],

@@ -13,17 +13,28 @@ const TURNS: Readonly<Record<number, string>> = {
   270: "transpose=clock",
 };
 
-export function colourFilter(tags: readonly string[], look?: Look): string {
+function coloursOf(tags: readonly string[], look?: Look): [string, string][] {
   const stated = {
-    field_mode: "prog",
     range: { FULL: "pc", LIMITED: "tv" }[tagValue(tags, "XCOLORRANGE=") ?? ""],
     color_primaries: look?.video.color_primaries,
     color_trc: look?.video.color_transfer,
     colorspace: look?.video.color_space,
   };
-  return "setparams=" + Object.entries(stated)
-    .filter(([, value]) => value && /^(?!unknown|reserved)[\w-]+$/.test(value))
-    .map((entry) => entry.join("=")).join(":");
+  return Object.entries(stated)
+    .filter((entry): entry is [string, string] =>
+      /^(?!unknown|reserved)[\w-]+$/.test(entry[1] ?? "")
+    );
+}
+
+export function colourFilter(tags: readonly string[], look?: Look): string {
+  const stated = [["field_mode", "prog"], ...coloursOf(tags, look)];
+  return `setparams=${stated.map((entry) => entry.join("=")).join(":")}`;
+}
+
+/** The same for pictures that are only copied, since not every codec states them itself. */
+export function colourArguments(tags: readonly string[], look?: Look): string[] {
+  return coloursOf(tags, look)
+    .flatMap(([name, value]) => [`-${name === "range" ? "color_range" : name}:v`, value]);
 }
 
 export function chromaLocation(tags: readonly string[], look?: Look): string[] {

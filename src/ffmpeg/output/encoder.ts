@@ -5,6 +5,7 @@ import type { Y4mHeader } from "../../common/header.ts";
 import type { Destination } from "../../files/target.ts";
 import { PtirError } from "../../session/error.ts";
 import { HEAD_START } from "../pipe/nut.ts";
+import type { Packet } from "../pipe/nut_reader.ts";
 import { type LogLine, Program } from "../program.ts";
 import { altersLengths } from "./given.ts";
 import { Interleaver } from "./interleaver.ts";
@@ -15,6 +16,14 @@ interface Picture {
   readonly data: Uint8Array;
   readonly timestamp: number;
   readonly duration?: number;
+}
+
+/** Opens the pipe, whose time 0 is `origin`. */
+export function pipeInput(origin: number): string[] {
+  // Without -seek_timestamp, FFmpeg would move the first packet of the pipe to zero.
+  const clock = ["-seek_timestamp", "1", "-itsoffset", (origin / 1e6).toFixed(6)];
+  const look = ["-fpsprobesize", "0", "-analyzeduration", "500K"];
+  return [...clock, ...look, "-f", "nut", "-i", "pipe:0"];
 }
 
 export class Encoder implements Sink {
@@ -44,21 +53,21 @@ export class Encoder implements Sink {
   /** Waits while the encoder is behind. Gives false once that wants no more, as after `-t`. */
   async write(picture: Picture): Promise<boolean> {
     const { data, timestamp } = picture;
-    checkFrameSize(data, this.#plan.frameSize);
+    if (!this.#plan.coded) checkFrameSize(data, this.#plan.frameSize);
     if (!Number.isFinite(timestamp)) {
       throw new PtirError("MFX_ERR_INVALID_VIDEO_PARAM", "a frame needs a timestamp to be written");
     }
     const { program, input } = this.#running ?? this.#start(timestamp);
     if (this.#last) this.#plan.label?.add(timestamp - this.#last.timestamp);
     this.#last = picture;
-    if (await input.sendPicture({ data, time: timestamp })) return true;
+    if (await this.#send(input, { data, time: timestamp })) return true;
     await program.succeeded();
     this.#hasStopped = true;
     return false;
   }
 
   async finish(): Promise<void> {
-    const { name, file, target, label, tracks, given, isOneFile, period } = this.#plan;
+    const { name, file, target, label, tracks, given, isOneFile, period, coded } = this.#plan;
     if (!this.#running || !this.#last) {
       const message = `there is no frame to write to ${name}`;
       throw new PtirError("MFX_ERR_UNSUPPORTED", message, { kind: "input" });
@@ -67,7 +76,8 @@ export class Encoder implements Sink {
     const { data, timestamp, duration = 0 } = this.#last;
     // At a constant rate FFmpeg repeats a picture until the next, and after the last none comes.
     const lastSlot = timestamp + duration - (period ?? Infinity);
-    if (lastSlot > timestamp + period! / 2) await input.sendPicture({ data, time: lastSlot });
+    if (coded) await this.#send(input, { data, time: Infinity });
+    else if (lastSlot > timestamp + period! / 2) await input.sendPicture({ data, time: lastSlot });
     if (!this.#hasStopped) await input.finish();
     await output;
     await program.succeeded();
@@ -83,15 +93,21 @@ export class Encoder implements Sink {
     await (file ?? target)!.commit();
   }
 
+  /** Pictures that are encoded already only tell the time, up to which their packets are sent. */
+  async #send(input: Interleaver, picture: Packet): Promise<boolean> {
+    const { coded } = this.#plan;
+    if (!coded) return await input.sendPicture(picture);
+    for await (const packet of coded.until(picture.time)) {
+      if (!await input.sendPicture(packet)) return false;
+    }
+    return true;
+  }
+
   #start(firstTime: number): { program: Program; input: Interleaver; output: Promise<void> } {
     const { name, target, streamHeader, before, after, tracks, isLive, given, decoders } =
       this.#plan;
     const origin = Math.min(0, firstTime) - HEAD_START;
-    // Without -seek_timestamp, FFmpeg would move the first packet of the pipe to zero.
-    const clock = ["-seek_timestamp", "1", "-itsoffset", (origin / 1e6).toFixed(6)];
-    const look = ["-fpsprobesize", "0", "-analyzeduration", "500K"];
-    const pipe = [...clock, ...look, "-f", "nut", "-i", "pipe:0"];
-    const words = ["-nostdin", "-nostats", "-y", ...before, ...pipe, ...after];
+    const words = ["-nostdin", "-nostats", "-y", ...before, ...pipeInput(origin), ...after];
     // It also looks the input over, and its complaints about that explain no failure.
     const onLog = ({ part, text }: LogLine): boolean =>
       text.includes("output format") ||

@@ -9,6 +9,7 @@ import type { Look } from "../input/look.ts";
 import { pixelFormatName, type Sampling } from "../pixels.ts";
 import {
   chromaLocation,
+  colourArguments,
   colourFilter,
   hdrArguments,
   isHdr,
@@ -17,6 +18,7 @@ import {
 } from "./carried.ts";
 import { type Container, ENCODERS, type VideoEncoder } from "./containers.ts";
 import { CODEC_OPTIONS, FILTER_OPTIONS, givenValue } from "./given.ts";
+import { forJoining } from "./stages.ts";
 
 type Picture = Y4mHeader & Sampling;
 
@@ -138,4 +140,16 @@ export async function videoArguments(
     ...hdr?.after ?? [],
   ];
   return { before: hdr?.before ?? [], options };
+}
+
+/** The options for pictures that those of `videoArguments` have encoded already. */
+export function copyingArguments(
+  { tags = [] }: Y4mHeader,
+  look: Look | undefined,
+  given: readonly string[],
+): string[] {
+  return [
+    ...["-field_order", "progressive", ...colourArguments(tags, look)],
+    ...[...chromaLocation(tags, look), ...forJoining(given), "-c:v", "copy"],
+  ];
 }

@@ -2,6 +2,7 @@ import type { Context } from "../../common/context.ts";
 import type { Packet } from "../pipe/nut_reader.ts";
 import { nutFrameHead, TIME_SCALE } from "../pipe/nut_writer.ts";
 import type { Program } from "../program.ts";
+import type { CodedPacket } from "./coded.ts";
 import type { Lane } from "./lanes.ts";
 
 /** The lanes run this many microseconds ahead, so that FFmpeg has met each before it writes. */
@@ -47,7 +48,7 @@ export class Interleaver {
   }
 
   /** Resolves to false if the program has stopped reading. */
-  async sendPicture(picture: Packet): Promise<boolean> {
+  async sendPicture(picture: Packet | CodedPacket): Promise<boolean> {
     if (!this.#isLive) await this.#background;
     while (await this.#sendEarliest(picture.time + LEAD));
     return await this.#send(this.#pictures, picture);
@@ -94,8 +95,10 @@ export class Interleaver {
     return true;
   }
 
-  #send(track: Track, { time, data }: Packet): Promise<boolean> {
-    track.ticks = Math.max(Math.round((time - this.#origin) * TIME_SCALE / 1e6), track.ticks + 1);
-    return this.#program.send(nutFrameHead(track.number, track.ticks, data.length), data);
+  #send(track: Track, { time, data, isKey }: Packet & Partial<CodedPacket>): Promise<boolean> {
+    // Only coded pictures may come out of order.
+    const least = isKey === undefined ? track.ticks + 1 : 0;
+    track.ticks = Math.max(Math.round((time - this.#origin) * TIME_SCALE / 1e6), least);
+    return this.#program.send(nutFrameHead(track.number, track.ticks, data.length, isKey), data);
   }
 }

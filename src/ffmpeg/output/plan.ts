@@ -15,12 +15,13 @@ import { PtirError } from "../../session/error.ts";
 import { packedLayout } from "../../session/format.ts";
 import type { FrameRate } from "../../session/options.ts";
 import type { Decoder } from "../input/decoder.ts";
-import { nutHeader, TIME_SCALE } from "../pipe/nut_writer.ts";
+import { nutHeader, type NutVideo, TIME_SCALE } from "../pipe/nut_writer.ts";
 import { fourccOf } from "../pixels.ts";
 import { fileUrl } from "../program.ts";
 import { retimed } from "./carried.ts";
+import type { CodedVideo } from "./coded.ts";
 import { type Container, containerOf } from "./containers.ts";
-import { videoArguments } from "./encoding.ts";
+import { copyingArguments, videoArguments } from "./encoding.ts";
 import { CODEC_OPTIONS, givenValue } from "./given.ts";
 import { RateLabel } from "./matroska.ts";
 import { planTracks, tagArguments, type TrackPlan } from "./tracks.ts";
@@ -34,6 +35,8 @@ export interface EncoderOptions {
   readonly source?: Decoder;
   /** The part of the source that the pictures show. Their times count from its start. */
   readonly range?: Range;
+  /** The pictures, encoded already. The frames that are written then need no pixels. */
+  readonly coded?: CodedVideo;
 }
 
 /** All that is settled before the first frame. */
@@ -44,6 +47,7 @@ export interface Plan {
   readonly target?: Target;
   readonly streamHeader: Uint8Array;
   readonly frameSize: number;
+  readonly coded?: CodedVideo;
   /** The encoder's arguments on either side of its first input. */
   readonly before: readonly string[];
   readonly after: readonly string[];
@@ -64,10 +68,30 @@ const CONSTANT_RATE_ENCODERS = /^(mpeg[124](video)?|libxvid|dvvideo|dnxhd)$/;
 /** Formats and extensions beside those of our table for which FFmpeg names further files itself. */
 const MANY_FILES = /^(hls|dash|mpd|image2|s?segment|stream_segment)$/;
 
-function rateArguments(variable: boolean, rate: FrameRate, given: readonly string[]): string[] {
-  if (givenValue(given, /^-(r|r:v|fps_mode|fps_mode:v)$/)) return [];
+/** `options` are those of the video, which end with the user's own. */
+export function timingOf(
+  container: Container,
+  options: readonly string[],
+  rate: FrameRate,
+): string[] {
+  if (givenValue(options, /^-(r|r:v|fps_mode|fps_mode:v)$/)) return [];
+  const variable = container.variableRate &&
+    !CONSTANT_RATE_ENCODERS.test(givenValue(options, CODEC_OPTIONS) ?? "");
   if (variable) return ["-fps_mode:v", "passthrough", "-enc_time_base:v", `1/${TIME_SCALE}`];
   return ["-fps_mode:v", "cfr", "-r:v", rate.join("/")];
+}
+
+export function rawVideo(header: Y4mHeader): NutVideo {
+  const { width, height, format, bitDepth = 8, tags = [] } = header;
+  const sampleAspect = parseRatio(tagValue(tags, "A")) ?? undefined;
+  const fourcc = fourccOf({ format, bitDepth });
+  return { width, height, fourcc, sampleAspect, frameRate: rateOf(header) };
+}
+
+export function isOneFileOf(name: string, extension: string, given: readonly string[]): boolean {
+  const { isSeries, muxer } = containerOf(extension);
+  return !isSeries && !MANY_FILES.test(givenValue(given, /^-f$/) ?? extension) &&
+    (muxer !== undefined || !/%\d*d/.test(basename(name)));
 }
 
 async function timecodeArguments(
@@ -106,10 +130,10 @@ export async function planOf(
   options: EncoderOptions,
   context: Context,
 ): Promise<Plan> {
-  const { encoderArguments: given = [], force = false, source, range = WHOLE } = options;
+  const { encoderArguments: given = [], force = false, source, range = WHOLE, coded } = options;
   const [name, path] = [destinationName(destination), filePathOf(destination)];
   const picture = { ...header, bitDepth: header.bitDepth ?? 8 };
-  const fourcc = fourccOf(picture);
+  const raw = rawVideo(header);
   const extension = options.container ?? extname(name).slice(1).toLowerCase();
   const muxer = givenValue(given, /^-f$/);
   if (extension === "" && !muxer) {
@@ -117,8 +141,7 @@ export async function planOf(
     throw new PtirError("MFX_ERR_UNKNOWN", message, { kind: "usage" });
   }
   const container = containerOf(extension);
-  const isOneFile = !container.isSeries && !MANY_FILES.test(muxer ?? extension) &&
-    (container.muxer !== undefined || !/%\d*d/.test(basename(name)));
+  const isOneFile = isOneFileOf(name, extension, given);
   if (path === undefined && !isOneFile) {
     throw new PtirError(
       "MFX_ERR_UNSUPPORTED",
@@ -136,38 +159,37 @@ export async function planOf(
     videoArguments(picture, source?.look, container, given, context),
     recording && planTracks({ recording, range, container, given, isStreamed: !file }, context),
   ]);
-  const variable = container.variableRate &&
-    !CONSTANT_RATE_ENCODERS.test(givenValue(video.options, CODEC_OPTIONS) ?? "");
-  const timing = rateArguments(variable, rate, given);
+  const timing = timingOf(container, video.options, rate);
+  const isConstant = timing.includes("cfr");
   const relabel = !muxer && file && container.matroska && timing.includes("passthrough");
   const label = relabel ? new RateLabel(rate) : undefined;
-  const sampleAspect = parseRatio(tagValue(header.tags ?? [], "A")) ?? undefined;
   const frameRate = label?.provisional ?? rate;
   const isLive = recording?.isLive ?? false;
   return {
     name,
     file,
     target,
-    streamHeader: nutHeader({ ...picture, fourcc, sampleAspect, frameRate }, tracks?.lanes),
+    streamHeader: nutHeader({ ...coded?.coding ?? raw, frameRate }, tracks?.lanes),
     frameSize: packedLayout(header).size,
+    coded,
     before: [...video.before, ...tracks?.laneCodecs ?? []],
     after: [
       ...tracks?.inputs ?? [],
       ...["-map", "0:v", ...tagArguments(":s:v:0", source?.look.video.tags)],
       ...tracks?.options ?? [],
       ...source ? await timecodeArguments(source, range, rate, context) : [],
-      ...timing,
+      ...!coded ? timing : isConstant ? ["-r:v", rate.join("/")] : [],
       ...(file ? container.options : container.streaming) ?? [],
       ...options.container ? ["-f", container.muxer ?? extension] : [],
       // Subtitles must not hold up a live stream for FFmpeg's usual ten seconds.
       ...isLive && tracks?.lanes.some(({ sound }) => !sound) ? ["-max_interleave_delta", "4M"] : [],
-      ...video.options,
+      ...coded ? copyingArguments(header, source?.look, given) : video.options,
       file ? urlOf(file, container) : "pipe:1",
       ...tracks?.after ?? [],
     ],
     tracks,
     label,
-    period: timing.includes("cfr") ? 1e6 / perSecond(rate) : undefined,
+    period: isConstant ? 1e6 / perSecond(rate) : undefined,
     isLive,
     isOneFile,
     given,

@@ -13,6 +13,8 @@ export const START_CODES = {
 
 export const PACKET_MARK = 0x4e;
 
+export const STREAM_CLASS = { video: 0, sound: 1, subtitles: 2 } as const;
+
 /** What a frame's header holds. */
 export const FLAG = {
   key: 1,
@@ -31,8 +33,23 @@ export const FLAG = {
 /** NUT has no negative times, so they cross a pipe this many microseconds late. */
 export const HEAD_START = 1e9;
 
-/** Makes FFmpeg write its one track to standard output, as `NutReader` takes it. */
-export const TO_PIPE: readonly string[] = [
-  ...["-map_metadata", "-1", "-map_chapters", "-1", "-write_index", "0"],
-  ...["-output_ts_offset", String(HEAD_START / 1e6), "-f", "nut", "pipe:1"],
-];
+/** What a stream's header says of its video. */
+export interface Coding {
+  readonly width: number;
+  readonly height: number;
+  readonly fourcc: readonly number[];
+  readonly sampleAspect?: readonly [number, number];
+  /** What a decoder needs first, and by how many pictures their order can differ from that shown. */
+  readonly codecData?: readonly number[];
+  readonly decodeDelay?: number;
+}
+
+/** Makes FFmpeg write its one track to standard output, as `NutReader` takes it, `later` than it is. */
+export function toPipe(later = 0): string[] {
+  return [
+    ...["-map_metadata", "-1", "-map_chapters", "-1", "-write_index", "0"],
+    ...["-output_ts_offset", ((HEAD_START + later) / 1e6).toFixed(6), "-f", "nut", "pipe:1"],
+  ];
+}
+
+export const TO_PIPE: readonly string[] = toPipe();

@@ -1,7 +1,7 @@
 import type { ByteReader } from "../../common/bytes.ts";
 import { checksum } from "../../common/checksum.ts";
 import { PtirError } from "../../session/error.ts";
-import { FILE_ID, FLAG, PACKET_MARK, START_CODES } from "./nut.ts";
+import { type Coding, FILE_ID, FLAG, PACKET_MARK, START_CODES, STREAM_CLASS } from "./nut.ts";
 
 /** Headers are far smaller. The index at the end can be larger, and is skipped. */
 const MAX_PACKET = 65_536;
@@ -103,6 +103,7 @@ interface FrameHead {
   readonly size: number;
   readonly elided: Uint8Array | undefined;
   readonly pts: number;
+  readonly isKey: boolean;
 }
 
 interface PacketHead {
@@ -129,6 +130,10 @@ export interface Packet {
 
 /** Reads a NUT stream that holds one track. */
 export class NutReader {
+  /** Of video, once a frame has been read. */
+  coding: Coding | undefined;
+  /** Whether the last frame can be decoded alone. */
+  wasKey = false;
   readonly #bytes: ByteReader;
   #codes: FrameCode[] = [];
   /** Bytes that small frames start with, and leave out. */
@@ -189,17 +194,17 @@ export class NutReader {
     for (let i = 0; i < reserved; i++) fields.unsigned();
     if (flags & FLAG.checksum) fields.check();
     const pts = codedPts === undefined ? this.#pts + code.ptsStep : this.#wholePts(codedPts);
-    return { size, elided, pts };
+    return { size, elided, pts, isKey: (flags & FLAG.key) !== 0 };
   }
 
-  async #frame({ size, elided, pts }: FrameHead, given?: Uint8Array): Promise<Packet> {
+  async #frame({ size, elided, pts, isKey }: FrameHead, given?: Uint8Array): Promise<Packet> {
     const into = given ?? new Uint8Array(Math.min(size, MAX_CODED_FRAME));
     if (size !== into.length) throw broken(`a frame has ${size} bytes, not ${into.length}`);
     if (!elided || elided.length > size) throw broken("a frame starts with unknown bytes");
 
     if (size <= SMALL) into.set(elided);
     await this.#fill(into.subarray(size <= SMALL ? elided.length : 0));
-    this.#pts = pts;
+    [this.#pts, this.wasKey] = [pts, isKey];
     const time = this.#pts * this.#tickMicroseconds;
     if (!(Math.abs(time) < 2 ** 52)) throw broken("a frame's time is out of range");
     return { time, data: into };
@@ -240,9 +245,15 @@ export class NutReader {
   }
 
   #streamHeader(fields: Fields): void {
-    const [_id, _class, _fourcc] = [fields.unsigned(), fields.unsigned(), fields.sized()];
+    const [_id, kind, fourcc] = [fields.unsigned(), fields.unsigned(), fields.sized()];
     const [_timeBase, ptsShift] = [fields.unsigned(), fields.unsigned()];
     this.#ptsRange = 2 ** ptsShift;
+    if (kind !== STREAM_CLASS.video) return;
+    const [_maxDistance, decodeDelay, _flags] = [0, 1, 2].map(() => fields.unsigned());
+    const codecData = [...fields.sized()];
+    const [width, height, across, down] = [0, 1, 2, 3].map(() => fields.unsigned());
+    const sampleAspect = [across, down] as const;
+    this.coding = { width, height, fourcc: [...fourcc], sampleAspect, codecData, decodeDelay };
   }
 
   async #fill(target: Uint8Array): Promise<void> {

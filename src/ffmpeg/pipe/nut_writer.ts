@@ -1,18 +1,14 @@
 import { withChecksum } from "../../common/checksum.ts";
 import type { FrameRate } from "../../session/options.ts";
-import { FILE_ID, FLAG, PACKET_MARK, START_CODES } from "./nut.ts";
+import { type Coding, FILE_ID, FLAG, PACKET_MARK, START_CODES, STREAM_CLASS } from "./nut.ts";
 
 /** Ticks a second. Every television and film rate has a whole number of them in a frame. */
 export const TIME_SCALE = 120_000;
 
 const PTS_SHIFT = 7;
-const FRAME_FLAGS = FLAG.key | FLAG.codedPts | FLAG.streamId | FLAG.size | FLAG.checksum;
+const FRAME_FLAGS = FLAG.codedPts | FLAG.streamId | FLAG.size | FLAG.checksum;
 
-export interface NutVideo {
-  readonly width: number;
-  readonly height: number;
-  readonly fourcc: readonly number[];
-  readonly sampleAspect?: readonly [number, number];
+export interface NutVideo extends Coding {
   /** Only a label: each frame has its own time. */
   readonly frameRate: FrameRate;
 }
@@ -23,8 +19,6 @@ export interface NutTrack {
   readonly sound?: { readonly rate: number; readonly channels: number };
   readonly codecData?: readonly number[];
 }
-
-const [VIDEO_CLASS, SOUND_CLASS, SUBTITLE_CLASS] = [0, 1, 2];
 
 function numbers(...values: number[]): number[] {
   const bytes = [];
@@ -53,11 +47,10 @@ function packet(kind: keyof typeof START_CODES, body: number[]): number[] {
 function streamPacket(
   id: number,
   kind: number,
-  fourcc: readonly number[],
-  codecData: readonly number[],
+  { fourcc, codecData = [], decodeDelay = 0 }: Pick<Coding, "fourcc" | "codecData" | "decodeDelay">,
   details: number[],
 ): number[] {
-  const [timeBase, decodeDelay, flags] = [0, 0, 0];
+  const [timeBase, flags] = [0, 0];
   return packet("stream", [
     ...numbers(id, kind),
     ...sized(fourcc),
@@ -67,28 +60,28 @@ function streamPacket(
   ]);
 }
 
-/** The start of a stream of raw video, which is track 0, and of other tracks. */
+/** The start of a stream of video, which is track 0, and of other tracks. */
 export function nutHeader(video: NutVideo, tracks: readonly NutTrack[] = []): Uint8Array {
-  const { width, height, fourcc, sampleAspect = [0, 0], frameRate } = video;
+  const { width, height, sampleAspect = [0, 0], frameRate } = video;
   const [version, maxDistance, timeBases, noElidedHeaders] = [3, 65_536, 1, 0];
   // A run of frame codes: flags, six fields follow, time step, size factor, stream, size, reserved.
   const codes = (flags: number, count: number): number[] => numbers(flags, 6, 0, 1, 0, 0, 0, count);
   const main = [
     ...numbers(version, 1 + tracks.length, maxDistance, timeBases, 1, TIME_SCALE),
+    ...codes(FRAME_FLAGS | FLAG.key, 1),
     ...codes(FRAME_FLAGS, 1),
-    ...codes(FLAG.invalid, 256 - [0, PACKET_MARK].length),
+    ...codes(FLAG.invalid, 256 - [0, 1, PACKET_MARK].length),
     noElidedHeaders,
   ];
   const noColourSpace = 0;
   const streams = [
-    ...streamPacket(0, VIDEO_CLASS, fourcc, [], [width, height, ...sampleAspect, noColourSpace]),
-    ...tracks.flatMap(({ sound, codecData = [] }, i) => {
+    ...streamPacket(0, STREAM_CLASS.video, video, [width, height, ...sampleAspect, noColourSpace]),
+    ...tracks.flatMap(({ sound, codecData }, i) => {
       const details = sound ? [sound.rate, 1, sound.channels] : [];
       return streamPacket(
         1 + i,
-        sound ? SOUND_CLASS : SUBTITLE_CLASS,
-        [0, 0, 0, 0],
-        codecData,
+        sound ? STREAM_CLASS.sound : STREAM_CLASS.subtitles,
+        { fourcc: [0, 0, 0, 0], codecData },
         details,
       );
     }),
@@ -109,8 +102,8 @@ export function nutHeader(video: NutVideo, tracks: readonly NutTrack[] = []): Ui
 }
 
 /** What goes before a frame of `size` bytes. `ticks` is not negative. */
-export function nutFrameHead(track: number, ticks: number, size: number): Uint8Array {
-  const [backPointer, frameCode] = [0, 0];
+export function nutFrameHead(track: number, ticks: number, size: number, isKey = true): Uint8Array {
+  const [backPointer, frameCode] = [0, isKey ? 0 : 1];
   const frame = withChecksum(numbers(frameCode, track, ticks + 2 ** PTS_SHIFT, size));
   return new Uint8Array(packet("syncPoint", numbers(ticks, backPointer)).concat(frame));
 }
