@@ -2,6 +2,7 @@
 import { PtirError } from "../session/error.ts";
 import type { InputFrame, OutputFrame } from "../session/frame.ts";
 import type { FrameRate } from "../session/options.ts";
+import type { Correction } from "../session/stages.ts";
 import type { Y4mHeader } from "./header.ts";
 
 export type PackedFrame = InputFrame & { readonly data: Uint8Array };
@@ -10,6 +11,7 @@ export interface SourceFrame extends PackedFrame {
   readonly timestamp: number;
   /** Set on the first frame at another rate. */
   readonly frameRate?: FrameRate;
+  readonly correction?: Correction;
 }
 
 /** A stretch of the input, in microseconds on its clock. The end is not part of it. */

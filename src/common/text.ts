@@ -56,3 +56,10 @@ export const TRACK_NOUNS: Readonly<Record<string, string>> = {
   audio: "sound",
   subtitle: "subtitle",
 };
+
+/** Windows saves text as UTF-16, and not always with a mark. Ours starts in ASCII, which shows it. */
+export function decodeText(bytes: Uint8Array): string {
+  const isLittle = bytes[0] === 0xff || bytes[1] === 0;
+  const isBig = bytes[0] === 0xfe || bytes[0] === 0;
+  return new TextDecoder(isBig ? "utf-16be" : isLittle ? "utf-16le" : "utf-8").decode(bytes);
+}

@@ -1,8 +1,9 @@
 // The places that a job reads bytes from.
 import { closeSync, fstatSync, openSync, readSync, type Stats, statSync } from "node:fs";
-import { ByteReader, type ByteSource } from "../common/bytes.ts";
+import { ByteReader, type ByteSource, concat } from "../common/bytes.ts";
 import type { Context } from "../common/context.ts";
-import type { Live, Stored } from "../common/input.ts";
+import { cursorOf, type Live, type Stored } from "../common/input.ts";
+import { decodeText } from "../common/text.ts";
 import { openDevice, readerOf, STDIN } from "./descriptor.ts";
 import { fileError, statOf } from "./paths.ts";
 
@@ -83,4 +84,22 @@ export async function openOrigin(origin: Origin, context: Context): Promise<Stor
     throw fileError("read", origin, error);
   });
   return live(origin, { read: readerOf(fd, context) }, context);
+}
+
+/** All of a file or a pipe, which is `what` only if it has no more than `most` bytes. */
+export async function readText(
+  path: string,
+  most: number,
+  what: string,
+  context: Context,
+): Promise<string> {
+  const opened = await openOrigin(path, context);
+  const bytes = "bytes" in opened ? opened.bytes : new ByteReader(cursorOf(opened));
+  const size = "size" in opened ? opened.size : 0;
+  const chunks = [];
+  for (let chunk; size <= most && bytes.position <= most && (chunk = await bytes.some());) {
+    chunks.push(chunk.slice());
+  }
+  if (Math.max(size, bytes.position) <= most) return decodeText(concat(chunks));
+  throw fileError("read", path, new Error(`it is too large to be ${what}`));
 }

@@ -1,4 +1,5 @@
 // The stored form of a report. Within a version, fields are only ever added.
+import { decodeText } from "../common/text.ts";
 import { PtirError } from "../session/error.ts";
 import type { PixelFormat } from "../session/format.ts";
 import type { Cadence, Content } from "../session/frame.ts";
@@ -116,18 +117,11 @@ const PARTS = {
   doubts: "Array",
 };
 
-/** Windows saves text as UTF-16. JSON starts in ASCII, so a zero byte shows that without a mark. */
-function decoded(stored: ArrayBufferView | ArrayBuffer): string {
-  const bytes = ArrayBuffer.isView(stored)
-    ? new Uint8Array(stored.buffer, stored.byteOffset, stored.byteLength)
-    : new Uint8Array(stored);
-  const isLittle = bytes[0] === 0xff || bytes[1] === 0;
-  const isBig = bytes[0] === 0xfe || bytes[0] === 0;
-  return new TextDecoder(isBig ? "utf-16be" : isLittle ? "utf-16le" : "utf-8").decode(bytes);
-}
-
 function textOf(stored: unknown): string {
-  if (ArrayBuffer.isView(stored) || stored instanceof ArrayBuffer) return decoded(stored);
+  if (stored instanceof ArrayBuffer) return decodeText(new Uint8Array(stored));
+  if (ArrayBuffer.isView(stored)) {
+    return decodeText(new Uint8Array(stored.buffer, stored.byteOffset, stored.byteLength));
+  }
   if (typeof stored !== "string") return JSON.stringify(stored);
   // UTF-16 that was read as UTF-8 has these between its letters, and in place of its mark.
   return stored.replace(/^[\ufeff\ufffd]+/, "").replaceAll("\0", "");

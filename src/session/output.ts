@@ -30,7 +30,7 @@ export const CADENCES: Record<number, Cadence> = {
   [C.PTIR_CADENCE_IRREGULAR]: "irregular",
 };
 
-const METHODS: Record<number, Method> = {
+export const METHODS: Record<number, Method> = {
   [C.PTIR_METHOD_WEAVE]: "weave",
   [C.PTIR_METHOD_INTERPOLATE]: "interpolate",
   [C.PTIR_METHOD_OVERLAY]: "overlay",

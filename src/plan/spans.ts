@@ -1,0 +1,33 @@
+// Parts of a plan.
+import { firstWhere } from "./column.ts";
+import type { Plan } from "./plan.ts";
+
+/** Pictures by their place in the plan. The end is not one of them. */
+export interface Span {
+  readonly first: number;
+  readonly end: number;
+}
+
+/** In microseconds. A cut is looked for in the second half. */
+export const LONGEST_PIECE = 30e6;
+
+/** The first picture that starts at this time or later. */
+export function pictureAt(plan: Plan, time: number): number {
+  return firstWhere(plan.pictureCount, (index) => plan.timeOf(index) >= time);
+}
+
+/** Each starts with a new shot where it can, since an encoder starts afresh there anyway. */
+export function piecesOf(plan: Plan, span: Span, longest: number): Span[] {
+  const pieces: Span[] = [];
+  const { timestamp, duration } = plan.picture(span.end - 1);
+  for (let first = span.first; first < span.end; first = pieces.at(-1)!.end) {
+    const limit = plan.timeOf(first) + longest;
+    if (timestamp + duration <= limit) return [...pieces, { first, end: span.end }];
+    const latest = Math.min(span.end, Math.max(first + 1, pictureAt(plan, limit + 1) - 1));
+    const earliest = Math.max(first + 1, pictureAt(plan, limit - longest / 2));
+    let cut = Math.min(latest, span.end - 1);
+    while (cut >= earliest && !plan.picture(cut).findings.cut) cut--;
+    pieces.push({ first, end: cut >= earliest ? cut : latest });
+  }
+  return pieces;
+}
