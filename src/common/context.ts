@@ -34,6 +34,18 @@ export class Context implements AsyncDisposable {
     this.defer(() => signal?.removeEventListener("abort", abort));
   }
 
+  /** Does some work in a context of its own, and undoes what it leaves unfinished. */
+  static async run<T>(listeners: Listeners, work: (context: Context) => Promise<T>): Promise<T> {
+    await using context = new Context(listeners);
+    try {
+      return await work(context);
+    } catch (error) {
+      // Once the work is stopped, whatever else fails is only an effect of that.
+      context.signal.throwIfAborted();
+      throw error;
+    }
+  }
+
   get mayBlock(): boolean {
     return this.#mayBlock;
   }
@@ -80,6 +92,11 @@ export class Context implements AsyncDisposable {
     } catch (error) {
       this.fail(error);
     }
+  }
+
+  /** Passes on the warnings of another run, but for those that have been told. */
+  warnOnce(messages: readonly string[]): void {
+    for (const message of messages) if (!this.warnings.includes(message)) this.warn(message);
   }
 
   [Symbol.asyncDispose](): Promise<void> {

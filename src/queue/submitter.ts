@@ -1,0 +1,151 @@
+// Puts tasks on the queue, and waits for them. A task is done when its file is there, whatever Redis
+// remembers, so one that Redis has lost is only put there again.
+import type { Context } from "../common/context.ts";
+import { type Queue, QUEUE_NAME } from "./bullmq.ts";
+import { appetiteOf, type Census, censusOf } from "./census.ts";
+import { connect, type Connection, within } from "./connection.ts";
+import { failureOf } from "./reason.ts";
+
+export interface Task {
+  /** Unique within the job. */
+  readonly id: string;
+  /** For messages. */
+  readonly name: string;
+  readonly message: object;
+  readonly weight: number;
+  isDone(): boolean;
+}
+
+const POLL_MS = 100;
+const COUNT_MS = 1000;
+/** Workers that were started in the same breath are waited for. */
+const VACANCY_MS = 2000;
+const CLEANING_MS = 3000;
+
+const POLICY = {
+  attempts: 3,
+  backoff: { type: "fixed", delay: 500 },
+  removeOnComplete: true,
+  // For a failure whose submitter never comes back.
+  removeOnFail: { age: 86_400 },
+};
+const STATES = ["wait", "active", "delayed", "failed"];
+
+export class Submitter {
+  readonly #url: string;
+  readonly #prefix: string;
+  readonly #connection: Connection;
+  readonly #queue: Queue;
+  readonly #census: Census;
+  readonly #context: Context;
+  #surplus = 0;
+
+  private constructor(url: string, job: string, connection: Connection, context: Context) {
+    [this.#url, this.#prefix, this.#connection, this.#context] = [
+      url,
+      `${job}-`,
+      connection,
+      context,
+    ];
+    const streams = { events: { maxLen: 100 } };
+    this.#queue = new connection.Queue(QUEUE_NAME, { connection: connection.redis, streams });
+    this.#queue.on("error", () => {}); // The connection tells of its own.
+    this.#census = censusOf(url);
+    this.#census.jobs++;
+    context.defer(async () => {
+      this.#census.jobs--;
+      this.#countSteps(0);
+      await within(CLEANING_MS, this.#clean());
+      await within(POLL_MS, this.#queue.close());
+    });
+  }
+
+  /** `job` is the same for the same job, so that a later run takes over the tasks of an earlier one. */
+  static async open(url: string, job: string, context: Context): Promise<Submitter> {
+    return new Submitter(url, job, await connect(url, context), context);
+  }
+
+  /** `onWeight` is told how much is done. It rejects with the cause of a task that keeps failing. */
+  async run(tasks: readonly Task[], onWeight: (done: number) => void): Promise<void> {
+    const [waiting, sent] = [tasks.toReversed(), new Set<Task>()];
+    for (let done = 0; waiting.length + sent.size > 0;) {
+      this.#countSteps(waiting.length + sent.size);
+      await this.#ask(this.#countWorkers());
+      // No more than the workers can take, so that jobs take turns and few tasks are watched.
+      const most = Math.ceil(2 * appetiteOf(this.#url) / this.#census.jobs);
+      while (sent.size < most && waiting.length > 0) {
+        const task = waiting.pop()!;
+        // One that has failed for an earlier run gets its tries anew.
+        if ((await this.#ask(this.#queue.getJob(this.#idOf(task))))?.finishedOn) {
+          await this.#ask(this.#queue.remove(this.#idOf(task)));
+        }
+        sent.add(task);
+      }
+      const shares = await Promise.all(Array.from(sent, (task) => this.#watch(task)));
+      let partly = 0;
+      for (const [i, task] of [...sent].entries()) {
+        if (shares[i] !== "done") partly += shares[i] * task.weight;
+        else if (sent.delete(task)) done += task.weight;
+      }
+      onWeight(done + partly);
+      if (!shares.includes("done")) await this.#context.waitFor(within(POLL_MS));
+    }
+  }
+
+  #idOf({ id }: Task): string {
+    return this.#prefix + id;
+  }
+
+  #ask<T>(asking: Promise<T>): Promise<T> {
+    return this.#context.waitFor(asking.catch((cause) => {
+      throw this.#connection.failure(cause);
+    }));
+  }
+
+  async #watch(task: Task): Promise<number | "done"> {
+    const jobId = this.#idOf(task);
+    const entry = await this.#ask(this.#queue.getJob(jobId));
+    // A worker that has the file may still hold the task, and the next step need not wait for that.
+    if (task.isDone()) return "done";
+    if (entry?.finishedOn) throw failureOf(task.name, entry.failedReason);
+    if (!entry) await this.#ask(this.#queue.add(task.name, task.message, { ...POLICY, jobId }));
+    return Math.min(1, Math.max(0, Number(entry?.progress) || 0));
+  }
+
+  #countSteps(unfinished: number): void {
+    this.#census.surplus -= this.#surplus;
+    this.#census.surplus += this.#surplus = Math.max(0, unfinished - 1);
+  }
+
+  async #countWorkers(): Promise<void> {
+    const [census, now] = [this.#census, performance.now()];
+    if (now - census.countedAt < (census.workers > 0 ? COUNT_MS : POLL_MS)) return;
+    census.countedAt = now;
+    census.workers = await this.#queue.getWorkersCount().catch(() => Infinity);
+    const vacancy = census.vacancy = census.workers > 0
+      ? undefined
+      : census.vacancy ?? { since: performance.now(), isTold: false };
+    if (!vacancy || vacancy.isTold || now - vacancy.since < VACANCY_MS) return;
+    vacancy.isTold = true;
+    const { server } = this.#connection;
+    this.#context.warn(
+      `there is no worker at ${server}; waiting for one, which ptir --worker URL starts`,
+    );
+  }
+
+  /** A task that a worker holds cannot be removed. It goes by itself, unless it fails. */
+  async #clean(): Promise<void> {
+    const [queue, { redis }] = [this.#queue, this.#connection];
+    if (this.#census.jobs === 0) this.#census.vacancy = undefined;
+    const deadline = performance.now() + CLEANING_MS / 2;
+    for (let isHeld = true; isHeld && performance.now() < deadline;) {
+      const ids = (await queue.getJobs(STATES)).flatMap((entry) => entry?.id ?? []);
+      const own = ids.filter((id) => id.startsWith(this.#prefix));
+      isHeld = (await Promise.all(own.map((id) => queue.remove(id)))).includes(0);
+      if (isHeld) await within(POLL_MS);
+    }
+    if (this.#census.jobs > 0 || await queue.getJobCountByTypes(...STATES) > 0) return;
+    // BullMQ makes these again as it needs them.
+    await redis.del(...["id", "events", "meta", "marker"].map((name) => queue.toKey(name)));
+  }
+}
