@@ -1,6 +1,8 @@
 import { existsSync } from "node:fs";
 import { extname } from "node:path";
 import type { RestoreOptions } from "../job/options.ts";
+import type { WorkerOptions } from "../job/pieces/worker.ts";
+import { queueOf } from "../queue/address.ts";
 import { PtirError } from "../session/error.ts";
 import { BACKENDS, FIELD_ORDERS, MODES, PATTERNS, QUALITIES } from "../session/options.ts";
 import { choiceOf, denoiseOf } from "../session/spelling.ts";
@@ -9,6 +11,15 @@ import { choiceOf, denoiseOf } from "../session/spelling.ts";
 export class UsageError extends PtirError {
   constructor(message: string) {
     super("MFX_ERR_INVALID_VIDEO_PARAM", message);
+  }
+}
+
+/** What is refused before any work begins is a mistake in the command line. */
+export function asUsage<T>(check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof PtirError ? new UsageError(error.message) : error;
   }
 }
 
@@ -23,9 +34,26 @@ export interface Command {
   readonly quiet: boolean;
 }
 
-export type Request = Command | "help" | "version" | "devices";
+/** To be a worker at this URL. */
+export interface Service {
+  readonly worker: string;
+  readonly options: WorkerOptions;
+  readonly quiet: boolean;
+}
 
-const SWITCHES = ["compare", "join", "json", "force", "quiet", "help", "version", "devices"];
+export type Request = Command | Service | "help" | "version" | "devices";
+
+const SWITCHES = [
+  "compare",
+  "join",
+  "resume",
+  "json",
+  "force",
+  "quiet",
+  "help",
+  "version",
+  "devices",
+];
 const VALUED = [
   "mode",
   "quality",
@@ -44,7 +72,14 @@ const VALUED = [
   "container",
   "out-dir",
   "spool-limit",
+  "corrections",
+  "save-plan",
+  "plan",
+  "queue",
+  "worker",
+  "allow",
 ];
+const FOR_WORKERS = ["worker", "allow", "threads", "backend", "device", "json", "quiet"];
 
 export const OPTIONS: readonly string[] = [...SWITCHES, ...VALUED];
 
@@ -152,7 +187,8 @@ function choicesOf(flags: Flags): RestoreOptions {
     throw new UsageError("--device chooses a Vulkan device, so it cannot go with --backend cpu");
   }
   return {
-    mode,
+    // A plan has its own.
+    mode: flags.has("plan") && !flags.has("mode") && !patternFlag ? undefined : mode,
     quality,
     denoise,
     backend,
@@ -170,7 +206,9 @@ function namesOf(flags: Flags, files: string[]): Pick<Command, "inputs" | "outpu
   const [outDir, named] = [flags.get("out-dir")?.at(-1), flags.get("o")?.at(-1)];
   if (names.length === 0) throw new UsageError("no input was given");
   if (outDir !== undefined) {
-    const single = ["join", "o", "report", "timestamps"].find((name) => flags.has(name));
+    const single = ["join", "o", "report", "timestamps", "corrections", "save-plan", "plan"].find((
+      name,
+    ) => flags.has(name));
     if (single) {
       throw new UsageError(`--out-dir cannot go with ${single === "o" ? "-" : "--"}${single}`);
     }
@@ -200,14 +238,30 @@ export function wantsJson(words: readonly string[]): boolean {
   return words.slice(0, words.includes("--") ? words.indexOf("--") : undefined).includes("--json");
 }
 
+function serviceOf(flags: Flags, names: readonly string[]): Service {
+  const other = [...flags.keys()].find((name) => !FOR_WORKERS.includes(name));
+  if (other || names.length > 0) {
+    const what = other && other.length > 1 ? `--${other}` : "files or encoder arguments";
+    throw new UsageError(`--worker takes no ${what}, since each job brings its own`);
+  }
+  const { threads, backend, device } = choicesOf(flags);
+  const worker = asUsage(() => queueOf(flags.get("worker")!.at(-1)));
+  const options = { threads, backend, device, allow: flags.get("allow") };
+  return { worker, options, quiet: flags.has("quiet") };
+}
+
 export function parseArguments(words: readonly string[]): Request {
   const { flags, files, rest } = split([...words]);
   const question = (["help", "version", "devices"] as const).find((name) => flags.has(name));
   if (question) return question;
+  if (flags.has("worker")) return serviceOf(flags, [...files, ...rest]);
+  if (flags.has("allow")) throw new UsageError("--allow is for --worker");
   const choices = choicesOf(flags);
   const names = namesOf(flags, files);
   if (!names.output && !names.outDir) {
-    const flag = ["timestamps", "compare", "container"].find((name) => flags.has(name));
+    const flag = ["timestamps", "compare", "container", "resume", "queue"].find((name) =>
+      flags.has(name)
+    );
     if (flag) throw new UsageError(`--${flag} needs an output`);
     if (rest.length > 0) throw new UsageError("the arguments after -- need an output");
   }
@@ -220,6 +274,11 @@ export function parseArguments(words: readonly string[]): Request {
     timestamps: flags.get("timestamps")?.at(-1),
     report: flags.get("report") ?? [],
     spoolLimit: size(flags, "spool-limit"),
+    corrections: flags.get("corrections")?.at(-1),
+    savePlan: flags.get("save-plan")?.at(-1),
+    plan: flags.get("plan")?.at(-1),
+    resume: flags.has("resume"),
+    queue: flags.get("queue")?.at(-1),
     force: flags.has("force"),
     encoderArguments: rest,
   };

@@ -4,6 +4,7 @@ Turns interlaced and telecined video back into progressive frames.
 Usage: ptir [OPTIONS] INPUT [OUTPUT] [-- ENCODER ARGUMENTS]
        ptir [OPTIONS] --join INPUT... OUTPUT
        ptir [OPTIONS] --out-dir DIR INPUT...
+       ptir [OPTIONS] --worker URL
 
   ptir tape.dv out.mkv       restore a file, keeping its sound and subtitles
   ptir episode.vob           only analyse it, and say which mode suits
@@ -32,6 +33,13 @@ PATH, or the one that PTIR_FFMPEG names.
   --container EXT      the container of an output that has no name of its own
   --join               the inputs are pieces of one recording
   --out-dir DIR        restore each input to DIR/NAME.mkv, or the --container
+  --corrections FILE   lines of FROM TO WHAT, such as 1200 1349 video
+  --save-plan FILE     write every decision to FILE
+  --plan FILE          render from such a file, without deciding again
+  --resume             keep finished pieces beside the output, and go on from them
+  --queue URL          have workers do the pieces, through this Redis server
+  --worker URL         be such a worker until stopped
+  --allow DIR          confine the worker to this folder; may be repeated
   --backend BACKEND    auto (default), cpu or vulkan
   --device N           the Vulkan device to use
   --devices            list the Vulkan devices

@@ -14,16 +14,23 @@ import process from "node:process";
 import { print, STDOUT } from "../files/descriptor.ts";
 import { OutputExists } from "../files/staged.ts";
 import { OutputClosed } from "../files/target.ts";
-import { type BatchResult, pairsOf, runBatch } from "../job/batch.ts";
-import { runJob } from "../job/job.ts";
+import { pairsOf, runBatch } from "../job/batch.ts";
 import type { JobResult } from "../job/options.ts";
 import type { Job } from "../job/request.ts";
+import { startJob } from "../job/start.ts";
 import { PtirError } from "../session/error.ts";
 import { listDevices } from "../session/query.ts";
 import { VERSION } from "../session/version.ts";
-import { type Command, parseArguments, UsageError, wantsJson } from "./arguments.ts";
+import {
+  asUsage,
+  type Command,
+  parseArguments,
+  type Service,
+  UsageError,
+  wantsJson,
+} from "./arguments.ts";
 import { HELP } from "./help.ts";
-import { asUsage, jobFor } from "./request.ts";
+import { jobFor } from "./request.ts";
 import { Interrupted, Signals } from "./signals.ts";
 import { Status } from "./status.ts";
 import { batchLine, summaryLines } from "./summary.ts";
@@ -37,27 +44,25 @@ const ANSWERS = {
     }).join("") || "No Vulkan device was found.\n",
 };
 
-function complain(error: unknown, status: Status): void {
+function complain(error: unknown, status: Status, input?: string): void {
   const { kind = "internal", code = "MFX_ERR_UNKNOWN" } = error instanceof PtirError ? error : {};
   const message = error instanceof OutputExists
     ? `${error.path} exists; --force replaces it`
     : (error as Error).message;
   const advice = error instanceof UsageError ? "; see ptir --help" : "";
-  status.complain({ type: "error", kind, code, message }, message + advice);
+  status.complain({ type: "error", kind, code, message }, message + advice, input);
 }
 
 async function runOne(
   command: Command,
-  listeners: Pick<Job, "signal" | "onUndoable">,
+  listeners: Pick<Job, "signal" | "onUndoable" | "onProgress" | "onWarning">,
   status: Status,
 ): Promise<JobResult> {
   const began = performance.now();
   let cutShort: PtirError | undefined;
-  const result = await runJob({
+  const result = await startJob({
     ...jobFor(command),
     ...listeners,
-    onProgress: (progress) => status.advance(progress),
-    onWarning: (message) => status.warn(message),
     // Its whole frames are kept, and then the command fails.
     onCutShort: (error) => cutShort = error,
   });
@@ -76,30 +81,67 @@ async function runMany(
   status: Status,
 ): Promise<number> {
   const pairs = asUsage(() => pairsOf(command.inputs, folder, command.options.container));
-  jobFor({ ...command, output: pairs[0].output });
-  const results: BatchResult[] = [];
-  const batch = runBatch(pairs, folder, ({ input, output }) => {
-    status.input = input;
-    return runOne({ ...command, inputs: [input], output }, { signal }, status);
-  }, signal);
-  for await (const result of batch) {
-    results.push(result);
-    if (result.status === "failed") complain(result.error, status);
-    if (result.status === "skipped") status.tell({ type: "result", ...result }, []);
-  }
+  const { queue } = jobFor({ ...command, output: pairs[0].output });
+  const running = new Set<string>();
+  const results = await runBatch({
+    ...{ pairs, folder, queue, signal },
+    run({ input, output }, signal): Promise<JobResult> {
+      running.add(input);
+      const onProgress: Job["onProgress"] = (progress) => {
+        if (status.isForProgram || [...running][0] === input) status.advance(progress, input);
+      };
+      const onWarning = (message: string): void => status.warn(message, input);
+      return runOne(
+        { ...command, inputs: [input], output },
+        { signal, onProgress, onWarning },
+        status,
+      );
+    },
+    onResult(result): void {
+      running.delete(result.input);
+      if (result.status === "failed") complain(result.error, status, result.input);
+      if (result.status === "skipped") status.tell({ type: "result", ...result }, []);
+    },
+  });
   status.tell(undefined, results.map(batchLine));
   return Number(results.some(({ status }) => status === "failed"));
 }
 
-async function run(command: Command, status: Status): Promise<number> {
-  using signals = new Signals();
+async function serve(
+  { worker, options }: Service,
+  signal: AbortSignal,
+  status: Status,
+): Promise<void> {
+  const { work } = await import("../job/pieces/worker.ts");
+  await work(worker, { ...options, signal, onWarning: (message) => status.warn(message) }, {
+    onReady: (server) => status.tell(undefined, [`Taking work from ${server}`]),
+    onDone: ({ step, output }) =>
+      status.tell({ type: "result", status: "done", step, output }, [`${output}: ${step} is done`]),
+  });
+}
+
+async function run(command: Command | Service, status: Status): Promise<number> {
+  const inPieces = !("worker" in command) && (command.options.resume || command.options.queue);
+  using signals = new Signals(
+    inPieces ? "the same command goes on from the finished pieces" : undefined,
+  );
   const { signal } = signals;
+  if ("worker" in command) {
+    signals.listen();
+    await serve(command, signal, status);
+    return 0;
+  }
   if (command.outDir !== undefined) {
     signals.listen();
     return await runMany(command, command.outDir, signal, status);
   }
-  // Until there is something to undo, a signal may as well kill the process.
-  await runOne(command, { signal, onUndoable: () => signals.listen() }, status);
+  await runOne(command, {
+    signal,
+    // Until there is something to undo, a signal may as well kill the process.
+    onUndoable: () => signals.listen(),
+    onProgress: (progress) => status.advance(progress),
+    onWarning: (message) => status.warn(message),
+  }, status);
   return 0;
 }
 

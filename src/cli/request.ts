@@ -2,17 +2,7 @@
 import { isatty } from "node:tty";
 import { STDIN, STDOUT } from "../files/descriptor.ts";
 import { type Job, jobOf } from "../job/request.ts";
-import { PtirError } from "../session/error.ts";
-import { type Command, UsageError } from "./arguments.ts";
-
-/** What is refused before any work begins is a mistake in the command line. */
-export function asUsage<T>(check: () => T): T {
-  try {
-    return check();
-  } catch (error) {
-    throw error instanceof PtirError ? new UsageError(error.message) : error;
-  }
-}
+import { asUsage, type Command, UsageError } from "./arguments.ts";
 
 export function jobFor({ inputs, output, options }: Command): Job {
   const origins = inputs.map((name) => name === "-" || name === "/dev/stdin" ? STDIN : name);
@@ -26,6 +16,7 @@ export function jobFor({ inputs, output, options }: Command): Job {
   if (job.container === "y4m" && job.encoderArguments.length > 0) {
     throw new UsageError("the arguments after -- are for an encoder, and Y4M has none");
   }
+  if (options.savePlan === "-") throw new UsageError("--save-plan needs the name of a file");
   if (options.timestamps !== "-") return job;
   if (output === "-") throw new UsageError("two outputs are both named -");
   return { ...job, timestamps: STDOUT };

@@ -27,13 +27,16 @@ export function progressLine(progress: Progress, columns?: number): string {
   return `[${"#".repeat(Math.round(fraction * length)).padEnd(length, "-")}] ${text}`;
 }
 
+/** A URL with a password may be typed where a file's name belongs. */
+const withoutPassword = (line: string): string =>
+  line.replace(/(\b(?:redis|valkey)s?:\/\/?)[^\s"]*@/gi, "$1");
+
+/** In a batch, each call names the `input` that it is about. */
 export class Status {
   readonly #quiet: boolean;
   readonly #form: keyof typeof EVERY_MS;
   #lastShown: number;
   #hasBar = false;
-  /** In a batch, the file that is being worked on. */
-  input: string | undefined;
 
   constructor({ quiet, json }: { quiet: boolean; json: boolean }) {
     this.#quiet = quiet;
@@ -41,20 +44,25 @@ export class Status {
     this.#lastShown = json ? -Infinity : performance.now();
   }
 
-  advance(progress: Progress): void {
+  /** A program is told of every file, and a person of one at a time. */
+  get isForProgram(): boolean {
+    return this.#form === "json";
+  }
+
+  advance(progress: Progress, input?: string): void {
     const [now, isDone] = [performance.now(), progress.fraction === 1];
     const isDue = isDone ? this.#form === "json" : now - this.#lastShown >= EVERY_MS[this.#form];
     if (this.#quiet || !isDue) return;
     this.#lastShown = now;
     if (this.#form !== "bar") {
-      return this.tell({ type: "progress", ...progress }, [progressLine(progress)]);
+      return this.tell({ type: "progress", ...progress, input }, [progressLine(progress)]);
     }
     print(STDERR, CLEAR_LINE + progressLine(progress, process.stderr.columns || 80));
     this.#hasBar = true;
   }
 
-  warn(message: string): void {
-    this.complain({ type: "warning", message }, `warning: ${message}`);
+  warn(message: string, input?: string): void {
+    this.complain({ type: "warning", message }, `warning: ${message}`, input);
   }
 
   /** Gives a program the event, if there is one, and a person who has not asked for quiet the lines. */
@@ -63,18 +71,16 @@ export class Status {
   }
 
   /** The same, for a line that is printed even when quiet. */
-  complain(event: object, text: string): void {
-    this.#write(event, [`ptir: ${this.input === undefined ? "" : `${this.input}: `}${text}`]);
+  complain(event: object, text: string, input?: string): void {
+    this.#write({ ...event, input }, [`ptir: ${input === undefined ? "" : `${input}: `}${text}`]);
   }
 
   #write(event: object | undefined, lines: readonly string[]): void {
     if (this.#hasBar) print(STDERR, CLEAR_LINE);
     this.#hasBar = false;
-    const json = event
-      ? [JSON.stringify({ ...event, ...this.input && { input: this.input } })]
-      : [];
+    const json = event ? [JSON.stringify(event)] : [];
     for (const line of this.#form === "json" ? json : lines.map(printable)) {
-      print(STDERR, `${line}\n`);
+      print(STDERR, `${withoutPassword(line)}\n`);
     }
   }
 }

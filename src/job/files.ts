@@ -1,9 +1,9 @@
 // The job, as `@ptir/ptir/ffmpeg` offers it.
 import type { Destination } from "../files/target.ts";
 import type { Report } from "../report/report.ts";
-import { runJob } from "./job.ts";
 import type { AnalyseOptions, JobInput, JobResult, RestoreOptions } from "./options.ts";
 import { jobOf, originsOf, pathOf, usage } from "./request.ts";
+import { startJob } from "./start.ts";
 
 async function run(
   input: JobInput,
@@ -13,8 +13,8 @@ async function run(
   try {
     const job = jobOf(originsOf(input), output, options);
     // A file that ends badly is a damaged recording, but a stream that does has broken off.
-    if (input instanceof ReadableStream) return await runJob(job);
-    return await runJob({ ...job, onCutShort: ({ message }, warn) => warn(message) });
+    if (input instanceof ReadableStream) return await startJob(job);
+    return await startJob({ ...job, onCutShort: ({ message }, warn) => warn(message) });
   } catch (error) {
     // An abort rejects with the signal's own reason. The platform's is given a kind like any other.
     if (error instanceof DOMException && error === options?.signal?.reason) {
@@ -26,8 +26,8 @@ async function run(
 
 /**
  * Restores a video, as the command line does, and keeps its sound, subtitles and chapters. If it
- * rejects, no FFmpeg is left running and nothing is left on disk. An output stream is closed when
- * the job succeeds, and aborted when it fails.
+ * rejects, no FFmpeg is left running and nothing is left on disk but the finished pieces of `resume`
+ * or `queue`. An output stream is closed when the job succeeds, and aborted when it fails.
  *
  * ```ts ignore
  * import { restoreFile } from "@ptir/ptir/ffmpeg";

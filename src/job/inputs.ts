@@ -9,19 +9,19 @@ const NO_PIXELS = new Uint8Array(0);
 export class Inputs {
   count = 0;
   readonly #frames = new Map<number, SourceFrame>();
-  readonly #keepsPixels: boolean;
+  readonly keepsPixels: boolean;
   readonly #spare: Uint8Array[] = [];
 
   constructor(keepsPixels: boolean) {
-    this.#keepsPixels = keepsPixels;
+    this.keepsPixels = keepsPixels;
   }
 
   /** Call it for each frame, before the session gets it. */
   add(frame: SourceFrame): void {
-    const data = this.#keepsPixels
+    const data = this.keepsPixels
       ? this.#spare.pop() ?? new Uint8Array(frame.data.length)
       : NO_PIXELS;
-    if (this.#keepsPixels) data.set(frame.data);
+    if (this.keepsPixels) data.set(frame.data);
     this.#frames.set(this.count++, { ...frame, data });
   }
 
@@ -34,7 +34,7 @@ export class Inputs {
     for (const [number, { data }] of this.#frames) {
       if (number >= inputFrameOf(findings) - LOOK_BACK) break;
       this.#frames.delete(number);
-      if (this.#keepsPixels) this.#spare.push(data);
+      if (this.keepsPixels) this.#spare.push(data);
     }
   }
 }

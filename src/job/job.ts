@@ -1,14 +1,12 @@
 // The one job: source → session → sinks. The command, the API and the server all run this.
 import { Context } from "../common/context.ts";
-import type { Sink, Source } from "../common/frames.ts";
+import type { Range, Sink, Source } from "../common/frames.ts";
 import { malformed, restoredHeader, type Y4mHeader } from "../common/header.ts";
-import { clockTime } from "../common/text.ts";
 import { keptBy } from "../ffmpeg/output/given.ts";
 import { statOfOrigin } from "../files/open.ts";
-import { refuseInput } from "../files/paths.ts";
+import { refuseInput, statOf } from "../files/paths.ts";
 import { refuseExisting } from "../files/staged.ts";
 import { lossWarning } from "../report/prose.ts";
-import type { PtirError } from "../session/error.ts";
 import type { SessionOptions } from "../session/options.ts";
 import { query, streamInfoOf } from "../session/query.ts";
 import { checkOptions } from "../session/validate.ts";
@@ -16,25 +14,24 @@ import { doubled, sideBySide } from "./compare.ts";
 import { keepHeapSmall } from "./heap.ts";
 import { Inputs } from "./inputs.ts";
 import type { JobResult } from "./options.ts";
-import { readerFrom, ROUNDING, within, withLead } from "./part.ts";
+import { pastTheEnd, placedIn, ROUNDING } from "./part.ts";
+import type { Planning } from "./planning.ts";
 import { Meter } from "./progress.ts";
-import { Reporting } from "./reporting.ts";
-import { isPage, type Job, usage, writtenPaths } from "./request.ts";
-import { type Read, restoredFrames } from "./restoring.ts";
+import { openReports, Reporting } from "./reporting.ts";
+import { isPage, type Job, writtenPaths } from "./request.ts";
 import { openTimestamps, openVideo } from "./sinks.ts";
-import { type Opened, openSource } from "./source.ts";
+import type { Opened } from "./source.ts";
+import { openDeciding, type Supply } from "./supply.ts";
 
 /** Throws what a session would. */
 export function sessionOptions(
-  { choices, output, reports }: Job,
+  { choices }: Job,
   { header }: Source,
 ): SessionOptions {
   const { width, height, format, bitDepth, frameRate } = header;
-  // The quality changes no finding, so it is wasted where nobody sees the pixels.
-  const quality = output === undefined && !reports.some(isPage) ? "fast" : choices.quality;
   let options;
   try {
-    options = checkOptions({ ...choices, quality, width, height, format, bitDepth, frameRate });
+    options = checkOptions({ ...choices, width, height, format, bitDepth, frameRate });
   } catch (error) {
     throw malformed((error as Error).message); // The choices have passed already.
   }
@@ -42,7 +39,7 @@ export function sessionOptions(
   return options;
 }
 
-function outputHeader(source: Source, options: SessionOptions): Y4mHeader {
+export function outputHeader(source: Source, options: SessionOptions): Y4mHeader {
   const fastest = query({ ...options, frameRate: source.highestRate ?? options.frameRate });
   return restoredHeader(
     source.header,
@@ -70,25 +67,21 @@ async function openPictures(
   return job.compare ? sideBySide(sink, header, inputs) : sink;
 }
 
-function refuseOutputs(job: Job): void {
+export function refuseOutputs(job: Job): void {
   const inputs = "read" in job.input ? [] : job.input.map(statOfOrigin);
+  for (const path of [job.plan, job.corrections?.name]) if (path) inputs.push(statOf(path));
   for (const path of writtenPaths(job)) {
     refuseInput(path, inputs);
     refuseExisting(path, job.force);
   }
 }
 
-function pastTheEnd({ range }: Job): PtirError {
-  return usage(
-    `the input ends before the start that was asked for, ${clockTime(range.start / 1e6, 1)}`,
-  );
-}
-
 /** What one job has opened. */
-interface Parts extends Opened {
+interface Parts {
   readonly options: SessionOptions;
   readonly inputs: Inputs;
   readonly reporting: Reporting;
+  readonly planning?: Planning;
   readonly times?: Sink;
   readonly video?: Sink;
   /** What the user's own encoder arguments keep of the output. */
@@ -96,52 +89,38 @@ interface Parts extends Opened {
   readonly meter: Meter;
 }
 
-async function open(job: Job, context: Context): Promise<Parts> {
+async function openParts(job: Job, supply: Supply, context: Context): Promise<Parts> {
   const { range, timestamps } = job;
-  refuseOutputs(job);
-  const opened = await openSource(job, withLead(range), context);
-  const options = sessionOptions(job, opened.source);
+  const options = sessionOptions(job, supply.source);
   const cut = keptBy(job.encoderArguments);
-  const kept = { start: range.start + cut.start, end: Math.min(range.end, range.start + cut.end) };
-  const end = Math.min(kept.end, opened.source.duration ?? Infinity);
+  const kept: Range = {
+    start: range.start + cut.start,
+    end: Math.min(range.end, range.start + cut.end),
+  };
+  const end = Math.min(kept.end, supply.source.duration ?? Infinity);
   const inputs = new Inputs(job.compare || job.reports.some(isPage));
-  const reporting = new Reporting(job, options, kept, inputs);
-  await reporting.openFiles(job, context);
+  const reporting = new Reporting(job, options, kept, inputs, await openReports(job, context));
+  const planning = job.savePlan === undefined
+    ? undefined
+    : await (await import("./planning.ts")).openPlanning(job, supply, options, context);
   const times = timestamps === undefined
     ? undefined
     : await openTimestamps(timestamps, job, context);
   // The video is opened last, since it may write at once.
-  const video = await openPictures(job, opened, options, inputs, context);
+  const video = await openPictures(job, supply, options, inputs, context);
   const meter = new Meter(end - range.start, job.onProgress);
-  return { ...opened, options, inputs, reporting, times, video, cut, meter };
+  return { options, inputs, reporting, planning, times, video, cut, meter };
 }
 
-/** Passes every frame to the sinks. Y4M that goes wrong part-way gives its whole frames, and why. */
-async function transfer(job: Job, parts: Parts, context: Context): Promise<PtirError | undefined> {
+/** Passes every frame to the sinks. */
+async function transfer(job: Job, supply: Supply, parts: Parts, context: Context): Promise<void> {
   const { range } = job;
-  const { source, decoder, options, inputs, reporting, times, video, cut, meter } = parts;
-  let cutShort: PtirError | undefined;
-  const readNext = await readerFrom(source, range.start);
-  const read: Read = async (into) => {
-    const frame = await readNext(into).catch((error) => {
-      const isMalformed = error?.code === "MFX_ERR_INVALID_VIDEO_PARAM";
-      if (decoder || inputs.count === 0 || !isMalformed) throw error;
-      cutShort = error;
-      return null;
-    });
-    if (frame) inputs.add(frame);
-    return frame;
-  };
-  const frames = within(
-    restoredFrames(read, options, context),
-    range,
-    decoder?.recording.length ?? 0,
-  );
+  const { options, inputs, reporting, planning, times, video, cut, meter } = parts;
+  const frames = supply.frames(options, (input) => (inputs.add(input), planning?.addInput(input)));
   let [count, keptCount] = [0, 0];
   for await (const frame of frames) {
     context.signal.throwIfAborted();
-    const timestamp = Math.max(0, frame.timestamp - range.start);
-    const placed = range.start > 0 ? { ...frame, timestamp } : frame;
+    const placed = placedIn(range, frame);
     const wantsMore = await video?.write(placed) !== false;
     const isKept = placed.timestamp >= (cut.start || -Infinity) &&
       placed.timestamp < cut.end - ROUNDING;
@@ -149,6 +128,7 @@ async function transfer(job: Job, parts: Parts, context: Context): Promise<PtirE
       reporting.add(frame);
       await times?.write(placed);
     }
+    planning?.add(frame);
     count++;
     inputs.forgetBefore(frame);
     meter.advance(placed.timestamp + frame.duration, inputs.count);
@@ -156,20 +136,25 @@ async function transfer(job: Job, parts: Parts, context: Context): Promise<PtirE
     if (!wantsMore) break;
   }
   context.signal.throwIfAborted();
-  if (count === 0 && range.start > 0) throw cutShort ?? pastTheEnd(job);
+  if (count === 0 && range.start > 0) throw supply.cutShort ?? pastTheEnd(range);
   if (keptCount <= cut.frames) reporting.addInputs(inputs.count);
-  await source.close();
-  return cutShort;
+  await supply.source.close();
 }
 
-async function work(job: Job, context: Context): Promise<JobResult> {
-  const parts = await open(job, context);
-  const cutShort = await transfer(job, parts, context);
+async function work(asked: Job, context: Context): Promise<JobResult> {
+  refuseOutputs(asked);
+  const { job, supply } = asked.plan === undefined
+    ? { job: asked, supply: await openDeciding(asked, context) }
+    : await (await import("./planned.ts")).openFollowing(asked, asked.plan, context);
+  const parts = await openParts(job, supply, context);
+  await transfer(job, supply, parts, context);
+  const { cutShort } = supply;
   if (cutShort && !job.onCutShort) throw cutShort;
   if (cutShort) job.onCutShort!(cutShort, (message) => context.warn(message));
   // The video is finished first, since that may still fail.
   await parts.video?.finish();
   await parts.times?.finish();
+  await parts.planning?.finish();
   const report = await parts.reporting.finish();
   const loss = job.output !== undefined && lossWarning(report);
   if (loss) context.warn(loss);
@@ -178,13 +163,6 @@ async function work(job: Job, context: Context): Promise<JobResult> {
 }
 
 /** If it rejects, no process is left running, and no unfinished file is left on disk. */
-export async function runJob(job: Job): Promise<JobResult> {
-  await using context = new Context(job);
-  try {
-    return await work(job, context);
-  } catch (error) {
-    // Once the job is stopped, whatever else fails is only an effect of that.
-    context.signal.throwIfAborted();
-    throw error;
-  }
+export function runJob(job: Job): Promise<JobResult> {
+  return Context.run(job, (context) => work(job, context));
 }

@@ -76,6 +76,12 @@ export interface AnalyseOptions
   readonly spoolLimit?: number;
   /** Refuses a picture with more pixels than this, before memory is taken for it. */
   readonly maxPixels?: number;
+  /** A file with lines of `FROM TO WHAT`, which limit what may be found there. */
+  readonly corrections?: string | URL;
+  /** A file for every decision. */
+  readonly savePlan?: string | URL;
+  /** Such a file, which is followed in place of deciding. */
+  readonly plan?: string | URL;
 }
 
 /**
@@ -95,6 +101,10 @@ export interface RestoreOptions extends AnalyseOptions, FfmpegWriteOptions {
   readonly compare?: boolean;
   /** A file for the time of each picture, in mkvmerge's format. Y4M then has each picture once. */
   readonly timestamps?: string | URL;
+  /** Keeps finished pieces beside the output, and goes on from those that are there. */
+  readonly resume?: boolean;
+  /** The same, but workers do the work, through the Redis server at this URL. */
+  readonly queue?: string | URL;
 }
 
 /**

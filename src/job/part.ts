@@ -1,6 +1,9 @@
 // Restoring only a range of the input, to the pictures that a whole run gives there.
 import type { Range, SinkFrame, Source, SourceFrame } from "../common/frames.ts";
 import { perSecond } from "../common/header.ts";
+import { clockTime } from "../common/text.ts";
+import type { PtirError } from "../session/error.ts";
+import { usage } from "./request.ts";
 import type { Read } from "./restoring.ts";
 
 /** Frames read before a range, by which every decision has forgotten where the run began. */
@@ -12,7 +15,7 @@ const LONGEST_LEAD = 3e6;
 /** Containers round their times by up to this many microseconds. */
 export const ROUNDING = 1000;
 /** A picture that stays for longer than this is a still, which may have begun before a range. */
-const LONGEST_PICTURE = 100_000;
+export const LONGEST_PICTURE = 100_000;
 
 /** What a source may be asked for, to restore this range. */
 export function withLead({ start, end }: Range): Range {
@@ -63,4 +66,13 @@ export async function* within(
     yield frame;
   }
   if (before && start < length) yield { ...before, timestamp: start };
+}
+
+/** The frame on the output's clock, which starts with the range. */
+export function placedIn({ start }: Range, frame: SinkFrame): SinkFrame {
+  return start > 0 ? { ...frame, timestamp: Math.max(0, frame.timestamp - start) } : frame;
+}
+
+export function pastTheEnd({ start }: Range): PtirError {
+  return usage(`the input ends before the start that was asked for, ${clockTime(start / 1e6, 1)}`);
 }

@@ -1,6 +1,6 @@
 import type { Progress } from "./options.ts";
 
-const EVERY_MS = 100;
+export const EVERY_MS = 100;
 /** Past this share of its stated length, an input is taken to have stated a wrong one. */
 const OVERRUN = 1.02;
 

@@ -10,24 +10,29 @@ import { ROUNDING } from "./part.ts";
 import { isPage, type Job } from "./request.ts";
 import { inputNameOf } from "./source.ts";
 
+/** By their paths. */
+export type ReportFiles = ReadonlyMap<string, Target>;
+
+export async function openReports({ reports, force }: Job, context: Context): Promise<ReportFiles> {
+  const files = new Map<string, Target>();
+  for (const path of reports) files.set(path, await openTarget(path, force, context));
+  return files;
+}
+
 /** The report of a job. It covers the frames that are kept, and not those read around them. */
 export class Reporting {
   readonly #builder: ReportBuilder;
   readonly #inputs: Inputs;
   readonly #range: Range;
-  readonly #files = new Map<string, Target>();
+  readonly #files: ReportFiles;
   /** The numbers of the first input frame in the range, and of the next to be looked at. */
   #first: number | undefined;
   #next = 0;
 
-  constructor(job: Job, options: SessionOptions, range: Range, inputs: Inputs) {
-    const pictures = job.reports.some(isPage);
+  constructor(job: Job, options: SessionOptions, range: Range, inputs: Inputs, files: ReportFiles) {
+    const pictures = inputs.keepsPixels && job.reports.some(isPage);
     this.#builder = new ReportBuilder(options, { name: inputNameOf(job), pictures });
-    [this.#inputs, this.#range] = [inputs, range];
-  }
-
-  async openFiles({ reports, force }: Job, context: Context): Promise<void> {
-    for (const path of reports) this.#files.set(path, await openTarget(path, force, context));
+    [this.#inputs, this.#range, this.#files] = [inputs, range, files];
   }
 
   add(frame: SinkFrame): void {

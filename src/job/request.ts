@@ -4,13 +4,21 @@ import { fileURLToPath } from "node:url";
 import type { Listeners } from "../common/context.ts";
 import type { Range, Source } from "../common/frames.ts";
 import { areDifferent } from "../ffmpeg/output/containers.ts";
+import { keptBy } from "../ffmpeg/output/given.ts";
 import type { Origin } from "../files/open.ts";
 import { DEFAULT_SPOOL_LIMIT } from "../files/spool.ts";
 import { type Destination, filePathOf } from "../files/target.ts";
+import { queueOf } from "../queue/address.ts";
 import { PtirError } from "../session/error.ts";
 import type { SessionOptions } from "../session/options.ts";
 import { checkOptions, checkSpelling, integer, invalid } from "../session/validate.ts";
 import type { Progress, RestoreOptions } from "./options.ts";
+
+export interface Corrections {
+  /** The path of the file, which is read unless its text is here. */
+  readonly name: string;
+  readonly text?: string;
+}
 
 export interface Job extends Listeners {
   /** Several are the pieces of one recording. */
@@ -29,6 +37,17 @@ export interface Job extends Listeners {
   readonly encoderArguments: readonly string[];
   readonly spoolLimit: number;
   readonly maxPixels: number;
+  readonly corrections?: Corrections;
+  /** The paths of a plan to follow, and of one to write. */
+  readonly plan?: string;
+  readonly savePlan?: string;
+  /** The plan that is written keeps the confidence and noise of every picture. */
+  readonly keepsFigures?: boolean;
+  /** Either makes it a job in pieces. The second is the URL of a Redis server. */
+  readonly resume: boolean;
+  readonly queue?: string;
+  /** In microseconds, in place of the usual, so that a short video can show many joins. */
+  readonly longestPiece?: number;
   readonly onProgress?: (progress: Progress) => void;
   /**
    * Told of Y4M that goes wrong part-way, once all its whole frames are written and before they are
@@ -40,6 +59,7 @@ export interface Job extends Listeners {
 const OWN_OPTIONS: readonly (keyof RestoreOptions)[] = [
   ...["signal", "onWarning", "onProgress", "start", "duration", "report", "force"] as const,
   ...["spoolLimit", "maxPixels", "container", "compare", "timestamps", "encoderArguments"] as const,
+  ...["corrections", "plan", "savePlan", "resume", "queue"] as const,
 ];
 /** What people call a container, where that is not its extension. */
 const EXTENSIONS: ReadonlyMap<string, string> = new Map([
@@ -59,6 +79,9 @@ export const ANY_SHAPE = {
 
 export const usage = (message: string): PtirError =>
   new PtirError("MFX_ERR_INVALID_VIDEO_PARAM", message);
+
+export const needsFile = (): PtirError =>
+  usage("a plan, or a job in pieces, needs an input that is a file, since it is read again");
 
 export const isPage = (name: string): boolean => /\.html?$/i.test(name);
 
@@ -117,7 +140,7 @@ function time(name: string, value: unknown, least: number): number | undefined {
   throw invalid(name, `a number of microseconds, from ${least}`, value);
 }
 
-function checkTypes(options: RestoreOptions): void {
+export function checkTypes(options: RestoreOptions): void {
   if (typeof options !== "object" || options === null) {
     throw invalid("the options", "an object", options);
   }
@@ -142,9 +165,46 @@ function checkTypes(options: RestoreOptions): void {
 
 /** The paths that a job writes to. */
 export function writtenPaths(
-  { output, timestamps, reports }: Pick<Job, "output" | "timestamps" | "reports">,
+  { output, timestamps, savePlan, reports }: Pick<
+    Job,
+    "output" | "timestamps" | "savePlan" | "reports"
+  >,
 ): string[] {
-  return [output, timestamps, ...reports].filter((name) => typeof name === "string");
+  return [output, timestamps, savePlan, ...reports].filter((name) => typeof name === "string");
+}
+
+function planningOf(
+  input: Job["input"],
+  options: RestoreOptions,
+): Pick<Job, "corrections" | "plan" | "savePlan" | "resume" | "queue"> {
+  const [corrections, plan, savePlan] = (["corrections", "plan", "savePlan"] as const)
+    .map((name) => options[name] === undefined ? undefined : pathOf(name, options[name]));
+  const [resume, queue] = [
+    !!options.resume,
+    options.queue === undefined ? undefined : queueOf(options.queue),
+  ];
+  if (plan && corrections) {
+    throw usage("a plan is decided already; give the corrections when it is made");
+  }
+  if (plan && savePlan) {
+    throw usage("a job that follows a plan decides nothing, so it has none to save");
+  }
+  const { start, end, frames } = keptBy(options.encoderArguments?.map(String) ?? []);
+  if (savePlan && (start > 0 || Math.min(end, frames) < Infinity)) {
+    throw usage(
+      "the encoder's arguments would cut the plan short; ptir's own start and duration can",
+    );
+  }
+  const isStored = !("read" in input) &&
+    input.every((one) => typeof one === "string" || one instanceof Blob);
+  if ((plan || savePlan || resume || queue) && !isStored) throw needsFile();
+  return {
+    corrections: corrections ? { name: corrections } : undefined,
+    plan,
+    savePlan,
+    resume,
+    queue,
+  };
 }
 
 export function jobOf(
@@ -167,7 +227,8 @@ export function jobOf(
   const timestamps = options.timestamps === undefined
     ? undefined
     : pathOf("timestamps", options.timestamps);
-  const written = writtenPaths({ output, timestamps, reports });
+  const planning = planningOf(input, options);
+  const written = writtenPaths({ ...planning, output, timestamps, reports });
   const twice = written.find((name, i) =>
     written.findIndex((other) => resolve(other) === resolve(name)) < i
   );
@@ -185,6 +246,7 @@ export function jobOf(
     encoderArguments: options.encoderArguments?.map(String) ?? [],
     spoolLimit: integer("spoolLimit", spoolLimit, 0, Number.MAX_SAFE_INTEGER),
     maxPixels: integer("maxPixels", maxPixels, 0, Number.MAX_SAFE_INTEGER),
+    ...planning,
     signal,
     onWarning,
     onProgress,

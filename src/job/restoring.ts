@@ -4,8 +4,10 @@ import type { SourceFrame } from "../common/frames.ts";
 import { clockTime, rateText } from "../common/text.ts";
 import type { OutputFrame } from "../session/frame.ts";
 import type { SessionOptions } from "../session/options.ts";
+import type { Stage } from "../session/params.ts";
 import { query } from "../session/query.ts";
-import { createSession, drain, runAsync } from "../session/session.ts";
+import { createStagedSession, drain, runNoted } from "../session/session.ts";
+import { decisions } from "../session/stages.ts";
 
 /** Gives the next frame in this buffer, or null at the end. */
 export type Read = (into: Uint8Array) => Promise<SourceFrame | null>;
@@ -17,9 +19,10 @@ export type Read = (into: Uint8Array) => Promise<SourceFrame | null>;
 export async function* restoredFrames(
   read: Read,
   options: SessionOptions,
+  stage: Stage | undefined,
   context: Context,
 ): AsyncGenerator<OutputFrame> {
-  let session = createSession(options);
+  let session = createStagedSession(options, stage);
   context.defer(() => session.close());
   let [before, taken] = [{ frames: 0, fields: 0 }, { frames: 0, fields: 0 }];
   let rate = options.frameRate!;
@@ -34,6 +37,8 @@ export async function* restoredFrames(
         bottomFrame: bottomFrame === null ? null : bottomFrame + before.frames,
         firstField: firstField + before.fields,
       });
+      const decision = decisions.get(frame.findings);
+      if (decision) decision.frame += before.frames;
       yield frame;
       previous?.close();
       previous = frame;
@@ -51,10 +56,10 @@ export async function* restoredFrames(
     if (frameRate && query({ ...options, frameRate }).supported) {
       yield* pass(drain(session));
       await session.close();
-      [session, before] = [createSession({ ...options, frameRate }), taken];
+      [session, before] = [createStagedSession({ ...options, frameRate }, stage), taken];
     }
     taken = { frames: taken.frames + 1, fields: taken.fields + (input.fieldCount ?? 2) };
-    yield* pass(await runAsync(session, { ...input, transfer: true }));
+    yield* pass(await runNoted(session, { ...input, transfer: true }, input));
   }
   yield* pass(drain(session));
 }

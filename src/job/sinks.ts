@@ -3,6 +3,7 @@ import type { Context } from "../common/context.ts";
 import type { Sink } from "../common/frames.ts";
 import { rateOf, type Y4mHeader } from "../common/header.ts";
 import type { Decoder } from "../ffmpeg/input/decoder.ts";
+import type { CodedVideo } from "../ffmpeg/output/coded.ts";
 import { type Destination, openTarget } from "../files/target.ts";
 import { eachOnce, pacerByFields, pacerByTime } from "../y4m/rate.ts";
 import { openY4mSink } from "../y4m/sink.ts";
@@ -29,6 +30,7 @@ export async function openVideo(
   job: Job,
   decoder: Decoder | undefined,
   context: Context,
+  coded?: CodedVideo,
 ): Promise<Sink> {
   const { container, encoderArguments, force, range, choices: { mode } } = job;
   if (container === "y4m" && encoderArguments.length === 0) {
@@ -38,7 +40,7 @@ export async function openVideo(
     context.warn("the mode detect restores nothing, but the file is marked progressive");
   }
   const { Encoder } = await import("../ffmpeg/output/encoder.ts");
-  const options = { container, encoderArguments, force, range, source: decoder };
+  const options = { container, encoderArguments, force, range, source: decoder, coded };
   return await Encoder.open(output, header, options, context);
 }
 

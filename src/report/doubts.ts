@@ -14,7 +14,7 @@ export interface Place<Pictures> {
   pictures?: Pictures;
 }
 
-function reasonFor(findings: Findings): Doubt["reason"] | undefined {
+export function reasonFor(findings: Findings): Doubt["reason"] | undefined {
   if (findings.confidence < SURE) return "low-confidence";
   if (findings.content === "lone-field") return "lone-field";
   return findings.cadenceBreak && !findings.cut ? "break-within-shot" : undefined;

@@ -4,6 +4,7 @@ import { type Markup, markup } from "./markup.ts";
 import type { Comparison } from "./pictures.ts";
 import { pngDataUrl, type RgbImage } from "./png.ts";
 import { adviceLine, cadenceText, findingLines, noiseLine, ORDER_NAMES } from "./prose.ts";
+import { correctionLines, FILE, previewCommand } from "./remedy.ts";
 import type { Doubt, Report, Section } from "./report.ts";
 import { STYLE } from "./style.ts";
 import { timeline } from "./timeline.ts";
@@ -39,14 +40,20 @@ function comparison(
 </svg><figcaption>Whole frame</figcaption></figure></div>`;
 }
 
-function place(doubt: Doubt, rank: number, pictures: Markup): Markup {
+function remedy(doubt: Doubt, report: Report): Markup {
+  return markup`
+<p class="soft">If it is wrong, put the line that is true in ${FILE}, and preview the result:</p>
+<pre>${correctionLines(doubt).join("\n")}</pre><pre>${previewCommand(doubt, report)}</pre>`;
+}
+
+function place(doubt: Doubt, rank: number, report: Report, pictures: Markup): Markup {
   const { timestamp, inputFrame, reason, content, cadence, confidence } = doubt;
   const taken = content === "video" ? "video" : `${content === "film" ? "film, " : ""}${cadence}`;
   const details =
     `Input frame ${inputFrame}, taken as ${taken}, with a confidence of ${confidence} in 100`;
   return markup`
 <article id="place-${rank}"><h3>${time(timestamp)} · ${REASONS[reason]}</h3>
-<p class="soft">${details}</p>${pictures}</article>`;
+<p class="soft">${details}</p>${pictures}${remedy(doubt, report)}</article>`;
 }
 
 function doubtsPart(report: Report, pictures: readonly (Comparison | undefined)[]): Markup {
@@ -55,7 +62,12 @@ function doubtsPart(report: Report, pictures: readonly (Comparison | undefined)[
   const which = shown.length < report.doubtCount ? `${shown.length} of ${count}` : count;
   const note = shown.length === 0 ? "None." : `${which} worth a look, the least sure first.`;
   const places = shown.map((doubt, i) => {
-    return place(doubt, i + 1, pictures[i] ? comparison(pictures[i], report.input) : markup``);
+    return place(
+      doubt,
+      i + 1,
+      report,
+      pictures[i] ? comparison(pictures[i], report.input) : markup``,
+    );
   });
   return markup`<h2>Doubtful places</h2><p class="soft">${note}</p>${places}`;
 }

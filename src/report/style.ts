@@ -27,6 +27,7 @@ article:target h3 { color: #d02f5a; }
 figure { margin: 0; max-width: 100%; overflow-x: auto; }
 figure img, figure svg { display: block; image-rendering: pixelated; }
 figure rect { fill: none; stroke: #fff; stroke-width: 2; vector-effect: non-scaling-stroke; }
+pre { font-size: 13px; margin: .25rem 0; padding: .4rem .6rem; background: #8882; overflow-x: auto; }
 .scroll { overflow-x: auto; }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; padding: .2rem 1rem .2rem 0; border-bottom: 1px solid var(--faint); }

@@ -12,6 +12,7 @@ test("each flag reaches its option", () => {
   const job = parse(
     "--pattern=4:1 --location 3 --quality best --device 1 --threads 2 --field-order bff in.vob " +
       "--denoise 2.5 --start 1:02.5 --duration 5 --compare --container ts --spool-limit 1.5G " +
+      "--corrections c.txt --save-plan s.json --plan p.json --resume --queue redis://host " +
       "--lookahead 9 --report a.json --report b.HTML --timestamps t.txt --force --quiet out.mkv -- -crf 9",
   );
   assertEquals(job, {
@@ -35,10 +36,20 @@ test("each flag reaches its option", () => {
       timestamps: "t.txt",
       report: ["a.json", "b.HTML"],
       spoolLimit: 1.5e9,
+      corrections: "c.txt",
+      savePlan: "s.json",
+      plan: "p.json",
+      resume: true,
+      queue: "redis://host",
       force: true,
       encoderArguments: ["-crf", "9"],
     },
     quiet: true,
+  });
+  assertEquals(parse("--worker Valkey://host:7 --allow a --allow b --threads 3"), {
+    worker: "redis://host:7",
+    options: { threads: 3, backend: undefined, device: undefined, allow: ["a", "b"] },
+    quiet: false,
   });
 });
 
@@ -72,6 +83,11 @@ test("wrong usage names the mistake", () => {
     "--report --force a": "--report needs a value",
     "--force=1 a": "takes no value",
     "--mode ivtc a": 'not "ivtc"',
+    "--resume a": "--resume needs an output",
+    "--allow a b c": "--allow is for --worker",
+    "--worker redis://host --mode film": "--worker takes no --mode",
+    "--worker host/a": "a queue is a URL such as",
+    "--out-dir d --plan p a": "--out-dir cannot go with --plan",
     "--threads 0 a": "from 1 to 256",
     "--denoise 11 a": "off, auto or a strength",
     "--denoise auto --mode detect a": "changes no frame",

@@ -1,0 +1,56 @@
+// Where a job's restored frames come from, when it decides for itself.
+import type { Context } from "../common/context.ts";
+import type { SinkFrame, SourceFrame } from "../common/frames.ts";
+import type { PtirError } from "../session/error.ts";
+import type { SessionOptions } from "../session/options.ts";
+import type { Stage } from "../session/params.ts";
+import { readerFrom, within, withLead } from "./part.ts";
+import { isPage, type Job } from "./request.ts";
+import { type Read, restoredFrames } from "./restoring.ts";
+import { type Opened, openSource } from "./source.ts";
+
+export interface Supply extends Opened {
+  /**
+   * Those of the job's range. Each is valid until the one after the next is asked for. `onInput`
+   * sees each input frame before the session does.
+   */
+  frames(options: SessionOptions, onInput: (frame: SourceFrame) => void): AsyncIterable<SinkFrame>;
+  /** Why Y4M that went wrong part-way gave no more than its whole frames. */
+  cutShort?: PtirError;
+}
+
+function stageOf({ output, reports, savePlan }: Job): Stage | undefined {
+  if (output === undefined && !reports.some(isPage)) return "decide";
+  return savePlan === undefined ? undefined : "both";
+}
+
+export async function openDeciding(job: Job, context: Context): Promise<Supply> {
+  const correct = job.corrections &&
+    await (await import("./correcting.ts")).openCorrections(job, job.corrections, context);
+  const { source: plain, decoder } = await openSource(job, withLead(job.range), context);
+  const source = correct?.(plain) ?? plain;
+  const supply: Supply = {
+    source,
+    decoder,
+    async *frames(options, onInput): AsyncGenerator<SinkFrame> {
+      const readNext = await readerFrom(source, job.range.start);
+      let hasBegun = false;
+      const read: Read = async (into) => {
+        const frame = await readNext(into).catch((error) => {
+          if (decoder || !hasBegun || error?.code !== "MFX_ERR_INVALID_VIDEO_PARAM") throw error;
+          supply.cutShort = error;
+          return null;
+        });
+        hasBegun = true;
+        if (frame) onInput(frame);
+        return frame;
+      };
+      const stage = stageOf(job);
+      // Neither changes a decision, and each would take memory or a device.
+      const unrendered = stage === "decide" && { quality: "fast", denoise: "off" } as const;
+      const frames = restoredFrames(read, { ...options, ...unrendered }, stage, context);
+      yield* within(frames, job.range, decoder?.recording.length ?? 0);
+    },
+  };
+  return supply;
+}
