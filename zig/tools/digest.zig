@@ -23,6 +23,17 @@ pub fn main(init: std.process.Init) !void {
         const setup: Setup = .{ .layout = layout.sized(71, 38), .options = .{ .Quality = @intCast(quality) } };
         try out.print("format {d}, quality {d}: {x}\n", .{ index, quality, try digest(init.gpa, setup, 2) });
     };
+    for (internals.canvas.all_layouts, 0..) |layout, index| {
+        const options: internals.ptir.ExtOptions = .{ .Quality = @intCast(1 + index % 3) };
+        const mode: u16 = if (index % 4 == 0) c.DEINTERLACING_24FPS_OUT else c.DEINTERLACING_HALF_FR_OUT;
+        const setup: Setup = .{
+            .mode = mode,
+            .layout = layout.sized(71, 38),
+            .denoise = 40,
+            .options = options,
+        };
+        try out.print("format {d}, denoised: {x}\n", .{ index, try digest(init.gpa, setup, 2) });
+    }
     if (arguments.len == 2) return std.Io.File.stdout().writeStreamingAll(init.io, lines.written());
     const expected = try std.Io.Dir.cwd().readFileAlloc(init.io, arguments[2], arena, .unlimited);
     try std.testing.expectEqualStrings(expected, lines.written());

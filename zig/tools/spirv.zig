@@ -24,9 +24,11 @@ pub fn main(init: std.process.Init) !void {
     for (std.enums.values(Shader)) |shader| for ([_]bool{ false, true }) |dot_product| {
         if (dot_product and !shader.usesDotProduct()) continue;
         const binary = try tool.print("spirv/{t}{s}.spv", .{ shader, if (dot_product) "_dot" else "" });
-        const source = try tool.print("shaders/{t}.comp", .{shader});
+        const source = try tool.print("shaders/{s}.comp", .{shader.source()});
         const define = try tool.print("-DDOT_PRODUCT={d}", .{@intFromBool(dot_product)});
-        if (writing) try tool.run(&.{ "glslangValidator", "-V", "--quiet", include, define, source, "-o", binary });
+        const words = try tool.print("-DACTIVATION_WORDS={d}", .{shader.activationWords()});
+        const compiler = [_][]const u8{ "glslangValidator", "-V", "--quiet", include, define, words };
+        if (writing) try tool.run(&(compiler ++ .{ source, "-o", binary }));
         try tool.run(&.{ "spirv-val", "--target-env", "vulkan1.0", binary });
     };
 

@@ -2,10 +2,13 @@
 
 import argparse
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 from footage import Bytes, Clip, ffmpeg, load_clips
-from scenes import HEIGHT, LENGTH, WIDTH, scene
+from scenes import HEIGHT, LENGTH, WIDTH, Floats, scene
+
+Planes = TypeVar("Planes", Bytes, Floats)
 
 SEED = 1
 BATCH = 20
@@ -21,7 +24,7 @@ def low_passed(pictures: Bytes) -> Bytes:
     return ((rows[:, :, :-2] + 2 * rows[:, :, 1:-1] + rows[:, :, 2:] + 2) // 4).astype(np.uint8)
 
 
-def interlaced(pictures: Bytes) -> Bytes:
+def interlaced(pictures: Planes) -> Planes:
     frames = pictures[:, 0::2].copy()
     frames[:, :, 1::2] = pictures[:, 1::2, 1::2]
     return frames

@@ -45,19 +45,26 @@ class Fitter:
         # With the samples of a cell first, the products below run along whole rows.
         taps = taps.view(torch.int32)[..., 0]
         samples = torch.stack([(taps >> shift) & 255 for shift in (0, 8, 16, 24)]).float()
-        base = samples[..., -1]
-        pulls = samples[..., :-1] - base[..., None]
-        errors = (pulls * values[-1]).sum(2) + base + self.network.offset - truth.T
+        pulls, bases = samples.split([cells.lines[-1].stop, len(cells.lines)], 2)
+        for index, line in enumerate(cells.lines):
+            pulls[..., line] -= bases[..., index, None]
+        moves = pulls * values[-1]
+        # By line, sample and cell.
+        errors = torch.stack([moves[..., line].sum(2) for line in cells.lines])
+        errors += bases.permute(2, 0, 1) + self.network.offset - truth.permute(1, 2, 0)
 
-        self.squared_errors.mul_(0.998).index_add_(0, scenes, errors.square().mean(0) * weights)
+        squared = errors.square().mean((0, 1))
+        self.squared_errors.mul_(0.998).index_add_(0, scenes, squared * weights)
         self.counts.mul_(0.998).index_add_(0, scenes, weights)
         weights = weights / (self.squared_errors[scenes] / self.counts[scenes] + ERROR_FLOOR)
         if probe:
             errors = torch.randn_like(errors) * weights.rsqrt()
         weighted = errors * (weights / batch)
         # One cell that is very wrong in an easy scene must not throw the whole batch.
-        weighted *= (errors.square().mean(0) * weights / 200).clamp_(min=1).rsqrt_()
-        slopes = self.network.backward(values, (pulls * weighted[..., None]).sum(0))
+        weighted *= (errors.square().mean((0, 1)) * weights / 200).clamp_(min=1).rsqrt_()
+        for index, line in enumerate(cells.lines):
+            torch.mul(pulls[..., line], weighted[index, ..., None], out=moves[..., line])
+        slopes = self.network.backward(values, moves.sum(0))
         return Pass(values, slopes, pulls.permute(1, 2, 0), weights, weighted)
 
     def step(self, cells: Cells, batch: int, rate: float) -> None:
@@ -70,9 +77,9 @@ class Fitter:
             )
             limit = MOST / network.scale(index)
             matrix[:, :-1].mul_(1 - rate * WEIGHT_DECAY).clamp_(-limit, limit)
-        network.offset -= 0.5 * rate * float(result.errors.sum())
+        network.offset -= 0.5 * rate * float(result.errors.sum()) / len(cells.lines)
 
     def psnr(self) -> float:
-        """Of the missing lines, averaged over scenes."""
+        """Of the lines made, averaged over scenes."""
         errors = (self.squared_errors / self.counts)[self.counts > 1] + ERROR_FLOOR
         return float(10 * torch.log10(255**2 / errors).mean())

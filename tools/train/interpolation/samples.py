@@ -3,7 +3,7 @@
 import ctypes
 import os
 import subprocess
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -22,19 +22,24 @@ HERE = Path(__file__).parent
 class Picture:
     """A field to interpolate. `frames` hold it and the fields up to `REACH` either side."""
 
-    frames: list[Bytes]
+    frames: list[Bytes | None]
     parity: int
     truth: Bytes
     scene: int
     chroma: bool
     coded: bool
+    # To be removed, in tenths of a level.
+    noise: int = 0
 
 
 @dataclass(frozen=True)
 class Cells:
+    # The taps of each line that is made.
+    lines: list[slice]
     inputs: torch.Tensor
-    # By cell, tap and sample. The last tap is the base.
+    # By cell, tap and sample. The last taps are the bases of the lines.
     taps: torch.Tensor
+    # By cell, line and sample.
     truth: torch.Tensor
     # Undoes the preference for hard cells.
     weights: torch.Tensor
@@ -70,7 +75,8 @@ def choose_cells(
     """Prefers cells that differ from the line beside them, which is where the error is."""
     frame, missing = picture.truth, 1 - picture.parity
     steps = frame[missing::2].astype(np.float32) - frame[1 - missing :: 2]
-    odds = np.sqrt((steps * steps).reshape(-1, 4) @ np.ones(4, np.float32) + 24)
+    floor = 24 + picture.noise**2 / 4
+    odds = np.sqrt((steps * steps).reshape(-1, 4) @ np.ones(4, np.float32) + floor)
     places = (np.arange(count) + random.random()) / count
     totals = np.cumsum(odds, dtype=np.float64)
     cells = np.searchsorted(totals, places * totals[-1])
@@ -83,39 +89,54 @@ def shot_limits(random: Generator) -> range:
     return range(-before, after + 1)
 
 
+class Native(ctypes.Structure):
+    """`Picture` in sampler.zig."""
+
+    _fields_ = (("frames", ctypes.c_void_p * (2 * REACH + 1)), ("numbers", ctypes.c_uint32 * 5))
+
+
+def native(picture: Picture, shot: range = range(-REACH, REACH + 1)) -> Native:
+    result = Native()
+    for offset in shot:
+        if (frame := picture.frames[REACH + offset]) is not None:
+            result.frames[REACH + offset] = frame.ctypes.data
+    height, width = picture.truth.shape
+    result.numbers[:] = picture.parity, width, height, picture.noise, picture.chroma
+    return result
+
+
 class Sampler:
     def __init__(self, library: Path) -> None:
-        self.sample = ctypes.CDLL(str(library)).sample
-        pointer, size, number = ctypes.c_void_p, ctypes.c_size_t, ctypes.c_uint32
-        self.sample.argtypes = [
-            pointer,
-            size,
-            pointer,
-            *[number] * 3,
-            pointer,
-            size,
-            *[pointer] * 2,
-        ]
+        self.library = ctypes.CDLL(str(library))
+        pointer, size, picture = ctypes.c_void_p, ctypes.c_size_t, ctypes.POINTER(Native)
+        self.library.sample.argtypes = [pointer, size, picture, pointer, size, pointer, pointer]
+        self.library.mend.argtypes = [picture, ctypes.c_bool, pointer]
+
+    def mended(self, picture: Picture, is_woven: bool) -> Picture:
+        frame, frames = np.empty_like(picture.truth), picture.frames.copy()
+        self.library.mend(native(picture), is_woven, frame.ctypes.data)
+        frames[REACH : REACH + 1 + is_woven] = [frame] * (1 + is_woven)
+        return replace(picture, frames=frames)
 
     def draw(self, tables: Tables, pictures: list[Picture], count: int, random: Generator) -> Cells:
         """Takes `count` cells from each picture."""
-        shape = len(pictures), count
+        shape, lines = (len(pictures), count), len(tables.lines)
         inputs = np.empty((*shape, tables.input_count), np.uint8)
-        taps = np.empty((*shape, len(tables.taps) + 1, 4), np.uint8)
-        truth, weights = np.empty((*shape, 4), np.uint8), np.empty(shape, np.float32)
+        taps = np.empty((*shape, len(tables.taps) + lines, 4), np.uint8)
+        truth, weights = np.empty((*shape, lines, 4), np.uint8), np.empty(shape, np.float32)
         file = tables.encode()
         for index, picture in enumerate(pictures):
             cells, weights[index] = choose_cells(picture, count, random)
-            truth[index] = picture.truth[1 - picture.parity :: 2].reshape(-1, 4)[cells]
-            shot = shot_limits(random)
-            window = enumerate(picture.frames, -REACH)
-            frames = [frame.ctypes.data if offset in shot else 0 for offset, frame in window]
-            addresses = np.array(frames, np.uintp)
-            height, width = picture.truth.shape
-            self.sample(
-                *(file, len(file), addresses.ctypes.data, picture.parity, width, height),
-                *(cells.ctypes.data, count, inputs[index].ctypes.data, taps[index].ctypes.data),
+            rows, columns = np.divmod(cells.astype(int), picture.truth.shape[1] // 4)
+            by_cell = picture.truth.reshape(len(picture.truth), -1, 4)
+            for line in range(lines):
+                truth[index, :, line] = by_cell[abs(2 * rows + 1 - picture.parity - line), columns]
+            # A noisy picture has its shot already, since it was mended within it.
+            seen = native(picture) if picture.noise else native(picture, shot_limits(random))
+            self.library.sample(
+                *(file, len(file), seen, cells.ctypes.data, count),
+                *(inputs[index].ctypes.data, taps[index].ctypes.data),
             )
         scenes = np.repeat([picture.scene for picture in pictures], count).reshape(shape)
         arrays = inputs, taps, truth, weights, scenes
-        return Cells(*(torch.from_numpy(array).flatten(0, 1) for array in arrays))
+        return Cells(tables.lines, *(torch.from_numpy(array).flatten(0, 1) for array in arrays))

@@ -130,7 +130,7 @@ def finished(picture: Bytes, sharpen: int, jpeg_quality: int) -> Bytes:
     return np.asarray(Image.open(file))
 
 
-def scene(clips: list[Clip], random: Generator, chroma: bool, steady: bool) -> Bytes:
+def clean_scene(clips: list[Clip], random: Generator, chroma: bool, steady: bool) -> Floats:
     """LENGTH pictures of one plane. `steady` scenes are like animation and captions, where the
     other fields can be trusted further than in footage from a hand-held camera."""
 
@@ -155,6 +155,16 @@ def scene(clips: list[Clip], random: Generator, chroma: bool, steady: bool) -> B
         pictures *= 1 + np.arange(LENGTH, dtype=np.float32)[:, None, None] * random.normal(0, 0.02)
     if chance(0.5):
         pictures = (pictures - pictures.mean()) * random.uniform(0.6, 1.5) + pictures.mean()
+    return pictures
+
+
+def scene(clips: list[Clip], random: Generator, chroma: bool, steady: bool) -> Bytes:
+    """The same, with the noise, sharpening and coding that a camera may add."""
+
+    def chance(probability: float) -> bool:
+        return random.random() < probability
+
+    pictures = clean_scene(clips, random, chroma, steady)
     if chance(0.5):
         sigma = np.exp(random.uniform(np.log(0.3), np.log(1.5 if chroma else 4)))
         pictures += random.standard_normal(pictures.shape, np.float32) * sigma

@@ -38,14 +38,15 @@ def thin_features(matrix: torch.Tensor, batch: Pass, count: int, wanted: int) ->
     return kept
 
 
-def thin_taps(matrix: torch.Tensor, batch: Pass, wanted: int) -> list[int]:
+def thin_taps(matrix: torch.Tensor, batch: Pass, line: slice, wanted: int) -> list[int]:
     """A tap is judged on the cells where its gain is high: can the other taps predict it there?"""
+    matrix = matrix[line]
     count = len(matrix)
     if count == wanted:
-        return list(range(count))
-    pulls = batch.pulls.transpose(1, 2)
+        return list(range(line.start, line.stop))
+    pulls = batch.pulls[:, line].transpose(1, 2)
     precisions = []
-    for gains in batch.values[-1].T:
+    for gains in batch.values[-1].T[line]:
         scaled = (pulls * (gains * batch.weights.sqrt())[:, None, None]).reshape(-1, count)
         precisions.append(inverse(scaled.T @ scaled))
     kept = list(range(count))
@@ -54,16 +55,21 @@ def thin_taps(matrix: torch.Tensor, batch: Pass, wanted: int) -> list[int]:
         kept.remove(tap)
         matrix -= torch.outer(precisions[tap][tap] / precisions[tap][tap, tap], matrix[tap])
         precisions = [without(precision, tap) for precision in precisions]
-    return kept
+    return [line.start + tap for tap in kept]
 
 
 def thin(
-    fitter: Fitter, tables: Tables, cells: Cells, features: int, taps: int
+    fitter: Fitter, tables: Tables, cells: Cells, features: int, taps: list[int]
 ) -> tuple[Tables, Cells]:
+    """`taps` has the number to keep for each line."""
     matrices, count = fitter.network.matrices, len(tables.features)
     wide, narrow = fitter.run(cells, 16384, probe=True), fitter.run(cells, 4096)
     kept_features = thin_features(matrices[0], wide, count, features)
-    kept_taps = thin_taps(matrices[-1], narrow, taps)
+    kept_taps = [
+        tap
+        for line, wanted in zip(tables.lines, taps)
+        for tap in thin_taps(matrices[-1], narrow, line, wanted)
+    ]
     columns = kept_features + [count + index for index in kept_features]
     columns += range(2 * count, tables.input_count)
     matrices[0], matrices[-1] = matrices[0][:, [*columns, -1]], matrices[-1][kept_taps]
@@ -72,7 +78,9 @@ def thin(
         tables,
         features=[tables.features[index] for index in kept_features],
         taps=[tables.taps[index] for index in kept_taps],
+        own_taps=sum(taps[1:]),
     )
     inputs = torch.from_numpy(cells.inputs.numpy().take(columns, 1))
-    pulled = cells.taps.view(torch.int32).numpy().take([*kept_taps, -1], 1)
-    return tables, replace(cells, inputs=inputs, taps=torch.from_numpy(pulled).view(torch.uint8))
+    pulled = cells.taps.view(torch.int32).numpy().take([*kept_taps, *range(-len(taps), 0)], 1)
+    samples = torch.from_numpy(pulled).view(torch.uint8)
+    return tables, replace(cells, lines=tables.lines, inputs=inputs, taps=samples)

@@ -1,8 +1,9 @@
-//! The learned interpolators as plain data, for both backends. `tools/train` writes the files.
+//! The learned filters as plain data, for both backends. `tools/train` writes the files.
 //!
 //! A *cell* is four samples of a missing line. Its *features* are distances between samples of
 //! several *views* of the fields around it. A network turns them into a *gain* for each *tap*,
 //! and the cell is the mean of the lines above and below, moved towards each tap by its gain.
+//! A model that denoises also makes the four samples above its cell, on the field's own line.
 
 const std = @import("std");
 const Quality = @import("settings.zig").Quality;
@@ -45,8 +46,12 @@ pub const Tap = extern struct {
     }
 };
 
-/// What the gains start from.
-pub const base: Tap = .{ .a = .{ .view = 0, .x = 0, .y = -1 }, .b = .{ .view = 0, .x = 0, .y = 1 } };
+/// How the samples of one line are made: the gains start from `base`.
+pub const Blend = struct { base: Tap, taps: []const Tap };
+
+const above: Point = .{ .view = 0, .x = 0, .y = -1 };
+const below: Point = .{ .view = 0, .x = 0, .y = 1 };
+const partner: Point = .{ .view = 2, .x = 0, .y = 0 };
 
 /// The distance between two taps, summed over a cell.
 pub const Feature = [2]Tap;
@@ -66,9 +71,14 @@ pub const Model = struct {
     views: []const View,
     features: []const Feature,
     taps: []const Tap,
+    /// How many of the last taps are for the field's own line. Zero if it only interpolates.
+    own_taps: usize,
+    /// The field after shows the same picture, so its line is what a cell starts from.
+    is_woven: bool,
     /// Added to a sample before its `gain_bits` are dropped.
     rounding: u8,
-    /// The first takes the features, then their pooled values, then four hints for each moved view.
+    /// The first takes the features, then their pooled values, then four hints for each moved view,
+    /// and to denoise, four more about the noise.
     /// Every count of features, inputs and outputs is a multiple of four.
     layers: [max_layers]Layer,
     layer_count: usize,
@@ -76,20 +86,24 @@ pub const Model = struct {
     used: u32 = 0,
     sideways: u32 = 0,
 
-    /// The file holds the counts and the rounding, a byte each, then the tables in the order
-    /// above. A layer is a byte each for its outputs and shift, then its biases and weights.
+    /// The file holds the numbers below, a byte each, then the tables in the order above.
+    /// A layer is a byte each for its outputs and shift, then its biases and weights.
     pub fn parse(file: []const u8) Model {
         var rest = file;
-        const views, const features, const taps, const layers, const rounding = take(&rest, u8, 5)[0..5].*;
+        const views, const features, const taps, const layers = take(&rest, u8, 4)[0..4].*;
+        const rounding, const own_taps, const woven = take(&rest, u8, 3)[0..3].*;
         var model: Model = .{
             .views = take(&rest, View, views),
             .features = take(&rest, Feature, features),
             .taps = take(&rest, Tap, taps),
+            .own_taps = own_taps,
+            .is_woven = woven != 0,
             .rounding = rounding,
             .layers = undefined,
             .layer_count = layers,
         };
         @setEvalBranchQuota(10_000);
+        model.note(model.missingLine().base);
         for (model.taps) |tap| model.note(tap);
         for (model.features) |feature| for (feature) |tap| model.note(tap);
         var inputs = model.inputCount();
@@ -109,7 +123,33 @@ pub const Model = struct {
     }
 
     pub fn inputCount(model: Model) usize {
-        return 2 * model.features.len + 4 * (model.views.len - fixed_views.len);
+        const hints = model.views.len - fixed_views.len + @intFromBool(model.denoises());
+        return 2 * model.features.len + 4 * hints;
+    }
+
+    pub fn denoises(model: Model) bool {
+        return model.own_taps != 0;
+    }
+
+    pub fn missingLine(model: Model) Blend {
+        const a, const b = if (model.is_woven) .{ partner, partner } else .{ above, below };
+        const count = model.taps.len - model.own_taps;
+        return .{ .base = .{ .a = a, .b = b }, .taps = model.taps[0..count] };
+    }
+
+    pub fn ownLine(model: Model) Blend {
+        const first = model.taps.len - model.own_taps;
+        return .{ .base = .{ .a = above, .b = above }, .taps = model.taps[first..] };
+    }
+
+    /// The moved views of the fields this far before and after, if each has a search of its own.
+    pub fn oppositeViews(model: Model, distance: usize) ?[2]usize {
+        var found: [2]?usize = @splat(null);
+        for (model.views, 0..) |view, index| {
+            if (view.searched != view.offset or @abs(view.offset) != distance) continue;
+            found[@intFromBool(view.offset > 0)] = index;
+        }
+        return .{ found[0] orelse return null, found[1] orelse return null };
     }
 
     fn note(model: *Model, tap: Tap) void {
@@ -125,27 +165,59 @@ pub const Model = struct {
     }
 };
 
-pub const Size = enum {
+pub const Name = enum {
     tiny,
     small,
     medium,
     large,
+    // The rest denoise.
+    video_small,
+    video_medium,
+    video_large,
+    film,
 
-    /// Chroma has less detail to restore, so it gets the size below luma's if there is one. Null is `bob`.
-    pub fn of(quality: Quality, plane: usize) ?Size {
+    /// Chroma has less detail to restore, so it gets the size below luma's if there is one.
+    /// Null is `bob`.
+    pub fn interpolator(quality: Quality, component: usize) ?Name {
         return switch (quality) {
             .bob => null,
             .fast => .tiny,
-            .balanced => if (plane == 0) .medium else .small,
-            .best => if (plane == 0) .large else .medium,
+            .balanced => if (component == 0) .medium else .small,
+            .best => if (component == 0) .large else .medium,
         };
     }
 
-    pub fn file(comptime size: Size) []const u8 {
-        return @embedFile("models/" ++ @tagName(size) ++ ".bin");
+    pub fn denoiser(quality: Quality, component: usize, is_woven: bool) Name {
+        return if (is_woven) .film else switch (quality) {
+            .bob, .fast => .video_small,
+            .balanced => if (component == 0) .video_medium else .video_small,
+            .best => if (component == 0) .video_large else .video_medium,
+        };
     }
 
-    pub fn model(comptime size: Size) Model {
-        return comptime .parse(size.file());
+    /// Every model that a stream may run.
+    pub fn usedBy(quality: Quality, denoises: bool) std.EnumSet(Name) {
+        var names: std.EnumSet(Name) = .initEmpty();
+        for (0..2) |component| {
+            if (interpolator(quality, component)) |name| names.insert(name);
+            if (!denoises) continue;
+            for ([_]bool{ false, true }) |woven| names.insert(denoiser(quality, component, woven));
+        }
+        return names;
+    }
+
+    pub fn file(comptime name: Name) []const u8 {
+        return @embedFile("models/" ++ @tagName(name) ++ ".bin");
+    }
+
+    /// `model`, for a name that is known only at run time.
+    pub fn parsed(name: Name) Model {
+        return .parse(switch (name) {
+            inline else => |known| known.file(),
+        });
+    }
+
+    pub fn model(comptime name: Name) Model {
+        return comptime .parse(name.file());
     }
 };

@@ -16,7 +16,11 @@ pub fn create(allocator: std.mem.Allocator, config: backend.Config, kernels: *co
     errdefer allocator.free(measures);
     const renders = try allocator.alloc(RenderTask, config.render_slots);
     errdefer allocator.free(renders);
-    const lane_bytes = std.mem.alignForward(usize, render.scratchBytes(config.format, config.quality), 64);
+    const denoises = config.denoise != .off;
+    const work_bytes = if (denoises) render.workBytes(config.format) else 0;
+    const work = try allocator.alignedAlloc(u8, .@"64", work_bytes * config.render_slots);
+    errdefer allocator.free(work);
+    const lane_bytes = std.mem.alignForward(usize, render.scratchBytes(config.format, config.quality, denoises), 64);
     const scratch = try allocator.alignedAlloc(u8, .@"64", lane_bytes * config.threads);
     errdefer allocator.free(scratch);
     cpu.* = .{
@@ -27,6 +31,7 @@ pub fn create(allocator: std.mem.Allocator, config: backend.Config, kernels: *co
         .measures = measures,
         .renders = renders,
         .scratch = scratch,
+        .work = work,
     };
     try cpu.queue.open();
     return .{ .context = cpu, .vtable = &.{
@@ -51,6 +56,8 @@ const Cpu = struct {
     renders: []RenderTask,
     /// An equal share for each lane of the queue.
     scratch: []align(64) u8,
+    /// An equal share for each render slot.
+    work: []align(64) u8,
     renders_in_flight: std.atomic.Value(u32) = .init(0),
     abandoned: std.atomic.Value(bool) = .init(false),
 
@@ -72,13 +79,9 @@ const Cpu = struct {
 
     fn startRender(context: *anyopaque, request: *backend.Render) void {
         const cpu = of(context);
-        const least: u32 = if (request.recipe.method == .weave) least_streamed_samples else least_interpolated_samples;
-        var slices = cpu.sliceCount(request.format, render.band_height, least);
-        const others = cpu.renders_in_flight.fetchAdd(1, .monotonic);
-        // Each slice searches for motion far past its own lines, so there are only enough of them
-        // to keep the threads busy, with the other frames that are under way.
-        const searches = request.recipe.method == .interpolate and (cpu.config.quality == .balanced or cpu.config.quality == .best);
-        if (searches) slices = @min(slices, (cpu.config.threads + others) / (others + 1));
+        var recipe = backend.mapRecipe(image.Frame, request.recipe, {}, pixelsOf);
+        recipe.noise = cpu.config.denoise.levels(recipe.noise);
+        const work_bytes = cpu.work.len / cpu.renders.len;
         const rendering = &cpu.renders[request.slot];
         rendering.* = .{
             .cpu = cpu,
@@ -86,12 +89,15 @@ const Cpu = struct {
             .job = .{
                 .format = request.format,
                 .quality = cpu.config.quality,
-                .recipe = backend.mapRecipe(image.Frame, request.recipe, {}, pixelsOf),
+                .recipe = recipe,
                 .output = request.output,
+                .step = render.firstStep(recipe),
+                .work = @alignCast(cpu.work[request.slot * work_bytes ..][0..work_bytes]),
             },
-            .task = .{ .slices = slices, .run = RenderTask.run, .finish = RenderTask.finish },
+            .task = undefined,
         };
-        cpu.queue.submit(&rendering.task);
+        _ = cpu.renders_in_flight.fetchAdd(1, .monotonic);
+        rendering.startStep();
     }
 
     fn pixelsOf(_: void, source: backend.Source) image.Frame {
@@ -117,6 +123,7 @@ const Cpu = struct {
         const cpu = of(context);
         cpu.queue.close();
         cpu.allocator.free(cpu.scratch);
+        cpu.allocator.free(cpu.work);
         cpu.allocator.free(cpu.renders);
         cpu.allocator.free(cpu.measures);
         cpu.allocator.destroy(cpu);
@@ -155,6 +162,27 @@ const RenderTask = struct {
     request: *backend.Render,
     job: render.Job,
 
+    fn startStep(rendering: *RenderTask) void {
+        rendering.task = .{ .slices = rendering.sliceCount(), .run = run, .finish = finish };
+        rendering.cpu.queue.submit(&rendering.task);
+    }
+
+    fn sliceCount(rendering: *const RenderTask) u32 {
+        const cpu, const job = .{ rendering.cpu, &rendering.job };
+        if (job.step != .filter) return 1;
+        const denoises = job.recipe.noise.luma != 0 or job.recipe.noise.chroma != 0;
+        const weaves = job.recipe.method == .weave;
+        const least: u32 = if (weaves and !denoises) least_streamed_samples else least_interpolated_samples;
+        const slices = cpu.sliceCount(job.format, render.band_height, least);
+        const follows_motion = job.quality == .balanced or job.quality == .best;
+        const is_video = denoises or job.recipe.method == .interpolate;
+        const searches = if (weaves) denoises else follows_motion and is_video;
+        // Each slice searches for motion far past its own lines, so there are only enough of them
+        // to keep the threads busy, with the other frames that are under way.
+        const frames = cpu.renders_in_flight.load(.monotonic);
+        return if (searches) @min(slices, (cpu.config.threads + frames - 1) / frames) else slices;
+    }
+
     fn run(task: *pool.Task, slice: u32, lane: u32) void {
         const rendering: *RenderTask = @fieldParentPtr("task", task);
         const cpu = rendering.cpu;
@@ -169,6 +197,10 @@ const RenderTask = struct {
 
     fn finish(task: *pool.Task) void {
         const rendering: *RenderTask = @fieldParentPtr("task", task);
+        if (!rendering.cpu.abandoned.load(.monotonic)) if (render.nextStep(&rendering.job)) |step| {
+            rendering.job.step = step;
+            return rendering.startStep();
+        };
         _ = rendering.cpu.renders_in_flight.fetchSub(1, .monotonic);
         rendering.request.done.signal(null);
     }

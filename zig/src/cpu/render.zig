@@ -1,106 +1,129 @@
 //! The render stage on the CPU: makes one slice of an output frame from its recipe.
 
 const std = @import("std");
+const levelOf = @import("../common/denoise.zig").levelOf;
 const image = @import("../common/image.zig");
+const Name = @import("../common/model.zig").Name;
 const plan = @import("../common/plan.zig");
 const Quality = @import("../common/settings.zig").Quality;
 const Arena = @import("render/arena.zig");
+const denoise = @import("render/denoise.zig");
 const Field = @import("render/field.zig").Field;
 const Interpolator = @import("render/interpolate.zig").Interpolator;
+const jobs = @import("render/job.zig");
 const level = @import("render/level.zig");
-const Size = @import("../common/model.zig").Size;
 const overlay = @import("render/overlay.zig");
+const Shifter = @import("render/shift.zig").Shifter;
 const simd = @import("render/simd.zig");
-const Window = @import("render/views.zig").Window;
 
-pub const Job = struct {
-    format: image.Format,
-    quality: Quality,
-    recipe: plan.Recipe(image.Frame),
-    /// Must not overlap any frame of the recipe.
-    output: image.Frame,
-};
+pub const Job = jobs.Job;
+const Rows = jobs.Rows;
 
 /// Slices start at multiples of this many luma rows.
 pub const band_height = 32;
 
 /// The working memory that one call of `render` or `renderScalar` needs.
-pub fn scratchBytes(format: image.Format, quality: Quality) usize {
-    var most: usize = 0;
-    for (0..2) |component| {
-        var arena: Arena = .{};
-        _ = overlay.Mask.init(&arena, format);
-        switch (format.depth > 8) {
-            inline else => |deep| reserve(if (deep) u16 else u8, &arena, format, quality, component),
-        }
+pub fn scratchBytes(format: image.Format, quality: Quality, denoises: bool) usize {
+    var start: Arena = .{};
+    _ = overlay.Mask.init(&start, format);
+    var most = start.used;
+    var names = Name.usedBy(quality, denoises).iterator();
+    while (names.next()) |name| {
+        var arena = start;
+        if (format.depth > 8) reserve(u16, &arena, format, name) else reserve(u8, &arena, format, name);
         most = @max(most, arena.used);
     }
-    return most;
+    // To mend or steady takes a line, and a number for each row.
+    _ = Shifter(.scalar, u16).init(&start, format.width);
+    _ = start.take(i32, format.height);
+    return @max(most, start.used);
 }
 
-fn reserve(comptime Sample: type, arena: *Arena, format: image.Format, quality: Quality, component: usize) void {
-    switch (Size.of(quality, component) orelse return) {
-        inline else => |size| {
-            var interpolator: Interpolator(.scalar, Sample, size) = undefined;
+fn reserve(comptime Sample: type, arena: *Arena, format: image.Format, name: Name) void {
+    switch (name) {
+        inline else => |known| {
+            var interpolator: Interpolator(.scalar, Sample, known) = undefined;
             interpolator.init(arena, format.width, format.height);
         },
     }
 }
 
-/// Writes luma rows `first_row` up to `end_row`, and the chroma beside them. `end_row` is a
-/// multiple of `band_height` or the height. The bytes do not depend on how a frame is sliced.
+/// The size of the `work` of a job that denoises.
+pub fn workBytes(format: image.Format) usize {
+    var arena: Arena = .{};
+    _ = denoise.Work.init(&arena, format);
+    return arena.used;
+}
+
+pub fn firstStep(recipe: plan.Recipe(image.Frame)) jobs.Step {
+    return if (recipe.noise.luma == 0) .filter else .mend;
+}
+
+/// Once the job's step has ended. Null when the frame is whole.
+pub fn nextStep(job: *const Job) ?jobs.Step {
+    return switch (job.step) {
+        .mend => .filter,
+        .filter => if (job.recipe.noise.luma != 0 and denoise.sways(job)) .steady else null,
+        .steady => null,
+    };
+}
+
+/// Does the job's step for luma rows `first_row` up to `end_row`, and the chroma beside them.
+/// `end_row` is a multiple of `band_height` or the height. The bytes do not depend on how a frame
+/// is sliced.
 pub fn render(job: *const Job, first_row: u32, end_row: u32, scratch: []align(64) u8) void {
-    renderWith(.vector, job, first_row, end_row, scratch);
+    renderWith(.vector, job, .{ .first = first_row, .end = end_row }, .{ .memory = scratch });
 }
 
 /// The definition of `render`, one sample at a time.
 pub fn renderScalar(job: *const Job, first_row: u32, end_row: u32, scratch: []align(64) u8) void {
-    renderWith(.scalar, job, first_row, end_row, scratch);
+    renderWith(.scalar, job, .{ .first = first_row, .end = end_row }, .{ .memory = scratch });
 }
 
-fn renderWith(comptime twin: simd.Twin, job: *const Job, first_row: u32, end_row: u32, scratch: []align(64) u8) void {
-    const rows: Rows = .{ .first = first_row, .end = end_row };
-    if (job.recipe.method == .weave) return copy(job, rows, job.recipe.partner);
-    if (job.recipe.method == .overlay) copy(job, rows, job.recipe.partner);
-    // The learned interpolators copy the field's own lines as they pass them.
-    if (job.recipe.method == .level or job.quality == .bob and job.recipe.method == .interpolate) copy(job, rows, null);
+fn renderWith(comptime twin: simd.Twin, job: *const Job, rows: Rows, scratch: Arena) void {
     switch (job.format.depth > 8) {
-        inline else => |deep| Renderer(twin, if (deep) u16 else u8).fillIn(job, rows, .{ .memory = scratch }),
+        inline else => |deep| Renderer(twin, if (deep) u16 else u8).run(job, rows, scratch),
     }
 }
 
-/// Rows of luma, or of another plane.
-const Rows = struct {
-    first: u32,
-    end: u32,
-
-    fn inPlane(luma: Rows, format: image.Format, plane: usize) Rows {
-        const halved: u1 = @intFromBool(plane != 0 and format.chroma == .yuv420);
-        return .{ .first = luma.first >> halved, .end = (luma.end + halved) >> halved };
-    }
-};
+/// Whether a plane or a component is made by the recipe's method, and not by the denoiser.
+fn isPlain(job: *const Job, plane: usize) bool {
+    return levelOf(job.recipe.noise, plane) == 0;
+}
 
 /// Copies the field's own lines, and the others too if there is a frame to take them from.
 fn copy(job: *const Job, luma: Rows, partner: ?image.Frame) void {
-    for (0..job.format.planeCount()) |plane| {
+    for (0..job.format.planeCount()) |plane| if (isPlain(job, plane)) {
         const bytes = job.format.planeWidth(plane) * job.format.sampleBytes();
         const rows = luma.inPlane(job.format, plane);
         for (rows.first..rows.end) |y| {
             const own = y % 2 == @intFromEnum(job.recipe.parity);
             const source = if (own) &job.recipe.fields[plan.reach].? else &(partner orelse continue);
             const from = source.planes[plane];
-            simd.copyLine(job.output.planes[plane].row(u8, y), from.row(u8, y), bytes, 2 * from.pitch);
+            const to = job.output.planes[plane].row(u8, y);
+            simd.copyLine(to, from.row(u8, y), bytes, 2 * from.pitch);
         }
-    }
+    };
 }
 
-/// Makes the missing lines, one component at a time.
+/// Works on one component at a time.
 fn Renderer(comptime twin: simd.Twin, comptime Sample: type) type {
     return struct {
-        fn fillIn(job: *const Job, rows: Rows, scratch: Arena) void {
+        const Denoiser = denoise.Denoiser(twin, Sample);
+
+        fn run(job: *const Job, rows: Rows, scratch: Arena) void {
+            if (job.step == .mend) return Denoiser.mend(job, scratch);
+            if (job.step == .steady) return Denoiser.steady(job, scratch);
+            for (0..componentCount(job)) |component| {
+                if (!isPlain(job, component)) Denoiser.filter(job, component, rows, scratch);
+            }
             switch (job.recipe.method) {
-                .weave => unreachable,
-                .interpolate => interpolate(job, rows, scratch),
+                .weave => copy(job, rows, job.recipe.partner),
+                .interpolate => {
+                    // The learned interpolators copy the field's own lines as they pass them.
+                    if (job.quality == .bob) copy(job, rows, null);
+                    interpolate(job, rows, scratch);
+                },
                 .overlay => interpolateOverlay(job, rows, scratch),
                 .level => levelPartner(job, rows),
             }
@@ -110,38 +133,31 @@ fn Renderer(comptime twin: simd.Twin, comptime Sample: type) type {
             return if (job.format.chroma == .grey) 1 else 3;
         }
 
-        /// The field of `frame` that lies `offset` fields from the one being rendered.
-        fn fieldOf(job: *const Job, frame: image.Frame, component: usize, offset: usize) Field(Sample) {
-            return .of(job.format, frame, component, @truncate(@intFromEnum(job.recipe.parity) + offset));
-        }
-
         fn interpolate(job: *const Job, luma: Rows, scratch: Arena) void {
-            for (0..componentCount(job)) |component| {
-                var window: Window(Sample) = @splat(null);
-                for (&window, job.recipe.fields, plan.reach..) |*field, frame, offset| {
-                    field.* = fieldOf(job, frame orelse continue, component, offset);
-                }
-                const out = fieldOf(job, job.output, component, 1);
+            for (0..componentCount(job)) |component| if (isPlain(job, component)) {
+                const window = job.window(Sample, job.recipe.fields, component);
+                const out = job.field(Sample, job.output, component, 1);
                 const rows = luma.inPlane(job.format, component);
                 var arena = scratch;
-                switch (Size.of(job.quality, component) orelse {
+                switch (Name.interpolator(job.quality, component) orelse {
                     bob(window[plan.reach].?, out, rows);
                     continue;
                 }) {
-                    inline else => |size| {
-                        var interpolator: Interpolator(twin, Sample, size) = undefined;
+                    inline else => |name| if (comptime !name.model().denoises()) {
+                        var interpolator: Interpolator(twin, Sample, name) = undefined;
                         interpolator.init(&arena, out.width, out.height);
                         interpolator.run(&window, out, @intCast(rows.first), @intCast(rows.end));
-                    },
+                    } else unreachable,
                 }
-            }
+            };
         }
 
         fn bob(own: Field(Sample), out: Field(Sample), rows: Rows) void {
             const used = @as(Sample, std.math.maxInt(Sample)) << (own.missing_bits - own.headroom);
             var y: i32 = @intCast(rows.first + out.parity);
             while (y < rows.end) : (y += 2) {
-                const above, const below, const line = .{ own.line(y - 1), own.line(y + 1), out.line(y) };
+                const above, const below = .{ own.line(y - 1), own.line(y + 1) };
+                const line = out.line(y);
                 for (0..out.width) |column| {
                     const x = column * out.step;
                     line[x] = simd.average(above[x], below[x]) & used;
@@ -149,45 +165,49 @@ fn Renderer(comptime twin: simd.Twin, comptime Sample: type) type {
             }
         }
 
-        /// The frame has been woven. Runs of bands with some overlay are interpolated, and then
-        /// woven again where they have none.
+        /// The frame is woven. Runs of bands with some overlay are interpolated, and then woven
+        /// again where they have none.
         fn interpolateOverlay(job: *const Job, rows: Rows, scratch: Arena) void {
+            const partner = job.recipe.partner.?;
+            copy(job, rows, partner);
             var arena = scratch;
             const mask: overlay.Mask = .init(&arena, job.format);
             mask.find(twin, Sample, job.format, job.recipe.repeats, rows.first, rows.end);
-            var run: Rows = .{ .first = rows.first, .end = rows.first };
-            while (run.first < rows.end) : (run.first = run.end + band_height) {
-                run.end = run.first;
-                while (run.end < rows.end and mask.touches(run.end, band_height)) run.end = @min(run.end + band_height, rows.end);
-                if (run.end == run.first) continue;
-                interpolate(job, run, arena);
-                for (0..job.format.planeCount()) |plane| {
-                    const lines = run.inPlane(job.format, plane);
-                    const first = lines.first + @intFromEnum(job.recipe.parity.other());
-                    mask.restoreFilm(job.format, plane, job.recipe.partner.?, job.output, first, lines.end);
+            var part: Rows = .{ .first = rows.first, .end = rows.first };
+            while (part.first < rows.end) : (part.first = part.end + band_height) {
+                part.end = part.first;
+                while (part.end < rows.end and mask.touches(part.end, band_height)) {
+                    part.end = @min(part.end + band_height, rows.end);
                 }
+                if (part.end == part.first) continue;
+                interpolate(job, part, arena);
+                for (0..job.format.planeCount()) |plane| if (isPlain(job, plane)) {
+                    const lines = part.inPlane(job.format, plane);
+                    const first = lines.first + @intFromEnum(job.recipe.parity.other());
+                    mask.restoreFilm(job.format, plane, partner, job.output, first, lines.end);
+                };
             }
         }
 
         fn levelPartner(job: *const Job, luma: Rows) void {
-            for (0..componentCount(job)) |component| {
+            copy(job, luma, null);
+            for (0..componentCount(job)) |component| if (isPlain(job, component)) {
                 const rows = luma.inPlane(job.format, component);
-                const own = fieldOf(job, job.recipe.fields[plan.reach].?, component, 0);
-                const partner = fieldOf(job, job.recipe.partner.?, component, 1);
                 level.level(
                     twin,
                     Sample,
-                    own,
-                    partner,
-                    fieldOf(job, job.output, component, 1),
+                    job.field(Sample, job.recipe.fields[plan.reach].?, component, 0),
+                    job.field(Sample, job.recipe.partner.?, component, 1),
+                    job.field(Sample, job.output, component, 1),
                     @intCast(rows.first),
                     @intCast(rows.end),
                 );
-            }
+            };
         }
     };
 }
 
 test {
+    _ = @import("render/denoise_tests.zig");
     _ = @import("render/tests.zig");
 }

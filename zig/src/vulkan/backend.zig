@@ -3,6 +3,7 @@
 
 const std = @import("std");
 const backend = @import("../common/backend.zig");
+const denoise = @import("../common/denoise.zig");
 const failure = @import("../common/failure.zig");
 const plan = @import("../common/plan.zig");
 const pool = @import("../common/pool.zig");
@@ -22,7 +23,12 @@ const Error = loader.Error;
 
 pub fn create(allocator: std.mem.Allocator, config: backend.Config, description: Description) failure.Error!backend.Backend {
     const gpu = try allocator.create(Gpu);
-    gpu.* = .{ .arena = .init(allocator), .heap = .{ .arena = gpu.arena.allocator() }, .queue = .{ .width = config.threads } };
+    gpu.* = .{
+        .arena = .init(allocator),
+        .heap = .{ .arena = gpu.arena.allocator() },
+        .queue = .{ .width = config.threads },
+        .denoise = config.denoise,
+    };
     errdefer gpu.free();
     gpu.declare(config, description) catch |err| return loader.describe(err).raise();
     if (gpu.heap.largestBuffer() > description.largest_buffer) {
@@ -45,6 +51,7 @@ const Gpu = struct {
     arena: std.heap.ArenaAllocator,
     heap: Heap,
     queue: pool.Queue,
+    denoise: denoise.Denoise,
     device: ?*devices.Device = null,
     /// A ring of the frames that have been uploaded.
     pictures: []frames.Picture = &.{},
@@ -67,11 +74,15 @@ const Gpu = struct {
         const arena = gpu.arena.allocator();
         gpu.pictures = try arena.alloc(frames.Picture, config.frame_slots);
         for (gpu.pictures) |*picture| picture.* = try .declare(&gpu.heap, .device, config.format, .frame);
-        gpu.renderer = try .declare(&gpu.heap, config.format, config.quality, description.largest_buffer);
+        gpu.renderer = try .declare(&gpu.heap, config, description.largest_buffer);
         gpu.measures = try arena.alloc(Job, config.measure_slots);
         for (gpu.measures) |*job| job.* = .{ .gpu = gpu, .work = .{ .measure = .{ .slot = try .declare(&gpu.heap, config.format) } } };
         gpu.renders = try arena.alloc(Job, config.render_slots);
-        for (gpu.renders) |*job| job.* = .{ .gpu = gpu, .work = .{ .render = .{ .download = try .declare(&gpu.heap, .download, config.format, .field) } } };
+        const extent: frames.Extent = if (config.denoise == .off) .field else .frame;
+        for (gpu.renders) |*job| {
+            const download: frames.Picture = try .declare(&gpu.heap, .download, config.format, extent);
+            job.* = .{ .gpu = gpu, .work = .{ .render = .{ .download = download } } };
+        }
     }
 
     fn connect(gpu: *Gpu, description: Description) Error!void {
@@ -108,7 +119,9 @@ const Gpu = struct {
     fn startRender(context: *anyopaque, request: *backend.Render) void {
         const job = &of(context).renders[request.slot];
         job.work.render.request = request;
-        if (request.recipe.method == .weave) job.start(Job.receive, Job.signal) else job.start(Job.nothing, Job.sendNow);
+        const noise = job.gpu.denoise.levels(request.recipe.noise);
+        const is_copy = request.recipe.method == .weave and noise.luma == 0 and noise.chroma == 0;
+        if (is_copy) job.start(Job.receive, Job.signal) else job.start(Job.nothing, Job.sendNow);
     }
 
     fn setPriority(context: *anyopaque, priority: pool.Priority) void {
@@ -211,7 +224,9 @@ const Job = struct {
                 work.slot.record(recorder, request.format, gpu.pictureOf(request.current), gpu.pictureOf(request.previous));
             },
             .render => |work| {
-                const recipe = backend.mapRecipe(frames.Picture, work.request.recipe, gpu, Gpu.pictureOf);
+                const numbered = work.request.recipe;
+                var recipe = backend.mapRecipe(frames.Picture, numbered, gpu, Gpu.pictureOf);
+                recipe.noise = gpu.denoise.levels(recipe.noise);
                 gpu.renderer.record(recorder, work.request.format, recipe, work.download);
             },
         }
@@ -229,14 +244,23 @@ const Job = struct {
     fn receive(job: *Job) Error!void {
         switch (job.work) {
             .measure => |work| try work.slot.fetch(job.gpu.device.?, work.request.format, work.request.figures),
-            .render => |work| {
-                const request = work.request;
-                const recipe = request.recipe;
-                frames.copyField(request.format, recipe.fields[plan.reach].?.pixels, recipe.parity, request.output);
-                if (recipe.method == .weave) return frames.copyField(request.format, recipe.partner.?.pixels, recipe.parity.other(), request.output);
-                try work.download.read(job.gpu.device.?, request.format, recipe.parity.other(), request.output);
+            .render => |work| for (0..work.request.format.planeCount()) |plane| {
+                try job.assemble(plane);
             },
         }
+    }
+
+    fn assemble(job: *const Job, plane: usize) Error!void {
+        const device, const download = .{ job.gpu.device.?, job.work.render.download };
+        const request = job.work.render.request;
+        const format, const recipe, const output = .{ request.format, request.recipe, request.output };
+        if (denoise.levelOf(job.gpu.denoise.levels(recipe.noise), plane) != 0) {
+            return download.read(device, format, plane, null, output);
+        }
+        frames.copyField(format, plane, recipe.fields[plan.reach].?.pixels, recipe.parity, output);
+        const missing = recipe.parity.other();
+        if (recipe.method != .weave) return download.read(device, format, plane, missing, output);
+        frames.copyField(format, plane, recipe.partner.?.pixels, missing, output);
     }
 
     /// A failure ends the stream, so `result` is never cleared for another request.

@@ -112,7 +112,7 @@ pub const Device = struct {
         defer device.functions.DestroyShaderModule(device.handle, module, null);
         var pipeline: vk.Pipeline = .none;
         const info: vk.ComputePipelineCreateInfo = .{
-            .stage = .{ .module = module, .pSpecializationInfo = &.{ .pData = &shaders.activation_words } },
+            .stage = .{ .module = module },
             .layout = device.pipeline_layout,
         };
         try device.note(device.functions.CreateComputePipelines(device.handle, null, 1, &info, null, &pipeline));

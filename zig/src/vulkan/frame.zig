@@ -66,15 +66,24 @@ pub const Picture = struct {
         for (picture.components[0..componentCount(format)]) |buffer| try buffer.flush(device);
     }
 
-    /// Copies a downloaded field into its lines of a frame.
-    pub fn read(picture: Picture, device: *Device, format: image.Format, parity: image.Parity, frame: image.Frame) Error!void {
-        for (picture.components[0..componentCount(format)], 0..) |buffer, component| {
+    /// Copies a downloaded field into its lines of a plane, or without a parity, a whole plane.
+    pub fn read(
+        picture: Picture,
+        device: *Device,
+        format: image.Format,
+        plane: usize,
+        parity: ?image.Parity,
+        frame: image.Frame,
+    ) Error!void {
+        const extent: Extent = if (parity == null) .frame else .field;
+        for (picture.components[plane..][0..step(format, plane)]) |buffer| {
             try buffer.invalidate(device);
-            traffic.add(.downloaded, Shape.of(format, component).bytes(.field));
+            traffic.add(.downloaded, Shape.of(format, plane).bytes(extent));
         }
-        for (0..format.planeCount()) |plane| {
-            var y: usize = @intFromEnum(parity);
-            while (y < format.planeHeight(plane)) : (y += 2) picture.moveRow(.unpack, format, plane, y / 2, frame.planes[plane].row(u8, y));
+        const gap: usize = if (parity == null) 1 else 2;
+        var y: usize = @intFromEnum(parity orelse .top);
+        while (y < format.planeHeight(plane)) : (y += gap) {
+            picture.moveRow(.unpack, format, plane, y / gap, frame.planes[plane].row(u8, y));
         }
     }
 
@@ -94,11 +103,17 @@ fn step(format: image.Format, component: usize) u32 {
 }
 
 /// The lines that an output keeps, and the whole of a weave, never go by way of the device.
-pub fn copyField(format: image.Format, from: image.Frame, parity: image.Parity, to: image.Frame) void {
-    for (0..format.planeCount()) |plane| {
-        const length = format.planeWidth(plane) * format.sampleBytes();
-        var y: usize = @intFromEnum(parity);
-        while (y < format.planeHeight(plane)) : (y += 2) @memcpy(to.planes[plane].row(u8, y)[0..length], from.planes[plane].row(u8, y));
+pub fn copyField(
+    format: image.Format,
+    plane: usize,
+    from: image.Frame,
+    parity: image.Parity,
+    to: image.Frame,
+) void {
+    const length = format.planeWidth(plane) * format.sampleBytes();
+    var y: usize = @intFromEnum(parity);
+    while (y < format.planeHeight(plane)) : (y += 2) {
+        @memcpy(to.planes[plane].row(u8, y)[0..length], from.planes[plane].row(u8, y));
     }
 }
 

@@ -46,14 +46,15 @@ pub const Interpolator = struct {
     strip_lines: u32,
     has_motion: bool,
 
-    /// `used` has the models of luma and of chroma.
-    pub fn declare(heap: *memory.Heap, largest: Format, used: []const Model, largest_buffer: u32) Error!Interpolator {
+    pub fn declare(heap: *memory.Heap, largest: Format, used: std.EnumSet(models.Name), largest_buffer: u32) Error!Interpolator {
         const shape: Shape = .of(largest, 0);
         var views: u64 = 0;
         var groups: u64 = 0;
-        for (used) |model| {
-            views = @max(views, model.tables.views.len);
-            groups = @max(groups, model.tables.features.len / 4 + model.tables.views.len - models.fixed_views.len);
+        var names = used.iterator();
+        while (names.next()) |name| {
+            const model = name.parsed();
+            views = @max(views, model.views.len);
+            groups = @max(groups, model.features.len / 4 + model.views.len - models.fixed_views.len);
         }
         const moves: u64 = @intFromBool(views > models.fixed_views.len);
         const line_bytes = 4 * @as(u64, cellsOf(shape) + 2);
@@ -72,7 +73,7 @@ pub const Interpolator = struct {
     }
 
     pub fn prepare(interpolator: Interpolator, device: *Device) Error!void {
-        for ([_]Shader{ .view, .features, .predict }) |shader| try device.compile(shader);
+        for ([_]Shader{ .view, .features }) |shader| try device.compile(shader);
         if (interpolator.has_motion) for ([_]Shader{ .guide, .search, .refine }) |shader| try device.compile(shader);
     }
 
@@ -94,7 +95,7 @@ pub const Interpolator = struct {
             pass.searched |= bit(placeOf(view.searched));
             finest = @min(finest, view.block);
         }
-        pass.still_views = stillViews(pass.present, @intCast(listed.len));
+        if (!model.tables.denoises()) pass.still_views = stillViews(pass.present, @intCast(listed.len));
         if (pass.searched != 0) interpolator.recordMotion(recorder, pass, window, finest);
 
         const wanted = if (pass.still_views[1] == listed.len) views else views[0..listed.len];
@@ -112,7 +113,7 @@ pub const Interpolator = struct {
         for (window, 0..) |source, place| {
             if (place != plan.reach and pass.searched & bit(place) == 0) continue;
             pass.subject = @intCast(place);
-            pass.source_parity = (pass.parity + pass.subject + plan.reach) % 2;
+            pass.source_parity = passes.parityAt(pass, place);
             recorder.pass(.guide, &.{ interpolator.guides, source.? }, pass, .{ cellsOf(shape) + 2, shape.height + 2, 1 });
         }
         for (level_sizes, 0..) |size, level| {
@@ -132,13 +133,16 @@ pub const Interpolator = struct {
         for (views, 0..) |view, index| {
             const place = if (pass.present & bit(index) != 0) placeOf(view.offset) else plan.reach;
             pass.subject = @intCast(index);
-            pass.source_parity = (pass.parity + place + plan.reach) % 2;
+            pass.source_parity = passes.parityAt(pass, place);
             const lines = if (view.block != 0) viewed_lines else (viewed_lines + 1) / 2;
             recorder.pass(.view, &.{ interpolator.views, window[place].?, model.words, interpolator.motion }, pass, .{ cells + 2, lines, 1 });
         }
         const rows = (pass.made[1] - pass.made[0] + 1) / 2;
         recorder.pass(.features, &.{ interpolator.inputs, interpolator.views, model.words, interpolator.motion }, pass, .{ cells, rows + 2, 1 });
-        recorder.pass(.predict, &.{ output, interpolator.views, model.words, interpolator.inputs }, pass, .{ cells, rows, 1 });
+        // An own line that ends the picture is made with the missing line after it.
+        const made = .{ cells, rows + @intFromBool(model.tables.denoises()), 1 };
+        const buffers = .{ output, interpolator.views, model.words, interpolator.inputs };
+        recorder.pass(.predictFor(model.tables), &buffers, pass, made);
     }
 };
 

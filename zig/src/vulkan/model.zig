@@ -13,10 +13,8 @@ pub const Model = struct {
     upload: *const memory.Buffer,
     words: *const memory.Buffer,
 
-    pub fn declare(heap: *memory.Heap, size: models.Size) Error!Model {
-        const tables: models.Model = switch (size) {
-            inline else => |known| .parse(known.file()),
-        };
+    pub fn declare(heap: *memory.Heap, name: models.Name) Error!Model {
+        const tables = name.parsed();
         var counter: std.Io.Writer.Discarding = .init(&.{});
         layOut(tables, &counter.writer) catch unreachable;
         return .{
@@ -26,7 +24,8 @@ pub const Model = struct {
         };
     }
 
-    pub fn stage(model: Model, device: *Device) Error!void {
+    pub fn prepare(model: Model, device: *Device) Error!void {
+        try device.compile(.predictFor(model.tables));
         var writer: std.Io.Writer = .fixed(model.upload.mapped[0..model.upload.size]);
         layOut(model.tables, &writer) catch unreachable;
         try model.upload.flush(device);
@@ -39,7 +38,8 @@ pub const Model = struct {
 };
 
 fn layOut(model: models.Model, out: *std.Io.Writer) std.Io.Writer.Error!void {
-    for ([_]usize{ model.views.len, model.features.len, model.taps.len, model.layer_count, model.rounding }) |count| {
+    const counts = [_]usize{ model.views.len, model.features.len, model.taps.len, model.layer_count };
+    for (counts ++ [_]usize{ model.rounding, model.own_taps, @intFromBool(model.is_woven) }) |count| {
         try out.writeInt(u32, @intCast(count), .little);
     }
     inline for (.{ model.views, model.features, model.taps }) |table| {

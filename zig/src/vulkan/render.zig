@@ -1,10 +1,16 @@
-//! The commands of the `render` stage. They make the lines that an output's own field lacks.
+//! The commands of the `render` stage. They make the lines that an output's own field lacks, or
+//! every line of a component that is denoised.
 
+const std = @import("std");
+const denoise = @import("../common/denoise.zig");
 const Format = @import("../common/image.zig").Format;
+const Name = @import("../common/model.zig").Name;
 const plan = @import("../common/plan.zig");
+const Config = @import("../common/backend.zig").Config;
 const Quality = @import("../common/settings.zig").Quality;
-const models = @import("../common/model.zig");
+const features = @import("../cpu/render/features.zig");
 const overlay = @import("../cpu/render/overlay.zig");
+const Denoiser = @import("denoiser.zig").Denoiser;
 const Device = @import("device.zig").Device;
 const frames = @import("frame.zig");
 const interpolators = @import("interpolator.zig");
@@ -15,79 +21,158 @@ const passes = @import("pass.zig");
 const Recorder = @import("recorder.zig").Recorder;
 const Shader = @import("shaders.zig").Shader;
 
+const Buffer = *const memory.Buffer;
 const Pass = passes.Pass;
 const Picture = frames.Picture;
 const Recipe = plan.Recipe(Picture);
 
 pub const Renderer = struct {
+    quality: Quality,
     /// For each luma block, whether a repeated field has changed there.
-    changed: *const memory.Buffer,
-    /// Null for `bob`.
-    learned: ?struct { luma_and_chroma: [2]Model, interpolator: interpolators.Interpolator, is_uploaded: bool = false },
+    changed: Buffer,
+    models: std.EnumMap(Name, Model) = .{},
+    are_uploaded: bool = false,
+    /// Null when there is no model to run.
+    interpolator: ?interpolators.Interpolator = null,
+    denoiser: ?Denoiser = null,
 
-    pub fn declare(heap: *memory.Heap, largest: Format, quality: Quality, largest_buffer: u32) Error!Renderer {
-        const blocks = passes.gridOf(.of(largest, 0), overlay.block_size);
-        var renderer: Renderer = .{ .changed = try heap.declare(.device, 4 * blocks[0] * blocks[1]), .learned = null };
-        var used: [2]Model = undefined;
-        for (&used, 0..) |*model, component| model.* = try .declare(heap, models.Size.of(quality, component) orelse return renderer);
-        renderer.learned = .{ .luma_and_chroma = used, .interpolator = try .declare(heap, largest, &used, largest_buffer) };
+    pub fn declare(heap: *memory.Heap, config: Config, largest_buffer: u32) Error!Renderer {
+        const blocks = passes.gridOf(.of(config.format, 0), overlay.block_size);
+        var renderer: Renderer = .{
+            .quality = config.quality,
+            .changed = try heap.declare(.device, 4 * blocks[0] * blocks[1]),
+        };
+        const used = Name.usedBy(config.quality, config.denoise != .off);
+        var names = used.iterator();
+        while (names.next()) |name| renderer.models.put(name, try .declare(heap, name));
+        if (used.count() == 0) return renderer;
+        renderer.interpolator = try .declare(heap, config.format, used, largest_buffer);
+        if (config.denoise != .off) renderer.denoiser = try .declare(heap, config.format);
         return renderer;
     }
 
     /// Once the heap is committed.
-    pub fn prepare(renderer: *const Renderer, device: *Device) Error!void {
+    pub fn prepare(renderer: *Renderer, device: *Device) Error!void {
         for ([_]Shader{ .level, .changes, .restore }) |shader| try device.compile(shader);
-        const learned = renderer.learned orelse return device.compile(.bob);
-        for (learned.luma_and_chroma) |model| try model.stage(device);
-        try learned.interpolator.prepare(device);
+        if (renderer.quality == .bob) try device.compile(.bob);
+        var models = renderer.models.iterator();
+        while (models.next()) |model| try model.value.prepare(device);
+        if (renderer.interpolator) |interpolator| try interpolator.prepare(device);
+        if (renderer.denoiser != null) try Denoiser.prepare(device);
     }
 
-    pub fn record(renderer: *Renderer, recorder: Recorder, format: Format, recipe: Recipe, output: Picture) void {
+    /// The recipe's noise is what is to be removed.
+    pub fn record(
+        renderer: *Renderer,
+        recorder: Recorder,
+        format: Format,
+        recipe: Recipe,
+        output: Picture,
+    ) void {
+        var models = renderer.models.iterator();
+        if (!renderer.are_uploaded) while (models.next()) |model| model.value.recordUpload(recorder);
+        renderer.are_uploaded = true;
         const is_masked = recipe.method == .overlay and renderer.findChanges(recorder, format, recipe);
-        for (0..frames.componentCount(format)) |component| {
-            var pass: Pass = .{ .shape = .of(format, component), .parity = @intFromEnum(recipe.parity) };
-            const missing = output.components[component];
-            if (recipe.method == .level) {
-                const buffers = .{ missing, recipe.fields[plan.reach].?.components[component], recipe.partner.?.components[component] };
-                recorder.pass(.level, &buffers, pass, .{ passes.cellsOf(pass.shape), fieldRows(pass), 1 });
-                continue;
+        for (output.components[0..frames.componentCount(format)], 0..) |result, component| {
+            const pass: Pass = .{
+                .shape = .of(format, component),
+                .parity = @intFromEnum(recipe.parity),
+            };
+            if (denoise.levelOf(recipe.noise, component) != 0) {
+                renderer.removeNoise(recorder, pass, recipe, component, result);
+            } else if (recipe.method == .level) {
+                const own = recipe.fields[plan.reach].?.components[component];
+                const buffers = .{ result, own, recipe.partner.?.components[component] };
+                const cells = .{ passes.cellsOf(pass.shape), passes.fieldRows(pass.shape), 1 };
+                recorder.pass(.level, &buffers, pass, cells);
+            } else if (recipe.method != .weave) {
+                renderer.interpolate(recorder, pass, recipe, component, result);
+                if (is_masked) renderer.restoreFilm(recorder, pass, format, recipe, component, result);
             }
-            renderer.interpolate(recorder, pass, recipe, component, missing);
-            if (!is_masked) continue;
-            var block = format;
-            block.width = overlay.block_size;
-            block.height = overlay.block_size;
-            pass.block_size = .{ frames.Shape.of(block, component).width, block.planeHeight(component) };
-            pass.blocks = passes.gridOf(.of(format, 0), overlay.block_size);
-            recorder.pass(.restore, &.{ missing, recipe.partner.?.components[component], renderer.changed }, pass, .{ pass.shape.pitch, fieldRows(pass), 1 });
         }
     }
 
-    fn interpolate(renderer: *Renderer, recorder: Recorder, pass: Pass, recipe: Recipe, component: usize, missing: *const memory.Buffer) void {
-        var window: interpolators.Window = @splat(null);
-        for (&window, recipe.fields) |*buffer, frame| buffer.* = (frame orelse continue).components[component];
-        const learned = if (renderer.learned) |*learned| learned else {
-            return recorder.pass(.bob, &.{ missing, window[plan.reach].? }, pass, .{ pass.shape.pitch, fieldRows(pass), 1 });
-        };
-        if (!learned.is_uploaded) for (learned.luma_and_chroma) |model| model.recordUpload(recorder);
-        learned.is_uploaded = true;
-        learned.interpolator.record(recorder, learned.luma_and_chroma[@min(component, 1)], pass, window, missing);
+    fn interpolate(
+        renderer: *const Renderer,
+        recorder: Recorder,
+        pass: Pass,
+        recipe: Recipe,
+        component: usize,
+        missing: Buffer,
+    ) void {
+        const window = buffersOf(recipe.fields, component);
+        const name = Name.interpolator(renderer.quality, component) orelse
+            return recorder.pass(.bob, &.{ missing, window[plan.reach].? }, pass, wordsOfField(pass));
+        renderer.interpolator.?.record(recorder, renderer.models.get(name).?, pass, window, missing);
+    }
+
+    fn removeNoise(
+        renderer: *const Renderer,
+        recorder: Recorder,
+        common: Pass,
+        recipe: Recipe,
+        component: usize,
+        result: Buffer,
+    ) void {
+        const interpolator, const denoiser = .{ renderer.interpolator.?, renderer.denoiser.? };
+        const is_woven = denoise.isWoven(recipe);
+        const model = renderer.models.get(.denoiser(renderer.quality, component, is_woven)).?;
+        var pass = common;
+        pass.noise = features.noiseHint(denoise.levelOf(recipe.noise, component), component);
+        var window = buffersOf(denoise.windowOf(recipe), component);
+        if (component == 0) window = denoiser.recordMend(recorder, pass, window, is_woven);
+        const pairs = denoise.pairsOf(recipe, renderer.quality);
+        const steadies = component == 0 and (pairs[0] or pairs[1]);
+        interpolator.record(recorder, model, pass, window, if (steadies) denoiser.filtered else result);
+        if (steadies) denoiser.recordSteady(recorder, pass, pairs, model, interpolator.motion, result);
+    }
+
+    fn restoreFilm(
+        renderer: *const Renderer,
+        recorder: Recorder,
+        common: Pass,
+        format: Format,
+        recipe: Recipe,
+        component: usize,
+        missing: Buffer,
+    ) void {
+        var block = format;
+        block.width = overlay.block_size;
+        block.height = overlay.block_size;
+        var pass = common;
+        pass.block_size = .{ frames.Shape.of(block, component).width, block.planeHeight(component) };
+        pass.blocks = passes.gridOf(.of(format, 0), overlay.block_size);
+        const buffers = .{ missing, recipe.partner.?.components[component], renderer.changed };
+        recorder.pass(.restore, &buffers, pass, wordsOfField(pass));
     }
 
     /// False when there is no repeat to compare, so that all is taken for video.
-    fn findChanges(renderer: *const Renderer, recorder: Recorder, format: Format, recipe: Recipe) bool {
+    fn findChanges(
+        renderer: *const Renderer,
+        recorder: Recorder,
+        format: Format,
+        recipe: Recipe,
+    ) bool {
         var pass: Pass = .{ .shape = .of(format, 0), .parity = @intFromEnum(recipe.parity) };
         pass.blocks = passes.gridOf(pass.shape, overlay.block_size);
         for (recipe.repeats) |known| {
             const repeat = known orelse continue;
+            const first, const second = repeat.frames;
             pass.source_parity = @intFromEnum(repeat.parity);
-            recorder.pass(.changes, &.{ renderer.changed, repeat.frames[0].components[0], repeat.frames[1].components[0] }, pass, pass.blocks ++ .{1});
+            const buffers = .{ renderer.changed, first.components[0], second.components[0] };
+            recorder.pass(.changes, &buffers, pass, pass.blocks ++ .{1});
             pass.subject = 1;
         }
         return pass.subject == 1;
     }
 };
 
-fn fieldRows(pass: Pass) u32 {
-    return (pass.shape.height + 1) / 2;
+fn buffersOf(pictures: [interpolators.window_size]?Picture, component: usize) interpolators.Window {
+    var window: interpolators.Window = @splat(null);
+    for (&window, pictures) |*buffer, frame| buffer.* = (frame orelse continue).components[component];
+    return window;
+}
+
+fn wordsOfField(pass: Pass) [3]u32 {
+    return .{ pass.shape.pitch, passes.fieldRows(pass.shape), 1 };
 }

@@ -3,11 +3,14 @@
 const std = @import("std");
 const figures = @import("../common/figures.zig");
 const plan = @import("../common/plan.zig");
+const dropout = @import("../cpu/render/dropout.zig");
 const features = @import("../cpu/render/features.zig");
+const jitter = @import("../cpu/render/jitter.zig");
 const level = @import("../cpu/render/level.zig");
 const models = @import("../common/model.zig");
 const motion = @import("../cpu/render/motion.zig");
 const overlay = @import("../cpu/render/overlay.zig");
+const sway = @import("../cpu/render/sway.zig");
 const views = @import("../cpu/render/views.zig");
 const warp = @import("../cpu/render/warp.zig");
 const interpolator = @import("interpolator.zig");
@@ -52,6 +55,27 @@ const shared = .{
     .prior_count = level.prior_count,
     .prior_variance = level.prior_variance,
     .slope_limit = level.slope_limit,
+
+    .jitter_slope_limit = jitter.slope_limit,
+    .difference_limit = jitter.difference_limit,
+    .prior_slope = jitter.prior_slope,
+    .offset_limit = jitter.offset_limit,
+    .steady_agreement = jitter.steady_agreement,
+    .streak_run_length = dropout.run_length,
+    .streak_runs = dropout.streak_runs,
+    .least_excess = dropout.least_excess,
+    .echo_reach = dropout.echo_reach,
+    .echo_divisor = dropout.echo_divisor,
+    .filled_excess = dropout.filled_excess,
+    .sway_block_size = sway.block_size,
+    .tolerance_x = sway.tolerance.x,
+    .tolerance_y = sway.tolerance.y,
+    .sum_limit = sway.sum_limit,
+    .prior_weight = sway.prior_weight,
+    .shake_limit = sway.shake_limit,
+    .shares = sway.shares,
+    .lone_share = sway.lone_share,
+    .full_jitter = sway.full_jitter,
 };
 
 /// The passes of the motion search, after an empty entry for the full search.

@@ -11,18 +11,6 @@ pub const max_argument_bytes = 128;
 const max_invocations = 128;
 const max_shared_bytes = 16 << 10;
 
-/// The most words that the inputs and outputs of one layer take together. It is specialisation
-/// constant 0, so that other weights need no other SPIR-V.
-pub const activation_words: u32 = most: {
-    @setEvalBranchQuota(100_000);
-    var most = 0;
-    for (std.enums.values(models.Size)) |size| {
-        const model = size.model();
-        for (model.layers[0..model.layer_count]) |layer| most = @max(most, (layer.inputs + layer.outputs) / 4);
-    }
-    break :most most;
-};
-
 pub const Shader = enum {
     measure,
     bob,
@@ -31,31 +19,72 @@ pub const Shader = enum {
     refine,
     view,
     features,
-    predict,
     changes,
     restore,
     level,
+    jitter,
+    streaks,
+    mend,
+    sway,
+    steady,
+    // One source, with more and more shared memory. Any that is not used keeps other work groups
+    // waiting, and MoltenVK before 1.3 cannot size it by a specialisation constant.
+    predict_fast,
+    predict_balanced,
+    predict_denoising,
+    predict_best,
+
+    pub fn source(shader: Shader) []const u8 {
+        return if (shader.activationWords() != 0) "predict" else @tagName(shader);
+    }
+
+    /// ACTIVATION_WORDS: the room that an invocation has for the inputs and outputs of one layer.
+    pub fn activationWords(shader: Shader) u32 {
+        return switch (shader) {
+            .predict_fast => 6,
+            .predict_balanced => 18,
+            .predict_denoising => 24,
+            .predict_best => 52,
+            else => 0,
+        };
+    }
+
+    /// The first that has room for the model.
+    pub fn predictFor(model: models.Model) Shader {
+        var words: usize = 0;
+        for (model.layers[0..model.layer_count]) |layer| {
+            words = @max(words, (layer.inputs + layer.outputs) / 4);
+        }
+        for (std.enums.values(Shader)) |shader| if (shader.activationWords() >= words) return shader;
+        unreachable;
+    }
 
     /// Invocations across and down a work group.
     pub fn groupSize(shader: Shader) [2]u32 {
         return switch (shader) {
             .measure => .{ figures.block_width / 2, figures.block_height / 4 },
             .level => .{ level.tile.width / models.cell_width, level.tile.height / 2 },
-            .search, .predict => .{ 64, 1 },
+            .search, .jitter, .sway => .{ 64, 1 },
+            .predict_fast, .predict_balanced, .predict_denoising, .predict_best => .{ 64, 1 },
             .refine, .changes => .{ 16, 4 },
-            .bob, .guide, .view, .features, .restore => .{ 32, 4 },
+            .bob, .guide, .view, .features, .restore, .streaks, .mend, .steady => .{ 32, 4 },
         };
     }
 
     /// It is compiled a second time, with DOT_PRODUCT set, as NAME_dot.spv.
     pub fn usesDotProduct(shader: Shader) bool {
-        return shader == .predict;
+        return shader.activationWords() != 0;
     }
 };
 
 comptime {
-    for (std.enums.values(Shader)) |shader| std.debug.assert(shader.groupSize()[0] * shader.groupSize()[1] <= max_invocations);
-    std.debug.assert(4 * activation_words * Shader.predict.groupSize()[0] <= max_shared_bytes);
+    @setEvalBranchQuota(100_000);
+    for (std.enums.values(Shader)) |shader| {
+        const invocations = shader.groupSize()[0] * shader.groupSize()[1];
+        std.debug.assert(invocations <= max_invocations);
+        std.debug.assert(4 * shader.activationWords() * invocations <= max_shared_bytes);
+    }
+    for (std.enums.values(models.Name)) |name| _ = Shader.predictFor(name.model());
 }
 
 pub fn code(shader: Shader, has_dot_product: bool) []align(4) const u8 {

@@ -175,15 +175,6 @@ pub const BufferCreateInfo = extern struct {
 
 pub const ShaderModuleCreateInfo = extern struct { sType: u32 = 16, pNext: Unused = null, flags: u32 = 0, codeSize: usize, pCode: [*]align(4) const u8 };
 
-pub const SpecializationMapEntry = extern struct { constantID: u32 = 0, offset: u32 = 0, size: usize = @sizeOf(u32) };
-
-pub const SpecializationInfo = extern struct {
-    mapEntryCount: u32 = 1,
-    pMapEntries: *const SpecializationMapEntry = &.{},
-    dataSize: usize = @sizeOf(u32),
-    pData: *const u32,
-};
-
 pub const PipelineShaderStageCreateInfo = extern struct {
     sType: u32 = 18,
     pNext: Unused = null,
@@ -191,7 +182,7 @@ pub const PipelineShaderStageCreateInfo = extern struct {
     stage: u32 = c.SHADER_STAGE_COMPUTE_BIT,
     module: ShaderModule,
     pName: Name = "main",
-    pSpecializationInfo: *const SpecializationInfo,
+    pSpecializationInfo: Unused = null,
 };
 
 pub const ComputePipelineCreateInfo = extern struct {

@@ -80,7 +80,7 @@ pub const Bench = struct {
     pub fn renderKernel(bench: Bench, kernels: *const Kernels, method: plan.Method, quality: internals.settings.Quality, sampled: bool) !Cost {
         const output: Canvas = try .init(bench.arena, bench.clip.layout);
         const format = output.format;
-        const scratch = try bench.arena.alignedAlloc(u8, .@"64", render.scratchBytes(format, quality));
+        const scratch = try bench.arena.alignedAlloc(u8, .@"64", render.scratchBytes(format, quality, false));
         const watch: Stopwatch = .start(bench.io);
         var rows: usize = 0;
         var field: usize = plan.reach;

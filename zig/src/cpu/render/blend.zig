@@ -6,28 +6,28 @@ const network = @import("network.zig");
 const simd = @import("simd.zig");
 const TapLines = @import("views.zig").TapLines;
 
-/// The lines of a model's taps, for one missing line.
-pub fn Taps(comptime Sample: type, comptime model: models.Model) type {
+/// The lines of some taps, for one missing line.
+pub fn Taps(comptime Sample: type, comptime blend: models.Blend, comptime byte_rounding: u8) type {
     return struct {
         base: TapLines(Sample),
-        lines: [model.taps.len]TapLines(Sample),
+        lines: [blend.taps.len]TapLines(Sample),
 
         const Self = @This();
         const middle = 1 << (@bitSizeOf(Sample) - 1);
         /// Sums wrap at this size. They are taken about mid-grey, which leaves room for half the
         /// range of overshoot on either side.
         const Sum = if (Sample == u8) i16 else i32;
-        const rounding: Sum = if (Sample == u8) model.rounding else 1 << (models.gain_bits - 1);
+        const rounding: Sum = if (Sample == u8) byte_rounding else 1 << (models.gain_bits - 1);
 
         pub inline fn of(comptime unrolled: bool, views: anytype, y: i32) Self {
-            var taps: Self = .{ .base = .of(views, models.base, y), .lines = undefined };
+            var taps: Self = .{ .base = .of(views, blend.base, y), .lines = undefined };
             if (unrolled) {
-                inline for (&taps.lines, model.taps) |*lines, tap| lines.* = .of(views, tap, y);
-            } else for (&taps.lines, model.taps) |*lines, tap| lines.* = .of(views, tap, y);
+                inline for (&taps.lines, blend.taps) |*lines, tap| lines.* = .of(views, tap, y);
+            } else for (&taps.lines, blend.taps) |*lines, tap| lines.* = .of(views, tap, y);
             return taps;
         }
 
-        pub fn blendScalar(taps: *const Self, gains: *const [model.taps.len]i16, x: usize) Sample {
+        pub fn blendScalar(taps: *const Self, gains: *const [blend.taps.len]i16, x: usize) Sample {
             const base: Sum = taps.base.sample(x);
             var sum = ((base - middle) << models.gain_bits) + rounding;
             for (taps.lines, gains) |lines, gain| sum +%= gain *% (lines.sample(x) - base);
@@ -37,7 +37,7 @@ pub fn Taps(comptime Sample: type, comptime model: models.Model) type {
         /// The samples from `x` on, whose gains are at `vector` in the batch.
         pub inline fn blendVector(
             taps: *const Self,
-            gains: *const [model.taps.len]network.Gains,
+            gains: *const [blend.taps.len]network.Gains,
             vector: usize,
             x: usize,
         ) @Vector(simd.width, Sample) {
@@ -47,18 +47,18 @@ pub fn Taps(comptime Sample: type, comptime model: models.Model) type {
         /// A pair of samples is multiplied as one word, and the odd one's share taken out at the end.
         inline fn blendBytes(
             taps: *const Self,
-            gains: *const [model.taps.len]network.Gains,
+            gains: *const [blend.taps.len]network.Gains,
             vector: usize,
             x: usize,
         ) simd.Bytes {
             var rest: simd.Words = @splat(1 << models.gain_bits);
             var odd: simd.Words = @splat(rounding - (middle << models.gain_bits));
             var both = odd +% (odd << @splat(8));
-            inline for (&taps.lines, model.taps, gains) |lines, tap, gain| {
+            inline for (&taps.lines, blend.taps, gains) |lines, tap, gain| {
                 addPairs(&both, &odd, lines.load(simd.width, tap.isSingle(), x), gain[vector]);
                 rest -%= gain[vector];
             }
-            addPairs(&both, &odd, taps.base.load(simd.width, false, x), rest);
+            addPairs(&both, &odd, taps.base.load(simd.width, blend.base.isSingle(), x), rest);
             const even = both -% (odd << @splat(8));
             const signed = simd.pack(i8, even >> @splat(models.gain_bits), odd >> @splat(models.gain_bits));
             return @as(simd.Bytes, @bitCast(simd.permute(signed, evenThenOdd))) ^ @as(simd.Bytes, @splat(middle));
@@ -77,7 +77,7 @@ pub fn Taps(comptime Sample: type, comptime model: models.Model) type {
         /// Each half of the samples has a sum for its even ones and a sum for its odd ones.
         inline fn blendWords(
             taps: *const Self,
-            gains: *const [model.taps.len]network.Gains,
+            gains: *const [blend.taps.len]network.Gains,
             vector: usize,
             x: usize,
         ) @Vector(simd.width, u16) {

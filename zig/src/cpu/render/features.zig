@@ -24,6 +24,11 @@ pub fn logarithm(distance: u32) u8 {
     return @intCast(@min(16 * @as(u32, exponent) + (value << 4 >> exponent) - 48, models.max_activation));
 }
 
+/// What a network is told about the noise that it is to remove, given in tenths of a level.
+pub fn noiseHint(noise: u8, component: usize) Group {
+    return .{ logarithm(2 * @as(u32, noise)) -| 16, if (component == 0) 32 else 64, 48, 48 };
+}
+
 /// The groups of three missing lines in a row.
 pub const Rows = struct {
     groups: [*]Group,

@@ -77,6 +77,12 @@ pub fn Field(comptime Sample: type) type {
             return if (Sample == u8) samples else samples << @splat(field.headroom);
         }
 
+        /// The same, of a field that is not interleaved.
+        pub inline fn loadPlanar(field: Self, comptime count: usize, from: [*]const Sample) @Vector(count, Sample) {
+            const samples = simd.load(count, from);
+            return if (Sample == u8) samples else samples << @splat(field.headroom);
+        }
+
         /// Copies line `y` to `out`.
         pub fn read(field: Self, comptime twin: simd.Twin, y: i32, noalias out: [*]Sample) void {
             const from = field.line(y);

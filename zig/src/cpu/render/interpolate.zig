@@ -1,4 +1,5 @@
 //! Predicts the missing lines of one component: views, features, network, blend, line by line.
+//! A model that denoises makes the field's own lines in the same pass.
 
 const std = @import("std");
 const plan = @import("../../common/plan.zig");
@@ -10,42 +11,56 @@ const models = @import("../../common/model.zig");
 const network = @import("network.zig");
 const simd = @import("simd.zig");
 const still = @import("still.zig");
+const Sway = @import("sway.zig").Sway;
 const views_of = @import("views.zig");
 
 /// Motion is searched for this many lines at a time, which bounds the scratch.
 const strip_lines = 544;
 
-pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime size: models.Size) type {
+pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime name: models.Name) type {
     return struct {
         views: views_of.Views(twin, Sample),
         rows: features.Rows,
-        /// The line being made.
-        result: [*]Sample,
+        /// The lines being made.
+        results: Lines,
         /// The first sample of each vector of a line. The last batch overlaps the one before.
         starts: []u16,
         masks: [*]still.Mask,
         hopeful: [*]u16,
+        /// For a model that denoises: its `noiseHint`, and where to note the motion, if anywhere.
+        noise: features.Group,
+        sway: ?Sway,
 
         const Self = @This();
-        const model = size.model();
+        const model = name.model();
         const groups = model.features.len / 4;
         const moved = model.views.len - models.fixed_views.len;
 
+        const denoises = model.denoises();
+        const input_groups = model.inputCount() / 4;
+        const missing_taps = model.missingLine().taps.len;
+
+        /// The missing line, and to denoise, the own line above it.
+        const Lines = [1 + @as(usize, @intFromBool(denoises))][*]Sample;
+
         /// Code for each feature and tap is slow to compile, and pays only beside a light network.
-        const unrolled = twin == .vector and (size == .tiny or Sample == u8 and size != .large);
+        const unrolled = twin == .vector and (name == .tiny or Sample == u8 and groups < 8);
 
         /// What the cells of one missing line are made from.
         const Line = struct {
             near: features.Neighbourhood,
             hints: [moved][*]const features.Group,
-            taps: blend.Taps(Sample, model),
+            noise: features.Group,
+            taps: blend.Taps(Sample, model.missingLine(), model.rounding),
+            own: if (denoises) blend.Taps(Sample, model.ownLine(), model.rounding) else void,
             still: ?still.Test(Sample),
         };
 
         pub fn init(self: *Self, arena: *Arena, width: u32, height: u32) void {
             self.views.init(arena, &model, width, height, @min(height, strip_lines));
             self.rows = .init(arena, model.features.len, width, height);
-            self.result = arena.take(Sample, views_of.paddedWidth(width));
+            for (&self.results) |*line| line.* = arena.take(Sample, views_of.paddedWidth(width));
+            self.sway = null;
             // The scratch is laid out alike for every instruction set: no vector has under four cells.
             const most_vectors = views_of.paddedWidth(width) / (4 * models.cell_width);
             const batches = (self.rows.cells - 1) / (network.batch * simd.cells) + 1;
@@ -54,7 +69,8 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime si
             self.hopeful = arena.take(u16, most_vectors);
         }
 
-        /// Writes the frame of `out`, the missing field, from line `first`, which is even, up to `end`.
+        /// Writes the frame of `out`, the missing field, from line `first`, which is even, up to
+        /// `end`. A denoised own line is written with the missing line below it, if there is one.
         pub fn run(self: *Self, window: *const views_of.Window(Sample), out: Field(Sample), first: i32, end: i32) void {
             const own = window[plan.reach].?;
             const last_batch = (self.rows.cells -| network.batch * simd.cells) * models.cell_width;
@@ -66,14 +82,17 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime si
             while (top < end) : (top += strip_lines) {
                 const bottom = @min(top + strip_lines, end);
                 self.views.start(window, top, bottom);
+                if (denoises) if (self.sway) |sway| {
+                    sway.note(&model, &self.views, @intCast(top), @intCast(bottom));
+                };
                 var y = top + out.parity - 4;
-                while (y < bottom) : (y += 2) {
+                while (y < bottom + @intFromBool(denoises and bottom == out.height)) : (y += 2) {
                     self.views.advance(y);
                     if (y + 2 >= 0 and y + 2 < out.height) self.measure(y + 2);
                     if (y >= top) self.predict(own, out, y);
                 }
             }
-            if (end & 1 == 1 and own.parity == 0) own.copyLine(end - 1, out);
+            if (!denoises and end & 1 == 1 and own.parity == 0) own.copyLine(end - 1, out);
         }
 
         fn measure(self: *const Self, y: i32) void {
@@ -89,27 +108,36 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime si
             }
         }
 
-        /// Writes missing line `y`, and the field's own line of that pair.
+        /// Writes missing line `y`, and one of the field's own.
         fn predict(self: *Self, own: Field(Sample), out: Field(Sample), y: i32) void {
             @setEvalBranchQuota(100_000);
             var line: Line = .{
                 .near = self.rows.around(y),
                 .hints = undefined,
+                .noise = self.noise,
                 .taps = .of(unrolled, &self.views, y),
-                .still = .of(&self.views, y),
+                .own = if (denoises) .of(unrolled, &self.views, y),
+                .still = if (denoises) null else .of(&self.views, y),
             };
             for (&line.hints, models.fixed_views.len..) |*hints, view| hints.* = self.views.hints(view, y);
-            const paired = y ^ 1 < out.height;
-            const in_place = twin == .vector and Sample == u8 and out.step == 1 and views_of.fitsVectors(out.width) and paired;
+            const own_y = if (denoises) y - 1 else y ^ 1;
+            const has_own = own_y >= 0 and own_y < out.height;
+            const in_place = twin == .vector and Sample == u8 and out.step == 1 and
+                views_of.fitsVectors(out.width) and has_own and y < out.height;
             if (twin == .scalar) {
-                for (0..self.rows.cells) |cell| predictCell(&line, cell, self.result);
+                for (0..self.rows.cells) |cell| predictCell(&line, cell, self.results);
             } else {
-                const copied: ?Copy = if (in_place) .{ .from = own.line(y), .to = out.other().line(y) } else null;
-                self.predictVectors(&line, if (in_place) out.line(y) else self.result, copied, self.upcoming(out, y));
+                const both = [2][*]Sample{ out.line(y), out.other().line(own_y) };
+                const lines = if (in_place) both[0..self.results.len].* else self.results;
+                const copy: Copy = .{ .from = own.line(y), .to = both[1] };
+                const copied = if (in_place and !denoises) copy else null;
+                self.predictVectors(&line, lines, copied, self.upcoming(out, y));
             }
             if (in_place) return;
-            out.write(twin, y, self.result);
-            if (paired) own.copyLine(y ^ 1, out);
+            if (y < out.height) out.write(twin, y, self.results[0]);
+            if (!has_own) return;
+            if (denoises) return out.other().write(twin, own_y, self.results[1]);
+            own.copyLine(own_y, out);
         }
 
         const Copy = struct { from: [*]const Sample, to: [*]Sample };
@@ -132,7 +160,7 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime si
         inline fn predictVectors(
             self: *const Self,
             line: *const Line,
-            out: [*]Sample,
+            out: Lines,
             copied: ?Copy,
             next_lines: Upcoming,
         ) void {
@@ -148,36 +176,41 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime si
                 const all_still = hopeful.len != 0 and ~(masks[vector] & masks[vector + 1]) == 0;
                 if (!all_still) predictBatch(line, x, out);
             }
-            for (hopeful) |index| line.still.?.keep(masks[index], self.starts[index], out);
+            for (hopeful) |index| line.still.?.keep(masks[index], self.starts[index], out[0]);
         }
 
-        fn predictCell(line: *const Line, cell: usize, out: [*]Sample) void {
+        fn predictCell(line: *const Line, cell: usize, out: Lines) void {
             const x = cell * models.cell_width;
-            const samples = out[x..][0..models.cell_width];
+            const samples = out[0][x..][0..models.cell_width];
             if (line.still) |*unchanged| if (unchanged.isStill(x)) {
                 samples.* = unchanged.missing[0][x..][0..models.cell_width].*;
                 return;
             };
-            var inputs: [2 * groups + moved]features.Group = undefined;
+            var inputs: [input_groups]features.Group = undefined;
             for (0..groups) |index| {
                 inputs[index] = line.near.own(1, index, cell);
                 inputs[groups + index] = line.near.pooled(1, index, cell);
             }
-            for (inputs[2 * groups ..], line.hints) |*input, hints| input.* = hints[cell];
+            for (inputs[2 * groups ..][0..moved], line.hints) |*input, hints| input.* = hints[cell];
+            if (denoises) inputs[input_groups - 1] = line.noise;
             var gains: [model.taps.len]i16 = undefined;
             network.runScalar(&model, std.mem.asBytes(&inputs), &gains);
-            for (samples, x..) |*sample, column| sample.* = line.taps.blendScalar(&gains, column);
+            for (samples, x..) |*sample, column| {
+                sample.* = line.taps.blendScalar(gains[0..missing_taps], column);
+                if (denoises) out[1][column] = line.own.blendScalar(gains[missing_taps..], column);
+            }
         }
 
-        inline fn predictBatch(line: *const Line, left: usize, noalias out: [*]Sample) void {
+        inline fn predictBatch(line: *const Line, left: usize, out: Lines) void {
             const first_cell = left / models.cell_width;
-            var inputs: [2 * groups + moved]network.Groups = undefined;
+            var inputs: [input_groups]network.Groups = undefined;
             if (unrolled) {
                 inline for (0..groups) |index| {
                     inputs[index], inputs[groups + index] = line.near.batch(index, first_cell);
                 }
             } else for (0..groups) |index| inputs[index], inputs[groups + index] = line.near.batch(index, first_cell);
-            inline for (inputs[2 * groups ..], line.hints) |*input, hints| {
+            if (denoises) inputs[input_groups - 1] = @splat(simd.repeat(line.noise));
+            inline for (inputs[2 * groups ..][0..moved], line.hints) |*input, hints| {
                 inline for (input, 0..) |*group, vector| {
                     group.* = @bitCast(hints[first_cell + vector * simd.cells ..][0..simd.cells].*);
                 }
@@ -186,7 +219,12 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime si
             network.runVector(model.layers[0..model.layer_count], &inputs, &gains);
             inline for (0..network.batch) |vector| {
                 const x = left + vector * simd.width;
-                out[x..][0..simd.width].* = line.taps.blendVector(&gains, vector, x);
+                const missing = line.taps.blendVector(gains[0..missing_taps], vector, x);
+                out[0][x..][0..simd.width].* = missing;
+                if (denoises) {
+                    const own = line.own.blendVector(gains[missing_taps..], vector, x);
+                    out[1][x..][0..simd.width].* = own;
+                }
             }
         }
     };

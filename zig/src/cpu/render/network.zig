@@ -63,7 +63,9 @@ inline fn runFour(
     }
     const weights = layer.weights.ptr + 4 * index * layer.inputs;
     const unrolled = if (layer.weights.len <= most_unrolled) inputs.len else 2 - inputs.len % 2;
-    for (0..inputs.len / unrolled) |round| inline for (0..unrolled) |step| inline for (0..4) |output| {
+    if (simd.dots_in_two_steps) {
+        addInRuns(layer, inputs, weights, &sums);
+    } else for (0..inputs.len / unrolled) |round| inline for (0..unrolled) |step| inline for (0..4) |output| {
         const input = round * unrolled + step;
         inline for (&sums, inputs[input]) |*four, group| {
             four[output] = simd.dot(four[output], group, weights[output * layer.inputs + 4 * input ..][0..4]);
@@ -74,6 +76,48 @@ inline fn runFour(
             results[index][vector] = activate(four, layer.shift);
         } else inline for (four, 0..) |sum, output| results[4 * index + output][vector] = simd.shiftedTwice(sum, layer.shift);
     }
+}
+
+/// Adds up products in 16 bits for as long as they fit, which halves the multiplications.
+inline fn addInRuns(
+    comptime layer: models.Layer,
+    inputs: *const [layer.inputs / 4]Groups,
+    weights: [*]const i8,
+    sums: *[batch][4]simd.Ints,
+) void {
+    @setEvalBranchQuota(2_000_000);
+    comptime var first = 0;
+    inline while (first < inputs.len) {
+        const end = comptime endOfRun(layer, first);
+        var words: [batch][4]simd.Words = @splat(@splat(@splat(0)));
+        inline for (first..end) |input| inline for (0..4) |output| {
+            const spread = simd.repeat(weights[output * layer.inputs + 4 * input ..][0..4].*);
+            inline for (&words, inputs[input]) |*four, group| {
+                four[output] = simd.settledVector(four[output] +% simd.multiplyBytePairs(group, spread));
+            }
+        };
+        inline for (sums, words) |*four, partial| inline for (four, partial) |*sum, pairs| {
+            sum.* +%= simd.multiplyPairs(pairs, @splat(1));
+        };
+        first = end;
+    }
+}
+
+/// The first group of inputs with which some output's sum from `first` on could leave 16 bits.
+fn endOfRun(layer: models.Layer, first: usize) usize {
+    var end = layer.inputs / 4;
+    for (0..layer.outputs) |output| {
+        // For each half of a group, the total of its negative weights and of its positive ones.
+        var totals: [2][2]u32 = @splat(@splat(0));
+        var input = 4 * first;
+        while (input < 4 * end) : (input += 1) {
+            const weight = layer.weights[output * layer.inputs + input];
+            const total = &totals[input / 2 % 2][@intFromBool(weight > 0)];
+            total.* += @abs(weight);
+            if (total.* * models.max_activation > std.math.maxInt(i16)) end = input / 4;
+        }
+    }
+    return end;
 }
 
 inline fn activate(sums: [4]simd.Ints, comptime shift: u4) simd.Bytes {

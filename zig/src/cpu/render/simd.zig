@@ -15,6 +15,9 @@ const sse2 = has(.sse2);
 const avx2 = has(.avx2);
 const vnni = has(.avx512vnni);
 
+/// `dot` multiplies bytes to words, and words to a sum.
+pub const dots_in_two_steps = avx2 and !vnni;
+
 /// Bytes in a register.
 pub const width = if (has(.avx512bw)) 64 else if (has(.avx2)) 32 else 16;
 /// The widest register of any instruction set. Memory is laid out for it, on all of them.
@@ -55,6 +58,14 @@ pub inline fn settled(value: anytype) @TypeOf(value) {
     if (builtin.zig_backend != .stage2_llvm) return value;
     return asm (""
         : [result] "=r" (-> @TypeOf(value)),
+        : [value] "0" (value),
+    );
+}
+
+/// The same for a vector. The compiler would otherwise reorder a long sum, and run out of registers.
+pub inline fn settledVector(value: Words) Words {
+    return asm (""
+        : [result] "=x" (-> Words),
         : [value] "0" (value),
     );
 }

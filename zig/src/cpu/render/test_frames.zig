@@ -25,18 +25,59 @@ pub fn hills(seed: i32, x: i32, y: i32) u16 {
     return @intCast(sum / 64);
 }
 
+pub fn snow(plane: usize, x: i32, y: i32, time: i32) u16 {
+    return noise(x, y, 3 * time + @as(i32, @intCast(plane)));
+}
+
+pub fn randomFormat(random: std.Random, tall: bool) image.Format {
+    const depth = ([_]u8{ 8, 8, 8, 9, 10, 10, 12, 16 })[random.uintLessThan(usize, 8)];
+    return .{
+        .width = random.intRangeAtMost(u32, 16, if (tall) 40 else 280),
+        .height = if (tall) 1111 else random.intRangeAtMost(u32, 16, 100),
+        .chroma = random.enumValue(image.Chroma),
+        .depth = depth,
+        .shift = if (depth > 8 and random.boolean()) 16 - depth else 0,
+        .interleaved = random.boolean(),
+    };
+}
+
+pub fn expectBelow(limit: f64, value: f64) !void {
+    if (value < limit) return;
+    std.debug.print("{d:.2} is not below {d:.2}\n", .{ value, limit });
+    return error.TestUnexpectedResult;
+}
+
+pub const plain: image.Format = .{ .width = 192, .height = 96, .chroma = .yuv420 };
+pub const deep: image.Format = .{
+    .width = 192,
+    .height = 96,
+    .chroma = .yuv420,
+    .depth = 10,
+    .shift = 6,
+    .interleaved = true,
+};
+
+var memory: [24 << 20]u8 = undefined;
+var heap: std.heap.FixedBufferAllocator = .init(&memory);
+
 pub const Studio = struct {
     arena: std.mem.Allocator,
     format: image.Format,
+
+    /// Forgets the frames of the studio before.
+    pub fn anew(format: image.Format) Studio {
+        heap.reset();
+        return .{ .arena = heap.allocator(), .format = format };
+    }
 
     /// Tightly packed, so that a write past the end of a line shows.
     pub fn blank(studio: Studio, fill: u8) !image.Frame {
         var frame: image.Frame = undefined;
         for (0..studio.format.planeCount()) |plane| {
             const pitch = studio.format.planeWidth(plane) * studio.format.sampleBytes();
-            const memory = try studio.arena.alignedAlloc(u8, .@"2", pitch * studio.format.planeHeight(plane));
-            @memset(memory, fill);
-            frame.planes[plane] = .{ .data = memory.ptr, .pitch = pitch };
+            const samples = try studio.arena.alignedAlloc(u8, .@"2", pitch * studio.format.planeHeight(plane));
+            @memset(samples, fill);
+            frame.planes[plane] = .{ .data = samples.ptr, .pitch = pitch };
         }
         return frame;
     }
@@ -83,22 +124,28 @@ pub const Studio = struct {
         lines: u32,
         junk: u8,
     ) !image.Frame {
-        const job: render.Job = .{
+        var job: render.Job = .{
             .format = studio.format,
             .quality = quality,
             .recipe = made,
             .output = try studio.blank(junk),
+            .step = render.firstStep(made),
         };
-        const scratch = try studio.arena.alignedAlloc(u8, .@"64", render.scratchBytes(studio.format, quality));
+        const denoises = made.noise.luma != 0 or made.noise.chroma != 0;
+        job.work = try studio.arena.alignedAlloc(u8, .@"64", render.workBytes(studio.format));
+        @memset(job.work, junk);
+        const scratch_bytes = render.scratchBytes(studio.format, quality, denoises);
+        const scratch = try studio.arena.alignedAlloc(u8, .@"64", scratch_bytes);
         defer studio.arena.free(scratch);
-        var end = studio.format.height;
-        while (end > 0) {
-            const first = (end - 1) / lines * lines;
-            @memset(scratch, junk);
-            kernel(&job, first, end, scratch);
-            end = first;
+        while (true) : (job.step = render.nextStep(&job) orelse return job.output) {
+            var end = studio.format.height;
+            while (end > 0) {
+                const first = if (job.step == .filter) (end - 1) / lines * lines else 0;
+                @memset(scratch, junk);
+                kernel(&job, first, end, scratch);
+                end = first;
+            }
         }
-        return job.output;
     }
 
     pub fn rendered(studio: Studio, quality: Quality, made: plan.Recipe(image.Frame)) !image.Frame {
@@ -125,7 +172,7 @@ pub const Studio = struct {
         return @sqrt(sum / @as(f64, @floatFromInt(width * (lines[1] - lines[0]))));
     }
 
-    fn level(studio: Studio, frame: image.Frame, plane: usize, x: usize, y: usize) f64 {
+    pub fn level(studio: Studio, frame: image.Frame, plane: usize, x: usize, y: usize) f64 {
         if (studio.format.depth == 8) return frame.planes[plane].row(u8, y)[x];
         return std.math.ldexp(
             @as(f64, frame.planes[plane].row(u16, y)[x]),

@@ -5,34 +5,15 @@ const Quality = @import("../../common/settings.zig").Quality;
 const render = @import("../render.zig");
 const frames = @import("test_frames.zig");
 const expect = std.testing.expect;
+const deep = frames.deep;
+const expectBelow = frames.expectBelow;
 const hills = frames.hills;
 const noise = frames.noise;
+const plain = frames.plain;
+const snow = frames.snow;
 const Studio = frames.Studio;
 
 const learned = [_]Quality{ .fast, .balanced, .best };
-const plain: image.Format = .{ .width = 192, .height = 96, .chroma = .yuv420 };
-const deep: image.Format = .{
-    .width = 192,
-    .height = 96,
-    .chroma = .yuv420,
-    .depth = 10,
-    .shift = 6,
-    .interleaved = true,
-};
-
-var memory: [24 << 20]u8 = undefined;
-var heap: std.heap.FixedBufferAllocator = .init(&memory);
-
-/// Forgets the frames of the studio before.
-fn studioFor(format: image.Format) Studio {
-    heap.reset();
-    return .{ .arena = heap.allocator(), .format = format };
-}
-
-fn snow(plane: usize, x: i32, y: i32, time: i32) u16 {
-    return noise(x, y, 3 * time + @as(i32, @intCast(plane)));
-}
-
 fn blackAndWhite(plane: usize, x: i32, y: i32, time: i32) u16 {
     return if (snow(plane, x >> 1, y, time) & 1 == 0) 0 else 65535;
 }
@@ -43,25 +24,13 @@ fn layers(plane: usize, x: i32, y: i32, time: i32) u16 {
     return hills(@intCast(plane), x + speed * time, y + (speed * time >> 1));
 }
 
-fn randomFormat(random: std.Random, tall: bool) image.Format {
-    const depth = ([_]u8{ 8, 8, 8, 9, 10, 10, 12, 16 })[random.uintLessThan(usize, 8)];
-    return .{
-        .width = random.intRangeAtMost(u32, 16, if (tall) 40 else 280),
-        .height = if (tall) 1111 else random.intRangeAtMost(u32, 16, 100),
-        .chroma = random.enumValue(image.Chroma),
-        .depth = depth,
-        .shift = if (depth > 8 and random.boolean()) 16 - depth else 0,
-        .interleaved = random.boolean(),
-    };
-}
-
 test "render equals its scalar twin in every format and method, however it is sliced" {
     var prng: std.Random.DefaultPrng = .init(1);
     const random = prng.random();
     const scenes = [_]frames.Scene{ layers, snow, layers, blackAndWhite, layers };
     const methods = [_]plan.Method{ .interpolate, .interpolate, .overlay, .interpolate, .level, .interpolate, .weave };
     for (0..140) |round| {
-        const studio = studioFor(randomFormat(random, round % 25 == 0));
+        const studio: Studio = .anew(frames.randomFormat(random, round % 25 == 0));
         const quality: Quality = @enumFromInt(round % 4);
         var recipe = try studio.recipe(scenes[round % scenes.len], random.int(u1));
         recipe.method = methods[round % methods.len];
@@ -91,7 +60,7 @@ fn steps(_: usize, _: i32, y: i32, time: i32) u16 {
 }
 
 test "weave copies both fields and bob averages the lines around" {
-    const studio = studioFor(.{ .width = 1, .height = 4, .chroma = .grey });
+    const studio: Studio = .anew(.{ .width = 1, .height = 4, .chroma = .grey });
     var recipe: plan.Recipe(image.Frame) = .{ .method = .weave, .parity = .top, .fields = @splat(null) };
     recipe.fields[plan.reach] = try studio.draw(steps, .{ 0, 3 });
     recipe.partner = try studio.draw(steps, .{ 3, 1 });
@@ -106,7 +75,7 @@ fn stillSnow(plane: usize, x: i32, y: i32, _: i32) u16 {
 
 test "a still with one-line detail is exact in both fields, up to the ends of its shot" {
     for ([_]image.Format{ plain, deep }) |format| for (learned) |quality| for (0..plan.reach + 1) |before| for (0..2) |time| {
-        const studio = studioFor(format);
+        const studio: Studio = .anew(format);
         var recipe = try studio.recipe(stillSnow, @intCast(time));
         @memset(recipe.fields[0 .. plan.reach - before], null);
         @memset(recipe.fields[2 * plan.reach + 1 - before ..], null);
@@ -119,12 +88,6 @@ fn pan(plane: usize, x: i32, y: i32, time: i32) u16 {
     return hills(@intCast(plane), x + moved, y) / 4 * 3 + noise(1, x + moved >> 1, y) / 8;
 }
 
-fn expectBelow(limit: f64, value: f64) !void {
-    if (value < limit) return;
-    std.debug.print("{d:.2} is not below {d:.2}\n", .{ value, limit });
-    return error.TestUnexpectedResult;
-}
-
 fn errorOf(studio: Studio, scene: frames.Scene, quality: Quality, recipe: plan.Recipe(image.Frame), plane: usize) !f64 {
     const truth = try studio.draw(scene, .{ 0, 0 });
     return studio.difference(truth, try studio.rendered(quality, recipe), plane, .{ 0, studio.format.planeHeight(plane) });
@@ -132,7 +95,7 @@ fn errorOf(studio: Studio, scene: frames.Scene, quality: Quality, recipe: plan.R
 
 test "following the motion of a pan restores detail that the field lacks, at any depth" {
     for ([_]image.Format{ plain, deep }) |format| {
-        const studio = studioFor(format);
+        const studio: Studio = .anew(format);
         const recipe = try studio.recipe(pan, 0);
         const bob = try errorOf(studio, pan, .bob, recipe, 0);
         try expectBelow(1.15 * bob, try errorOf(studio, pan, .fast, recipe, 0));
@@ -149,7 +112,7 @@ fn colouredBox(plane: usize, x: i32, y: i32, time: i32) u16 {
 
 test "chroma moves with its field and leaves no ghost" {
     for ([_]image.Format{ plain, deep }) |format| for (learned) |quality| {
-        const studio = studioFor(format);
+        const studio: Studio = .anew(format);
         const output = try studio.rendered(quality, try studio.recipe(colouredBox, 0));
         // Weaving would make this 66.
         try expectBelow(2, studio.difference(try studio.draw(colouredBox, .{ 0, 0 }), output, 1, .{ 16, 32 }));
@@ -166,7 +129,7 @@ fn oneShot(plane: usize, x: i32, y: i32, time: i32) u16 {
 
 test "a field borrows nothing from another shot, even from the other half of its own frame" {
     for (learned) |quality| {
-        const studio = studioFor(plain);
+        const studio: Studio = .anew(plain);
         var outputs: [2]image.Frame = undefined;
         for (&outputs, [_]frames.Scene{ oneShot, twoShots }) |*output, scene| {
             var recipe: plan.Recipe(image.Frame) = .{
@@ -185,7 +148,7 @@ test "a field borrows nothing from another shot, even from the other half of its
 
 test "a lone field, or one beside a cut that was missed, comes out clean" {
     for (learned) |quality| {
-        const studio = studioFor(plain);
+        const studio: Studio = .anew(plain);
         var recipe = try studio.recipe(twoShots, 0);
         // Weaving the two shots would make this about 50.
         try expectBelow(3, try errorOf(studio, twoShots, quality, recipe, 0));
@@ -202,7 +165,7 @@ fn ticker(plane: usize, x: i32, y: i32, time: i32) u16 {
 
 test "under a ticker the film is woven, and only the ticker is interpolated" {
     for ([_]image.Format{ plain, deep }) |format| for (learned) |quality| {
-        const studio = studioFor(format);
+        const studio: Studio = .anew(format);
         var recipe = try studio.recipe(ticker, 0);
         const interpolated = try studio.rendered(quality, recipe);
         recipe.method = .overlay;
@@ -231,7 +194,7 @@ fn fadeTo(comptime target: i32) frames.Scene {
 
 test "a fade or a dissolve that steps between the fields leaves no comb" {
     for ([_]image.Format{ plain, deep }) |format| for ([_]frames.Scene{ fadeTo(0), fadeTo(32768), fadeTo(65535), fadeTo(-1) }) |scene| {
-        const studio = studioFor(format);
+        const studio: Studio = .anew(format);
         var recipe = try studio.recipe(scene, 0);
         recipe.partner = recipe.fields[plan.reach];
         recipe.method = .weave;

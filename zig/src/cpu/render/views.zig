@@ -214,7 +214,7 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
         /// The `hint` for each cell of line `y` in a moved view, or zeros if it is absent.
         pub fn hints(views: *Self, index: usize, y: i32) [*]const [4]u8 {
             const ring = &views.rings[index];
-            const row = @divFloor(y, ring.view.block);
+            const row: i32 = @intCast(fields.inside(y, views.height) / ring.view.block);
             if (ring.hinted_row == row) return ring.hints;
             ring.hinted_row = row;
             const cells = ring.view.block / models.cell_width;

@@ -7,13 +7,13 @@
 
 layout(local_size_x = LEVEL_GROUP_X, local_size_y = LEVEL_GROUP_Y) in;
 
-OUTPUT(0, missing);
+OUTPUT(0, result);
 INPUT(1, own);
 INPUT(2, partner);
 FIELD(own, parity)
 FIELD(partner, 1 - parity)
 
-#include "missing.glsl"
+#include "result.glsl"
 
 // Over the smooth places of the tile.
 shared int count;
@@ -64,5 +64,5 @@ void main() {
     if (!is_inside) return;
     ivec4 samples = partner_cell(cell, y);
     ivec4 change = fitted_step(samples >> 8 * shape.deep);
-    store_cell(cell, y, clamp(samples + (shape.deep == 0 ? change + 128 >> 8 : change), 0, largest_sample(shape)));
+    store_cell(cell, y >> 1, clamp(samples + (shape.deep == 0 ? change + 128 >> 8 : change), 0, largest_sample(shape)));
 }

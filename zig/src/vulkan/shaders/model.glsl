@@ -20,7 +20,19 @@ int byte_rounding() {
     return int(model[4]);
 }
 
-const int views_start = 5;
+int own_tap_count() {
+    return int(model[5]);
+}
+
+bool denoises() {
+    return own_tap_count() != 0;
+}
+
+bool is_woven() {
+    return model[6] != 0u;
+}
+
+const int views_start = 7;
 
 int features_start() {
     return views_start + view_count();

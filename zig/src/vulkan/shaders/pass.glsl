@@ -8,6 +8,8 @@ layout(push_constant) uniform Pass {
     // Of the field being rendered, and of the one that the pass reads.
     int parity;
     int source_parity;
+    // The views of the fields one before and after, then two, whose motion shows a sway, or zeros.
+    ivec4 opposite_views;
     // The lines that views hold, and the lines to be made: the first, and the one after the last.
     ivec2 viewed;
     ivec2 made;
@@ -22,6 +24,10 @@ layout(push_constant) uniform Pass {
     uint searched;
     // The view, the place in the window or the level of motion that the pass makes.
     int subject;
+    // What a model that denoises is told about the noise.
+    uint noise;
+    // From one line of the picture being mended to the next.
+    int line_step;
 };
 
 int cell_count() {

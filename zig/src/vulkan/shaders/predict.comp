@@ -1,5 +1,6 @@
 #version 450
-// The missing samples of a cell: still.zig, network.zig and blend.zig of cpu/render.
+// The missing samples of a cell, and to denoise, those above them:
+// still.zig, network.zig and blend.zig of cpu/render.
 
 #extension GL_GOOGLE_include_directive : require
 #if DOT_PRODUCT
@@ -7,21 +8,21 @@
 #endif
 #include "pass.glsl"
 
-const int group_size = PREDICT_GROUP_X;
-layout(local_size_x = PREDICT_GROUP_X, local_size_y = PREDICT_GROUP_Y) in;
+const int group_size = PREDICT_BEST_GROUP_X;
+layout(local_size_x = PREDICT_BEST_GROUP_X, local_size_y = PREDICT_BEST_GROUP_Y) in;
 
-OUTPUT(0, missing);
+OUTPUT(0, result);
 INPUT(1, views);
 INPUT(2, model);
 INPUT(3, inputs);
 
-#include "missing.glsl"
+#include "result.glsl"
 #include "model.glsl"
 #include "views.glsl"
 
 // Each invocation has a column of its own, which it can index as it cannot its registers.
 // Layers read from one end of it and write to the other, in turn.
-layout(constant_id = 0) const int activation_words = 1;
+const int activation_words = ACTIVATION_WORDS;
 shared uint activations[activation_words * group_size];
 #define ACTIVATIONS(LAYER, GROUP) \
     activations[((LAYER & 1) == 0 ? GROUP : activation_words - 1 - (GROUP)) * group_size + int(gl_LocalInvocationIndex)]
@@ -62,26 +63,36 @@ uint pooled_column(int group, int column) {
     int at = clamp(column, 0, cell_count() - 1);
     uint above = inputs[input_index(group, at, inside(shape, y - 2))];
     uint below = inputs[input_index(group, at, inside(shape, y + 2))];
-    return average_bytes(average_bytes(above, below), inputs[input_index(group, at, y)]);
+    return average_bytes(average_bytes(above, below), inputs[input_index(group, at, inside(shape, y))]);
 }
 
 // Says how many groups it has loaded.
 int load_inputs() {
     int groups = feature_count() / 4;
+    int line = inside(shape, y);
     for (int group = 0; group < groups; group++) {
-        ACTIVATIONS(0, group) = inputs[input_index(group, cell, y)];
+        ACTIVATIONS(0, group) = inputs[input_index(group, cell, line)];
         uint sides = average_bytes(pooled_column(group, cell - 1), pooled_column(group, cell + 1));
         ACTIVATIONS(0, groups + group) = average_bytes(sides, pooled_column(group, cell));
     }
     int moved = view_count() - FIXED_VIEW_COUNT;
-    for (int view = 0; view < moved; view++) ACTIVATIONS(0, 2 * groups + view) = inputs[input_index(groups + view, cell, y)];
-    return 2 * groups + moved;
+    for (int view = 0; view < moved; view++) ACTIVATIONS(0, 2 * groups + view) = inputs[input_index(groups + view, cell, line)];
+    if (denoises()) ACTIVATIONS(0, 2 * groups + moved) = noise;
+    return 2 * groups + moved + int(denoises());
 }
 
-ivec4 predict() {
+// `pulls` is the sum of each tap's distance from the base, times its gain.
+ivec4 blended(ivec4 base, ivec4 pulls) {
     int middle = 1 << sample_bits(shape) - 1;
-    ivec4 base = point_samples(ivec3(0, 0, -1)) + point_samples(ivec3(0, 0, 1)) + 1 >> 1;
-    ivec4 blend = (base - middle << GAIN_BITS) + (shape.deep == 0 ? byte_rounding() : 1 << GAIN_BITS - 1);
+    ivec4 blend = pulls + (base - middle << GAIN_BITS) + (shape.deep == 0 ? byte_rounding() : 1 << GAIN_BITS - 1);
+    if (shape.deep == 0) blend = blend << 16 >> 16;
+    return clamp((blend >> GAIN_BITS) + middle, 0, largest_sample(shape));
+}
+
+void predict(out ivec4 missing, out ivec4 own) {
+    ivec4 above = point_samples(ivec3(0, 0, -1));
+    ivec4 base = is_woven() ? point_samples(ivec3(2, 0, 0)) : above + point_samples(ivec3(0, 0, 1)) + 1 >> 1;
+    missing = own = ivec4(0);
     int input_groups = load_inputs();
     int next = layers_start();
     for (int layer = 0; layer < layer_count(); layer++) {
@@ -101,18 +112,24 @@ ivec4 predict() {
             ivec4 gains = sums >> shift << 16 >> 16;
             for (int lane = 0; lane < 4; lane++) {
                 int tap = taps_start() + 2 * (4 * group + lane);
-                blend += gains[lane] * ((point_samples(triple_at(tap)) + point_samples(triple_at(tap + 1)) + 1 >> 1) - base);
+                ivec4 samples = point_samples(triple_at(tap)) + point_samples(triple_at(tap + 1)) + 1 >> 1;
+                if (4 * group + lane < tap_count() - own_tap_count()) missing += gains[lane] * (samples - base);
+                else own += gains[lane] * (samples - above);
             }
         }
         input_groups = output_groups;
     }
-    if (shape.deep == 0) blend = blend << 16 >> 16;
-    return clamp((blend >> GAIN_BITS) + middle, 0, largest_sample(shape));
+    missing = blended(base, missing);
+    own = blended(above, own);
 }
 
 void main() {
     cell = int(gl_GlobalInvocationID.x);
     y = made.x + 2 * int(gl_GlobalInvocationID.y) + 1 - parity;
-    if (cell >= cell_count() || y >= made.y) return;
-    store_cell(cell, y, is_still() ? point_samples(ivec3(still_views.x, 0, 0)) : predict());
+    if (cell >= cell_count() || y >= made.y + int(denoises() && made.y == shape.height)) return;
+    ivec4 missing, own;
+    if (is_still()) missing = point_samples(ivec3(still_views.x, 0, 0));
+    else predict(missing, own);
+    if (y < shape.height) store_cell(cell, denoises() ? y : y >> 1, missing);
+    if (denoises() && y > 0) store_cell(cell, y - 1, own);
 }

@@ -2,6 +2,7 @@
 
 const std = @import("std");
 const backend = @import("../../common/backend.zig");
+const Denoise = @import("../../common/denoise.zig").Denoise;
 const Failure = @import("../../common/failure.zig").Failure;
 const figures = @import("../../common/figures.zig");
 const image = @import("../../common/image.zig");
@@ -48,7 +49,7 @@ fn Awaited(comptime Request: type) type {
     };
 }
 
-const Content = enum { video, overlaid, fading, noise, extremes };
+const Content = enum { video, overlaid, fading, noise, extremes, tape };
 
 /// Both backends, and a few frames that they have measured.
 const Pair = struct {
@@ -57,7 +58,7 @@ const Pair = struct {
     backends: [2]backend.Backend,
     frames: [frame_count]Canvas,
 
-    fn open(layout: canvases.Layout, quality: Quality, content: Content, random: std.Random) !Pair {
+    fn open(layout: canvases.Layout, quality: Quality, denoise: Denoise, content: Content, random: std.Random) !Pair {
         var pair: Pair = .{ .arena = .init(allocator), .layout = layout, .backends = undefined, .frames = undefined };
         errdefer pair.arena.deinit();
         for (&pair.frames, 0..) |*frame, number| {
@@ -67,6 +68,7 @@ const Pair = struct {
         var config: backend.Config = .{
             .format = pair.frames[0].format,
             .quality = quality,
+            .denoise = denoise,
             .threads = 1,
             .frame_slots = frame_count,
             .measure_slots = 1,
@@ -126,7 +128,7 @@ const Pair = struct {
 
 fn fill(canvas: *Canvas, content: Content, number: u32, random: std.Random) void {
     switch (content) {
-        .video => canvas.draw(.{ .top = 2 * number, .bottom = 2 * number + 1 }),
+        .video, .tape => canvas.draw(.{ .top = 2 * number, .bottom = 2 * number + 1 }),
         .noise => random.bytes(canvas.memory),
         .extremes => for (canvas.memory) |*byte| {
             byte.* = if (random.boolean()) 255 else 0;
@@ -137,17 +139,24 @@ fn fill(canvas: *Canvas, content: Content, number: u32, random: std.Random) void
     for (0..format.planeCount()) |plane| for (0..format.planeHeight(plane)) |y| {
         const row = canvas.frame.planes[plane].row(u8, y)[0 .. format.planeWidth(plane) * format.sampleBytes()];
         if (content == .overlaid and y < format.planeHeight(plane) / 4) random.bytes(row[0 .. row.len / 2]);
+        if (content == .tape and plane == 0) wear(row, format.sampleBytes(), random);
         if (content == .fading and y % 2 == 1) for (row) |*byte| {
             byte.* -= byte.* / 8;
         };
     };
 }
 
+/// Moves a line sideways, and now and then leaves a dropout on it.
+fn wear(row: []u8, sample_bytes: usize, random: std.Random) void {
+    std.mem.rotate(u8, row, sample_bytes * random.uintLessThan(usize, 2));
+    if (random.uintLessThan(u8, 60) == 0) @memset(row[row.len / 8 ..], 255);
+}
+
 /// Any recipe that the planner could give, with its shot ending anywhere.
 fn randomRecipe(method: plan.Method, random: std.Random) Recipe {
     const field = plan.reach + random.uintLessThan(u64, 2);
     var recipe: Recipe = .{ .method = method, .parity = random.enumValue(image.Parity), .fields = @splat(null) };
-    const has_neighbours = method == .interpolate or method == .overlay;
+    const has_neighbours = method != .weave;
     const before = if (has_neighbours) @min(random.uintAtMost(u64, 2 * plan.reach), plan.reach) else 0;
     const after = if (has_neighbours) @min(random.uintAtMost(u64, 2 * plan.reach), plan.reach) else 0;
     for (field - before..field + after + 1) |number| recipe.fields[number + plan.reach - field] = number / 2;
@@ -155,12 +164,18 @@ fn randomRecipe(method: plan.Method, random: std.Random) Recipe {
     if (method == .overlay) for (&recipe.repeats, [_]u64{ 0, 2 }) |*repeat, first| {
         if (random.uintLessThan(u8, 4) != 0) repeat.* = .{ .parity = random.enumValue(image.Parity), .frames = .{ first, first + 1 } };
     };
+    if (method == .weave) for (&recipe.pictures) |*frames| {
+        const first = random.uintLessThan(u64, frame_count - 1);
+        if (random.uintLessThan(u8, 4) != 0) frames.* = .{ first, first + random.int(u1) };
+    };
+    if (random.uintLessThan(u8, 6) != 0) recipe.noise.luma = random.int(u7);
+    if (random.boolean()) recipe.noise.chroma = random.int(u7);
     return recipe;
 }
 
-fn expectSameBytes(layout: canvases.Layout, quality: Quality, content: Content, random: std.Random) !void {
+fn expectSameBytes(layout: canvases.Layout, quality: Quality, denoise: Denoise, content: Content, random: std.Random) !void {
     errdefer std.debug.print("{t}, {t}, {any}\n", .{ quality, content, layout });
-    var pair: Pair = try .open(layout, quality, content, random);
+    var pair: Pair = try .open(layout, quality, denoise, content, random);
     defer pair.close();
     for ([_]plan.Method{ .weave, .interpolate, .interpolate, .overlay, .level }) |method| try pair.expectSameFrame(randomRecipe(method, random));
 }
@@ -172,7 +187,7 @@ fn expectSameInEveryFormat(seed: u64) !void {
     for (canvases.all_layouts, 0..) |format, index| for (std.enums.values(Quality), 0..) |quality, turn| {
         var layout = format.sized(random.intRangeAtMost(u16, 16, 80), random.intRangeAtMost(u16, 16, 50));
         layout.padding = 4 * random.uintLessThan(u32, 3);
-        try expectSameBytes(layout, quality, contents[(index + turn + seed) % contents.len], random);
+        try expectSameBytes(layout, quality, .off, contents[(index + turn + seed) % contents.len], random);
     };
 }
 
@@ -181,10 +196,25 @@ test "every format, quality and method gives the CPU's bytes at awkward sizes" {
     try expectSameInEveryFormat(1);
 }
 
+test "denoising gives the CPU's bytes in every format" {
+    try spy.wear(.{});
+    var generator: std.Random.DefaultPrng = .init(4);
+    const random = generator.random();
+    for (canvases.all_layouts, 0..) |format, index| {
+        const layout = format.sized(random.intRangeAtMost(u16, 16, 99), random.intRangeAtMost(u16, 16, 60));
+        const content: Content = if (index % 3 == 2) random.enumValue(Content) else .tape;
+        try expectSameBytes(layout, @enumFromInt(index % 4), .auto, content, random);
+    }
+}
+
 test "a picture of many tiles gives the CPU's bytes, also when small buffers cut it into strips" {
     try spy.wear(.{ .largest_buffer = 290 << 10 });
+    const tiled: canvases.Layout = .{ .width = 150, .height = 203 };
     var generator: std.Random.DefaultPrng = .init(2);
-    for (std.enums.values(Quality)) |quality| try expectSameBytes(.{ .width = 150, .height = 203 }, quality, .video, generator.random());
+    for (std.enums.values(Quality)) |quality| {
+        try expectSameBytes(tiled, quality, .off, .video, generator.random());
+        if (quality == .balanced) try expectSameBytes(tiled, quality, .auto, .tape, generator.random());
+    }
 }
 
 test "the bytes are the same without the dot product and without coherent memory" {
