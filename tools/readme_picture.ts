@@ -1,4 +1,4 @@
-// Draws docs/before-after.png: a frame of generated interlaced video, and what ptir makes of it.
+// Draws the pictures in docs/: a generated scene, interlaced and on tape, and what ptir makes of it.
 import { Buffer } from "node:buffer";
 import { writeFileSync } from "node:fs";
 import { createSession, type OutputFrame, runAsync } from "../mod.ts";
@@ -24,14 +24,36 @@ function scene(x: number, y: number, time: number): Colour {
   return [190 + y / 2, 150 - y / 4, 110 + y / 6];
 }
 
-function interlacedFrame(number: number): Uint8Array {
+/** `shifts` moves each line sideways. */
+function interlacedFrame(number: number, shifts: number[] = []): Uint8Array {
   return Uint8Array.from({ length: 3 * AREA }, (_, at) => {
-    const [plane, x, y] = [Math.floor(at / AREA), at % WIDTH, Math.floor(at % AREA / WIDTH)];
+    const [plane, y] = [Math.floor(at / AREA), Math.floor(at % AREA / WIDTH)];
+    const x = at % WIDTH + (shifts[y] ?? 0);
     const values = SUBSAMPLES.flatMap((dx) => {
       return SUBSAMPLES.map((dy) => scene(x + dx, y + 2 * dy, 2 * number + y % 2)[plane]);
     });
     return values.reduce((sum, value) => sum + value) / values.length;
   });
+}
+
+let seed = 1;
+
+/** Nearly normal, and the same in every run. */
+function normal(): number {
+  const uniform = (): number => (seed = seed * 48271 % 0x7fffffff) / 0x7fffffff;
+  return 2 * (uniform() + uniform() + uniform()) - 3;
+}
+
+/** With lines that jitter, noise that is smeared along them, and a dropout in the middle frame. */
+function tapeFrame(number: number): Uint8Array {
+  const frame = interlacedFrame(number, Array.from({ length: HEIGHT }, () => 0.4 * normal()));
+  let noise = 0;
+  const worn = Uint8ClampedArray.from(frame, (value, at) => {
+    noise = at < AREA ? 0.4 * noise + 5 * normal() : 0.8 * noise + 2.5 * normal();
+    return value + noise;
+  });
+  if (number === FRAMES / 2) worn.fill(240, 76 * WIDTH + 142, 76 * WIDTH + 200);
+  return new Uint8Array(worn.buffer);
 }
 
 function sideBySide(frames: Uint8Array[]): string {
@@ -50,12 +72,22 @@ function sideBySide(frames: Uint8Array[]): string {
   return pngDataUrl({ width, height, rgb });
 }
 
-await using session = createSession({ width: WIDTH, height: HEIGHT, format: "i444" });
-const inputs = Array.from({ length: FRAMES }, (_, number) => interlacedFrame(number));
-const outputs: OutputFrame[] = [];
-for (const data of inputs) outputs.push(...await runAsync(session, { data }));
-outputs.push(...await runAsync(session, null));
+async function middleFrame(inputs: Uint8Array[], denoise: "off" | "auto"): Promise<Uint8Array> {
+  const shape = { width: WIDTH, height: HEIGHT, format: "i444" } as const;
+  await using session = createSession({ ...shape, denoise });
+  const outputs: OutputFrame[] = [];
+  for (const data of inputs) outputs.push(...await runAsync(session, { data }));
+  outputs.push(...await runAsync(session, null));
+  return outputs[FRAMES].data;
+}
 
-const url = sideBySide([inputs[FRAMES / 2], outputs[FRAMES].data]);
-const png = Buffer.from(url.slice(url.indexOf(",") + 1), "base64");
-writeFileSync(new URL("../docs/before-after.png", import.meta.url), png);
+function save(name: string, frames: Uint8Array[]): void {
+  const url = sideBySide(frames);
+  const png = Buffer.from(url.slice(url.indexOf(",") + 1), "base64");
+  writeFileSync(new URL(`../docs/${name}.png`, import.meta.url), png);
+}
+
+const clean = Array.from({ length: FRAMES }, (_, number) => interlacedFrame(number));
+save("before-after", [clean[FRAMES / 2], await middleFrame(clean, "off")]);
+const tape = Array.from({ length: FRAMES }, (_, number) => tapeFrame(number));
+save("denoising", [await middleFrame(tape, "off"), await middleFrame(tape, "auto")]);

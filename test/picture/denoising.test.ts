@@ -1,0 +1,67 @@
+// Noise through the whole library: the meter, the decisions and the filter together.
+import { test } from "node:test";
+import { assert, assertEquals } from "@std/assert";
+import { seededRandom, telecinePairs, videoPairs, weave } from "../support/video.ts";
+import { NTSC, restore, sameBytes } from "../api/helpers.ts";
+
+const SHAPE = { ...NTSC, width: 256, height: 192, format: "i420", backend: "cpu" } as const;
+const LUMA = SHAPE.width * SHAPE.height;
+const PLANES = [[0, LUMA], [LUMA, 1.5 * LUMA]] as const;
+
+/** Waves that pan below an empty sky. The second shot is brighter. */
+function waves(time: number, shot = 0) {
+  return Uint8Array.from({ length: 1.5 * LUMA }, (_, i) => {
+    const scale = i < LUMA ? 1 : 2;
+    const [x, y] = [scale * i % SHAPE.width, scale * Math.floor(scale * i / SHAPE.width) % 192];
+    const wave = Math.sin((x + 3 * time) / (4 + 3 * shot)) * Math.sin(y / 9 + shot);
+    return 100 + 50 * shot + (y < 64 ? 0 : 50 * wave);
+  });
+}
+
+function noisy(frames, luma: number, chroma: number) {
+  const random = seededRandom(3);
+  const normal = () => (random(1001) + random(1001) + random(1001) - 1500) / 500;
+  return frames.map((frame) =>
+    frame.map((value, i) => Math.round(value + normal() * (i < LUMA ? luma : chroma)))
+  );
+}
+
+const woven = (pairs, pictures) => pairs.map(([a, b]) => weave(SHAPE, pictures[a], pictures[b]));
+
+function error(a, b, [first, end]) {
+  let sum = 0;
+  for (let i = first; i < end; i++) sum += (a[i] - b[i]) ** 2;
+  return Math.sqrt(sum / (end - first));
+}
+
+const PICTURES = Array.from({ length: 20 }, (_, time) => waves(time, time < 11 ? 0 : 1));
+const VIDEO = woven(videoPairs(10), PICTURES);
+
+test("auto measures luma and chroma apart, and leaves alone what is clean", async () => {
+  for (const levels of [[0, 0], [5, 0], [0, 3]] as const) {
+    const input = noisy(VIDEO, ...levels);
+    const plain = await restore({ ...SHAPE, mode: "double" }, input);
+    const frames = await restore({ ...SHAPE, mode: "double", denoise: "auto" }, input);
+    for (const [n, { data, findings }] of frames.entries()) {
+      assertEquals(findings.noisy, levels[0] + levels[1] > 0);
+      for (const [plane, found] of [findings.lumaNoise, findings.chromaNoise].entries()) {
+        assert(Math.abs(found - levels[plane]) <= 0.15 * levels[plane], `${levels}: ${found}`);
+        const parts = [data, plain[n].data].map((bytes) => bytes.subarray(...PLANES[plane]));
+        assertEquals(sameBytes(parts[0], parts[1]), levels[plane] === 0);
+      }
+    }
+  }
+});
+
+test("video and film lose most of their noise, up to a cut and from it on", async () => {
+  const film = woven(telecinePairs(25), PICTURES);
+  for (const [mode, input] of [["double", VIDEO], ["film", film]] as const) {
+    const frames = await restore({ ...SHAPE, mode, denoise: "auto" }, noisy(input, 5, 5));
+    assertEquals(frames.length, PICTURES.length);
+    // A twentieth of the other shot would be 2.5. The chroma of video is filtered without motion.
+    for (const [plane, most] of [2.5, mode === "film" ? 2.5 : 3.5].entries()) {
+      const errors = frames.map(({ data }, n) => error(data, PICTURES[n], PLANES[plane]));
+      assert(Math.max(...errors) < most, `${mode}: ${errors.map((value) => value.toFixed(1))}`);
+    }
+  }
+});
