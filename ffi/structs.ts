@@ -78,6 +78,7 @@ export const STRUCTS = {
       VariableRate: [14, 2],
       InstructionSet: [16, 16],
       DeviceName: [32, 256],
+      PassedOver: [288, 4],
     },
   },
   ptirExtFindings: {

@@ -38,6 +38,8 @@ export interface StreamInfo {
   readonly backend: "cpu" | "vulkan";
   /** The name of the Vulkan device; null on the CPU. */
   readonly device: string | null;
+  /** Why the backend `auto` took the CPU and not a GPU that should suit the work; otherwise null. */
+  readonly passedOver: string | null;
   /** Of the CPU's kernels: `sse2`, `avx2`, `avx512`, `neon` or `scalar`. */
   readonly instructionSet: string;
   /** The most threads at work on the stream at once. */
@@ -90,6 +92,12 @@ const BACKEND_CODES: Record<Backend, number> = {
   auto: C.PTIR_BACKEND_AUTO,
   cpu: C.PTIR_BACKEND_CPU,
   vulkan: C.PTIR_BACKEND_VULKAN,
+};
+
+const PASSED_OVER: Record<number, string> = {
+  [C.PTIR_DEVICE_WRONG]: "the GPU renders a test picture wrongly",
+  [C.PTIR_DEVICE_SLOWER]: "the GPU is slower than the CPU",
+  [C.PTIR_DEVICE_FAILED]: "the GPU could not start",
 };
 
 /** `decide` gives frames without pixels, and `render` gives pixels and nothing else. */
@@ -201,6 +209,7 @@ export class VideoParams {
       delay: this.#info.get("Delay") + OVERLAP_DELAY,
       backend: this.#info.get("Backend") === C.PTIR_BACKEND_VULKAN ? "vulkan" : "cpu",
       device: readString(this.#info.part("DeviceName")) || null,
+      passedOver: PASSED_OVER[this.#info.get("PassedOver")] ?? null,
       instructionSet: readString(this.#info.part("InstructionSet")),
       threads: this.#info.get("Threads"),
       frameSize: size,

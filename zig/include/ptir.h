@@ -60,6 +60,12 @@ typedef struct {
     mfxU32 reserved[8];
 } ptirExtOptions;
 
+enum {
+    PTIR_DEVICE_WRONG = 1,  /* it rendered a test picture wrongly */
+    PTIR_DEVICE_SLOWER = 2, /* it took longer than the CPU */
+    PTIR_DEVICE_FAILED = 3  /* it could not start */
+};
+
 /* Attach to the output of Query, or to GetVideoParam; the library fills it. 320 bytes. */
 typedef struct {
     mfxExtBuffer Header;     /* PTIR_EXTBUFF_STREAM_INFO */
@@ -69,7 +75,8 @@ typedef struct {
     mfxU16 VariableRate;     /* 1 when vpp.Out's frame rate is only the highest that can occur */
     char InstructionSet[16]; /* "sse2", "avx2", "avx512", "neon" or "scalar" */
     char DeviceName[256];    /* of the Vulkan device; empty on the CPU */
-    mfxU32 reserved[8];
+    mfxU32 PassedOver;       /* PTIR_DEVICE_*: why auto took the CPU and not a GPU; otherwise 0 */
+    mfxU32 reserved[7];
 } ptirExtStreamInfo;
 
 enum {

@@ -94,14 +94,20 @@ pub const Parameters = struct {
             parameters.corrected = true;
             failure.explain("AsyncDepth was lowered to {d}", .{limits.max_async_depth});
         }
+        const threads = if (options.Threads == 0) pool.coreCount() else options.Threads;
         return .{
             .format = format,
             .timing = timing,
             .stage = try resolveStage(options),
             .quality = quality,
             .denoise = denoise,
-            .backend = try resolveBackend(options, software_only, format, timing.mode, quality),
-            .threads = if (options.Threads == 0) pool.coreCount() else options.Threads,
+            .backend = try resolveBackend(options, software_only, timing.mode, .{
+                .format = format,
+                .quality = quality,
+                .denoises = denoise != .off,
+                .threads = threads,
+            }),
+            .threads = threads,
             .async_depth = @max(video.AsyncDepth, 1),
             .non_blocking = options.NonBlocking == 1,
         };
@@ -256,7 +262,12 @@ fn resolveFormat(vpp: *mfx.InfoVPP) Error!Format {
     return format;
 }
 
-fn resolveBackend(options: *ptir.ExtOptions, software_only: bool, format: Format, mode: settings.Mode, quality: settings.Quality) Error!backends.Choice {
+fn resolveBackend(
+    options: *ptir.ExtOptions,
+    software_only: bool,
+    mode: settings.Mode,
+    work: backends.Work,
+) Error!backends.Choice {
     errdefer options.Backend = 0;
     errdefer options.Device = 0;
     return backends.choose(.{
@@ -267,9 +278,8 @@ fn resolveBackend(options: *ptir.ExtOptions, software_only: bool, format: Format
             else => return fail(error.Invalid, "the backend must be auto, cpu or vulkan", .{}),
         },
         .device = if (options.Device == 0) null else options.Device - 1,
-        .format = format,
         .mode = mode,
-        .quality = quality,
+        .work = work,
     });
 }
 
@@ -283,6 +293,7 @@ pub fn streamInfo(config: Config) ptir.ExtStreamInfo {
     const set = @tagName(config.backend.instruction_set);
     @memcpy(info.InstructionSet[0..set.len], set);
     if (config.backend.device) |device| info.DeviceName = device.name;
+    if (config.backend.passed_over) |reason| info.PassedOver = @intFromEnum(reason);
     return info;
 }
 

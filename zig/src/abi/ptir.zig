@@ -23,6 +23,10 @@ pub const constants = struct {
     pub const STAGE_DECIDE = 1;
     pub const STAGE_RENDER = 2;
 
+    pub const DEVICE_WRONG = 1;
+    pub const DEVICE_SLOWER = 2;
+    pub const DEVICE_FAILED = 3;
+
     pub const METHOD_WEAVE = 1;
     pub const METHOD_INTERPOLATE = 2;
     pub const METHOD_OVERLAY = 3;
@@ -70,7 +74,8 @@ pub const ExtStreamInfo = extern struct {
     VariableRate: u16 = 0,
     InstructionSet: [16]u8 = @splat(0),
     DeviceName: [256]u8 = @splat(0),
-    reserved: [8]u32 = @splat(0),
+    PassedOver: u32 = 0,
+    reserved: [7]u32 = @splat(0),
 };
 
 pub const ExtFindings = extern struct {

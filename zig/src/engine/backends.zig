@@ -1,9 +1,8 @@
-//! Chooses and creates a stream's backend. Only this file knows which backends exist.
+//! Chooses and creates a stream's backend. Only this file and its trial know which backends exist.
 
 const std = @import("std");
 const backend = @import("../common/backend.zig");
 const failure = @import("../common/failure.zig");
-const Format = @import("../common/image.zig").Format;
 const settings = @import("../common/settings.zig");
 const cpu = @import("../cpu/backend.zig");
 const InstructionSet = @import("../cpu/instruction_set.zig").InstructionSet;
@@ -12,19 +11,24 @@ const vulkan = @import("../vulkan/backend.zig");
 const instances = @import("../vulkan/instance.zig");
 const loader = @import("../vulkan/loader.zig");
 const registry = @import("../vulkan/registry.zig");
+const trial = @import("trial.zig");
 
 const Device = instances.Description;
 const Error = failure.Error;
 const fail = failure.fail;
 
+pub const Work = trial.Work;
+
 pub const Wish = struct {
     kind: enum { auto, cpu, vulkan },
     /// The index of a Vulkan device. With `auto`, naming one asks for Vulkan.
     device: ?u32,
-    format: Format,
     mode: settings.Mode,
-    quality: settings.Quality,
+    work: Work,
 };
+
+/// Why `auto` did not take a GPU that should suit the work.
+pub const PassedOver = enum(u8) { wrong_bytes = 1, slower, failed };
 
 pub const Choice = struct {
     instruction_set: InstructionSet,
@@ -32,6 +36,7 @@ pub const Choice = struct {
     device: ?Device = null,
     /// Nobody asked for the device, so the CPU steps in if it cannot start.
     may_fall_back: bool = false,
+    passed_over: ?PassedOver = null,
 };
 
 pub fn findDevice(index: u32) Error!Device {
@@ -52,15 +57,32 @@ pub fn choose(wish: Wish) Error!Choice {
         choice.device = worthwhileDevice(wish);
         choice.may_fall_back = true;
     }
-    return choice;
+    const device = choice.device orelse return choice;
+    const on_cpu = kernels.of(choice.instruction_set).?;
+    const verdict = trial.judge(device, on_cpu, wish.work, choice.may_fall_back) catch |err| {
+        return if (choice.may_fall_back) withoutDevice(choice, .failed) else err;
+    };
+    return switch (verdict) {
+        .passed => choice,
+        .slower => withoutDevice(choice, .slower),
+        .wrong_bytes => if (choice.may_fall_back) withoutDevice(choice, .wrong_bytes) else fail(
+            error.Unsupported,
+            "the Vulkan device {s} renders a test picture wrongly; use the cpu or auto backend",
+            .{std.mem.sliceTo(&device.name, 0)},
+        ),
+    };
+}
+
+fn withoutDevice(choice: Choice, reason: PassedOver) Choice {
+    failure.forget();
+    return .{ .instruction_set = choice.instruction_set, .passed_over = reason };
 }
 
 /// `choice` is changed to what was created.
 pub fn create(allocator: std.mem.Allocator, choice: *Choice, config: backend.Config) Error!backend.Backend {
     if (choice.device) |device| {
         if (vulkan.create(allocator, config, device)) |created| return created else |err| if (!choice.may_fall_back) return err;
-        failure.forget();
-        choice.device = null;
+        choice.* = withoutDevice(choice.*, .failed);
     }
     return cpu.create(allocator, config, kernels.of(choice.instruction_set).?);
 }
@@ -85,8 +107,8 @@ const least_samples = 256 << 10;
 /// shares the CPU's memory and power, so it is trusted only with the most arithmetic.
 fn worthwhileDevice(wish: Wish) ?Device {
     const weaves = wish.mode == .film or wish.mode == .pattern or wish.mode == .detect;
-    if (weaves or wish.format.width * wish.format.height < least_samples) return null;
-    const least: instances.Kind = switch (wish.quality) {
+    if (weaves or wish.work.format.width * wish.work.format.height < least_samples) return null;
+    const least: instances.Kind = switch (wish.work.quality) {
         .bob, .fast => return null,
         .balanced => .discrete,
         .best => .integrated,

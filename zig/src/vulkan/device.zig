@@ -32,8 +32,8 @@ pub const Device = struct {
     /// Every descriptor set is one storage buffer, so a set is written once and bound anywhere.
     set_layout: vk.DescriptorSetLayout = .none,
     pipeline_layout: vk.PipelineLayout = .none,
-    /// The registry and each stream. The registry's mutex guards it.
-    users: u32 = 1,
+    /// The registry's mutex guards it.
+    users: u32 = 0,
     failed: std.atomic.Value(bool) = .init(false),
 
     compiling: sync.Mutex = .{},

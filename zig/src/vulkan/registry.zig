@@ -1,5 +1,5 @@
 //! The process's list of devices, and the one open `Device` that all streams share for each.
-//! An open device outlives its streams, so that the next stream need not compile its pipelines again.
+//! A device is destroyed with its last stream: one left open at exit can crash its driver.
 
 const std = @import("std");
 const builtin = @import("builtin");
@@ -50,7 +50,7 @@ pub fn acquire(description: Description) Error!*Device {
     mutex.lock();
     defer mutex.unlock();
     const slot = &open_devices[description.index];
-    if (slot.* != null and slot.*.?.hasFailed()) forget(slot);
+    if (slot.* != null and slot.*.?.hasFailed()) slot.* = null;
     const device = slot.* orelse try Device.open(description);
     slot.* = device;
     device.users += 1;
@@ -60,23 +60,17 @@ pub fn acquire(description: Description) Error!*Device {
 pub fn release(device: *Device) void {
     mutex.lock();
     defer mutex.unlock();
-    dropUser(device);
+    device.users -= 1;
+    if (device.users > 0) return;
+    for (&open_devices) |*slot| if (slot.* == device) {
+        slot.* = null;
+    };
+    device.close();
 }
 
 /// Returns to the state of a new process. No stream may be open.
 pub fn reset() void {
     mutex.lock();
     defer mutex.unlock();
-    for (&open_devices) |*slot| forget(slot);
     listed = null;
-}
-
-fn forget(slot: *?*Device) void {
-    dropUser(slot.* orelse return);
-    slot.* = null;
-}
-
-fn dropUser(device: *Device) void {
-    device.users -= 1;
-    if (device.users == 0) device.close();
 }

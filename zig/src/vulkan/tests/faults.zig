@@ -7,6 +7,7 @@ const sessions = @import("../../abi/session.zig");
 const Client = @import("../../testing/client.zig").Client;
 const FaultyHeap = @import("../../testing/faulty_heap.zig").FaultyHeap;
 const requests = @import("../../testing/request.zig");
+const trial = @import("../../engine/trial.zig");
 const registry = @import("../registry.zig");
 const spy = @import("spy.zig");
 
@@ -38,21 +39,35 @@ fn initOnce() !mfx.Status {
 test "memory can run out at any call of a first Init, and nothing leaks" {
     try spy.wear(.{ .validate = false });
     defer spy.plant(null);
+    try expectStatus(.none, try initOnce());
     var passes: u32 = 0;
-    var device_is_open = false;
-    while (true) : (passes += 1) {
-        if (!device_is_open) registry.reset();
-        const objects = spy.live_objects.load(.monotonic);
-        spy.plant(.{ .passes = passes, .result = .error_out_of_device_memory });
-        const status = try initOnce();
-        if (!spy.hasStruck()) break try expectStatus(.none, status);
-        try expectStatus(.memory_alloc, status);
-        // Opening a device is slow, so once one has stayed open the count starts again from there.
-        if (!device_is_open and spy.live_objects.load(.monotonic) > objects) device_is_open, passes = .{ true, 0 };
-    }
+    while (try failsInit(.{ .passes = passes, .result = .error_out_of_device_memory })) passes += 1;
     try expect(passes > 30);
-    registry.reset();
-    try expectEqual(0, spy.live_objects.load(.monotonic));
+    // Opening a device is slow, so that is tried only as far as its first pipeline.
+    spy.letGo();
+    for (0..16) |calls| {
+        registry.reset();
+        try expect(try failsInit(.{ .passes = @intCast(calls), .result = .error_out_of_device_memory }));
+        try expectEqual(0, spy.live_objects.load(.monotonic));
+    }
+}
+
+/// Says whether the fault struck.
+fn failsInit(fault: spy.Fault) !bool {
+    spy.plant(fault);
+    const status = try initOnce();
+    try expectStatus(if (spy.hasStruck()) .memory_alloc else .none, status);
+    return spy.hasStruck();
+}
+
+test "memory can run out during a device's trial, which is then held again" {
+    try spy.wear(.{ .validate = false });
+    defer spy.plant(null);
+    for ([_]u32{ 0, 5 }) |passes| {
+        trial.forget();
+        try expect(try failsInit(.{ .passes = passes, .result = .error_out_of_device_memory, .only = "QueueSubmit" }));
+        try expect(!try failsInit(.{ .passes = 100, .result = .error_out_of_device_memory, .only = "QueueSubmit" }));
+    }
 }
 
 test "each allocation on the host can fail, and nothing leaks" {

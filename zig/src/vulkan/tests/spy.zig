@@ -3,6 +3,8 @@
 
 const std = @import("std");
 const sync = @import("../../common/sync.zig");
+const trial = @import("../../engine/trial.zig");
+const Device = @import("../device.zig").Device;
 const loader = @import("../loader.zig");
 const registry = @import("../registry.zig");
 const vk = @import("../vk.zig");
@@ -17,6 +19,10 @@ pub const Disguise = struct {
     has_dot_product: bool = true,
     /// Host and device see each other's writes only after a flush or an invalidation.
     is_coherent: bool = true,
+    /// One bit is wrong in all that comes back from it. It must not be coherent.
+    is_faulty: bool = false,
+    /// By the trial's clock, a submission takes time. Nothing else ever does.
+    is_slow: bool = false,
     device_type: ?u32 = null,
     largest_buffer: ?u32 = null,
 };
@@ -30,18 +36,40 @@ var fault: ?Fault = null;
 var fallible_calls: std.atomic.Value(u32) = .init(0);
 /// Created and not yet destroyed.
 pub var live_objects: std.atomic.Value(i32) = .init(0);
+var clock: std.atomic.Value(u64) = .init(0);
+var held: ?*Device = null;
+
+/// Keeps the device open between streams, which spares the tests from compiling its pipelines anew.
+pub fn hold() !void {
+    const before = held;
+    held = try registry.acquire((try registry.list())[0]);
+    if (before) |device| registry.release(device);
+}
+
+pub fn letGo() void {
+    if (held) |device| registry.release(device);
+    held = null;
+}
+
+fn now() u64 {
+    return clock.load(.monotonic);
+}
 
 /// No stream may be open. Skips the test where Vulkan is missing, unless PTIR_REQUIRE_VULKAN is set.
 pub fn wear(wanted: Disguise) !void {
-    if (disguise != null and std.meta.eql(disguise.?, wanted)) return;
+    if (disguise != null and std.meta.eql(disguise.?, wanted)) return if (wanted.has_driver) hold();
     find_real = loader.openLibrary() catch return skip("there is no Vulkan loader");
     loader.entry.store(find, .release);
+    letGo();
     registry.reset();
+    trial.forget();
+    trial.race = .{ .now = now, .most_size = .{ 64, 48 } };
     try std.testing.expectEqual(0, live_objects.load(.monotonic));
     disguise = wanted;
     errdefer disguise = null;
     if (wanted.has_driver) _ = registry.list() catch return skip("there is no Vulkan driver");
     if (wanted.validate and !validation.isInstalled(find_real) and isRequired()) return error.NoValidationLayer;
+    if (wanted.has_driver) try hold();
 }
 
 /// For tests that work under any disguise.
@@ -146,6 +174,7 @@ const overrides = struct {
     pub fn QueueSubmit(queue: vk.Queue, count: u32, info: *const vk.SubmitInfo, fence: vk.Fence) callconv(.c) Result {
         queue_mutex.lock();
         defer queue_mutex.unlock();
+        if (disguise.?.is_slow) _ = clock.fetchAdd(1, .monotonic);
         return real("QueueSubmit")(queue, count, info, fence);
     }
 
@@ -220,6 +249,7 @@ const overrides = struct {
         if (disguise.?.is_coherent) return result;
         const shadow = shadowOf(range.memory);
         @memcpy(shadow.host[range.offset..][0..range.size], shadow.device + range.offset);
+        if (disguise.?.is_faulty) shadow.host[range.offset] ^= 1;
         return result;
     }
 };

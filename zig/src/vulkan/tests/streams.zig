@@ -23,6 +23,10 @@ fn automatic(mode: u16, quality: u16) requests.Setup {
 
 /// Where a stream ends up, by each of the ways to ask.
 fn expectBackend(expected: u16, implementation: i32, setup: requests.Setup) !void {
+    return expectChoice(expected, 0, implementation, setup);
+}
+
+fn expectChoice(expected: u16, passed_over: u32, implementation: i32, setup: requests.Setup) !void {
     var session: mfx.Session = 0;
     try ok(api.MFXInit(implementation, null, &session));
     defer _ = api.MFXClose(session);
@@ -30,6 +34,7 @@ fn expectBackend(expected: u16, implementation: i32, setup: requests.Setup) !voi
     try ok(api.MFXVideoVPP_Init(session, request.pointer()));
     try ok(api.MFXVideoVPP_GetVideoParam(session, request.pointer()));
     try expectEqual(expected, request.stream_info.Backend);
+    try expectEqual(passed_over, request.stream_info.PassedOver);
     try expectEqual(expected == p.BACKEND_VULKAN, request.stream_info.DeviceName[0] != 0);
     var actual: i32 = 0;
     try ok(api.MFXQueryIMPL(session, &actual));
@@ -96,8 +101,48 @@ test "auto takes a GPU only for work that gains from it, and never a software de
     try expectBackend(p.BACKEND_CPU, c.IMPL_AUTO, automatic(c.DEINTERLACING_FULL_FR_OUT, p.QUALITY_FAST));
     spy.plant(.{ .passes = 0, .result = .error_out_of_device_memory, .only = "AllocateMemory" });
     defer spy.plant(null);
-    try expectBackend(p.BACKEND_CPU, c.IMPL_AUTO, balanced);
+    try expectChoice(p.BACKEND_CPU, p.DEVICE_FAILED, c.IMPL_AUTO, balanced);
     try std.testing.expect(spy.hasStruck());
+}
+
+const discrete = vk.constants.PHYSICAL_DEVICE_TYPE_DISCRETE_GPU;
+
+test "a device with wrong bytes is passed over by auto, and refused when it is asked for" {
+    try spy.wear(.{ .validate = false, .device_type = discrete, .is_coherent = false, .is_faulty = true });
+    const setup = automatic(c.DEINTERLACING_FULL_FR_OUT, p.QUALITY_BALANCED);
+    var session: mfx.Session = 0;
+    try ok(api.MFXInit(c.IMPL_AUTO, null, &session));
+    defer _ = api.MFXClose(session);
+    var request: requests.Request = .init(setup);
+    try ok(api.MFXVideoVPP_Query(session, request.pointer(), request.pointer()));
+    try expectEqual(p.BACKEND_CPU, request.stream_info.Backend);
+    try expectEqual(p.DEVICE_WRONG, request.stream_info.PassedOver);
+
+    _ = traffic.take();
+    try expectChoice(p.BACKEND_CPU, p.DEVICE_WRONG, c.IMPL_AUTO, setup);
+    try expectEqual(0, traffic.take().submissions);
+    try expectRefusal(.{}, "renders a test picture wrongly");
+}
+
+test "a device that is slower than the CPU is used only when it is asked for" {
+    try spy.wear(.{ .validate = false, .device_type = discrete, .is_slow = true });
+    var setup = automatic(c.DEINTERLACING_FULL_FR_OUT, p.QUALITY_BALANCED);
+    try expectChoice(p.BACKEND_CPU, p.DEVICE_SLOWER, c.IMPL_AUTO, setup);
+    setup.backend = p.BACKEND_VULKAN;
+    try expectBackend(p.BACKEND_VULKAN, c.IMPL_AUTO, setup);
+}
+
+test "the device is destroyed with its last stream" {
+    try spy.wear(.{});
+    spy.letGo();
+    const setup: requests.Setup = .{ .mode = c.DEINTERLACING_BOB };
+    {
+        const last = try Client.open(allocator, setup);
+        defer last.close();
+        (try Client.open(allocator, setup)).close();
+        try expectEqual(2, (try last.play(.video, 0, 2)).len);
+    }
+    try expectEqual(0, spy.live_objects.load(.monotonic));
 }
 
 test "without a driver, vulkan names the cause and auto takes the CPU" {
