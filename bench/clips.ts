@@ -80,5 +80,7 @@ export class Clips implements Disposable {
 export interface Bench {
   readonly clips: Clips;
   readonly rounds: number;
+  /** The length of a job in pieces. */
+  readonly minutes: number;
   readonly footage?: string;
 }

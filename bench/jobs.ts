@@ -7,17 +7,24 @@ import type { Bench } from "./clips.ts";
 import { RUNTIMES } from "./installed.ts";
 import { figure, inRounds, median, printTable, ratios, spread, verdict } from "./samples.ts";
 
-const MAIN = join(ROOT, "src", "cli", "main.ts");
+export const MAIN: string = join(ROOT, "src", "cli", "main.ts");
 const MEMORY = join(ROOT, "bench", "scripts", "stream_memory.ts");
-const QUICKLY = ["--", "-preset", "ultrafast"];
+export const QUICKLY: readonly string[] = ["--", "-preset", "ultrafast"];
 
-/** Makes recordings of telecined 720x480 with sound, from one clip of ten seconds. */
-function recordings(): Disposable & { of(minutes: number, format: string): string } {
+const PICTURES = {
+  film: "r=24000/1001:d=10,telecine",
+  video: "r=60000/1001:d=10,scroll=h=0.002,interlace=lowpass=0",
+};
+
+/** Makes recordings of 720x480 with sound, from one clip of ten seconds. */
+export function recordings(
+  content: keyof typeof PICTURES,
+): Disposable & { of(minutes: number, format: string): string } {
   const folder = mkdtempSync(join(tmpdir(), "ptir-bench-"));
   const ffmpeg = (words: string): string =>
     run(["ffmpeg", "-v", "fatal", "-y", ...words.split(" ")], { cwd: folder });
   ffmpeg(
-    "-f lavfi -i testsrc2=s=720x480:r=24000/1001:d=10,telecine -f lavfi -i sine=r=48000:d=10 " +
+    `-f lavfi -i testsrc2=s=720x480:${PICTURES[content]} -f lavfi -i sine=r=48000:d=10 ` +
       "-b:v 3M -bf 2 -flags +ilme+ildct -c:v mpeg2video -c:a ac3 clip.mkv",
   );
   return {
@@ -32,7 +39,7 @@ function recordings(): Disposable & { of(minutes: number, format: string): strin
 }
 
 export function previews({ rounds }: Bench): void {
-  using made = recordings();
+  using made = recordings("film");
   const rows = ["mpegts", "vob", "matroska"].flatMap((format) => {
     const input = made.of(60, format);
     return Object.entries(RUNTIMES).map(([name, runtime]) => {
@@ -70,7 +77,7 @@ export function previews({ rounds }: Bench): void {
 }
 
 export function streams(): void {
-  using made = recordings();
+  using made = recordings("film");
   const inputs = [1, 10].map((minutes) => made.of(minutes, "mpegts"));
   const rows = Object.entries(RUNTIMES).map(([name, runtime]) => {
     const [short, long] = inputs.map((input) =>

@@ -13,10 +13,11 @@ import { flicker } from "./flicker.ts";
 import { previews, streams } from "./jobs.ts";
 import { kernels } from "./kernels.ts";
 import { FFMPEGS, vapoursynthPeers } from "./peers.ts";
+import { resuming, workers } from "./pieces.ts";
 import { scaling } from "./scaling.ts";
 import { vulkan } from "./vulkan.ts";
 
-const SECTIONS: Readonly<Record<string, (bench: Bench) => void>> = {
+const SECTIONS: Readonly<Record<string, (bench: Bench) => void | Promise<void>>> = {
   kernels,
   core,
   formats,
@@ -27,12 +28,14 @@ const SECTIONS: Readonly<Record<string, (bench: Bench) => void>> = {
   footprint,
   previews,
   streams,
+  resuming,
+  workers,
   vulkan,
   flicker,
 };
 
 const USAGE = `\
-usage: npm run bench -- [--rounds N] [--footage FILE] [SECTION]...
+usage: npm run bench -- [--rounds N] [--minutes N] [--footage FILE] [SECTION]...
 
   kernels    each kernel against its scalar twin
   core       whole modes against the peers: 1080 lines, 8 bits, one thread
@@ -44,26 +47,31 @@ usage: npm run bench -- [--rounds N] [--footage FILE] [SECTION]...
   footprint  the command's start, memory and refusals
   previews   five seconds from the end of a one-hour file, against its start
   streams    the memory of ten minutes of TS through a pipe, against one
+  resuming   a job with --resume, against a plain one
+  workers    a queued job on two workers, against one
   vulkan     whole modes on a Vulkan device
   flicker    the error of the change between frames, against bwdif's
 
   --rounds N      how often each case is measured (default: 3)
+  --minutes N     the length of the video for resuming and workers (default: 2)
   --footage FILE  make the clips from this progressive video, and not from generated pictures
 
 The peers are optional: the ffmpeg on the PATH, the recent one that .ci/run puts in .ffmpeg, and
 VIVTC and QTGMC from bench/requirements.txt, in .venv or the Python that PTIR_VAPOURSYNTH_PYTHON names.`;
 
-function parseCommandLine(): { names: string[]; rounds: number; footage?: string } {
+function parseCommandLine(): { names: string[] } & Omit<Bench, "clips"> {
   const options = {
     rounds: { type: "string", default: "3" },
+    minutes: { type: "string", default: "2" },
     footage: { type: "string" },
   } as const;
   try {
     const { values, positionals } = parseArgs({ options, allowPositionals: true });
     const names = positionals.length > 0 ? positionals : Object.keys(SECTIONS);
-    if (names.every((name) => Object.hasOwn(SECTIONS, name)) && /^[1-9]\d*$/.test(values.rounds)) {
+    const areCounts = [values.rounds, values.minutes].every((text) => /^[1-9]\d*$/.test(text));
+    if (names.every((name) => Object.hasOwn(SECTIONS, name)) && areCounts) {
       const footage = values.footage && resolve(process.env.INIT_CWD ?? "", values.footage);
-      return { names, rounds: Number(values.rounds), footage };
+      return { names, rounds: Number(values.rounds), minutes: Number(values.minutes), footage };
     }
   } catch {
     // An unknown option gets the usage too.
@@ -85,12 +93,12 @@ function describeMachine(rounds: number): void {
 }
 
 try {
-  const { names, rounds, footage } = parseCommandLine();
+  const { names, rounds, minutes, footage } = parseCommandLine();
   describeMachine(rounds);
   for (const name of names) {
     const start = performance.now();
     using clips = new Clips(footage);
-    SECTIONS[name]({ clips, rounds, footage });
+    await SECTIONS[name]({ clips, rounds, minutes, footage });
     console.log(`  (${name} took ${Math.round((performance.now() - start) / 1000)} s)`);
   }
 } catch (error) {

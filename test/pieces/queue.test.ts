@@ -6,10 +6,12 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import { Queue } from "bullmq";
+import { Redis } from "ioredis";
 import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
+import { PASSWORD, REDIS, startRedis } from "../../bench/redis.ts";
 import { PtirError } from "../../mod.ts";
 import { restoreFile, restoreFiles, runWorker } from "../../src/queue/mod.ts";
 import { VERSION } from "../../src/session/version.ts";
@@ -17,7 +19,6 @@ import { ROOT } from "../../tools/programs.ts";
 import { Folder, PTIR, ptir, run, start, succeeding, until } from "../cli/support.ts";
 import { ffmpegTest, testIf, type Workshop } from "../ffmpeg/support.ts";
 import { RUNTIME } from "../support/process.ts";
-import { PASSWORD, REDIS, startRedis } from "./redis.ts";
 import {
   assertSame,
   contentsOf,
@@ -68,13 +69,23 @@ function heldFfmpeg(workshop: Workshop, name: string) {
   };
 }
 
+async function ask({ url }, use: (client: Redis) => Promise<unknown>) {
+  const client = new Redis(url);
+  try {
+    return await use(client);
+  } finally {
+    client.disconnect();
+  }
+}
+
 /** In place of the ten seconds for which a dead worker's lock lasts. */
 const expireLocks = (redis) =>
-  redis.ask(async (client) =>
-    assertEquals(await client.del(await client.keys("bull:ptir:*:lock")), 1)
+  ask(
+    redis,
+    async (client) => assertEquals(await client.del(await client.keys("bull:ptir:*:lock")), 1),
   );
 
-const keysOf = (redis) => redis.ask((client) => client.keys("*"));
+const keysOf = (redis) => ask(redis, (client) => client.keys("*"));
 
 if (REDIS || process.env.CI) {
   ffmpegTest(
@@ -206,7 +217,7 @@ redisTest(
       [{ ...good, release: "0.0.1" }, "the job is from ptir 0.0.1"],
       [good, "every machine needs the files at the same paths"],
     ];
-    await redis.ask(async (connection) => {
+    await ask(redis, async (connection) => {
       const queue = new Queue("ptir", { connection });
       for (const [message] of messages) await queue.add("step", message);
       await until(() => worker.warnings.length === messages.length);

@@ -2,13 +2,13 @@
 import { assert, assertEquals } from "@std/assert";
 import { readFileSync } from "node:fs";
 import process from "node:process";
+import { REDIS, startRedis } from "../../bench/redis.ts";
 import { analyseFile } from "../../src/ffmpeg/mod.ts";
 import { runWorker } from "../../src/queue/mod.ts";
 import { LONG } from "../cli/support.ts";
 import { assertInStep, H264, record } from "../ffmpeg/recordings.ts";
 import { ffmpegTest, flagPulldown, type Workshop } from "../ffmpeg/support.ts";
 import { RUNTIME } from "../support/process.ts";
-import { REDIS, startRedis } from "./redis.ts";
 import { assertSame, contentsOf, LOSSLESS, piecesOf, restoreIn, writeMixed } from "./support.ts";
 
 const VIDEO = { rate: "30000/1001", sound: "ac3" };
