@@ -20,16 +20,27 @@ pub fn main(init: std.process.Init) !void {
     inline for (.{ .{ internals.mfx, "MFX" }, .{ internals.ptir, "PTIR" }, .{ internals.vk, "VK" } }) |header| {
         inline for (@typeInfo(header[0].constants).@"struct".decls) |constant| {
             const value = @field(header[0].constants, constant.name);
-            try out.print("SAME({s}_{s}, {d}{s})\n", .{ header[1], constant.name, value, if (value > 1 << 32) "ull" else "ll" });
+            try out.print("SAME({s}_{s}, {d}{s})\n", .{
+                header[1],
+                constant.name,
+                value,
+                if (value > 1 << 32) "ull" else "ll",
+            });
         }
     }
     inline for (std.meta.fields(internals.mfx.Status)) |status| {
         const prefix = if (std.mem.startsWith(u8, status.name, "wrn")) "MFX_" else "MFX_ERR_";
         try checkEnumerator(out, prefix, status.name, status.value);
     }
-    inline for (std.meta.fields(internals.vk.Result)) |result| try checkEnumerator(out, "VK_", result.name, result.value);
-    inline for (std.meta.fields(internals.plan.Content)) |content| try checkEnumerator(out, "PTIR_CONTENT_", content.name, content.value);
-    inline for (std.meta.fields(internals.plan.Cadence)) |cadence| try checkEnumerator(out, "PTIR_CADENCE_", cadence.name, cadence.value);
+    inline for (std.meta.fields(internals.vk.Result)) |result| {
+        try checkEnumerator(out, "VK_", result.name, result.value);
+    }
+    inline for (std.meta.fields(internals.plan.Content)) |content| {
+        try checkEnumerator(out, "PTIR_CONTENT_", content.name, content.value);
+    }
+    inline for (std.meta.fields(internals.plan.Cadence)) |cadence| {
+        try checkEnumerator(out, "PTIR_CADENCE_", cadence.name, cadence.value);
+    }
     try out.writeAll("int main(void) { return 0; }\n");
     try out.flush();
 }
@@ -38,7 +49,8 @@ fn checkStructs(out: *std.Io.Writer, comptime header: type, prefix: []const u8) 
     @setEvalBranchQuota(100_000);
     inline for (@typeInfo(header).@"struct".decls) |declaration| {
         const Struct = @field(header, declaration.name);
-        if (@TypeOf(Struct) != type or @typeInfo(Struct) != .@"struct" or @typeInfo(Struct).@"struct".layout != .@"extern") continue;
+        if (@TypeOf(Struct) != type or @typeInfo(Struct) != .@"struct") continue;
+        if (@typeInfo(Struct).@"struct".layout != .@"extern") continue;
         const name = .{ prefix, declaration.name };
         try out.print("SAME(sizeof({s}{s}), {d})\n", name ++ .{@sizeOf(Struct)});
         try out.print("SAME(_Alignof({s}{s}), {d})\n", name ++ .{@alignOf(Struct)});

@@ -17,7 +17,10 @@ pub fn main(init: std.process.Init) !void {
     const tool: Tool = .{ .io = init.io, .arena = arena, .folder = folder };
     var constants: std.Io.Writer.Allocating = .init(arena);
     try internals.shader_constants.write(&constants.writer);
-    try Dir.cwd().writeFile(init.io, .{ .sub_path = try tool.print("{s}/constants.glsl", .{work}), .data = constants.written() });
+    try Dir.cwd().writeFile(init.io, .{
+        .sub_path = try tool.print("{s}/constants.glsl", .{work}),
+        .data = constants.written(),
+    });
 
     const include = try tool.print("-I{s}", .{work});
     const writing = std.mem.eql(u8, arguments[1], "write");
@@ -53,7 +56,9 @@ const Tool = struct {
         var child = std.process.spawn(tool.io, .{ .argv = command, .cwd = .{ .dir = tool.folder } }) catch |err|
             std.process.fatal("cannot run {s}: {t}", .{ command[0], err });
         const end = try child.wait(tool.io);
-        if (end != .exited or end.exited != 0) std.process.fatal("{s} failed on {s}", .{ command[0], command[command.len - 1] });
+        if (end != .exited or end.exited != 0) {
+            std.process.fatal("{s} failed on {s}", .{ command[0], command[command.len - 1] });
+        }
     }
 
     /// Sums the files' hashes, so that their order does not count.

@@ -75,7 +75,8 @@ fn handleSlot(session: *Session, kind: c_int) ?*?*anyopaque {
 }
 
 pub fn setHandle(session: *Session, kind: c_int, handle: ?*anyopaque) Error!void {
-    const slot = handleSlot(session, kind) orelse return fail(error.InvalidHandle, "there is no handle type {d}", .{kind});
+    const slot = handleSlot(session, kind) orelse
+        return fail(error.InvalidHandle, "there is no handle type {d}", .{kind});
     if (handle == null) return fail(error.InvalidHandle, "the device handle is null", .{});
     if (slot.* != null) return fail(error.Misuse, "a handle of type {d} is set already", .{kind});
     slot.* = handle;

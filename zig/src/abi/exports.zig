@@ -121,7 +121,13 @@ pub export fn MFXVideoUSER_Load(session: Handle, uid: ?*const mfx.PluginUID, _: 
     return callOn(session, core.loadPlugin, .{uid});
 }
 
-pub export fn MFXVideoUSER_LoadByPath(session: Handle, uid: ?*const mfx.PluginUID, _: u32, _: ?[*]const u8, _: u32) Status {
+pub export fn MFXVideoUSER_LoadByPath(
+    session: Handle,
+    uid: ?*const mfx.PluginUID,
+    _: u32,
+    _: ?[*]const u8,
+    _: u32,
+) Status {
     return callOn(session, core.loadPlugin, .{uid});
 }
 
@@ -133,7 +139,11 @@ pub export fn MFXVideoVPP_Query(session: Handle, in: ?*const mfx.VideoParam, out
     return callOn(session, vpp.query, .{ in, out });
 }
 
-pub export fn MFXVideoVPP_QueryIOSurf(session: Handle, parameters: ?*const mfx.VideoParam, requests: ?*[2]mfx.FrameAllocRequest) Status {
+pub export fn MFXVideoVPP_QueryIOSurf(
+    session: Handle,
+    parameters: ?*const mfx.VideoParam,
+    requests: ?*[2]mfx.FrameAllocRequest,
+) Status {
     return callOn(session, vpp.queryIoSurf, .{ parameters, requests });
 }
 
@@ -157,11 +167,23 @@ pub export fn MFXVideoVPP_GetVPPStat(session: Handle, statistics: ?*mfx.VPPStat)
     return callOn(session, vpp.getStatistics, .{statistics});
 }
 
-pub export fn MFXVideoVPP_RunFrameVPPAsync(session: Handle, _: ?*Surface, _: ?*Surface, _: ?*mfx.ExtVppAuxData, _: ?*mfx.SyncPoint) Status {
+pub export fn MFXVideoVPP_RunFrameVPPAsync(
+    session: Handle,
+    _: ?*Surface,
+    _: ?*Surface,
+    _: ?*mfx.ExtVppAuxData,
+    _: ?*mfx.SyncPoint,
+) Status {
     return callOn(session, run.runLegacy, .{});
 }
 
-pub export fn MFXVideoVPP_RunFrameVPPAsyncEx(session: Handle, in: ?*Surface, work: ?*Surface, out: ?*?*Surface, point: ?*mfx.SyncPoint) Status {
+pub export fn MFXVideoVPP_RunFrameVPPAsyncEx(
+    session: Handle,
+    in: ?*Surface,
+    work: ?*Surface,
+    out: ?*?*Surface,
+    point: ?*mfx.SyncPoint,
+) Status {
     return callOn(session, run.run, .{ in, work, out, point });
 }
 
@@ -177,6 +199,10 @@ pub export fn ptir_query_device(index: u32, name: ?*[256]u8, is_software: ?*u16)
     return call(core.queryDevice, .{ index, name, is_software });
 }
 
-pub export fn ptir_set_wakeup(session: Handle, wake: ?*const fn (?*anyopaque) callconv(.c) void, context: ?*anyopaque) Status {
+pub export fn ptir_set_wakeup(
+    session: Handle,
+    wake: ?*const fn (?*anyopaque) callconv(.c) void,
+    context: ?*anyopaque,
+) Status {
     return callOn(session, core.setWakeup, .{ wake, context });
 }

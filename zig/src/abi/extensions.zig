@@ -14,8 +14,12 @@ pub const Extensions = struct {
     pub fn of(owner: anytype, comptime known: []const type) failure.Error!Extensions {
         const count = owner.NumExtParam;
         if (count == 0) return .{ .buffers = &.{} };
-        if (count > limits.max_extension_buffers) return fail(error.Invalid, "{d} extension buffers are too many", .{count});
-        const list = (owner.ExtParam orelse return fail(error.NullPointer, "NumExtParam is set and ExtParam is null", .{}))[0..count];
+        if (count > limits.max_extension_buffers) {
+            return fail(error.Invalid, "{d} extension buffers are too many", .{count});
+        }
+        const pointer = owner.ExtParam orelse
+            return fail(error.NullPointer, "NumExtParam is set and ExtParam is null", .{});
+        const list = pointer[0..count];
         for (list, 0..) |entry, index| {
             const buffer = entry orelse return fail(error.NullPointer, "ExtParam[{d}] is null", .{index});
             for (list[0..index]) |earlier| if (earlier.?.BufferId == buffer.BufferId) {

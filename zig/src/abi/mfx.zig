@@ -110,7 +110,9 @@ pub const constants = struct {
 
 pub const PluginUID = extern struct { Data: [16]u8 };
 
-pub const itelecine_plugin: PluginUID = .{ .Data = "\xe7\x44\x75\x3a\xcd\x74\x40\x2e\x89\xa2\xee\x06\x35\x49\x61\x79".* };
+pub const itelecine_plugin: PluginUID = .{
+    .Data = "\xe7\x44\x75\x3a\xcd\x74\x40\x2e\x89\xa2\xee\x06\x35\x49\x61\x79".*,
+};
 
 pub const Version = extern struct { Minor: u16 align(4), Major: u16 };
 

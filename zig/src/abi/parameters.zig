@@ -129,14 +129,18 @@ pub const Parameters = struct {
                 else => return refuse(&options.FieldOrder, "the field order must be auto, tff or bff", .{}),
             },
         };
-        const progressive_out = vpp.Out.PicStruct == c.PICSTRUCT_PROGRESSIVE or vpp.Out.PicStruct == c.PICSTRUCT_UNKNOWN;
+        const progressive_out = vpp.Out.PicStruct == c.PICSTRUCT_PROGRESSIVE or
+            vpp.Out.PicStruct == c.PICSTRUCT_UNKNOWN;
         if (!progressive_out and (timing.mode != .detect or pic_struct.parse(vpp.Out.PicStruct) == null)) {
             return refuse(&vpp.Out.PicStruct, "the output can only be progressive", .{});
         }
         if (options.TimeScale != 0) timing.time_scale = options.TimeScale;
         if (options.Lookahead != 0) timing.lookahead = options.Lookahead;
         if (timing.lookahead < limits.min_lookahead or timing.lookahead > limits.max_lookahead) {
-            return refuse(&options.Lookahead, "the look-ahead must be from {d} to {d} frames", .{ limits.min_lookahead, limits.max_lookahead });
+            return refuse(&options.Lookahead, "the look-ahead must be from {d} to {d} frames", .{
+                limits.min_lookahead,
+                limits.max_lookahead,
+            });
         }
         if (timing.mode == .pattern) try parameters.resolvePattern(&timing);
         if (try modes.outputRate(vpp, timing)) |rate| try parameters.settleOutputRate(rate);
@@ -150,7 +154,11 @@ pub const Parameters = struct {
             c.TELECINE_PATTERN_2332 => .@"2:3:3:2",
             c.TELECINE_PATTERN_FRAME_REPEAT => .@"frame-repeat",
             c.TELECINE_PATTERN_41 => .@"4:1",
-            else => return refuse(&deinterlacing.TelecinePattern, "the pattern must be 3:2, 2:3:3:2, frame-repeat or 4:1", .{}),
+            else => return refuse(
+                &deinterlacing.TelecinePattern,
+                "the pattern must be 3:2, 2:3:3:2, frame-repeat or 4:1",
+                .{},
+            ),
         };
         if (deinterlacing.TelecineLocation > 4) {
             return refuse(&deinterlacing.TelecineLocation, "the pattern's location must be from 0 to 4", .{});
@@ -166,7 +174,10 @@ pub const Parameters = struct {
             if (@as(u64, asked.numerator) * rate.denominator == @as(u64, rate.numerator) * asked.denominator) return;
             if (!modes.inRatio(rate, asked, 1, 1)) {
                 parameters.corrected = true;
-                failure.explain("the output frame rate was set to {d}/{d}, which this mode gives", .{ rate.numerator, rate.denominator });
+                failure.explain(
+                    "the output frame rate was set to {d}/{d}, which this mode gives",
+                    .{ rate.numerator, rate.denominator },
+                );
             }
         }
         out.FrameRateExtN = rate.numerator;
@@ -252,7 +263,9 @@ fn resolveFormat(vpp: *mfx.InfoVPP) Error!Format {
         const crop = &@field(vpp.In, crop_field);
         const visible = if (crop.* != 0 and crop.* <= size.*) crop.* else size.*;
         const range = "the " ++ word ++ " must be from {d} to {d} pixels, not {d}";
-        if (size.* == 0 or size.* > limits.max_size) return refuse(size, range, .{ limits.min_size, limits.max_size, visible });
+        if (size.* == 0 or size.* > limits.max_size) {
+            return refuse(size, range, .{ limits.min_size, limits.max_size, visible });
+        }
         if (size.* % 16 != 0) return refuse(size, "a surface's " ++ size_field ++ " must be a multiple of 16", .{});
         if (visible < limits.min_size) return refuse(crop, range, .{ limits.min_size, limits.max_size, visible });
         if (@field(vpp.Out, size_field) != size.*) {
@@ -301,8 +314,10 @@ pub fn streamInfo(config: Config) ptir.ExtStreamInfo {
 pub const configurable: Parameters = marked: {
     var info: mfx.FrameInfo = .{};
     for (.{
-        "BitDepthLuma", "BitDepthChroma", "Shift",         "FourCC",        "Width",        "Height",       "CropX",     "CropY",
-        "CropW",        "CropH",          "FrameRateExtN", "FrameRateExtD", "AspectRatioW", "AspectRatioH", "PicStruct", "ChromaFormat",
+        "BitDepthLuma", "BitDepthChroma", "Shift",         "FourCC",
+        "Width",        "Height",         "CropX",         "CropY",
+        "CropW",        "CropH",          "FrameRateExtN", "FrameRateExtD",
+        "AspectRatioW", "AspectRatioH",   "PicStruct",     "ChromaFormat",
     }) |field| @field(info, field) = 1;
     var options: ptir.ExtOptions = .{};
     for (std.meta.fields(ptir.ExtOptions)) |field| {

@@ -13,7 +13,13 @@ const fail = failure.fail;
 const Layout = struct { chroma: image.Chroma, interleaved: bool, min_depth: u8, max_depth: u8, usual_depth: u8 };
 
 fn fixed(chroma: image.Chroma, interleaved: bool, depth: u8) Layout {
-    return .{ .chroma = chroma, .interleaved = interleaved, .min_depth = depth, .max_depth = depth, .usual_depth = depth };
+    return .{
+        .chroma = chroma,
+        .interleaved = interleaved,
+        .min_depth = depth,
+        .max_depth = depth,
+        .usual_depth = depth,
+    };
 }
 
 /// The format of a whole surface. A refusal zeroes the field at fault, as Query must.
@@ -25,7 +31,13 @@ pub fn resolve(info: *mfx.FrameInfo) failure.Error!image.Format {
         c.FOURCC_P210 => fixed(.yuv422, true, 10),
         c.FOURCC_YV12, c.FOURCC_IYUV => fixed(.yuv420, false, 8),
         c.FOURCC_I010 => fixed(.yuv420, false, 10),
-        c.FOURCC_P016 => .{ .chroma = .yuv420, .interleaved = true, .min_depth = 9, .max_depth = 16, .usual_depth = 16 },
+        c.FOURCC_P016 => .{
+            .chroma = .yuv420,
+            .interleaved = true,
+            .min_depth = 9,
+            .max_depth = 16,
+            .usual_depth = 16,
+        },
         ptir.constants.FOURCC_PLANAR => .{
             .chroma = try planarChroma(info),
             .interleaved = false,

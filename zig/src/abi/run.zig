@@ -33,9 +33,17 @@ pub fn runLegacy(_: *Session) Error!void {
     return fail(error.Unsupported, "use MFXVideoVPP_RunFrameVPPAsyncEx", .{});
 }
 
-pub fn run(session: *Session, in: ?*Surface, work_surface: ?*Surface, out: ?*?*Surface, point: ?*mfx.SyncPoint) Error!mfx.Status {
+pub fn run(
+    session: *Session,
+    in: ?*Surface,
+    work_surface: ?*Surface,
+    out: ?*?*Surface,
+    point: ?*mfx.SyncPoint,
+) Error!mfx.Status {
     const stream = try session.runningStream();
-    if (!session.plugin_loaded) return fail(error.Misuse, "MFXVideoUSER_Load must be called before MFXVideoVPP_Init", .{});
+    if (!session.plugin_loaded) {
+        return fail(error.Misuse, "MFXVideoUSER_Load must be called before MFXVideoVPP_Init", .{});
+    }
     const work = try sessions.required(work_surface, "the work surface");
     const out_target = try sessions.required(out, "the pointer to the output surface");
     const point_target = try sessions.required(point, "the pointer to the sync point");
@@ -105,11 +113,20 @@ fn borrow(session: *Session, surface: *Surface, format: Format) Error!surfaces.L
 
 /// Describes the frame on the work surface before its pixels are started: once they are done the
 /// surface is no longer ours.
-fn emit(session: *Session, output: @FieldType(Stream.Step, "output"), work: *Surface, attached: Extensions) Error!mfx.SyncPoint {
+fn emit(
+    session: *Session,
+    output: @FieldType(Stream.Step, "output"),
+    work: *Surface,
+    attached: Extensions,
+) Error!mfx.SyncPoint {
     const stream = session.stream.?;
     const format = output.format;
     if (!surfaces.fits(&work.Info, format)) {
-        return fail(error.Incompatible, "a picture of {d}x{d} does not fit at the work surface's crop", .{ format.width, format.height });
+        return fail(
+            error.Incompatible,
+            "a picture of {d}x{d} does not fit at the work surface's crop",
+            .{ format.width, format.height },
+        );
     }
     const stage = stream.config.stage;
     var lease = if (stage == .decide) null else try borrow(session, work, format);

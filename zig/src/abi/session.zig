@@ -97,7 +97,9 @@ pub const Session = struct {
         {
             registry_mutex.lock();
             defer registry_mutex.unlock();
-            if (session.children > 0) return fail(error.Misuse, "a session cannot be closed while others are joined to it", .{});
+            if (session.children > 0) {
+                return fail(error.Misuse, "a session cannot be closed while others are joined to it", .{});
+            }
             if (session.parent) |parent| parent.children -= 1;
             registry.remove(&session.node);
             session.references -= 1;
@@ -129,7 +131,9 @@ pub const Session = struct {
         registry_mutex.lock();
         defer registry_mutex.unlock();
         const child = try find(child_handle);
-        if (child.children > 0) return fail(error.Unsupported, "a session that others are joined to cannot become a child", .{});
+        if (child.children > 0) {
+            return fail(error.Unsupported, "a session that others are joined to cannot become a child", .{});
+        }
         if (child == session) return fail(error.Misuse, "a session cannot be joined to itself", .{});
         if (child.parent != null) return fail(error.Misuse, "the child session is joined already", .{});
         if (child.isBusy()) return .wrn_in_execution;
@@ -142,7 +146,8 @@ pub const Session = struct {
     pub fn disjoin(session: *Session) Error!mfx.Status {
         registry_mutex.lock();
         defer registry_mutex.unlock();
-        const parent = session.parent orelse return fail(error.Misuse, "only a joined child session can be disjoined", .{});
+        const parent = session.parent orelse
+            return fail(error.Misuse, "only a joined child session can be disjoined", .{});
         if (session.isBusy()) return .wrn_in_execution;
         parent.children -= 1;
         session.parent = null;

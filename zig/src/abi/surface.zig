@@ -14,7 +14,10 @@ const fail = failure.fail;
 /// Checks a surface against the stream's `expected` description, and gives the format of its crop.
 pub fn check(info: *const mfx.FrameInfo, expected: *const mfx.FrameInfo, largest: image.Format) Error!image.Format {
     if (info.FourCC != expected.FourCC) {
-        return fail(error.Incompatible, "a frame has the pixel format {s} in a stream of {s}", .{ name(info.FourCC), name(expected.FourCC) });
+        return fail(error.Incompatible, "a frame has the pixel format {s} in a stream of {s}", .{
+            name(info.FourCC),
+            name(expected.FourCC),
+        });
     }
     // Only here does the FourCC leave the size of the planes open.
     if (info.FourCC == ptir.constants.FOURCC_PLANAR and
@@ -28,7 +31,11 @@ pub fn check(info: *const mfx.FrameInfo, expected: *const mfx.FrameInfo, largest
         });
     }
     if (info.CropW < limits.min_size or info.CropH < limits.min_size) {
-        return fail(error.Invalid, "a picture of {d}x{d} is smaller than {d}x{2d}", .{ info.CropW, info.CropH, limits.min_size });
+        return fail(error.Invalid, "a picture of {d}x{d} is smaller than {d}x{2d}", .{
+            info.CropW,
+            info.CropH,
+            limits.min_size,
+        });
     }
     const format = pixel_format.resized(largest, info.CropW, info.CropH);
     if (!fits(info, format)) return fail(error.Invalid, "a frame's crop reaches outside its surface", .{});
@@ -67,10 +74,16 @@ pub const Lease = struct {
         const data = &surface.Data;
         var mapping: ?Mapping = null;
         if (data.Y == null and data.U == null and data.V == null) {
-            const owner = allocator orelse return fail(error.NullPointer, "a surface has no pixels, and no frame allocator is set", .{});
-            mapping = .{ .allocator = owner, .id = data.MemId, .data = .{ .MemId = data.MemId, .MemType = data.MemType } };
+            const owner = allocator orelse
+                return fail(error.NullPointer, "a surface has no pixels, and no frame allocator is set", .{});
+            mapping = .{ .allocator = owner, .id = data.MemId, .data = .{
+                .MemId = data.MemId,
+                .MemType = data.MemType,
+            } };
             const status = @intFromEnum(owner.Lock.?(owner.pthis, data.MemId, &mapping.?.data));
-            if (status < 0) return fail(error.LockFailed, "the frame allocator's Lock failed with status {d}", .{status});
+            if (status < 0) {
+                return fail(error.LockFailed, "the frame allocator's Lock failed with status {d}", .{status});
+            }
         }
         errdefer if (mapping) |*locked| {
             _ = locked.unlock();
@@ -89,7 +102,10 @@ pub const Lease = struct {
     pub fn release(lease: *Lease) ?failure.Failure {
         const unlocked = if (lease.mapping) |*mapping| mapping.unlock() else true;
         _ = @atomicRmw(u16, &lease.surface.Data.Locked, .Sub, 1, .acq_rel);
-        return if (unlocked) null else .{ .code = error.Aborted, .cause = "the frame allocator's Unlock failed on an output frame" };
+        return if (unlocked)
+            null
+        else
+            .{ .code = error.Aborted, .cause = "the frame allocator's Unlock failed on an output frame" };
     }
 };
 
@@ -99,7 +115,10 @@ fn locate(info: *const mfx.FrameInfo, data: *const mfx.FrameData, format: image.
     const pitch = @as(usize, data.PitchHigh) << 16 | data.PitchLow;
     const reach = pixel_format.resized(format, info.CropX + format.width, format.height);
     if (pitch < reach.width * sample_bytes) {
-        return fail(error.Misuse, "a frame's rows are {d} bytes apart, but {d} bytes long", .{ pitch, reach.width * sample_bytes });
+        return fail(error.Misuse, "a frame's rows are {d} bytes apart, but {d} bytes long", .{
+            pitch,
+            reach.width * sample_bytes,
+        });
     }
     const subsampling: usize = switch (format.chroma) {
         .grey, .yuv444 => 1,
@@ -107,7 +126,10 @@ fn locate(info: *const mfx.FrameInfo, data: *const mfx.FrameData, format: image.
         .yuv411 => 4,
     };
     const rounding = if (info.FourCC == ptir.constants.FOURCC_PLANAR) subsampling - 1 else 0;
-    const stated_chroma_pitch = if (format.interleaved) pitch else (pitch / sample_bytes + rounding) / subsampling * sample_bytes;
+    const stated_chroma_pitch = if (format.interleaved)
+        pitch
+    else
+        (pitch / sample_bytes + rounding) / subsampling * sample_bytes;
     const chroma_pitch = @max(stated_chroma_pitch, reach.planeWidth(1) * sample_bytes);
     const chroma_x = info.CropX / subsampling * @as(usize, if (format.interleaved) 2 else 1);
     const chroma_y: usize = if (format.chroma == .yuv420) info.CropY / 2 else info.CropY;

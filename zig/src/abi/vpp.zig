@@ -93,7 +93,9 @@ pub fn init(session: *Session, given: ?*const mfx.VideoParam) Error!mfx.Status {
     var asked: Parameters = try .read(source);
     try parameters.checkIoPattern(&asked.video.IOPattern);
     const video_memory = asked.video.IOPattern & (c.IOPATTERN_IN_VIDEO_MEMORY | c.IOPATTERN_OUT_VIDEO_MEMORY) != 0;
-    if (video_memory and session.frame_allocator == null) return fail(error.Invalid, "video memory needs a frame allocator", .{});
+    if (video_memory and session.frame_allocator == null) {
+        return fail(error.Invalid, "video memory needs a frame allocator", .{});
+    }
     const config = try asked.resolve(session.software_only);
     try start(session, asked, config);
     session.initial = asked;
@@ -113,7 +115,10 @@ pub fn reset(session: *Session, given: ?*const mfx.VideoParam) Error!mfx.Status 
         .{ new.vpp.In.Width > old.vpp.In.Width or new.vpp.In.Height > old.vpp.In.Height, "raise the frame size" },
         .{ config.async_depth > @max(old.AsyncDepth, 1), "raise AsyncDepth" },
         .{ new.IOPattern != old.IOPattern, "change IOPattern" },
-        .{ new.vpp.In.PicStruct != old.vpp.In.PicStruct or new.vpp.Out.PicStruct != old.vpp.Out.PicStruct, "change PicStruct" },
+        .{
+            new.vpp.In.PicStruct != old.vpp.In.PicStruct or new.vpp.Out.PicStruct != old.vpp.Out.PicStruct,
+            "change PicStruct",
+        },
         .{ !pixel_format.sameSamples(config.format, stream.config.format), "change the pixel format" },
     };
     for (changes) |change| if (change[0]) return fail(error.Incompatible, "a Reset cannot {s}", .{change[1]});

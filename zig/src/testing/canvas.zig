@@ -86,7 +86,11 @@ pub const Canvas = struct {
         const format = pixel_format.resized(try pixel_format.resolve(&info), layout.width, layout.height);
         const bytes = format.sampleBytes();
         const before = pixel_format.resized(format, layout.crop_x, layout.crop_y);
-        const whole = pixel_format.resized(format, layout.crop_x + layout.width + layout.padding, layout.crop_y + layout.height);
+        const whole = pixel_format.resized(
+            format,
+            layout.crop_x + layout.width + layout.padding,
+            layout.crop_y + layout.height,
+        );
         var starts: [4]usize = @splat(0);
         var pitches: [3]usize = undefined;
         for (0..format.planeCount()) |plane| {
@@ -127,11 +131,18 @@ pub const Canvas = struct {
             const step_size = canvas.step(plane);
             const line = buffer[0 .. format.planeWidth(plane) / step_size];
             for (0..step_size) |component| for (0..format.planeHeight(plane)) |y| {
-                video.drawLine(if (y % 2 == 0) fields.top else fields.bottom, @intCast(plane + component), @intCast(y), line);
+                video.drawLine(
+                    if (y % 2 == 0) fields.top else fields.bottom,
+                    @intCast(plane + component),
+                    @intCast(y),
+                    line,
+                );
                 const rows = canvas.frame.planes[plane];
                 if (format.depth > 8) {
                     const row = rows.row(u16, y) + component;
-                    for (line, 0..) |full, x| row[x * step_size] = full >> @intCast(16 - format.depth) << @intCast(format.shift);
+                    for (line, 0..) |full, x| {
+                        row[x * step_size] = full >> @intCast(16 - format.depth) << @intCast(format.shift);
+                    }
                 } else {
                     const row = rows.row(u8, y) + component;
                     for (line, 0..) |full, x| row[x * step_size] = @intCast(full >> 8);

@@ -24,7 +24,12 @@ pub const FaultyHeap = struct {
 
     pub fn allocator(heap: *FaultyHeap) std.mem.Allocator {
         const Allocator = std.mem.Allocator;
-        return .{ .ptr = heap, .vtable = &.{ .alloc = alloc, .free = free, .resize = Allocator.noResize, .remap = Allocator.noRemap } };
+        return .{ .ptr = heap, .vtable = &.{
+            .alloc = alloc,
+            .free = free,
+            .resize = Allocator.noResize,
+            .remap = Allocator.noRemap,
+        } };
     }
 
     fn alloc(context: *anyopaque, length: usize, alignment: Alignment, return_address: usize) ?[*]u8 {

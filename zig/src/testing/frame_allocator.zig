@@ -23,7 +23,9 @@ pub const FrameAllocator = struct {
         const allocator: *FrameAllocator = @ptrCast(@alignCast(context));
         const canvas: *Canvas = @ptrCast(@alignCast(id));
         if (allocator.unlockable.load(.monotonic) == canvas) return .lock_memory;
-        inline for (.{ "Y", "U", "V", "PitchLow", "PitchHigh" }) |name| @field(data, name) = @field(canvas.surface.Data, name);
+        inline for (.{ "Y", "U", "V", "PitchLow", "PitchHigh" }) |name| {
+            @field(data, name) = @field(canvas.surface.Data, name);
+        }
         _ = allocator.open_locks.fetchAdd(1, .monotonic);
         return .none;
     }

@@ -54,7 +54,11 @@ pub const Request = struct {
                 .vpp = .{ .In = setup.inputInfo(), .Out = setup.info(setup.output_rate, c.PICSTRUCT_PROGRESSIVE) },
                 .NumExtParam = 4,
             },
-            .deinterlacing = .{ .Mode = setup.mode, .TelecinePattern = setup.pattern, .TelecineLocation = setup.location },
+            .deinterlacing = .{
+                .Mode = setup.mode,
+                .TelecinePattern = setup.pattern,
+                .TelecineLocation = setup.location,
+            },
             .denoise = .{ .DenoiseFactor = setup.denoise },
             .options = options,
         };

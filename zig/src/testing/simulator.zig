@@ -87,7 +87,10 @@ const Driver = struct {
             0...599 => open(model, null, random),
             600...799 => open(model, driver.other(random), random),
             800...899 => expectStatus(.invalid_handle, api.MFXClose(model.handle)),
-            else => expectStatus(.invalid_handle, api.MFXVideoVPP_RunFrameVPPAsyncEx(model.handle, null, null, null, null)),
+            else => expectStatus(
+                .invalid_handle,
+                api.MFXVideoVPP_RunFrameVPPAsyncEx(model.handle, null, null, null, null),
+            ),
         };
         switch (choice) {
             0...2 => try close(model),
@@ -117,7 +120,11 @@ const Driver = struct {
             0 => api.MFXVideoVPP_GetVPPStat(session, &statistics),
             1 => api.MFXVideoVPP_GetVideoParam(session, request.pointer()),
             2 => api.MFXVideoVPP_Query(session, request.pointer(), request.pointer()),
-            else => api.MFXVideoCORE_SyncOperation(session, driver.shared.point.load(.monotonic) | 1, mfx.constants.INFINITE),
+            else => api.MFXVideoCORE_SyncOperation(
+                session,
+                driver.shared.point.load(.monotonic) | 1,
+                mfx.constants.INFINITE,
+            ),
         };
         switch (status) {
             .none, .invalid_handle, .not_initialized, .aborted => {},
@@ -132,7 +139,10 @@ fn open(model: *SessionModel, original: ?*SessionModel, random: std.Random) !voi
     FaultyHeap.failAfter(if (starved) 0 else null);
     defer FaultyHeap.failAfter(null);
     var handle: mfx.Session = 0;
-    const status = if (original) |from| api.MFXCloneSession(from.handle, &handle) else api.MFXInit(random.uintAtMost(u8, 2), null, &handle);
+    const status = if (original) |from|
+        api.MFXCloneSession(from.handle, &handle)
+    else
+        api.MFXInit(random.uintAtMost(u8, 2), null, &handle);
     const refused = original != null and !original.?.open;
     try expectStatus(if (refused) .invalid_handle else if (starved) .memory_alloc else .none, status);
     if (status != .none) return expectEqual(0, handle);
@@ -186,7 +196,12 @@ fn setPriority(model: *SessionModel, priority: c_int) !void {
 
 fn setHandle(model: *SessionModel, kind: u3) !void {
     const bit = @as(u8, 1) << kind;
-    const expected: mfx.Status = if (kind == 0) .invalid_handle else if (model.handle_types & bit != 0) .undefined_behavior else .none;
+    const expected: mfx.Status = if (kind == 0)
+        .invalid_handle
+    else if (model.handle_types & bit != 0)
+        .undefined_behavior
+    else
+        .none;
     try expectStatus(expected, api.MFXVideoCORE_SetHandle(model.handle, kind, model));
     model.handle_types |= bit;
 }

@@ -78,9 +78,10 @@ pub const VideoModel = struct {
     }
 
     pub fn act(model: *VideoModel, session: mfx.Session, random: std.Random) !void {
-        errdefer if (model.progress) |progress| std.debug.print("mode {d}, {d} frames in, {d} out, from {d} to {d} ticks\n", .{
-            progress.mode, progress.frames, progress.outputs, progress.last_timestamp, progress.end_time,
-        });
+        errdefer if (model.progress) |progress| std.debug.print(
+            "mode {d}, {d} frames in, {d} out, from {d} to {d} ticks\n",
+            .{ progress.mode, progress.frames, progress.outputs, progress.last_timestamp, progress.end_time },
+        );
         const running = model.progress != null and model.has_plugin and !model.progress.?.aborted;
         switch (random.uintLessThan(u32, if (running) 1000 else 30)) {
             0...5 => try model.start(session, random, .init),
@@ -133,7 +134,10 @@ pub const VideoModel = struct {
 
     fn loadPlugin(model: *VideoModel, session: mfx.Session) !void {
         const allowed = !model.has_plugin and model.progress == null;
-        try expectStatus(if (allowed) .none else .undefined_behavior, api.MFXVideoUSER_Load(session, &mfx.itelecine_plugin, 1));
+        try expectStatus(
+            if (allowed) .none else .undefined_behavior,
+            api.MFXVideoUSER_Load(session, &mfx.itelecine_plugin, 1),
+        );
         if (allowed) model.has_plugin = true;
     }
 
@@ -145,7 +149,10 @@ pub const VideoModel = struct {
             .layout = model.layout,
             .pic_struct = c.PICSTRUCT_UNKNOWN,
             .options = .{
-                .Quality = if (random.uintLessThan(u8, 20) == 0) random.uintAtMost(u16, 3) else ptir.constants.QUALITY_FAST,
+                .Quality = if (random.uintLessThan(u8, 20) == 0)
+                    random.uintAtMost(u16, 3)
+                else
+                    ptir.constants.QUALITY_FAST,
                 .Threads = random.uintAtMost(u16, 2),
                 .Lookahead = random.intRangeAtMost(u16, 2, 12),
                 .FieldOrder = 2 * random.uintAtMost(u16, 2),
@@ -154,11 +161,17 @@ pub const VideoModel = struct {
         });
         var pools: [2]mfx.FrameAllocRequest = undefined;
         const valid = request.deinterlacing.Mode <= c.DEINTERLACING_DETECT_INTERLACE;
-        try expectStatus(if (valid) .none else .invalid_video_param, api.MFXVideoVPP_QueryIOSurf(session, request.pointer(), &pools));
+        try expectStatus(
+            if (valid) .none else .invalid_video_param,
+            api.MFXVideoVPP_QueryIOSurf(session, request.pointer(), &pools),
+        );
 
         FaultyHeap.failAfter(random.uintLessThan(u32, 60));
         defer FaultyHeap.failAfter(null);
-        const status = if (kind == .init) api.MFXVideoVPP_Init(session, request.pointer()) else api.MFXVideoVPP_Reset(session, request.pointer());
+        const status = if (kind == .init)
+            api.MFXVideoVPP_Init(session, request.pointer())
+        else
+            api.MFXVideoVPP_Reset(session, request.pointer());
         if (kind == .init and model.progress != null) return expectStatus(.undefined_behavior, status);
         if (kind == .reset and model.progress == null) return expectStatus(.not_initialized, status);
         if (!valid) return expectStatus(.invalid_video_param, status);
@@ -186,7 +199,10 @@ pub const VideoModel = struct {
         const source = &model.sources[model.position];
         const surface = if (model.has_allocator and random.boolean()) &source.by_id else &source.canvas.surface;
         surface.Info.PicStruct = ([_]u16{ 0, 1, 4, 2, 2, 2, 2, 2 })[random.int(u3)];
-        surface.Data.TimeStamp = if (random.int(u3) == 0) c.TIMESTAMP_UNKNOWN else @as(i64, progress.frames) * frame_ticks;
+        surface.Data.TimeStamp = if (random.int(u3) == 0)
+            c.TIMESTAMP_UNKNOWN
+        else
+            @as(i64, progress.frames) * frame_ticks;
         progress.history[progress.frames % progress.history.len] = model.position;
         progress.frames += 1;
         progress.offered = surface;
@@ -196,7 +212,10 @@ pub const VideoModel = struct {
     fn freeWork(model: *VideoModel, session: mfx.Session, random: std.Random) !*Work {
         const work = &model.works[random.uintLessThan(usize, model.works.len)];
         try model.sync(session, work);
-        work.surface = if (model.has_allocator and random.boolean()) FrameAllocator.surfaceOf(&work.canvas) else work.canvas.surface;
+        work.surface = if (model.has_allocator and random.boolean())
+            FrameAllocator.surfaceOf(&work.canvas)
+        else
+            work.canvas.surface;
         work.list = .{&work.findings.Header};
         work.surface.Data.ExtParam = &work.list;
         work.surface.Data.NumExtParam = 1;
@@ -280,12 +299,19 @@ pub const VideoModel = struct {
         try expectEqual(0, model.lockedInputs());
         switch (progress.mode) {
             c.DEINTERLACING_FULL_FR_OUT => try expectEqual(2 * progress.frames, progress.outputs),
-            c.DEINTERLACING_AUTO_DOUBLE, c.DEINTERLACING_AUTO_SINGLE, c.DEINTERLACING_24FPS_OUT, c.DEINTERLACING_FIXED_TELECINE_PATTERN => {},
+            c.DEINTERLACING_AUTO_DOUBLE,
+            c.DEINTERLACING_AUTO_SINGLE,
+            c.DEINTERLACING_24FPS_OUT,
+            c.DEINTERLACING_FIXED_TELECINE_PATTERN,
+            => {},
             // It keeps a whole picture rather than drop it for the sake of the count.
             c.DEINTERLACING_30FPS_OUT => try expect(@src(), @abs(@as(i64, progress.outputs) - progress.frames) <= 1),
             else => try expectEqual(progress.frames, progress.outputs),
         }
-        try expect(@src(), @abs(progress.end_time - @as(i64, progress.frames) * frame_ticks) <= frame_ticks * 5 / 4 + 1);
+        try expect(
+            @src(),
+            @abs(progress.end_time - @as(i64, progress.frames) * frame_ticks) <= frame_ticks * 5 / 4 + 1,
+        );
     }
 
     /// A refused call must change nothing, which the calls after it find out.

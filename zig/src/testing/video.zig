@@ -34,7 +34,14 @@ pub fn drawLine(instant: u32, component: u32, y: u32, line: []u16) void {
 }
 
 /// Random 16-bit values on a grid of `2^scale` samples, with straight slopes between them.
-fn noise(seed: u32, left: u32, y: u32, comptime scale: u5, comptime layer: enum { shapes, half, quarter }, line: []u16) void {
+fn noise(
+    seed: u32,
+    left: u32,
+    y: u32,
+    comptime scale: u5,
+    comptime layer: enum { shapes, half, quarter },
+    line: []u16,
+) void {
     const cell = 1 << scale;
     var sum: u32 = undefined;
     var slope: u32 = undefined;

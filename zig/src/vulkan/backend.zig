@@ -21,7 +21,11 @@ const vk = @import("vk.zig");
 
 const Error = loader.Error;
 
-pub fn create(allocator: std.mem.Allocator, config: backend.Config, description: Description) failure.Error!backend.Backend {
+pub fn create(
+    allocator: std.mem.Allocator,
+    config: backend.Config,
+    description: Description,
+) failure.Error!backend.Backend {
     const gpu = try allocator.create(Gpu);
     gpu.* = .{
         .arena = .init(allocator),
@@ -32,9 +36,16 @@ pub fn create(allocator: std.mem.Allocator, config: backend.Config, description:
     errdefer gpu.free();
     gpu.declare(config, description) catch |err| return loader.describe(err).raise();
     if (gpu.heap.largestBuffer() > description.largest_buffer) {
-        return failure.fail(error.Unsupported, "frames of {d}x{d} need Vulkan buffers of {d} MiB, and this device allows {d}", .{
-            config.format.width, config.format.height, (gpu.heap.largestBuffer() >> 20) + 1, description.largest_buffer >> 20,
-        });
+        return failure.fail(
+            error.Unsupported,
+            "frames of {d}x{d} need Vulkan buffers of {d} MiB, and this device allows {d}",
+            .{
+                config.format.width,
+                config.format.height,
+                (gpu.heap.largestBuffer() >> 20) + 1,
+                description.largest_buffer >> 20,
+            },
+        );
     }
     gpu.connect(description) catch |err| return loader.describe(err).raise();
     try gpu.queue.open();
@@ -76,7 +87,9 @@ const Gpu = struct {
         for (gpu.pictures) |*picture| picture.* = try .declare(&gpu.heap, .device, config.format, .frame);
         gpu.renderer = try .declare(&gpu.heap, config, description.largest_buffer);
         gpu.measures = try arena.alloc(Job, config.measure_slots);
-        for (gpu.measures) |*job| job.* = .{ .gpu = gpu, .work = .{ .measure = .{ .slot = try .declare(&gpu.heap, config.format) } } };
+        for (gpu.measures) |*job| {
+            job.* = .{ .gpu = gpu, .work = .{ .measure = .{ .slot = try .declare(&gpu.heap, config.format) } } };
+        }
         gpu.renders = try arena.alloc(Job, config.render_slots);
         const extent: frames.Extent = if (config.denoise == .off) .field else .frame;
         for (gpu.renders) |*job| {
@@ -91,16 +104,26 @@ const Gpu = struct {
         try device.compile(.measure);
         try gpu.heap.commit(device);
         try gpu.renderer.prepare(device);
-        try device.create("CommandPool", vk.CommandPoolCreateInfo{ .queueFamilyIndex = device.adapter.queue_family }, &gpu.commands);
+        try device.create(
+            "CommandPool",
+            vk.CommandPoolCreateInfo{ .queueFamilyIndex = device.adapter.queue_family },
+            &gpu.commands,
+        );
         for ([_][]Job{ gpu.measures, gpu.renders }) |jobs| for (jobs) |*job| {
             try device.create("Fence", vk.FenceCreateInfo{}, &job.submission.fence);
-            try device.note(device.functions.AllocateCommandBuffers(device.handle, &.{ .commandPool = gpu.commands }, &job.submission.commands));
+            try device.note(device.functions.AllocateCommandBuffers(
+                device.handle,
+                &.{ .commandPool = gpu.commands },
+                &job.submission.commands,
+            ));
         };
     }
 
     fn free(gpu: *Gpu) void {
         if (gpu.device) |device| {
-            for ([_][]Job{ gpu.measures, gpu.renders }) |jobs| for (jobs) |*job| device.functions.DestroyFence(device.handle, job.submission.fence, null);
+            for ([_][]Job{ gpu.measures, gpu.renders }) |jobs| {
+                for (jobs) |*job| device.functions.DestroyFence(device.handle, job.submission.fence, null);
+            }
             device.functions.DestroyCommandPool(device.handle, gpu.commands, null);
             gpu.heap.deinit(device);
             registry.release(device);
@@ -191,11 +214,12 @@ const Job = struct {
         defer gpu.mutex.unlock();
         job.staged = true;
         next: while (true) : (gpu.next_frame += 1) {
-            for (gpu.measures) |*waiting| if (waiting.staged and waiting.work.measure.request.current.number == gpu.next_frame) {
+            for (gpu.measures) |*waiting| {
+                if (!waiting.staged or waiting.work.measure.request.current.number != gpu.next_frame) continue;
                 waiting.staged = false;
                 waiting.send();
                 continue :next;
-            };
+            }
             return;
         }
     }
@@ -221,7 +245,12 @@ const Job = struct {
         switch (job.work) {
             .measure => |work| {
                 const request = work.request;
-                work.slot.record(recorder, request.format, gpu.pictureOf(request.current), gpu.pictureOf(request.previous));
+                work.slot.record(
+                    recorder,
+                    request.format,
+                    gpu.pictureOf(request.current),
+                    gpu.pictureOf(request.previous),
+                );
             },
             .render => |work| {
                 const numbered = work.request.recipe;

@@ -63,7 +63,8 @@ pub const Device = struct {
         try device.connect();
         try device.createLayouts();
         pinLibrary();
-        device.waiter = std.Thread.spawn(.{ .stack_size = 4 << 20 }, awaitSubmissions, .{device}) catch return error.OutOfMemory;
+        device.waiter = std.Thread.spawn(.{ .stack_size = 4 << 20 }, awaitSubmissions, .{device}) catch
+            return error.OutOfMemory;
         return device;
     }
 
@@ -108,7 +109,11 @@ pub const Device = struct {
         if (device.pipelines.get(shader) != .none) return;
         const code = shaders.code(shader, device.has_dot_product);
         var module: vk.ShaderModule = .none;
-        try device.create("ShaderModule", vk.ShaderModuleCreateInfo{ .codeSize = code.len, .pCode = code.ptr }, &module);
+        try device.create(
+            "ShaderModule",
+            vk.ShaderModuleCreateInfo{ .codeSize = code.len, .pCode = code.ptr },
+            &module,
+        );
         defer device.functions.DestroyShaderModule(device.handle, module, null);
         var pipeline: vk.Pipeline = .none;
         const info: vk.ComputePipelineCreateInfo = .{
@@ -124,7 +129,12 @@ pub const Device = struct {
         try device.note(device.functions.ResetFences(device.handle, 1, &submission.fence));
         device.mutex.lock();
         defer device.mutex.unlock();
-        try device.note(device.functions.QueueSubmit(device.queue, 1, &.{ .pCommandBuffers = &submission.commands }, submission.fence));
+        try device.note(device.functions.QueueSubmit(
+            device.queue,
+            1,
+            &.{ .pCommandBuffers = &submission.commands },
+            submission.fence,
+        ));
         traffic.add(.submissions, 1);
         device.submitted.append(&submission.node);
         device.changed.wakeAll();
@@ -135,7 +145,11 @@ pub const Device = struct {
         defer arena.deinit();
         const functions = device.functions;
         const adapter = device.adapter;
-        const available = try instances.listExtensions(arena.allocator(), functions.EnumerateDeviceExtensionProperties, .{ adapter.handle, null });
+        const available = try instances.listExtensions(
+            arena.allocator(),
+            functions.EnumerateDeviceExtensionProperties,
+            .{ adapter.handle, null },
+        );
         var extensions: instances.Extensions = .{};
         if (device.instance.has_properties2) {
             _ = extensions.addIfAvailable(available, "VK_KHR_portability_subset");
@@ -155,7 +169,11 @@ pub const Device = struct {
     }
 
     fn createLayouts(device: *Device) Error!void {
-        try device.create("DescriptorSetLayout", vk.DescriptorSetLayoutCreateInfo{ .pBindings = &.{} }, &device.set_layout);
+        try device.create(
+            "DescriptorSetLayout",
+            vk.DescriptorSetLayoutCreateInfo{ .pBindings = &.{} },
+            &device.set_layout,
+        );
         const sets: [shaders.max_buffers]vk.DescriptorSetLayout = @splat(device.set_layout);
         try device.create("PipelineLayout", vk.PipelineLayoutCreateInfo{
             .setLayoutCount = sets.len,
@@ -183,7 +201,13 @@ pub const Device = struct {
     /// not waited, and the work's buffers are about to be freed, so it is tried again.
     fn awaitFence(device: *Device, fence: vk.Fence) Error!void {
         for (0..100) |_| {
-            return device.note(device.functions.WaitForFences(device.handle, 1, &fence, 1, std.math.maxInt(u64))) catch |err| {
+            return device.note(device.functions.WaitForFences(
+                device.handle,
+                1,
+                &fence,
+                1,
+                std.math.maxInt(u64),
+            )) catch |err| {
                 if (err != error.OutOfMemory and err != error.OutOfDeviceMemory) return err;
                 sync.sleep(10 * std.time.ns_per_ms);
                 continue;

@@ -87,11 +87,21 @@ pub const Picture = struct {
         }
     }
 
-    fn moveRow(picture: Picture, comptime direction: Direction, format: image.Format, plane: usize, row: usize, line: [*]u8) void {
+    fn moveRow(
+        picture: Picture,
+        comptime direction: Direction,
+        format: image.Format,
+        plane: usize,
+        row: usize,
+        line: [*]u8,
+    ) void {
         const samples = line[0 .. format.planeWidth(plane) * format.sampleBytes()];
         const offset = 4 * row * Shape.of(format, plane).pitch;
         const first = picture.components[plane].mapped + offset;
-        if (step(format, plane) == 1) return if (direction == .pack) @memcpy(first, samples) else @memcpy(samples, first);
+        if (step(format, plane) == 1) return if (direction == .pack)
+            @memcpy(first, samples)
+        else
+            @memcpy(samples, first);
         const apart: [2][*]u8 = .{ first, picture.components[2].mapped + offset };
         if (format.depth > 8) movePairs(direction, u16, samples, apart) else movePairs(direction, u8, samples, apart);
     }
@@ -126,9 +136,15 @@ fn movePairs(comptime direction: Direction, comptime Sample: type, row: []u8, ho
     inline for (.{ 16, 1 }) |count| while (2 * (x + count) <= pairs.len) : (x += count) {
         const Run = @Vector(count, Sample);
         if (direction == .pack) {
-            apart[0][x..][0..count].*, apart[1][x..][0..count].* = std.simd.deinterlace(2, @as(@Vector(2 * count, Sample), pairs[2 * x ..][0 .. 2 * count].*));
+            apart[0][x..][0..count].*, apart[1][x..][0..count].* = std.simd.deinterlace(
+                2,
+                @as(@Vector(2 * count, Sample), pairs[2 * x ..][0 .. 2 * count].*),
+            );
         } else {
-            pairs[2 * x ..][0 .. 2 * count].* = std.simd.interlace([2]Run{ apart[0][x..][0..count].*, apart[1][x..][0..count].* });
+            pairs[2 * x ..][0 .. 2 * count].* = std.simd.interlace([2]Run{
+                apart[0][x..][0..count].*,
+                apart[1][x..][0..count].*,
+            });
         }
     };
 }

@@ -41,7 +41,11 @@ pub const Extensions = struct {
 };
 
 /// `enumerate` takes the arguments, then a count and a list.
-pub fn listExtensions(arena: std.mem.Allocator, enumerate: anytype, arguments: anytype) Error![]const vk.ExtensionProperties {
+pub fn listExtensions(
+    arena: std.mem.Allocator,
+    enumerate: anytype,
+    arguments: anytype,
+) Error![]const vk.ExtensionProperties {
     var count: u32 = 0;
     try check(@call(.auto, enumerate, arguments ++ .{ &count, null }));
     const list = try arena.alloc(vk.ExtensionProperties, count);
@@ -71,7 +75,11 @@ pub const Instance = struct {
             .enabledExtensionCount = extensions.count,
             .ppEnabledExtensionNames = &extensions.names,
         }, null, &handle));
-        return .{ .handle = handle, .functions = try loader.load(loader.Functions, handle), .has_properties2 = has_properties2 };
+        return .{
+            .handle = handle,
+            .functions = try loader.load(loader.Functions, handle),
+            .has_properties2 = has_properties2,
+        };
     }
 
     pub fn close(instance: *const Instance) void {

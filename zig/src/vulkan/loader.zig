@@ -23,9 +23,18 @@ pub fn check(result: Result) Error!void {
 
 pub fn describe(err: Error) Failure {
     return switch (err) {
-        error.NoLoader => .{ .code = error.Unsupported, .cause = "Vulkan is not installed (" ++ library_names[0] ++ " was not found); use the cpu or auto backend" },
-        error.NoDriver => .{ .code = error.Unsupported, .cause = "no Vulkan driver has a device on this machine; use the cpu or auto backend" },
-        error.OutOfMemory => .{ .code = error.OutOfMemory, .cause = "there is not enough memory for the Vulkan backend" },
+        error.NoLoader => .{
+            .code = error.Unsupported,
+            .cause = "Vulkan is not installed (" ++ library_names[0] ++ " was not found); use the cpu or auto backend",
+        },
+        error.NoDriver => .{
+            .code = error.Unsupported,
+            .cause = "no Vulkan driver has a device on this machine; use the cpu or auto backend",
+        },
+        error.OutOfMemory => .{
+            .code = error.OutOfMemory,
+            .cause = "there is not enough memory for the Vulkan backend",
+        },
         error.OutOfDeviceMemory => .{ .code = error.OutOfMemory, .cause = "the Vulkan device is out of memory" },
         error.DeviceLost => .{ .code = error.DeviceLost, .cause = "the Vulkan device was lost" },
         error.DeviceFailed => .{ .code = error.DeviceFailed, .cause = "the Vulkan driver failed" },
@@ -40,7 +49,12 @@ pub var entry: std.atomic.Value(?GetInstanceProcAddr) = .init(null);
 
 const library_names: []const [:0]const u8 = switch (builtin.os.tag) {
     .windows => &.{"vulkan-1.dll"},
-    .macos => &.{ "libvulkan.1.dylib", "/usr/local/lib/libvulkan.1.dylib", "/opt/homebrew/lib/libvulkan.1.dylib", "libMoltenVK.dylib" },
+    .macos => &.{
+        "libvulkan.1.dylib",
+        "/usr/local/lib/libvulkan.1.dylib",
+        "/opt/homebrew/lib/libvulkan.1.dylib",
+        "libMoltenVK.dylib",
+    },
     else => &.{"libvulkan.so.1"},
 };
 
@@ -67,7 +81,9 @@ pub fn load(comptime Table: type, instance: vk.Instance) Error!Table {
     entry.store(find, .release);
     var table: Table = undefined;
     inline for (std.meta.fields(Table)) |field| {
-        @field(table, field.name) = @ptrCast(@alignCast(find(instance, "vk" ++ field.name) orelse return error.DeviceFailed));
+        @field(table, field.name) = @ptrCast(
+            @alignCast(find(instance, "vk" ++ field.name) orelse return error.DeviceFailed),
+        );
     }
     return table;
 }
@@ -89,10 +105,22 @@ fn Destroy(comptime Handle: type) type {
 pub const Functions = struct {
     DestroyInstance: *const fn (vk.Instance, Unused) callconv(.c) void,
     EnumeratePhysicalDevices: *const fn (vk.Instance, *u32, ?[*]vk.PhysicalDevice) callconv(.c) Result,
-    EnumerateDeviceExtensionProperties: *const fn (vk.PhysicalDevice, Unused, *u32, ?[*]vk.ExtensionProperties) callconv(.c) Result,
+    EnumerateDeviceExtensionProperties: *const fn (
+        vk.PhysicalDevice,
+        Unused,
+        *u32,
+        ?[*]vk.ExtensionProperties,
+    ) callconv(.c) Result,
     GetPhysicalDeviceProperties: *const fn (vk.PhysicalDevice, *vk.PhysicalDeviceProperties) callconv(.c) void,
-    GetPhysicalDeviceMemoryProperties: *const fn (vk.PhysicalDevice, *vk.PhysicalDeviceMemoryProperties) callconv(.c) void,
-    GetPhysicalDeviceQueueFamilyProperties: *const fn (vk.PhysicalDevice, *u32, ?[*]vk.QueueFamilyProperties) callconv(.c) void,
+    GetPhysicalDeviceMemoryProperties: *const fn (
+        vk.PhysicalDevice,
+        *vk.PhysicalDeviceMemoryProperties,
+    ) callconv(.c) void,
+    GetPhysicalDeviceQueueFamilyProperties: *const fn (
+        vk.PhysicalDevice,
+        *u32,
+        ?[*]vk.QueueFamilyProperties,
+    ) callconv(.c) void,
 
     CreateDevice: *const fn (vk.PhysicalDevice, *const vk.DeviceCreateInfo, Unused, *vk.Device) callconv(.c) Result,
     DestroyDevice: *const fn (vk.Device, Unused) callconv(.c) void,
@@ -117,24 +145,66 @@ pub const Functions = struct {
     DestroyDescriptorSetLayout: Destroy(vk.DescriptorSetLayout),
     CreateDescriptorPool: Create(vk.DescriptorPoolCreateInfo, vk.DescriptorPool),
     DestroyDescriptorPool: Destroy(vk.DescriptorPool),
-    AllocateDescriptorSets: *const fn (vk.Device, *const vk.DescriptorSetAllocateInfo, *vk.DescriptorSet) callconv(.c) Result,
+    AllocateDescriptorSets: *const fn (
+        vk.Device,
+        *const vk.DescriptorSetAllocateInfo,
+        *vk.DescriptorSet,
+    ) callconv(.c) Result,
     UpdateDescriptorSets: *const fn (vk.Device, u32, *const vk.WriteDescriptorSet, u32, Unused) callconv(.c) void,
     CreateShaderModule: Create(vk.ShaderModuleCreateInfo, vk.ShaderModule),
     DestroyShaderModule: Destroy(vk.ShaderModule),
     CreatePipelineLayout: Create(vk.PipelineLayoutCreateInfo, vk.PipelineLayout),
     DestroyPipelineLayout: Destroy(vk.PipelineLayout),
-    CreateComputePipelines: *const fn (vk.Device, Unused, u32, *const vk.ComputePipelineCreateInfo, Unused, *vk.Pipeline) callconv(.c) Result,
+    CreateComputePipelines: *const fn (
+        vk.Device,
+        Unused,
+        u32,
+        *const vk.ComputePipelineCreateInfo,
+        Unused,
+        *vk.Pipeline,
+    ) callconv(.c) Result,
     DestroyPipeline: Destroy(vk.Pipeline),
 
     CreateCommandPool: Create(vk.CommandPoolCreateInfo, vk.CommandPool),
     DestroyCommandPool: Destroy(vk.CommandPool),
-    AllocateCommandBuffers: *const fn (vk.Device, *const vk.CommandBufferAllocateInfo, *vk.CommandBuffer) callconv(.c) Result,
+    AllocateCommandBuffers: *const fn (
+        vk.Device,
+        *const vk.CommandBufferAllocateInfo,
+        *vk.CommandBuffer,
+    ) callconv(.c) Result,
     BeginCommandBuffer: *const fn (vk.CommandBuffer, *const vk.CommandBufferBeginInfo) callconv(.c) Result,
     EndCommandBuffer: *const fn (vk.CommandBuffer) callconv(.c) Result,
     CmdBindPipeline: *const fn (vk.CommandBuffer, u32, vk.Pipeline) callconv(.c) void,
-    CmdBindDescriptorSets: *const fn (vk.CommandBuffer, u32, vk.PipelineLayout, u32, u32, [*]const vk.DescriptorSet, u32, Unused) callconv(.c) void,
-    CmdPushConstants: *const fn (vk.CommandBuffer, vk.PipelineLayout, u32, u32, u32, *const anyopaque) callconv(.c) void,
+    CmdBindDescriptorSets: *const fn (
+        vk.CommandBuffer,
+        u32,
+        vk.PipelineLayout,
+        u32,
+        u32,
+        [*]const vk.DescriptorSet,
+        u32,
+        Unused,
+    ) callconv(.c) void,
+    CmdPushConstants: *const fn (
+        vk.CommandBuffer,
+        vk.PipelineLayout,
+        u32,
+        u32,
+        u32,
+        *const anyopaque,
+    ) callconv(.c) void,
     CmdDispatch: *const fn (vk.CommandBuffer, u32, u32, u32) callconv(.c) void,
     CmdCopyBuffer: *const fn (vk.CommandBuffer, vk.Buffer, vk.Buffer, u32, *const vk.BufferCopy) callconv(.c) void,
-    CmdPipelineBarrier: *const fn (vk.CommandBuffer, u32, u32, u32, u32, *const vk.MemoryBarrier, u32, Unused, u32, Unused) callconv(.c) void,
+    CmdPipelineBarrier: *const fn (
+        vk.CommandBuffer,
+        u32,
+        u32,
+        u32,
+        u32,
+        *const vk.MemoryBarrier,
+        u32,
+        Unused,
+        u32,
+        Unused,
+    ) callconv(.c) void,
 };

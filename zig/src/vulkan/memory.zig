@@ -50,12 +50,16 @@ pub const Buffer = struct {
 
     /// After the host has written.
     pub fn flush(buffer: *const Buffer, device: *Device) Error!void {
-        if (!buffer.is_coherent) try device.note(device.functions.FlushMappedMemoryRanges(device.handle, 1, &buffer.range));
+        if (!buffer.is_coherent) {
+            try device.note(device.functions.FlushMappedMemoryRanges(device.handle, 1, &buffer.range));
+        }
     }
 
     /// Before the host reads.
     pub fn invalidate(buffer: *const Buffer, device: *Device) Error!void {
-        if (!buffer.is_coherent) try device.note(device.functions.InvalidateMappedMemoryRanges(device.handle, 1, &buffer.range));
+        if (!buffer.is_coherent) {
+            try device.note(device.functions.InvalidateMappedMemoryRanges(device.handle, 1, &buffer.range));
+        }
     }
 };
 
@@ -89,20 +93,38 @@ pub const Heap = struct {
             var rest = list.items;
             while (rest.len > 0) rest = rest[try heap.fillBlock(device, rest)..];
         }
-        const visible = try std.mem.concat(heap.arena, *Buffer, &.{ heap.buffers.get(.device).items, heap.buffers.get(.download).items });
+        const visible = try std.mem.concat(heap.arena, *Buffer, &.{
+            heap.buffers.get(.device).items,
+            heap.buffers.get(.download).items,
+        });
         const count: u32 = @intCast(visible.len);
-        try device.create("DescriptorPool", vk.DescriptorPoolCreateInfo{ .maxSets = count, .pPoolSizes = &.{ .descriptorCount = count } }, &heap.descriptors);
+        try device.create(
+            "DescriptorPool",
+            vk.DescriptorPoolCreateInfo{ .maxSets = count, .pPoolSizes = &.{ .descriptorCount = count } },
+            &heap.descriptors,
+        );
         for (visible) |buffer| {
-            const info: vk.DescriptorSetAllocateInfo = .{ .descriptorPool = heap.descriptors, .pSetLayouts = &device.set_layout };
+            const info: vk.DescriptorSetAllocateInfo = .{
+                .descriptorPool = heap.descriptors,
+                .pSetLayouts = &device.set_layout,
+            };
             try device.note(device.functions.AllocateDescriptorSets(device.handle, &info, &buffer.set));
-            device.functions.UpdateDescriptorSets(device.handle, 1, &.{ .dstSet = buffer.set, .pBufferInfo = &.{ .buffer = buffer.handle } }, 0, null);
+            device.functions.UpdateDescriptorSets(
+                device.handle,
+                1,
+                &.{ .dstSet = buffer.set, .pBufferInfo = &.{ .buffer = buffer.handle } },
+                0,
+                null,
+            );
         }
     }
 
     /// Also after a `commit` that failed.
     pub fn deinit(heap: *Heap, device: *Device) void {
         device.functions.DestroyDescriptorPool(device.handle, heap.descriptors, null);
-        for (heap.buffers.values) |list| for (list.items) |buffer| device.functions.DestroyBuffer(device.handle, buffer.handle, null);
+        for (heap.buffers.values) |list| {
+            for (list.items) |buffer| device.functions.DestroyBuffer(device.handle, buffer.handle, null);
+        }
         for (heap.blocks.items) |block| device.functions.FreeMemory(device.handle, block, null);
     }
 
@@ -115,25 +137,39 @@ pub const Heap = struct {
         var count: usize = 0;
         while (count < buffers.len and size < block_bytes) : (count += 1) {
             const buffer = buffers[count];
-            try device.create("Buffer", vk.BufferCreateInfo{ .size = buffer.size, .usage = place.usage() }, &buffer.handle);
+            try device.create(
+                "Buffer",
+                vk.BufferCreateInfo{ .size = buffer.size, .usage = place.usage() },
+                &buffer.handle,
+            );
             // Buffers of one usage have the same alignment and memory types.
             functions.GetBufferMemoryRequirements(device.handle, buffer.handle, &needs);
             buffer.range.offset = size;
-            buffer.range.size = std.mem.alignForward(u64, needs.size, @max(needs.alignment, device.adapter.atom_size, 64));
+            buffer.range.size = std.mem.alignForward(
+                u64,
+                needs.size,
+                @max(needs.alignment, device.adapter.atom_size, 64),
+            );
             size += buffer.range.size;
         }
 
         const memory_type = chooseType(&device.memory, needs.memoryTypeBits, place) orelse return error.DeviceFailed;
         try heap.blocks.ensureUnusedCapacity(heap.arena, 1);
         var block: vk.DeviceMemory = .none;
-        try device.note(functions.AllocateMemory(device.handle, &.{ .allocationSize = size, .memoryTypeIndex = memory_type }, null, &block));
+        try device.note(functions.AllocateMemory(
+            device.handle,
+            &.{ .allocationSize = size, .memoryTypeIndex = memory_type },
+            null,
+            &block,
+        ));
         heap.blocks.appendAssumeCapacity(block);
         var mapped: [*]u8 = undefined;
         if (place != .device) try device.note(functions.MapMemory(device.handle, block, 0, c.WHOLE_SIZE, 0, &mapped));
         for (buffers[0..count]) |buffer| {
             try device.note(functions.BindBufferMemory(device.handle, buffer.handle, block, buffer.range.offset));
             buffer.range.memory = block;
-            buffer.is_coherent = device.memory.memoryTypes[memory_type].propertyFlags & c.MEMORY_PROPERTY_HOST_COHERENT_BIT != 0;
+            const flags = device.memory.memoryTypes[memory_type].propertyFlags;
+            buffer.is_coherent = flags & c.MEMORY_PROPERTY_HOST_COHERENT_BIT != 0;
             if (place != .device) buffer.mapped = @alignCast(mapped + buffer.range.offset);
         }
         return count;
@@ -145,7 +181,9 @@ fn chooseType(memory: *const vk.PhysicalDeviceMemoryProperties, allowed: u32, pl
     const required, const preferred = place.flags();
     for ([_]u32{ required | preferred, required }) |wanted| {
         for (memory.memoryTypes[0..memory.memoryTypeCount], 0..) |memory_type, index| {
-            if (allowed >> @intCast(index) & 1 == 1 and memory_type.propertyFlags & wanted == wanted) return @intCast(index);
+            if (allowed >> @intCast(index) & 1 == 1 and memory_type.propertyFlags & wanted == wanted) {
+                return @intCast(index);
+            }
         }
     }
     return null;

@@ -29,21 +29,53 @@ pub const Recorder = struct {
 
     /// `buffers` become sets 0, 1 and so on, and `arguments`, an extern struct, the push constants.
     /// `extent` counts work groups.
-    pub fn dispatch(recorder: Recorder, shader: shaders.Shader, buffers: []const *const Buffer, arguments: anytype, extent: [3]u32) void {
+    pub fn dispatch(
+        recorder: Recorder,
+        shader: shaders.Shader,
+        buffers: []const *const Buffer,
+        arguments: anytype,
+        extent: [3]u32,
+    ) void {
         const device = recorder.device;
         const functions = device.functions;
         comptime std.debug.assert(@sizeOf(@TypeOf(arguments)) <= shaders.max_argument_bytes);
         var sets: [shaders.max_buffers]vk.DescriptorSet = undefined;
         for (buffers, sets[0..buffers.len]) |buffer, *set| set.* = buffer.set;
-        functions.CmdBindPipeline(recorder.commands, c.PIPELINE_BIND_POINT_COMPUTE, device.pipelines.values[@intFromEnum(shader)]);
-        functions.CmdBindDescriptorSets(recorder.commands, c.PIPELINE_BIND_POINT_COMPUTE, device.pipeline_layout, 0, @intCast(buffers.len), &sets, 0, null);
-        functions.CmdPushConstants(recorder.commands, device.pipeline_layout, c.SHADER_STAGE_COMPUTE_BIT, 0, @sizeOf(@TypeOf(arguments)), &arguments);
+        functions.CmdBindPipeline(
+            recorder.commands,
+            c.PIPELINE_BIND_POINT_COMPUTE,
+            device.pipelines.values[@intFromEnum(shader)],
+        );
+        functions.CmdBindDescriptorSets(
+            recorder.commands,
+            c.PIPELINE_BIND_POINT_COMPUTE,
+            device.pipeline_layout,
+            0,
+            @intCast(buffers.len),
+            &sets,
+            0,
+            null,
+        );
+        functions.CmdPushConstants(
+            recorder.commands,
+            device.pipeline_layout,
+            c.SHADER_STAGE_COMPUTE_BIT,
+            0,
+            @sizeOf(@TypeOf(arguments)),
+            &arguments,
+        );
         functions.CmdDispatch(recorder.commands, extent[0], extent[1], extent[2]);
         traffic.add(.dispatches, 1);
     }
 
     /// A dispatch of at least this many invocations, whose results every later shader sees.
-    pub fn pass(recorder: Recorder, shader: shaders.Shader, buffers: []const *const Buffer, arguments: anytype, invocations: [3]u32) void {
+    pub fn pass(
+        recorder: Recorder,
+        shader: shaders.Shader,
+        buffers: []const *const Buffer,
+        arguments: anytype,
+        invocations: [3]u32,
+    ) void {
         var groups = invocations;
         for (groups[0..2], shader.groupSize()) |*count, size| count.* = (count.* + size - 1) / size;
         recorder.dispatch(shader, buffers, arguments, groups);
@@ -60,8 +92,22 @@ pub const Recorder = struct {
         std.debug.assert(earlier != .host and later != .copy);
         const access: vk.MemoryBarrier = .{
             .srcAccessMask = if (earlier == .copy) c.ACCESS_TRANSFER_WRITE_BIT else c.ACCESS_SHADER_WRITE_BIT,
-            .dstAccessMask = if (later == .host) c.ACCESS_HOST_READ_BIT else c.ACCESS_SHADER_READ_BIT | c.ACCESS_SHADER_WRITE_BIT,
+            .dstAccessMask = if (later == .host)
+                c.ACCESS_HOST_READ_BIT
+            else
+                c.ACCESS_SHADER_READ_BIT | c.ACCESS_SHADER_WRITE_BIT,
         };
-        recorder.device.functions.CmdPipelineBarrier(recorder.commands, earlier.bit(), later.bit(), 0, 1, &access, 0, null, 0, null);
+        recorder.device.functions.CmdPipelineBarrier(
+            recorder.commands,
+            earlier.bit(),
+            later.bit(),
+            0,
+            1,
+            &access,
+            0,
+            null,
+            0,
+            null,
+        );
     }
 };

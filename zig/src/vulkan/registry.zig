@@ -39,7 +39,14 @@ fn survey() Error![]const Description {
 /// False only where there is surely none. This takes microseconds, and `list` tens of milliseconds.
 pub fn mayHaveGpu() bool {
     if (builtin.os.tag != .linux or builtin.is_test) return true;
-    for ([_][*:0]const u8{ "/dev/dri", "/dev/nvidiactl", "/dev/dxg", "/dev/mali0", "/dev/kgsl-3d0", "/dev/nvmap" }) |path| {
+    for ([_][*:0]const u8{
+        "/dev/dri",
+        "/dev/nvidiactl",
+        "/dev/dxg",
+        "/dev/mali0",
+        "/dev/kgsl-3d0",
+        "/dev/nvmap",
+    }) |path| {
         if (std.c.access(path, std.c.F_OK) == 0) return true;
     }
     return false;

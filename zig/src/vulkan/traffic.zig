@@ -15,6 +15,8 @@ pub fn add(count: Count, amount: u64) void {
 /// Since the last call.
 pub fn take() Totals {
     var result: Totals = undefined;
-    inline for (comptime std.enums.values(Count)) |count| @field(result, @tagName(count)) = totals.getPtr(count).swap(0, .monotonic);
+    inline for (comptime std.enums.values(Count)) |count| {
+        @field(result, @tagName(count)) = totals.getPtr(count).swap(0, .monotonic);
+    }
     return result;
 }

@@ -112,7 +112,11 @@ pub const QueueFamilyProperties = extern struct { queueFlags: u32, reserved: [5]
 
 pub const MemoryType = extern struct { propertyFlags: u32, heapIndex: u32 };
 
-pub const PhysicalDeviceMemoryProperties = extern struct { memoryTypeCount: u32, memoryTypes: [32]MemoryType, reserved: [32]u64 };
+pub const PhysicalDeviceMemoryProperties = extern struct {
+    memoryTypeCount: u32,
+    memoryTypes: [32]MemoryType,
+    reserved: [32]u64,
+};
 
 pub const DeviceQueueCreateInfo = extern struct {
     sType: u32 = 2,
@@ -154,9 +158,20 @@ pub const SubmitInfo = extern struct {
     pSignalSemaphores: Unused = null,
 };
 
-pub const MemoryAllocateInfo = extern struct { sType: u32 = 5, pNext: Unused = null, allocationSize: u64, memoryTypeIndex: u32 };
+pub const MemoryAllocateInfo = extern struct {
+    sType: u32 = 5,
+    pNext: Unused = null,
+    allocationSize: u64,
+    memoryTypeIndex: u32,
+};
 
-pub const MappedMemoryRange = extern struct { sType: u32 = 6, pNext: Unused = null, memory: DeviceMemory, offset: u64, size: u64 };
+pub const MappedMemoryRange = extern struct {
+    sType: u32 = 6,
+    pNext: Unused = null,
+    memory: DeviceMemory,
+    offset: u64,
+    size: u64,
+};
 
 pub const MemoryRequirements = extern struct { size: u64, alignment: u64, memoryTypeBits: u32 };
 
@@ -173,7 +188,13 @@ pub const BufferCreateInfo = extern struct {
     pQueueFamilyIndices: Unused = null,
 };
 
-pub const ShaderModuleCreateInfo = extern struct { sType: u32 = 16, pNext: Unused = null, flags: u32 = 0, codeSize: usize, pCode: [*]align(4) const u8 };
+pub const ShaderModuleCreateInfo = extern struct {
+    sType: u32 = 16,
+    pNext: Unused = null,
+    flags: u32 = 0,
+    codeSize: usize,
+    pCode: [*]align(4) const u8,
+};
 
 pub const PipelineShaderStageCreateInfo = extern struct {
     sType: u32 = 18,
@@ -195,7 +216,11 @@ pub const ComputePipelineCreateInfo = extern struct {
     basePipelineIndex: i32 = -1,
 };
 
-pub const PushConstantRange = extern struct { stageFlags: u32 = c.SHADER_STAGE_COMPUTE_BIT, offset: u32 = 0, size: u32 };
+pub const PushConstantRange = extern struct {
+    stageFlags: u32 = c.SHADER_STAGE_COMPUTE_BIT,
+    offset: u32 = 0,
+    size: u32,
+};
 
 pub const PipelineLayoutCreateInfo = extern struct {
     sType: u32 = 30,
@@ -279,6 +304,11 @@ pub const CommandBufferBeginInfo = extern struct {
     pInheritanceInfo: Unused = null,
 };
 
-pub const MemoryBarrier = extern struct { sType: u32 = 46, pNext: Unused = null, srcAccessMask: u32, dstAccessMask: u32 };
+pub const MemoryBarrier = extern struct {
+    sType: u32 = 46,
+    pNext: Unused = null,
+    srcAccessMask: u32,
+    dstAccessMask: u32,
+};
 
 pub const BufferCopy = extern struct { srcOffset: u64 = 0, dstOffset: u64 = 0, size: u64 };

@@ -28,7 +28,11 @@ fn picture(layout: canvases.Layout, instant: usize) !canvases.Digest {
 
 fn expectSpacing(outputs: []const Output, period: f64) !void {
     for (outputs, 0..) |output, index| {
-        try std.testing.expectApproxEqAbs(period * @as(f64, @floatFromInt(index)), @as(f64, @floatFromInt(output.timestamp)), 1);
+        try std.testing.expectApproxEqAbs(
+            period * @as(f64, @floatFromInt(index)),
+            @as(f64, @floatFromInt(output.timestamp)),
+            1,
+        );
         try std.testing.expectApproxEqAbs(period, @as(f64, @floatFromInt(output.findings.Duration)), 1);
     }
 }
@@ -67,7 +71,11 @@ test "video comes out a field or a frame at a time" {
         .{ .mode = c.DEINTERLACING_AUTO_SINGLE, .step = 2 },
         .{ .mode = c.DEINTERLACING_30FPS_OUT, .step = 2 },
     }) |case| for (orders) |order| {
-        const client = try Client.open(allocator, .{ .mode = case.mode, .output_rate = .{ case.output_rate, 1001 }, .pic_struct = order });
+        const client = try Client.open(allocator, .{
+            .mode = case.mode,
+            .output_rate = .{ case.output_rate, 1001 },
+            .pic_struct = order,
+        });
         defer client.close();
         const outputs = try client.play(.video, 0, 40);
         try expectEqual(80 / case.step, outputs.len);
@@ -116,7 +124,11 @@ test "each fixed pattern is undone, at a found or a forced location" {
 
 test "progressive frames pass through the automatic modes, timed by their stamps alone" {
     for ([_]u16{ c.DEINTERLACING_AUTO_DOUBLE, c.DEINTERLACING_AUTO_SINGLE }) |mode| {
-        const client = try Client.open(allocator, .{ .mode = mode, .rate = .{ 0, 0 }, .pic_struct = c.PICSTRUCT_UNKNOWN });
+        const client = try Client.open(allocator, .{
+            .mode = mode,
+            .rate = .{ 0, 0 },
+            .pic_struct = c.PICSTRUCT_UNKNOWN,
+        });
         defer client.close();
         try expectPictures(try client.play(.progressive, 0, 30), .{}, 30, frame_time);
     }
@@ -154,7 +166,10 @@ test "detect passes frames on unchanged, and marks the combed ones" {
 }
 
 test "repeat flags make soft telecine last as long as hard" {
-    const client = try Client.open(allocator, .{ .mode = c.DEINTERLACING_24FPS_OUT, .pic_struct = c.PICSTRUCT_UNKNOWN });
+    const client = try Client.open(allocator, .{
+        .mode = c.DEINTERLACING_24FPS_OUT,
+        .pic_struct = c.PICSTRUCT_UNKNOWN,
+    });
     defer client.close();
     for (0..32) |frame| try client.feed(.{
         .fields = Cadence.progressive.fields(@intCast(frame)),
@@ -166,7 +181,12 @@ test "repeat flags make soft telecine last as long as hard" {
 test "timestamps are signed, and start where the input's do" {
     const client = try Client.open(allocator, .{});
     defer client.close();
-    for (0..4) |frame| try client.feed(.{ .fields = Cadence.video.fields(@intCast(frame)), .timestamp = @as(i64, @intCast(frame)) * 3003 - 6000 });
+    for (0..4) |frame| {
+        try client.feed(.{
+            .fields = Cadence.video.fields(@intCast(frame)),
+            .timestamp = @as(i64, @intCast(frame)) * 3003 - 6000,
+        });
+    }
     const outputs = try client.drain();
     for (outputs, [_]i64{ -6000, -2997, 6, 3009 }) |output, expected| try expectEqual(expected, output.timestamp);
 }
@@ -174,7 +194,8 @@ test "timestamps are signed, and start where the input's do" {
 test "streams of 0 to 12 frames, in every phase and mode" {
     var pictures: [20]canvases.Digest = undefined;
     for (&pictures, 0..) |*digest, instant| digest.* = try picture(.{}, instant);
-    for (c.DEINTERLACING_AUTO_DOUBLE..c.DEINTERLACING_DETECT_INTERLACE + 1) |mode| for (0..5) |phase| for (0..13) |frames| {
+    const last_mode = c.DEINTERLACING_DETECT_INTERLACE;
+    for (c.DEINTERLACING_AUTO_DOUBLE..last_mode + 1) |mode| for (0..5) |phase| for (0..13) |frames| {
         errdefer std.debug.print("mode {d}, phase {d}, {d} frames\n", .{ mode, phase, frames });
         const client = try Client.open(allocator, .{ .mode = @intCast(mode) });
         defer client.close();
@@ -187,7 +208,10 @@ test "streams of 0 to 12 frames, in every phase and mode" {
 fn expectShortTiming(mode: u16, frames: usize, outputs: []const Output) !void {
     switch (mode) {
         c.DEINTERLACING_FULL_FR_OUT => try expectEqual(2 * frames, outputs.len),
-        c.DEINTERLACING_HALF_FR_OUT, c.DEINTERLACING_30FPS_OUT, c.DEINTERLACING_DETECT_INTERLACE => try expectEqual(frames, outputs.len),
+        c.DEINTERLACING_HALF_FR_OUT,
+        c.DEINTERLACING_30FPS_OUT,
+        c.DEINTERLACING_DETECT_INTERLACE,
+        => try expectEqual(frames, outputs.len),
         c.DEINTERLACING_24FPS_OUT, c.DEINTERLACING_FIXED_TELECINE_PATTERN => {
             try expect(outputs.len >= frames * 4 / 5 and outputs.len <= (frames * 4 + 4) / 5);
             try expectSpacing(outputs, film_time);
@@ -205,16 +229,25 @@ fn expectShortTiming(mode: u16, frames: usize, outputs: []const Output) !void {
 
 /// Every output holds a true field, in order. From five frames on, the cadence is there to be
 /// found, so each picture that has both fields must come back whole where the mode restores film.
-fn expectShortFrames(mode: u16, phase: u32, frames: u32, outputs: []const Output, pictures: []const canvases.Digest) !void {
+fn expectShortFrames(
+    mode: u16,
+    phase: u32,
+    frames: u32,
+    outputs: []const Output,
+    pictures: []const canvases.Digest,
+) !void {
     var whole: u32 = 0;
     var instant: usize = 0;
     for (outputs) |output| {
         instant = for (instant..pictures.len) |candidate| {
-            if (pictures[candidate].top == output.digest.top or pictures[candidate].bottom == output.digest.bottom) break candidate;
+            if (pictures[candidate].top == output.digest.top or pictures[candidate].bottom == output.digest.bottom) {
+                break candidate;
+            }
         } else return error.FrameOutOfOrder;
         if (std.meta.eql(pictures[instant], output.digest)) whole |= @as(u32, 1) << @intCast(instant);
     }
-    const restores = mode != c.DEINTERLACING_FULL_FR_OUT and mode != c.DEINTERLACING_HALF_FR_OUT and mode != c.DEINTERLACING_DETECT_INTERLACE;
+    const restores = mode != c.DEINTERLACING_FULL_FR_OUT and mode != c.DEINTERLACING_HALF_FR_OUT and
+        mode != c.DEINTERLACING_DETECT_INTERLACE;
     if (frames < 5 or !restores) return;
     var tops: u32 = 0;
     var bottoms: u32 = 0;

@@ -89,7 +89,11 @@ test "a Vulkan device that does not exist is refused by name" {
 test "Init needs an IOPattern, and an allocator for video memory" {
     const session = try requests.openSession();
     defer _ = api.MFXClose(session);
-    for ([_]u32{ 0, c.IOPATTERN_IN_SYSTEM_MEMORY, c.IOPATTERN_IN_VIDEO_MEMORY | c.IOPATTERN_OUT_SYSTEM_MEMORY }) |pattern| {
+    for ([_]u32{
+        0,
+        c.IOPATTERN_IN_SYSTEM_MEMORY,
+        c.IOPATTERN_IN_VIDEO_MEMORY | c.IOPATTERN_OUT_SYSTEM_MEMORY,
+    }) |pattern| {
         var request = changed(.{}, "video.IOPattern", pattern);
         try expectStatus(.invalid_video_param, api.MFXVideoVPP_Init(session, request.pointer()));
     }
@@ -102,7 +106,13 @@ test "Query of nothing marks what can be set" {
     try ok(api.MFXVideoVPP_Query(session, null, out.pointer()));
     try expectEqual(0, out.video.Protected);
     try expectEqual(4, out.video.NumExtParam);
-    for ([_]u32{ out.video.vpp.In.FourCC, out.video.vpp.Out.Width, out.video.IOPattern, out.deinterlacing.Mode, out.options.Threads }) |mark| {
+    for ([_]u32{
+        out.video.vpp.In.FourCC,
+        out.video.vpp.Out.Width,
+        out.video.IOPattern,
+        out.deinterlacing.Mode,
+        out.options.Threads,
+    }) |mark| {
         try expectEqual(1, mark);
     }
 }
@@ -110,11 +120,27 @@ test "Query of nothing marks what can be set" {
 test "Query copies, and fills in or corrects the output rate" {
     const session = try requests.openSession();
     defer _ = api.MFXClose(session);
-    const rates = [_][2]u32{ .{ 3, 60000 }, .{ 4, 30000 }, .{ 5, 60000 }, .{ 6, 30000 }, .{ 7, 24000 }, .{ 8, 24000 }, .{ 9, 30000 }, .{ 10, 30000 } };
+    const rates = [_][2]u32{
+        .{ 3, 60000 },
+        .{ 4, 30000 },
+        .{ 5, 60000 },
+        .{ 6, 30000 },
+        .{ 7, 24000 },
+        .{ 8, 24000 },
+        .{ 9, 30000 },
+        .{ 10, 30000 },
+    };
     for (rates) |case| for ([_]u32{ 0, 7 }) |asked| {
-        var in: Request = .init(.{ .mode = @intCast(case[0]), .output_rate = .{ asked, 1 }, .options = .{ .Threads = 3 } });
+        var in: Request = .init(.{
+            .mode = @intCast(case[0]),
+            .output_rate = .{ asked, 1 },
+            .options = .{ .Threads = 3 },
+        });
         var out: Request = .init(.{ .mode = 0, .layout = .{ .width = 16 } });
-        try expectStatus(if (asked == 0) .none else .wrn_incompatible_video_param, api.MFXVideoVPP_Query(session, in.pointer(), out.pointer()));
+        try expectStatus(
+            if (asked == 0) .none else .wrn_incompatible_video_param,
+            api.MFXVideoVPP_Query(session, in.pointer(), out.pointer()),
+        );
         try expectEqual(in.video.vpp.In, out.video.vpp.In);
         try expectEqual(in.deinterlacing, out.deinterlacing);
         try expectEqual(in.options, out.options);

@@ -47,7 +47,12 @@ test "a caller that behaves like sample_vpp gets its film back" {
     try ok(api.MFXVideoCORE_SetFrameAllocator(session, &frame_allocator.interface()));
     try expectStatus(.undefined_behavior, api.MFXVideoCORE_SetFrameAllocator(session, &frame_allocator.interface()));
 
-    var request: requests.Request = .init(.{ .mode = c.DEINTERLACING_24FPS_OUT, .rate = .{ 30, 1 }, .output_rate = .{ 24, 1 }, .async_depth = 1 });
+    var request: requests.Request = .init(.{
+        .mode = c.DEINTERLACING_24FPS_OUT,
+        .rate = .{ 30, 1 },
+        .output_rate = .{ 24, 1 },
+        .async_depth = 1,
+    });
     request.video.NumExtParam = 1;
     var parameters: mfx.VideoParam = .{ .ExtParam = request.pointer().ExtParam, .NumExtParam = 1 };
     var pools: [2]mfx.FrameAllocRequest = undefined;
@@ -79,7 +84,10 @@ test "a caller that behaves like sample_vpp gets its film back" {
         try expectEqual(work, out);
         _ = @atomicRmw(u16, &work.Data.Locked, .Add, 1, .acq_rel);
         try ok(api.MFXVideoCORE_SyncOperation(session, point, 60_000));
-        try expectEqual(try canvases.digestOf(arena.allocator(), .{}, .{ .top = written, .bottom = written }), canvasOf(work).digest());
+        try expectEqual(
+            try canvases.digestOf(arena.allocator(), .{}, .{ .top = written, .bottom = written }),
+            canvasOf(work).digest(),
+        );
         try expectEqual(1, @atomicRmw(u16, &work.Data.Locked, .Sub, 1, .acq_rel));
         written += 1;
     }

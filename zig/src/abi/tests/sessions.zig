@@ -32,7 +32,13 @@ test "Init takes older versions and every first implementation, and tells the tr
 }
 
 test "Init refuses other versions and implementations, and nulls the session" {
-    const refused = [_]struct { i32, u16, u16 }{ .{ 0, 2, 0 }, .{ 0, 0, 9 }, .{ 0, 1, 36 }, .{ 5, 1, 0 }, .{ c.IMPL_AUDIO, 1, 0 } };
+    const refused = [_]struct { i32, u16, u16 }{
+        .{ 0, 2, 0 },
+        .{ 0, 0, 9 },
+        .{ 0, 1, 36 },
+        .{ 5, 1, 0 },
+        .{ c.IMPL_AUDIO, 1, 0 },
+    };
     for (refused) |case| {
         var session: mfx.Session = 7;
         try expectStatus(.unsupported, api.MFXInit(case[0], &.{ .Major = case[1], .Minor = case[2] }, &session));

@@ -69,7 +69,11 @@ test "held frames are locked and counted, and come back at Reset and at each Clo
         for (0..3) |_| try client.offer(still);
         var statistics: mfx.VPPStat = .{};
         try ok(api.MFXVideoVPP_GetVPPStat(client.session, &statistics));
-        try expectEqual([_]usize{ 0, 3, 4 }, [_]usize{ statistics.NumFrame, statistics.NumCachedFrame, still.Data.Locked });
+        try expectEqual([_]usize{ 0, 3, 4 }, [_]usize{
+            statistics.NumFrame,
+            statistics.NumCachedFrame,
+            still.Data.Locked,
+        });
 
         var request: requests.Request = .init(client.setup);
         try ok(switch (ending) {
@@ -83,7 +87,10 @@ test "held frames are locked and counted, and come back at Reset and at each Clo
 
 test "the first output comes within the stated delay" {
     for (c.DEINTERLACING_BOB..c.DEINTERLACING_DETECT_INTERLACE + 1) |mode| {
-        const client = try Client.open(allocator, .{ .mode = @intCast(mode), .layout = .{ .width = 32, .height = 32 } });
+        const client = try Client.open(allocator, .{
+            .mode = @intCast(mode),
+            .layout = .{ .width = 32, .height = 32 },
+        });
         defer client.close();
         var request: requests.Request = .init(.{});
         try ok(api.MFXVideoVPP_GetVideoParam(client.session, request.pointer()));
@@ -122,7 +129,10 @@ test "a change of crop starts a new stretch, and each output has its source's si
         var point: mfx.SyncPoint = 0;
         while (api.MFXVideoVPP_RunFrameVPPAsyncEx(client.session, in, work, &out, &point) == .none) : (outputs += 1) {
             try ok(api.MFXVideoCORE_SyncOperation(client.session, point, c.INFINITE));
-            try expectEqual([_]usize{ widths[outputs / 2], outputs }, [_]usize{ work.Info.CropW, work.Data.FrameOrder });
+            try expectEqual([_]usize{ widths[outputs / 2], outputs }, [_]usize{
+                work.Info.CropW,
+                work.Data.FrameOrder,
+            });
         }
     }
     try expectEqual(2 * widths.len, outputs);
@@ -138,11 +148,17 @@ test "every format, pitch and crop gives the same picture, and nothing is writte
             layout.crop_x, layout.crop_y, layout.padding = placement;
             if (layout.padding > 0) layout.padding += (layout.crop_x + layout.width + layout.padding) % 2;
             if (layout.padding > 65535 and format.four_cc != c.FOURCC_IYUV) continue;
-            const client = try Client.open(allocator, .{ .layout = layout, .options = .{ .Quality = 1, .Lookahead = 2 } });
+            const client = try Client.open(allocator, .{
+                .layout = layout,
+                .options = .{ .Quality = 1, .Lookahead = 2 },
+            });
             defer client.close();
             const outputs = try client.play(.video, 0, 2);
             try expectEqual(2, outputs.len);
-            try expectEqual((try canvases.digestOf(allocator, layout, .{ .top = 2, .bottom = 2 })).top, outputs[1].digest.top);
+            try expectEqual(
+                (try canvases.digestOf(allocator, layout, .{ .top = 2, .bottom = 2 })).top,
+                outputs[1].digest.top,
+            );
             const digests: [2]canvases.Digest = .{ outputs[0].digest, outputs[1].digest };
             expected = expected orelse digests;
             try expectEqual(expected.?, digests);

@@ -25,7 +25,11 @@ const Blockade = struct {
 
     fn raise(blockade: *Blockade) !void {
         const workers = pool.coreCount();
-        blockade.* = .{ .queue = .{ .width = workers }, .task = .{ .slices = workers, .run = block, .finish = finish } };
+        blockade.* = .{ .queue = .{ .width = workers }, .task = .{
+            .slices = workers,
+            .run = block,
+            .finish = finish,
+        } };
         try blockade.queue.open();
         blockade.queue.submit(&blockade.task);
         blockade.mutex.lock();
@@ -56,7 +60,13 @@ const Blockade = struct {
 
 fn run(client: *Client, in: ?*mfx.FrameSurface1, work: usize) mfx.Status {
     var out: ?*mfx.FrameSurface1 = null;
-    return api.MFXVideoVPP_RunFrameVPPAsyncEx(client.session, in, &client.works[work].canvas.surface, &out, &client.works[work].point);
+    return api.MFXVideoVPP_RunFrameVPPAsyncEx(
+        client.session,
+        in,
+        &client.works[work].canvas.surface,
+        &out,
+        &client.works[work].point,
+    );
 }
 
 test "outputs are returned before their pixels, and a wait for them ends on time" {

@@ -110,14 +110,20 @@ fn playWithFault(fault: spy.Fault, expected: mfx.Status, words: []const u8) !boo
 test "memory can run out at any call of a running stream" {
     try spy.wear(.{ .is_coherent = false });
     var passes: u32 = 0;
-    while (try playWithFault(.{ .passes = passes, .result = .error_out_of_host_memory }, .memory_alloc, "memory")) passes += 1;
+    while (try playWithFault(.{ .passes = passes, .result = .error_out_of_host_memory }, .memory_alloc, "memory")) {
+        passes += 1;
+    }
     try expect(passes >= 6 * 6);
 }
 
 test "a lost device fails its stream, and the next stream opens the device anew" {
     try spy.wear(.{});
     for ([_][]const u8{ "QueueSubmit", "WaitForFences" }) |call| for ([_]u32{ 0, 5 }) |passes| {
-        try expect(try playWithFault(.{ .passes = passes, .result = .error_device_lost, .only = call }, .device_lost, "was lost"));
+        try expect(try playWithFault(
+            .{ .passes = passes, .result = .error_device_lost, .only = call },
+            .device_lost,
+            "was lost",
+        ));
     };
     try expect(!try playWithFault(.{ .passes = 6, .result = .error_device_lost, .only = "QueueSubmit" }, .none, ""));
 }

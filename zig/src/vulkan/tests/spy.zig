@@ -141,10 +141,14 @@ fn Watch(comptime name: []const u8) type {
             const forward: Forward = @ptrCast(if (@hasDecl(overrides, name)) &@field(overrides, name) else real(name));
             if (Return == Result) if (strikes(name)) |result| {
                 // The work of a device that is truly lost does not go on to touch freed memory.
-                if (comptime std.mem.eql(u8, name, "WaitForFences")) _ = forward(first, second, third, fourth, fifth, sixth);
+                if (comptime std.mem.eql(u8, name, "WaitForFences")) {
+                    _ = forward(first, second, third, fourth, fifth, sixth);
+                }
                 return result;
             };
-            if (destroys and (second != 0 or @typeInfo(Function).@"fn".params.len == 2)) _ = live_objects.fetchSub(1, .monotonic);
+            if (destroys and (second != 0 or @typeInfo(Function).@"fn".params.len == 2)) {
+                _ = live_objects.fetchSub(1, .monotonic);
+            }
             const result = forward(first, second, third, fourth, fifth, sixth);
             if (creates and result == .success) _ = live_objects.fetchAdd(1, .monotonic);
             return result;
@@ -178,15 +182,27 @@ const overrides = struct {
         return real("QueueSubmit")(queue, count, info, fence);
     }
 
-    pub fn WaitForFences(device: vk.Device, count: u32, fence: *const vk.Fence, all: u32, timeout: u64) callconv(.c) Result {
+    pub fn WaitForFences(
+        device: vk.Device,
+        count: u32,
+        fence: *const vk.Fence,
+        all: u32,
+        timeout: u64,
+    ) callconv(.c) Result {
         queue_mutex.lock();
         defer queue_mutex.unlock();
         return real("WaitForFences")(device, count, fence, all, timeout);
     }
 
-    pub fn CreateInstance(info: *const vk.InstanceCreateInfo, _: vk.Unused, instance: *vk.Instance) callconv(.c) Result {
+    pub fn CreateInstance(
+        info: *const vk.InstanceCreateInfo,
+        _: vk.Unused,
+        instance: *vk.Instance,
+    ) callconv(.c) Result {
         if (!disguise.?.has_driver) return .error_incompatible_driver;
-        if (disguise.?.validate and validation.isInstalled(find_real)) return validation.createInstance(find_real, info.*, instance);
+        if (disguise.?.validate and validation.isInstalled(find_real)) {
+            return validation.createInstance(find_real, info.*, instance);
+        }
         return real("CreateInstance")(info, null, instance);
     }
 
@@ -195,27 +211,47 @@ const overrides = struct {
         real("DestroyInstance")(instance, null);
     }
 
-    pub fn EnumerateDeviceExtensionProperties(device: vk.PhysicalDevice, _: vk.Unused, count: *u32, list: ?[*]vk.ExtensionProperties) callconv(.c) Result {
+    pub fn EnumerateDeviceExtensionProperties(
+        device: vk.PhysicalDevice,
+        _: vk.Unused,
+        count: *u32,
+        list: ?[*]vk.ExtensionProperties,
+    ) callconv(.c) Result {
         const result = real("EnumerateDeviceExtensionProperties")(device, null, count, list);
         if (list != null and !disguise.?.has_dot_product) for (list.?[0..count.*]) |*extension| {
-            if (std.mem.startsWith(u8, &extension.extensionName, "VK_KHR_shader_integer_dot_product")) extension.extensionName[0] = 0;
+            if (std.mem.startsWith(u8, &extension.extensionName, "VK_KHR_shader_integer_dot_product")) {
+                extension.extensionName[0] = 0;
+            }
         };
         return result;
     }
 
-    pub fn GetPhysicalDeviceProperties(device: vk.PhysicalDevice, properties: *vk.PhysicalDeviceProperties) callconv(.c) void {
+    pub fn GetPhysicalDeviceProperties(
+        device: vk.PhysicalDevice,
+        properties: *vk.PhysicalDeviceProperties,
+    ) callconv(.c) void {
         real("GetPhysicalDeviceProperties")(device, properties);
         if (disguise.?.device_type) |device_type| properties.deviceType = device_type;
         if (disguise.?.largest_buffer) |bytes| properties.limits.maxStorageBufferRange = bytes;
     }
 
-    pub fn GetPhysicalDeviceMemoryProperties(device: vk.PhysicalDevice, memory: *vk.PhysicalDeviceMemoryProperties) callconv(.c) void {
+    pub fn GetPhysicalDeviceMemoryProperties(
+        device: vk.PhysicalDevice,
+        memory: *vk.PhysicalDeviceMemoryProperties,
+    ) callconv(.c) void {
         real("GetPhysicalDeviceMemoryProperties")(device, memory);
         if (disguise.?.is_coherent) return;
-        for (&memory.memoryTypes) |*memory_type| memory_type.propertyFlags &= ~@as(u32, c.MEMORY_PROPERTY_HOST_COHERENT_BIT);
+        for (&memory.memoryTypes) |*memory_type| {
+            memory_type.propertyFlags &= ~@as(u32, c.MEMORY_PROPERTY_HOST_COHERENT_BIT);
+        }
     }
 
-    pub fn AllocateMemory(device: vk.Device, info: *const vk.MemoryAllocateInfo, _: vk.Unused, memory: *vk.DeviceMemory) callconv(.c) Result {
+    pub fn AllocateMemory(
+        device: vk.Device,
+        info: *const vk.MemoryAllocateInfo,
+        _: vk.Unused,
+        memory: *vk.DeviceMemory,
+    ) callconv(.c) Result {
         const result = real("AllocateMemory")(device, info, null, memory);
         if (result != .success or disguise.?.is_coherent) return result;
         const host = std.heap.page_allocator.alloc(u8, info.allocationSize) catch @panic("out of memory");
@@ -230,13 +266,24 @@ const overrides = struct {
         shadowOf(memory).* = .{};
     }
 
-    pub fn MapMemory(device: vk.Device, memory: vk.DeviceMemory, offset: u64, size: u64, flags: u32, mapped: *[*]u8) callconv(.c) Result {
+    pub fn MapMemory(
+        device: vk.Device,
+        memory: vk.DeviceMemory,
+        offset: u64,
+        size: u64,
+        flags: u32,
+        mapped: *[*]u8,
+    ) callconv(.c) Result {
         if (disguise.?.is_coherent) return real("MapMemory")(device, memory, offset, size, flags, mapped);
         mapped.* = shadowOf(memory).host.ptr;
         return real("MapMemory")(device, memory, offset, size, flags, &shadowOf(memory).device);
     }
 
-    pub fn FlushMappedMemoryRanges(device: vk.Device, count: u32, range: *const vk.MappedMemoryRange) callconv(.c) Result {
+    pub fn FlushMappedMemoryRanges(
+        device: vk.Device,
+        count: u32,
+        range: *const vk.MappedMemoryRange,
+    ) callconv(.c) Result {
         if (!disguise.?.is_coherent) {
             const shadow = shadowOf(range.memory);
             @memcpy(shadow.device + range.offset, shadow.host[range.offset..][0..range.size]);
@@ -244,7 +291,11 @@ const overrides = struct {
         return real("FlushMappedMemoryRanges")(device, count, range);
     }
 
-    pub fn InvalidateMappedMemoryRanges(device: vk.Device, count: u32, range: *const vk.MappedMemoryRange) callconv(.c) Result {
+    pub fn InvalidateMappedMemoryRanges(
+        device: vk.Device,
+        count: u32,
+        range: *const vk.MappedMemoryRange,
+    ) callconv(.c) Result {
         const result = real("InvalidateMappedMemoryRanges")(device, count, range);
         if (disguise.?.is_coherent) return result;
         const shadow = shadowOf(range.memory);

@@ -18,7 +18,12 @@ const p = ptir.constants;
 
 /// Asks for `auto`, on frames that are worth a GPU.
 fn automatic(mode: u16, quality: u16) requests.Setup {
-    return .{ .mode = mode, .layout = .{ .width = 720, .height = 480 }, .backend = p.BACKEND_AUTO, .options = .{ .Quality = quality, .Lookahead = 2 } };
+    return .{
+        .mode = mode,
+        .layout = .{ .width = 720, .height = 480 },
+        .backend = p.BACKEND_AUTO,
+        .options = .{ .Quality = quality, .Lookahead = 2 },
+    };
 }
 
 /// Where a stream ends up, by each of the ways to ask.
@@ -38,7 +43,10 @@ fn expectChoice(expected: u16, passed_over: u32, implementation: i32, setup: req
     try expectEqual(expected == p.BACKEND_VULKAN, request.stream_info.DeviceName[0] != 0);
     var actual: i32 = 0;
     try ok(api.MFXQueryIMPL(session, &actual));
-    try expectEqual(@as(i32, if (expected == p.BACKEND_CPU) c.IMPL_SOFTWARE else c.IMPL_HARDWARE | c.IMPL_VIA_ANY), actual);
+    try expectEqual(
+        @as(i32, if (expected == p.BACKEND_CPU) c.IMPL_SOFTWARE else c.IMPL_HARDWARE | c.IMPL_VIA_ANY),
+        actual,
+    );
 }
 
 fn expectRefusal(setup: requests.Setup, words: []const u8) !void {
@@ -54,7 +62,12 @@ test "every mode gives the CPU's frames and findings" {
     for (c.DEINTERLACING_BOB..c.DEINTERLACING_DETECT_INTERLACE + 1) |mode| {
         var clients: [2]*Client = undefined;
         for (&clients, [_]u16{ p.BACKEND_CPU, p.BACKEND_VULKAN }) |*client, backend| {
-            var setup: requests.Setup = .{ .mode = @intCast(mode), .layout = .{ .width = 45, .height = 34 }, .backend = backend, .async_depth = 3 };
+            var setup: requests.Setup = .{
+                .mode = @intCast(mode),
+                .layout = .{ .width = 45, .height = 34 },
+                .backend = backend,
+                .async_depth = 3,
+            };
             setup.options = .{ .Quality = @intCast(1 + mode % 3), .Lookahead = 3, .NonBlocking = @intCast(mode % 2) };
             client.* = try Client.open(allocator, setup);
             _ = try client.*.play(.@"3:2", 1, 22);
@@ -179,7 +192,11 @@ test "200 streams share one device and leave memory flat" {
 fn residentBytes() !u64 {
     if (@import("builtin").os.tag != .linux) return 0;
     var buffer: [256]u8 = undefined;
-    var pages = std.mem.tokenizeScalar(u8, try std.Io.Dir.cwd().readFile(std.testing.io, "/proc/self/statm", &buffer), ' ');
+    var pages = std.mem.tokenizeScalar(
+        u8,
+        try std.Io.Dir.cwd().readFile(std.testing.io, "/proc/self/statm", &buffer),
+        ' ',
+    );
     _ = pages.next();
     return try std.fmt.parseInt(u64, pages.next().?, 10) * std.heap.pageSize();
 }

@@ -7,7 +7,14 @@ const vk = @import("../vk.zig");
 const Find = loader.GetInstanceProcAddr;
 const layer = "VK_LAYER_KHRONOS_validation";
 
-const Message = extern struct { sType: u32, pNext: vk.Unused, flags: u32, pMessageIdName: vk.Unused, messageIdNumber: i32, pMessage: vk.Name };
+const Message = extern struct {
+    sType: u32,
+    pNext: vk.Unused,
+    flags: u32,
+    pMessageIdName: vk.Unused,
+    messageIdNumber: i32,
+    pMessage: vk.Name,
+};
 
 const MessengerCreateInfo = extern struct {
     sType: u32 = 1000128004,
@@ -58,7 +65,12 @@ pub fn createInstance(find: Find, plain: vk.InstanceCreateInfo, instance: *vk.In
     const messenger = messengerOf(.none).?;
     messenger.instance = instance.*;
     const Attach = fn (vk.Instance, *const MessengerCreateInfo, vk.Unused, *u64) callconv(.c) vk.Result;
-    return function(Attach, find, instance.*, "vkCreateDebugUtilsMessengerEXT")(instance.*, &.{}, null, &messenger.handle);
+    return function(
+        Attach,
+        find,
+        instance.*,
+        "vkCreateDebugUtilsMessengerEXT",
+    )(instance.*, &.{}, null, &messenger.handle);
 }
 
 pub fn detach(find: Find, instance: vk.Instance) void {
