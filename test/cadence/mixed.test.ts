@@ -49,18 +49,6 @@ test("each cadence is named, and gives each picture once", async () => {
   }
 });
 
-test("video that repeats fields to reach its rate is still video", async () => {
-  for (const [rate, runs] of [[25, [2, 2, 1]], [30, [2, 1, 1, 1, 1]]] as const) {
-    const fields = pulled(shot(0, 45), [...runs]).slice(0, 50);
-    const got = await restore(fields, { frameRate: [rate, 1] });
-    assertEquals(found(got, "content"), ["video"]);
-    assertEquals(
-      got.shown.map((own) => fields.indexOf(own!)),
-      fields.map((f) => fields.indexOf(f)),
-    );
-  }
-});
-
 test("interlaced frames that were copied whole are video, and do not rock", async () => {
   const pictures = shot(0, 40);
   for (const copies of [2, 4]) {

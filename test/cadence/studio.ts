@@ -13,6 +13,7 @@ import {
   runAsync,
   type SessionOptions,
 } from "../../mod.ts";
+import { ReportBuilder } from "../../src/report/builder.ts";
 import { type Picture, picture, seededRandom, weave } from "../support/video.ts";
 
 export const SHAPE = { width: 192, height: 128, format: "i420" } as const;
@@ -166,4 +167,18 @@ export function distinct(fields: Fields): Picture[] {
 export function found<K extends keyof OutputFrame["findings"]>(got: Restored, key: K) {
   const values = got.outputs.map(({ findings }) => findings[key]);
   return values.filter((value, index) => value !== values[index - 1]);
+}
+
+/** Asserts that the pictures come at this rate, by their times and by what is said of them. */
+export function assertEven({ outputs }: Restored, rate: number): void {
+  for (const { duration, findings } of outputs.slice(2, -2)) {
+    assert(Math.abs(duration * rate / 1e6 - 1) < 0.05, `${duration} µs at ${rate} a second`);
+    assert(Math.abs(findings.pictureRate! / rate - 1) < 0.01, `${findings.pictureRate} for ${rate}`);
+  }
+}
+
+export function reportOf({ outputs }: Restored, mode: SessionOptions["mode"] = "auto") {
+  const report = new ReportBuilder({ ...SHAPE, mode });
+  for (const frame of outputs) report.addOutput(frame);
+  return report.toJSON();
 }

@@ -1,38 +1,34 @@
-"""Lays shots into fields, adds what is made at the field rate, and says what is true of them."""
+"""Lays shots into fields, and adds what is made at the field rate."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count, cycle, islice
 
-import cv2
 import numpy as np
+from conversions import blended
+from fields import Field
+from lettering import lettering
 from looks import dressed
-from pictures import Dice, Picture, flat
+from pictures import Dice, flat
 from shots import Studio
-
-DISORDERED = 7
-UNKNOWN = -1
-
-
-@dataclass(frozen=True)
-class Field:
-    """The three numbers never fall, and rise when what they count changes."""
-
-    shown: Picture
-    shot: int
-    picture: int
-    overlay: int = 0
-    line_copy: bool = False
 
 
 def run_lengths(dice: Dice, length: int) -> list[int]:
     """Mostly irregular, so that the network learns no cadence: that is the search's job."""
-    kind = dice.pick({"video": 24, "pairs": 13, "3:2": 12, "uneven": 23, "wild": 28})
+    kind = dice.pick(
+        {"video": 28, "pairs": 13, "3:2": 14, "uneven": 19, "frames": 7, "slow": 4, "wild": 17}
+    )
     if kind == "3:2":
         return [dice.whole(1, 3), *islice(cycle((2, 3)[:: dice.sign()]), length)]
     if kind == "pairs":
         return [dice.whole(1, 2), *[2] * length]
     wild = {1: 3.0, 2: 4, 3: 2, 4: 1, 5: 0.5, 7: 0.3}
-    weights = {"video": {1: 1.0}, "uneven": {2: 3.0, 3: 2}, "wild": wild}[kind]
+    weights = {
+        "video": {1: 1.0},
+        "uneven": {2: 3.0, 3: 2},
+        "frames": {2: 3.0, 4: 1.2, 6: 0.1},
+        "slow": {3: 2.0, 4: 2, 5: 0.5},
+        "wild": wild,
+    }[kind]
     return [dice.pick(weights) for _ in range(length)]
 
 
@@ -43,12 +39,8 @@ def telecined(studio: Studio, length: int, number: int) -> list[Field]:
     fields = [Field(shot[0], number, 1000 * number)]
     for slot in slots[1:]:
         last, shown = fields[-1], shot[slot]
-        fields.append(Field(shown, number, last.picture + (not same(last.shown, shown))))
+        fields.append(Field(shown, number, last.picture + (not shown.same_as(last.shown))))
     return fields
-
-
-def same(a: Picture, b: Picture) -> bool:
-    return a is b or (np.array_equal(a.luma, b.luma) and np.array_equal(a.chroma, b.chroma))
 
 
 def with_overlay(fields: list[Field], studio: Studio) -> list[Field]:
@@ -71,19 +63,6 @@ def with_overlay(fields: list[Field], studio: Studio) -> list[Field]:
         patch[:] = np.maximum(level if opaque else patch, moved)
         result.append(replace(field, shown=shown, overlay=step))
     return result
-
-
-def lettering(dice: Dice, shape: tuple[int, int]) -> np.ndarray:
-    if dice.chance(0.3) or min(shape) < 14:
-        cell = dice.whole(2, 5)
-        cells = dice.noise((shape[0] // cell + 1, shape[1] // cell + 1)) > 0.4
-        return np.kron(cells, np.full((cell, cell), 225, np.uint8))[: shape[0], : shape[1]]
-    art = np.zeros(shape, np.uint8)
-    size, thickness = dice.between(0.4, 1), dice.whole(1, 2)
-    for baseline in range(min(shape[0] - 3, 26), shape[0], dice.whole(30, 70)):
-        text = "".join(chr(dice.whole(60, 122)) for _ in range(dice.whole(12, 70)))
-        cv2.putText(art, text, (0, baseline), 0, size, (235,), thickness, cv2.LINE_AA)
-    return art
 
 
 def with_fade(fields: list[Field], studio: Studio) -> list[Field]:
@@ -128,10 +107,18 @@ def with_line_copies(fields: list[Field], start: int, top_first: bool, dice: Dic
 
 
 def programme(studio: Studio, length: int, top_first: bool) -> list[Field]:
-    dice, numbers = studio.dice, count(1)
+    dice, numbers = studio.dice, count(1, 2)
+    is_converted = dice.chance(studio.blend_share)
     fields: list[Field] = []
     while len(fields) < length:
-        shot = telecined(studio, round(dice.scale(5, 48)), next(numbers))
+        count_of_fields = round(dice.scale(*studio.shot_lengths))
+        count_of_fields = min(count_of_fields, max(10, length - len(fields)))
+        if is_converted and dice.chance(0.9):
+            # Mixes of whole frames must start on one.
+            fields += fields[-1:] * (len(fields) % 2)
+            fields += blended(studio, max(count_of_fields, 12), next(numbers))
+            continue
+        shot = telecined(studio, count_of_fields, next(numbers))
         effect = dice.pick(studio.effects)
         if effect == "copies":
             shot = with_line_copies(shot, len(fields), top_first, dice)
@@ -140,23 +127,3 @@ def programme(studio: Studio, length: int, top_first: bool) -> list[Field]:
             shot = effects[effect](shot, studio)
         fields += shot
     return fields[:length]
-
-
-def truth(fields: list[Field], index: int) -> tuple[int, bool, bool]:
-    """The class of a field and the two before, whether it is a cut, and whether a copy's weave."""
-    if index == 0:
-        return UNKNOWN, False, False
-    links = [(fields[n - 1], fields[n]) for n in range(max(1, index - 1), index + 1)]
-    before, field = links[-1]
-    cut = field.shot > before.shot
-    copied = field.picture == before.picture and field.line_copy != before.line_copy
-    if any((b.picture, b.overlay) < (a.picture, a.overlay) for a, b in links):
-        return DISORDERED, cut, copied
-    new = [True, *(a.picture != b.picture for a, b in links)][-2:]
-    shape = 2 * new[0] + new[1]
-    if not any(a.picture == b.picture and a.overlay != b.overlay for a, b in links):
-        return shape, cut, copied
-    # Video over a picture that holds still is just video.
-    near = [f.picture for f in fields[max(0, index - 5) : index + 3] if f.shot == field.shot]
-    moving = all(a.overlay != b.overlay for a, b in links)
-    return (3 if moving and len(set(near)) == 1 else 4 + shape), cut, copied

@@ -26,6 +26,11 @@ class Picture:
     def copy(self) -> "Picture":
         return Picture(self.luma.copy(), self.chroma.copy())
 
+    def same_as(self, other: "Picture") -> bool:
+        return self is other or (
+            np.array_equal(self.luma, other.luma) and np.array_equal(self.chroma, other.chroma)
+        )
+
     def blended(self, other: "Picture", share: float) -> "Picture":
         """With `share` of the other picture."""
         return Picture(

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Callable
-from itertools import islice, pairwise
+from itertools import accumulate, islice, pairwise
 from pathlib import Path
 from typing import ClassVar
 
@@ -52,19 +52,31 @@ def split(pictures: Shot) -> list[Shot]:
     return [shot for shot in shots if len(shot) >= 8]
 
 
-def viewed(picture: Picture, size: Size, x: float, y: float) -> Picture:
+def viewed(picture: Picture, size: Size, x: float, y: float, sharp: bool = False) -> Picture:
     """The window of that size whose corner is at (x, y)."""
+
+    left, top = int(x) // 2, int(y) // 2
+    chroma = picture.chroma[top : top + size[1] // 2, left : left + size[0] // 2]
+    inside = min(x, y) >= 0 and chroma.shape[:2] == (size[1] // 2, size[0] // 2)
+    if inside and (x, y) == (2 * left, 2 * top):
+        luma = picture.luma[2 * top : 2 * top + size[1], 2 * left : 2 * left + size[0]]
+        return Picture(luma.copy(), chroma.copy())
 
     def window(plane: Plane, divisor: int) -> Plane:
         move = np.array([[1, 0, -x / divisor], [0, 1, -y / divisor]])
         shape = (size[0] // divisor, size[1] // divisor)
-        return cv2.warpAffine(plane, move, shape, borderMode=cv2.BORDER_REFLECT)
+        way = cv2.INTER_CUBIC if sharp and divisor == 1 else cv2.INTER_LINEAR
+        return cv2.warpAffine(plane, move, shape, flags=way, borderMode=cv2.BORDER_REFLECT)
 
     return Picture(window(picture.luma, 1), window(picture.chroma, 2))
 
 
 class Studio:
     effects: ClassVar = {"none": 76.0, "overlay": 11, "fade": 6, "dissolve": 3, "copies": 4}
+    shot_lengths = (5, 48)
+    # Of the streams: those that went through a standards converter, and those from a cassette.
+    blend_share = 0.0
+    tape_share = 0.12
 
     def __init__(self, footage: list[list[Shot]], dice: Dice, size: Size) -> None:
         self.footage, self.dice, self.size = footage, dice, size
@@ -79,6 +91,14 @@ class Studio:
             self.pattern: 9,
             self.levels: 1.5,
             self.static: 1.5,
+        }
+        return self.dice.pick(kinds)(count)
+
+    def moving_shot(self, count: int) -> Shot:
+        kinds: dict[Callable[[int], Shot], float] = {
+            self.filmed: 8,
+            self.panned: 1,
+            self.boxes: 0.3,
         }
         return self.dice.pick(kinds)(count)
 
@@ -106,8 +126,14 @@ class Studio:
         start, step = self.dice.whole(0, len(source)), self.dice.pick({1: 5, 2: 2, 4: 1})
         last = len(source) - 1
         # Turns back at the ends of the source.
-        times = (last - abs((start + step * n) % (2 * last) - last) for n in range(count))
-        return [viewed(source[t], self.size, x + dx * n, y + dy * n) for n, t in enumerate(times)]
+        paces = self.paces(count)
+        times = (last - abs((start + step * n) % (2 * last) - last) for n in paces)
+        return [viewed(source[t], self.size, x + dx * n, y + dy * n) for n, t in zip(paces, times)]
+
+    def paces(self, count: int) -> list[int]:
+        """The time of each picture. Footage that lost frames moves unevenly, yet has no blends."""
+        skips = self.dice.pick({0.0: 8, 0.2: 1, 0.5: 1})
+        return list(accumulate(1 + self.dice.chance(skips) for _ in range(count)))
 
     def photograph(self) -> Picture:
         source = self.source()
@@ -117,6 +143,9 @@ class Studio:
         source = self.photograph()
         x, y = self.corner(source)
         dx, dy = self.velocity(0.1, 12)
+        if self.dice.chance(0.2):
+            jerky = self.dice.random.uniform(0.3, 1.7, count).cumsum()
+            return [viewed(source, self.size, x + dx * n, y + dy * n) for n in jerky]
         if self.dice.chance(0.25):
             weave = self.dice.noise((count, 2)) * self.dice.scale(0.1, 0.7)
             return [viewed(source, self.size, x + wx, y + wy) for wx, wy in weave]

@@ -1,4 +1,5 @@
-//! What the pixels say about each field, as plain numbers: all that the search and the schedule see.
+//! What the pixels say about each field, as plain numbers: all that the search and the schedule
+//! see.
 
 /// Minus the logarithm of a likelihood, in sixteenths of a nat.
 pub const Cost = i16;
@@ -26,6 +27,12 @@ pub const Evidence = struct {
     plain: Costs = @splat(0),
     /// The same, if video that moves in every field lies over the pictures.
     overlaid: Costs = @splat(most_cost),
+    /// The same, if the fields are mixes of pictures, and each counts as the one it has most of.
+    blended: Costs = @splat(most_cost),
+    /// If so, the share that this field has of another picture...
+    ghost: f32 = 0,
+    /// ...and whether the field before is the very same mix.
+    same_mix: bool = false,
     /// How likely it is, from 0 to 1, that a new shot starts with this field.
     cut: f32 = 0,
     link: Link = .{},
@@ -39,8 +46,9 @@ pub const Evidence = struct {
 
     /// From 0 to 1: how surely the three fields are not all alike.
     pub fn motion(evidence: Evidence) f32 {
-        const moving = @min(evidence.plain[1], evidence.plain[2], evidence.plain[3]);
-        const margin: f32 = @floatFromInt(evidence.plain[0] - moving);
+        const Shapes = @Vector(4, Cost);
+        const costs: Costs = @min(@as(Shapes, evidence.plain), @as(Shapes, evidence.blended));
+        const margin: f32 = @floatFromInt(costs[0] - @min(costs[1], costs[2], costs[3]));
         return @max(0, @min(1, margin / (3 * nat)));
     }
 };

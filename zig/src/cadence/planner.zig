@@ -5,10 +5,12 @@ const Figures = @import("../common/figures.zig").Figures;
 const plan = @import("../common/plan.zig");
 const settings = @import("../common/settings.zig");
 const decide = @import("decide/decide.zig");
+const FrameEvidence = @import("evidence.zig").FrameEvidence;
 const judge = @import("judge/judge.zig");
 const noise = @import("noise.zig");
 const schedule = @import("schedule/schedule.zig");
 
+pub const JudgeKernel = judge.Kernel;
 pub const outputRate = schedule.outputRate;
 
 /// The most frames pushed before the first output.
@@ -28,17 +30,30 @@ pub fn framesHeld(timing: settings.Timing) u32 {
 
 pub const Planner = struct {
     judge: judge.Judge,
+    kernel: *const JudgeKernel,
     decider: decide.Decider,
     scheduler: schedule.Scheduler,
     meter: noise.Meter,
 
-    /// Takes all the memory that frames up to this size will need. `outputRate` must accept `timing`.
-    pub fn init(allocator: std.mem.Allocator, timing: settings.Timing, max_width: u32, max_height: u32) error{OutOfMemory}!Planner {
+    /// Takes all the memory that frames up to this size will need. `outputRate` must accept
+    /// `timing`.
+    pub fn init(
+        allocator: std.mem.Allocator,
+        timing: settings.Timing,
+        kernel: *const JudgeKernel,
+        most_blocks: u32,
+    ) error{OutOfMemory}!Planner {
         var decider: decide.Decider = try .init(allocator, timing, judge.delay);
         errdefer decider.deinit(allocator);
         var meter: noise.Meter = try .init(allocator, framesHeld(timing));
         errdefer meter.deinit(allocator);
-        return .{ .judge = try .init(allocator, max_width, max_height), .decider = decider, .scheduler = .init(timing), .meter = meter };
+        return .{
+            .judge = try .init(allocator, most_blocks),
+            .kernel = kernel,
+            .decider = decider,
+            .scheduler = .init(timing),
+            .meter = meter,
+        };
     }
 
     pub fn deinit(planner: *Planner, allocator: std.mem.Allocator) void {
@@ -53,14 +68,19 @@ pub const Planner = struct {
     pub fn push(planner: *Planner, flags: settings.FrameFlags, figures: Figures) void {
         planner.decider.timeline.append(flags);
         planner.meter.push(figures);
-        if (planner.judge.push(figures)) |found| planner.decider.observe(found);
+        planner.observe(&figures);
     }
 
     /// No more frames follow for now, so `next` gives all that is left. Frame numbers and the clock
     /// go on if more are pushed after that.
     pub fn finish(planner: *Planner) void {
-        if (planner.judge.finish()) |found| planner.decider.observe(found);
+        for (0..judge.delay) |_| planner.observe(null);
         planner.decider.timeline.finished = true;
+    }
+
+    fn observe(planner: *Planner, figures: ?*const Figures) void {
+        var found: FrameEvidence = undefined;
+        if (planner.kernel(&planner.judge, figures, &found)) planner.decider.observe(found);
     }
 
     /// The next output frame, or null when more input is needed or all is drained.

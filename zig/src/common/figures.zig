@@ -34,6 +34,16 @@ pub const Figure = enum {
 
 pub const figure_count = @typeInfo(Figure).@"enum".fields.len;
 
+/// A thumbnail of a luma block, in which noise, line jitter and dot crawl mostly cancel. Each cell
+/// is the sum of the reduced samples of 8 by 8 pixels: the top field's in its low half, and the
+/// bottom field's in its high half. They go column by column.
+pub const Cells = [cell_count]u32;
+pub const cell_count = 8;
+
+pub fn cellOf(sample_x: usize, sample_y: usize) usize {
+    return sample_x / 4 * 2 + sample_y / 2;
+}
+
 /// Where the blocks of one component lie. The last column and row overlap the ones before.
 pub const Grid = struct {
     /// Of the component, in samples.
@@ -46,12 +56,13 @@ pub const Grid = struct {
 
     /// `component` is 0 for luma, 1 for Cb and 2 for Cr.
     pub fn init(format: Format, component: usize) Grid {
-        const width = format.planeWidth(component) / @as(u32, if (component != 0 and format.interleaved) 2 else 1);
+        const step: u32 = if (component != 0 and format.interleaved) 2 else 1;
+        const width = format.planeWidth(component) / step;
         const height = format.planeHeight(component);
-        // Tapes have data lines at the top and head-switching noise at the bottom, new in each field.
-        const has_margins = format.height >= 200;
-        const top: u32 = if (has_margins) 4 else 0;
-        const bottom = (height - if (has_margins) 8 * height / format.height else 0) & ~@as(u32, 1);
+        // Tapes have data lines at the top and a torn foot, both new in each field.
+        const margin: u32 = if (format.height >= 400) 4 else if (format.height >= 200) 2 else 0;
+        const top = (3 * margin * height / format.height + 1) & ~@as(u32, 1);
+        const bottom = (height - 4 * margin * height / format.height) & ~@as(u32, 1);
         return .{
             .width = width,
             .top = top,
@@ -65,7 +76,8 @@ pub const Grid = struct {
         return grid.columns * grid.rows;
     }
 
-    /// The first of the two columns behind a reduced sample. A narrow plane is read again and again.
+    /// The first of the two columns behind a reduced sample. A narrow plane is read again and
+    /// again.
     pub fn sampleX(grid: Grid, column: u32, sample: u32) u32 {
         if (grid.width < block_width) return 2 * (sample % (grid.width / 2));
         return @min(column * block_width, grid.width - block_width) + 2 * sample;
@@ -79,7 +91,7 @@ pub const Grid = struct {
 };
 
 /// The figures of one frame, in memory that someone else owns. Each figure lists the blocks of
-/// luma row by row, then those of Cb and of Cr.
+/// luma row by row, then those of Cb and of Cr. The cells of the luma blocks follow.
 pub const Figures = extern struct {
     values: [*]u32,
     /// Rows of luma blocks: the unit in which `measure` is sliced.
@@ -89,7 +101,7 @@ pub const Figures = extern struct {
 
     /// How many `u32` are enough for any frame up to this size.
     pub fn length(width: u32, height: u32) usize {
-        return @as(usize, figure_count) * mostBlocks(width, height);
+        return @as(usize, 3 * figure_count + cell_count) * (mostBlocks(width, height) / 3);
     }
 
     pub fn mostBlocks(width: u32, height: u32) u32 {
@@ -99,11 +111,22 @@ pub const Figures = extern struct {
     pub fn init(values: [*]u32, format: Format) Figures {
         const luma = Grid.init(format, 0);
         const chroma_blocks = if (format.chroma == .grey) 0 else 2 * Grid.init(format, 1).blocks();
-        return .{ .values = values, .rows = luma.rows, .luma_blocks = luma.blocks(), .blocks = luma.blocks() + chroma_blocks };
+        return .{
+            .values = values,
+            .rows = luma.rows,
+            .luma_blocks = luma.blocks(),
+            .blocks = luma.blocks() + chroma_blocks,
+        };
     }
 
     pub fn of(figures: Figures, figure: Figure) []u32 {
-        return figures.values[@as(usize, @intFromEnum(figure)) * figures.blocks ..][0..figures.blocks];
+        const first = @as(usize, @intFromEnum(figure)) * figures.blocks;
+        return figures.values[first..][0..figures.blocks];
+    }
+
+    pub fn cells(figures: Figures) []Cells {
+        const first: [*]Cells = @ptrCast(figures.values + figure_count * @as(usize, figures.blocks));
+        return first[0..figures.luma_blocks];
     }
 };
 

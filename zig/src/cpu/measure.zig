@@ -8,19 +8,41 @@ const Figures = figures_module.Figures;
 const Grid = figures_module.Grid;
 
 const Sums = [figures_module.figure_count]u32;
+const Block = struct { Sums, figures_module.Cells };
 const lanes = figures_module.block_width / 2;
 const groups = figures_module.block_height / 4;
 
 /// Fills the figures of some rows of luma blocks, and of the chroma blocks beside them.
-pub fn measure(format: image.Format, current: image.Frame, previous: image.Frame, figures: Figures, first_block_row: u32, end_block_row: u32) void {
+pub fn measure(
+    format: image.Format,
+    current: image.Frame,
+    previous: image.Frame,
+    figures: Figures,
+    first_block_row: u32,
+    end_block_row: u32,
+) void {
     measureRows(true, format, .{ current, previous }, figures, first_block_row, end_block_row);
 }
 
-pub fn measureScalar(format: image.Format, current: image.Frame, previous: image.Frame, figures: Figures, first_block_row: u32, end_block_row: u32) void {
+pub fn measureScalar(
+    format: image.Format,
+    current: image.Frame,
+    previous: image.Frame,
+    figures: Figures,
+    first_block_row: u32,
+    end_block_row: u32,
+) void {
     measureRows(false, format, .{ current, previous }, figures, first_block_row, end_block_row);
 }
 
-fn measureRows(comptime vectors: bool, format: image.Format, frames: [2]image.Frame, figures: Figures, first_row: u32, end_row: u32) void {
+fn measureRows(
+    comptime vectors: bool,
+    format: image.Format,
+    frames: [2]image.Frame,
+    figures: Figures,
+    first_row: u32,
+    end_row: u32,
+) void {
     var first_block: u32 = 0;
     for (0..if (format.chroma == .grey) 1 else 3) |index| {
         const interleaved = index != 0 and format.interleaved;
@@ -46,14 +68,26 @@ fn measureRows(comptime vectors: bool, format: image.Format, frames: [2]image.Fr
     }
 }
 
-fn measureRow(comptime vectors: bool, comptime Sample: type, component: Component, row: u32, figures: Figures, first_block: u32) void {
+fn measureRow(
+    comptime vectors: bool,
+    comptime Sample: type,
+    component: Component,
+    row: u32,
+    figures: Figures,
+    first_block: u32,
+) void {
     if (vectors and component.grid.width >= figures_module.block_width) {
-        const kernel = if (component.step == 1) &measure_vector.Row(Sample, 1).measure else &measure_vector.Row(Sample, 2).measure;
+        const kernel = if (component.step == 1)
+            &measure_vector.Row(Sample, 1).measure
+        else
+            &measure_vector.Row(Sample, 2).measure;
         return kernel(component, row, figures, first_block);
     }
     for (0..component.grid.columns) |column| {
-        const sums = blockScalar(Sample, component, @intCast(column), row);
-        inline for (sums, 0..) |sum, figure| figures.of(@enumFromInt(figure))[first_block + column] = sum;
+        const sums, const cells = blockScalar(Sample, component, @intCast(column), row);
+        const block = first_block + column;
+        inline for (sums, 0..) |sum, figure| figures.of(@enumFromInt(figure))[block] = sum;
+        if (block < figures.luma_blocks) figures.cells()[block] = cells;
     }
 }
 
@@ -81,8 +115,9 @@ fn terms(now: [4]i32, before: [4]i32) [figures_module.figure_count]i32 {
 
 const squared_figures = @intFromEnum(figures_module.Figure.level_top);
 
-fn blockScalar(comptime Sample: type, component: Component, column: u32, row: u32) Sums {
+fn blockScalar(comptime Sample: type, component: Component, column: u32, row: u32) Block {
     var sums: Sums = @splat(0);
+    var cells: figures_module.Cells = @splat(0);
     for (0..groups) |group| {
         const y = component.grid.sampleY(row, @intCast(group));
         for (0..lanes) |lane| {
@@ -96,12 +131,15 @@ fn blockScalar(comptime Sample: type, component: Component, column: u32, row: u3
                     }
                 }
             }
-            for (&sums, terms(pairs[0], pairs[1]), 0..) |*sum, term, figure| {
+            const found = terms(pairs[0], pairs[1]);
+            for (&sums, found, 0..) |*sum, term, figure| {
                 sum.* += @intCast(if (figure < squared_figures) term * term else term);
             }
+            const top, const bottom = found[squared_figures..].*;
+            cells[figures_module.cellOf(lane, group)] += @intCast(top | bottom << 16);
         }
     }
-    return sums;
+    return .{ sums, cells };
 }
 
 test {

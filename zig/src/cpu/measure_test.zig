@@ -4,7 +4,12 @@ const Figures = @import("../common/figures.zig").Figures;
 const kernel = @import("measure.zig");
 
 /// Tightly packed, so that a read past a row's end or a plane's end shows.
-fn filledFrame(arena: std.mem.Allocator, format: image.Format, random: std.Random, extreme: bool) !image.Frame {
+fn filledFrame(
+    arena: std.mem.Allocator,
+    format: image.Format,
+    random: std.Random,
+    extreme: bool,
+) !image.Frame {
     var frame: image.Frame = undefined;
     for (0..format.planeCount()) |plane| {
         const pitch = format.planeWidth(plane) * format.sampleBytes();
@@ -48,6 +53,7 @@ test "measure equals its scalar twin in every format, however it is sliced" {
         for (std.enums.values(@import("../common/figures.zig").Figure)) |figure| {
             try std.testing.expectEqualSlices(u32, expected.of(figure), actual.of(figure));
         }
+        try std.testing.expectEqualDeep(expected.cells(), actual.cells());
     }
 }
 
@@ -70,4 +76,6 @@ test "a vertical ramp has no combing, and a brighter bottom field has" {
     try std.testing.expectEqual(three_levels, figures.of(.change_bottom)[0]);
     try std.testing.expectEqual(0, figures.of(.comb_top_with_previous)[0]);
     try std.testing.expectEqual(0, figures.of(.change_top)[0]);
+    // The means of the first eight lines are 35 and 38.
+    try std.testing.expectEqual(256 * 35 | 256 * 38 << 16, figures.cells()[0][0]);
 }

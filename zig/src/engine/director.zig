@@ -7,7 +7,9 @@ const Figures = @import("../common/figures.zig").Figures;
 const Format = @import("../common/image.zig").Format;
 const plan = @import("../common/plan.zig");
 const settings = @import("../common/settings.zig");
+const InstructionSet = @import("../cpu/instruction_set.zig").InstructionSet;
 const follower = @import("follower.zig");
+const judges = @import("judges.zig");
 
 /// The part of the work that a stream does.
 pub const Stage = enum { all, decide, render };
@@ -35,9 +37,11 @@ pub const Director = union(enum) {
         stage: Stage,
         timing: settings.Timing,
         largest: Format,
+        set: InstructionSet,
     ) error{OutOfMemory}!Director {
         if (stage == .render) return .{ .follower = .{} };
-        return .{ .planner = try .init(allocator, timing, largest.width, largest.height) };
+        const most_blocks = Figures.mostBlocks(largest.width, largest.height);
+        return .{ .planner = try .init(allocator, timing, judges.of(set), most_blocks) };
     }
 
     pub fn deinit(director: *Director, allocator: std.mem.Allocator) void {

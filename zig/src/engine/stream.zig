@@ -124,7 +124,7 @@ pub fn Stream(comptime Lease: type) type {
                 .config = config,
                 .monitor = monitor,
                 .backend = undefined,
-                .director = try .init(allocator, config.stage, config.timing, format),
+                .director = try .init(allocator, config.stage, config.timing, format, config.backend.instruction_set),
                 .figures = figures,
                 .inputs = inputs,
             };

@@ -23,6 +23,7 @@ const shared = .{
     .block_width = figures.block_width,
     .block_height = figures.block_height,
     .figure_count = figures.figure_count,
+    .cell_count = figures.cell_count,
     .reach = plan.reach,
     .window_size = interpolator.window_size,
 

@@ -20,30 +20,56 @@ pub const Clock = struct {
     offset: Time = 0,
     last: ?Last = null,
 
-    const Last = struct { start: Time, field_count: u8, timestamp: ?i64, expected: Time, offset_before: Time };
+    const Last = struct {
+        start: Time,
+        field_count: u8,
+        timestamp: ?i64,
+        expected: Time,
+        offset_before: Time,
+    };
 
     pub fn init(timing: settings.Timing) Clock {
         const second: Time = @floatFromInt(timing.time_scale);
-        const rate = timing.frame_rate orelse settings.Rate{ .numerator = 30_000, .denominator = 1001 };
-        return .{ .second = second, .period = periodOf(rate, timing.time_scale), .steps = if (timing.frame_rate == null) @splat(0) else null };
+        const rate = timing.frame_rate orelse settings.Rate{
+            .numerator = 30_000,
+            .denominator = 1001,
+        };
+        return .{
+            .second = second,
+            .period = periodOf(rate, timing.time_scale),
+            .steps = if (timing.frame_rate == null) @splat(0) else null,
+        };
     }
 
-    /// When a frame starts. The frame before gets its time again, for this one can show it was a stray.
-    pub fn advance(clock: *Clock, flags: settings.FrameFlags) struct { start: Time, previous_start: Time } {
-        var now: Last = .{ .start = 0, .field_count = flags.field_count, .timestamp = flags.timestamp, .expected = 0, .offset_before = 0 };
+    /// When a frame starts. The frame before gets its time again, for this one can show it was a
+    /// stray.
+    pub fn advance(
+        clock: *Clock,
+        flags: settings.FrameFlags,
+    ) struct { start: Time, previous_start: Time } {
+        var now: Last = .{
+            .start = 0,
+            .field_count = flags.field_count,
+            .timestamp = flags.timestamp,
+            .expected = 0,
+            .offset_before = 0,
+        };
         defer clock.last = now;
         var last = clock.last orelse {
             clock.origin = flags.timestamp orelse 0;
             return .{ .start = 0, .previous_start = 0 };
         };
         // Programs that know no timestamps often leave them all zero.
-        const stated: ?Time = if (flags.timestamp == null or flags.timestamp == last.timestamp) null else @floatFromInt(flags.timestamp.? -| clock.origin);
+        const unstated = flags.timestamp == null or flags.timestamp == last.timestamp;
+        const stated: ?Time =
+            if (unstated) null else @floatFromInt(flags.timestamp.? -| clock.origin);
         if (stated) |time| {
             if (clock.wasStray(last, time)) {
                 last.start = last.expected;
                 clock.offset = last.offset_before;
             }
-            clock.learnPeriod((time + clock.offset - last.start) * 2 / @as(Time, @floatFromInt(last.field_count)));
+            const fields: Time = @floatFromInt(last.field_count);
+            clock.learnPeriod((time + clock.offset - last.start) * 2 / fields);
         }
         now.offset_before = clock.offset;
         now.expected = last.start + clock.length(last.field_count);
@@ -67,7 +93,9 @@ pub const Clock = struct {
 
     fn place(clock: *Clock, stated: Time, last_start: Time, expected: Time) Time {
         const time = stated + clock.offset;
-        if (time < last_start - restart_seconds * clock.second or time > expected + longest_gap_seconds * clock.second) {
+        if (time < last_start - restart_seconds * clock.second or
+            time > expected + longest_gap_seconds * clock.second)
+        {
             clock.offset = expected - stated;
             return expected;
         }
@@ -94,5 +122,6 @@ pub const Clock = struct {
 };
 
 pub fn periodOf(rate: settings.Rate, time_scale: u32) Time {
-    return @as(Time, @floatFromInt(@as(u64, time_scale) * rate.denominator)) / @as(Time, @floatFromInt(rate.numerator));
+    return @as(Time, @floatFromInt(@as(u64, time_scale) * rate.denominator)) /
+        @as(Time, @floatFromInt(rate.numerator));
 }

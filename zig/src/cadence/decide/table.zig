@@ -16,6 +16,9 @@ pub const Row = struct {
     price: evidence.Cost,
     /// The frame rate that the cadence was made for. At any other it must earn its place.
     usual_rate: ?u8 = null,
+    /// Each path finds a rate of its own, and the one run is the longest that a picture may last.
+    /// These rows come last.
+    paced: bool = false,
 
     pub fn period(row: Row) u32 {
         var fields: u32 = 0;
@@ -41,9 +44,8 @@ pub const rows = [_]Row{
     .{ .cadence = .@"6:4", .runs = &.{ 6, 4 }, .price = 4 * nat },
     .{ .cadence = .@"5:5", .runs = &.{5}, .price = 4 * nat },
     .{ .cadence = .@"8:7", .runs = &.{ 8, 7 }, .price = 5 * nat },
-    // Video that was brought to the field rate by repeats: 30 pictures in 50 fields, and 50 in 60.
-    .{ .cadence = .video, .runs = &.{ 2, 2, 1 }, .price = 4 * nat, .usual_rate = 25 },
-    .{ .cadence = .video, .runs = &.{ 2, 1, 1, 1, 1 }, .price = 4 * nat, .usual_rate = 30 },
+    .{ .cadence = .steady, .runs = &.{12}, .price = 4 * nat, .paced = true },
+    .{ .cadence = .blended, .runs = &.{6}, .price = 12 * nat, .paced = true },
 };
 
 pub const longest_run = blk: {
@@ -70,11 +72,23 @@ pub const phases = blk: {
         for (row.runs) |run| for (0..run) |field| {
             const position = list.len - first;
             const previous = first + (position + row.period() - 1) % row.period();
-            list = list ++ .{Phase{ .row = index, .position = position, .starts_picture = field == 0, .previous = previous }};
+            list = list ++ .{Phase{
+                .row = index,
+                .position = position,
+                .starts_picture = field == 0,
+                .previous = previous,
+            }};
         };
     }
     break :blk list[0..list.len].*;
 };
+
+pub const first_paced_phase = for (phases, 0..) |phase, index| {
+    if (rows[phase.row].paced) break index;
+};
+
+/// So that a row of the table wins wherever it fits as well.
+const paced_rent = nat / 16;
 
 /// Frames a second, to the nearest whole number.
 pub fn nominalRate(rate: settings.Rate) u64 {
@@ -85,17 +99,38 @@ pub fn nominalRate(rate: settings.Rate) u64 {
 pub fn rent(timing: settings.Timing, row: Row) ?evidence.Cost {
     const cadence = row.cadence;
     if (timing.mode != .film and timing.mode != .pattern) {
+        if (row.paced) return paced_rent;
         const rate = nominalRate(timing.frame_rate orelse return 0);
         return if ((row.usual_rate orelse rate) == rate) 0 else nat / 8;
     }
     const doubled = nominalRate(timing.frame_rate.?) == 60;
-    if (timing.mode == .pattern) return if (cadence == statedPattern(timing.pattern, doubled).cadence) 0 else null;
-    // Slower cadences are left out: in 24 frames a second they are held drawings, and keep their holds.
+    if (timing.mode == .pattern) {
+        return if (cadence == statedPattern(timing.pattern, doubled).cadence) 0 else null;
+    }
+    // Slower cadences are left out: in 24 frames a second they are held drawings, and keep their
+    // holds.
     return switch (cadence) {
         .@"6:4" => if (doubled) 0 else null,
         .@"3:2", .@"2:3:3:2", .@"frame-repeat", .@"4:1" => if (doubled) null else 0,
-        .video, .@"2:2", .@"2:2-shifted" => if (row.runs.len == 1) nat / 16 else null,
+        .video, .@"2:2", .@"2:2-shifted" => nat / 16,
+        .blended => paced_rent,
         else => null,
+    };
+}
+
+/// Whether a correction leaves a row open. `soft` says that repeats are in the flags or the times.
+pub fn obeys(row: Row, correction: settings.Correction, timing: settings.Timing, soft: bool) bool {
+    const pairs = row.cadence == .@"2:2" or row.cadence == .@"2:2-shifted";
+    if (correction.cadence) |named| {
+        if (soft and named == .@"3:2") return row.cadence == .@"2:2";
+        return row.cadence == if (named == .irregular) .steady else named;
+    }
+    // At 24 or 25 frames a second, film needs no repeats.
+    const slow = if (timing.frame_rate) |rate| nominalRate(rate) <= 25 else true;
+    return switch (correction.content orelse return true) {
+        .video, .lone_field => row.cadence == .video,
+        .progressive => row.cadence == .@"2:2",
+        .film => if (pairs) soft or slow else row.cadence != .video,
     };
 }
 
@@ -109,7 +144,10 @@ const Stated = struct { cadence: Cadence, position_at_location: u8 };
 
 fn statedPattern(pattern: settings.Pattern, doubled: bool) Stated {
     // At 60 frames a second every pattern repeats whole frames, and `schedule` drops the repeats.
-    if (doubled) return .{ .cadence = if (pattern == .@"3:2") .@"6:4" else .@"2:2", .position_at_location = 2 };
+    if (doubled) return .{
+        .cadence = if (pattern == .@"3:2") .@"6:4" else .@"2:2",
+        .position_at_location = 2,
+    };
     return switch (pattern) {
         .@"3:2" => .{ .cadence = .@"3:2", .position_at_location = 4 },
         .@"2:3:3:2" => .{ .cadence = .@"2:3:3:2", .position_at_location = 4 },

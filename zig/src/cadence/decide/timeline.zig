@@ -7,7 +7,7 @@ const settings = @import("../../common/settings.zig");
 const Clock = @import("clock.zig").Clock;
 const Time = @import("clock.zig").Time;
 const evidence = @import("../evidence.zig");
-const State = @import("search.zig").State;
+const State = @import("paths.zig").State;
 
 pub const Frame = struct {
     flags: settings.FrameFlags,
@@ -37,7 +37,11 @@ pub const Timeline = struct {
         timeline.finished = false;
         const times = timeline.clock.advance(flags);
         if (timeline.frames > 0) timeline.frame(timeline.frames - 1).start = times.previous_start;
-        timeline.frame(timeline.frames).* = .{ .flags = flags, .start = times.start, .first_shown = timeline.shown };
+        timeline.frame(timeline.frames).* = .{
+            .flags = flags,
+            .start = times.start,
+            .first_shown = timeline.shown,
+        };
         timeline.frames += 1;
         timeline.shown += flags.field_count;
     }
@@ -64,7 +68,8 @@ pub const Timeline = struct {
     }
 
     pub fn evidenceOf(timeline: *const Timeline, field: u64) *const evidence.Evidence {
-        return &timeline.frame(field / 2).evidence[@intFromEnum(timeline.firstParity(field))][@intCast(field % 2)];
+        const order = @intFromEnum(timeline.firstParity(field));
+        return &timeline.frame(field / 2).evidence[order][@intCast(field % 2)];
     }
 
     pub fn isCut(timeline: *const Timeline, field: u64) bool {

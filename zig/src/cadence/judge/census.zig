@@ -5,7 +5,14 @@ const std = @import("std");
 const figures_module = @import("../../common/figures.zig");
 const Figures = figures_module.Figures;
 const Link = @import("../evidence.zig").Link;
-const LinkSums = @import("link_sums.zig").LinkSums(lanes);
+const LinkSums = @import("link_sums.zig").LinkSums;
+const lanes = @import("lanes.zig");
+const sampling = @import("sampling.zig");
+const all = lanes.all;
+const Floats = lanes.Floats;
+const larger = lanes.larger;
+const octaves = lanes.octaves;
+const smaller = lanes.smaller;
 
 /// Of three fields, `before` is the distance between the first two, `after` that between the last
 /// two, and `change` that between the first and the last, which have the same parity.
@@ -18,10 +25,12 @@ pub const Histogram = enum {
     rhythm,
     /// After, by its ratio to the detail.
     weave,
+    /// As `lean`, between thumbnails. `spacing.zig` fills it.
+    coarse_lean,
 
     pub fn axes(histogram: Histogram) [3]u16 {
         return switch (histogram) {
-            .lean, .chroma_lean => .{ 16, 11, 6 },
+            .lean, .chroma_lean, .coarse_lean => .{ 16, 11, 6 },
             .rhythm => .{ 16, 11, 4 },
             .weave => .{ 16, 12, 1 },
         };
@@ -39,7 +48,7 @@ pub const Histogram = enum {
     }
 };
 
-pub const bin_count = Histogram.weave.start() + Histogram.weave.size();
+pub const bin_count = Histogram.coarse_lean.start() + Histogram.coarse_lean.size();
 
 /// About one field and the two before it.
 pub const Tally = struct { counts: [bin_count]u32, link: Link };
@@ -47,33 +56,35 @@ pub const Tally = struct { counts: [bin_count]u32, link: Link };
 /// By field order, then by field of the frame in that order.
 pub const Tallies = [2][2]Tally;
 
-/// As many as a DVD has. Larger frames are sampled, and judged as if they had this many.
-pub const enough_blocks = 1100;
-
-const lanes = 8;
-const Floats = @Vector(lanes, f32);
-const Bins = @Vector(lanes, i32);
+const Bins = @Vector(lanes.count, i32);
 
 /// Added to every distance, so that ratios stay finite: less than one sample off by one level.
 const least_distance = 64;
 
 /// Some blocks of one frame. Pairs are by parity.
 const Blocks = struct {
-    own: Floats,
+    own: Floats align(lanes.alignment),
     /// From a field to the other field of the frame before.
-    cross: [2]Floats,
-    change: [2]Floats,
-    detail: [2]Floats,
-    level: [2]Floats,
+    cross: [2]Floats align(lanes.alignment),
+    change: [2]Floats align(lanes.alignment),
+    detail: [2]Floats align(lanes.alignment),
+    level: [2]Floats align(lanes.alignment),
 };
 
-const Triple = struct { before: Floats, after: Floats, change: Floats, earlier_change: Floats, detail: Floats, levels: [3]Floats };
+const Triple = struct {
+    before: Floats,
+    after: Floats,
+    change: Floats,
+    earlier_change: Floats,
+    detail: Floats,
+    levels: [3]Floats,
+};
 
 pub const Census = struct {
     previous: []Blocks,
 
-    pub fn init(allocator: std.mem.Allocator, max_width: u32, max_height: u32) error{OutOfMemory}!Census {
-        return .{ .previous = try allocator.alloc(Blocks, Figures.mostBlocks(max_width, max_height) / lanes + 2) };
+    pub fn init(allocator: std.mem.Allocator, most_blocks: u32) error{OutOfMemory}!Census {
+        return .{ .previous = try allocator.alloc(Blocks, most_blocks / lanes.count + 2) };
     }
 
     pub fn deinit(census: *Census, allocator: std.mem.Allocator) void {
@@ -82,17 +93,34 @@ pub const Census = struct {
 
     /// A `first` frame was measured against itself.
     pub fn take(census: *Census, figures: Figures, first: bool, tallies: *Tallies) void {
-        for (tallies) |*pair| for (pair) |*tally| @memset(&tally.counts, 0);
-        const stride = @max(1, figures.blocks / enough_blocks);
-        const luma: Part = .{ .figures = figures, .start = 0, .end = figures.luma_blocks, .stride = stride };
-        const chroma: Part = .{ .figures = figures, .start = figures.luma_blocks, .end = figures.blocks, .stride = stride };
+        for (tallies) |*pair| for (pair) |*tally| clear(&tally.counts);
+        const stride = sampling.strideOf(figures.blocks);
+        const luma: Part = .{
+            .figures = figures,
+            .start = 0,
+            .end = figures.luma_blocks,
+            .stride = stride,
+        };
+        const chroma: Part = .{
+            .figures = figures,
+            .start = figures.luma_blocks,
+            .end = figures.blocks,
+            .stride = stride,
+        };
         luma.count(true, census.previous, first, tallies);
         chroma.count(false, census.previous[luma.groups()..], first, tallies);
     }
 };
 
-/// The luma blocks, or the chroma blocks. In a large frame, one group of them in `stride` stands for
-/// the rest, and those others are counted only if they change far more than any of the sample does.
+/// A plain loop would become a call of the compiler's own `memset`, which goes byte by byte.
+fn clear(counts: *[bin_count]u32) void {
+    const runs: *align(4) volatile [bin_count / lanes.count]Bins = @ptrCast(counts);
+    for (runs) |*run| run.* = @splat(0);
+}
+
+/// The luma blocks, or the chroma blocks. In a large frame, one group of them in `stride` stands
+/// for the rest, and those others are counted only if they change far more than any of the sample
+/// does.
 const Part = struct {
     figures: Figures,
     start: u32,
@@ -100,31 +128,34 @@ const Part = struct {
     stride: u32,
 
     fn groups(part: Part) u32 {
-        return (part.end - part.start + lanes - 1) / lanes;
-    }
-
-    /// Steps of the golden ratio spread evenly, whatever the width of a row.
-    fn isSampled(part: Part, group: u32) bool {
-        return @as(u64, group *% 0x9E37_79B9) * part.stride < 1 << 32;
+        return (part.end - part.start + lanes.count - 1) / lanes.count;
     }
 
     fn span(part: Part, group: u32) struct { u32, u32 } {
-        const block = part.start + group * lanes;
-        return .{ block, @min(lanes, part.end - block) };
+        const block = part.start + group * lanes.count;
+        return .{ block, @min(lanes.count, part.end - block) };
     }
 
     /// By parity.
     fn outlyingChange(part: Part) [2]Floats {
         var most: [2]Floats = @splat(all(least_distance));
         for (0..part.groups()) |group| {
-            if (!part.isSampled(@intCast(group))) continue;
+            if (!sampling.isSampled(group, part.stride)) continue;
             const block, const length = part.span(@intCast(group));
-            inline for (&most, .{ .change_top, .change_bottom }) |*own, figure| own.* = larger(own.*, load(part.figures, figure, block, length));
+            inline for (&most, .{ .change_top, .change_bottom }) |*own, figure| {
+                own.* = larger(own.*, load(part.figures, figure, block, length));
+            }
         }
         return .{ all(1.5 * @reduce(.Max, most[0])), all(1.5 * @reduce(.Max, most[1])) };
     }
 
-    fn count(part: Part, comptime luma: bool, previous_groups: []Blocks, first: bool, tallies: *Tallies) void {
+    fn count(
+        part: Part,
+        comptime luma: bool,
+        previous_groups: []Blocks,
+        first: bool,
+        tallies: *Tallies,
+    ) void {
         const outlying = part.outlyingChange();
         var sums: [2][2]LinkSums = @splat(@splat(.{}));
         var summed: u32 = 0;
@@ -133,13 +164,26 @@ const Part = struct {
             const now = read(part.figures, block, length, if (first) null else previous.level);
             if (first) previous.* = now;
             defer previous.* = now;
-            const sampled = part.isSampled(@intCast(group));
-            if (!sampled and !@reduce(.Or, now.change[0] > outlying[0]) and !@reduce(.Or, now.change[1] > outlying[1])) continue;
+            const sampled = sampling.isSampled(group, part.stride);
+            if (!sampled and !@reduce(.Or, now.change[0] > outlying[0]) and
+                !@reduce(.Or, now.change[1] > outlying[1])) continue;
             summed += length;
             inline for (0..2) |order| inline for (0..2) |second| {
                 const triple = tripleOf(previous, &now, order, second);
-                countTriple(&tallies[order][second].counts, triple, luma, length, if (sampled) part.stride else 1);
-                if (luma) sums[order][second].add(triple.after - all(least_distance), triple.change - all(least_distance), triple.levels);
+                countTriple(
+                    &tallies[order][second].counts,
+                    triple,
+                    luma,
+                    length,
+                    if (sampled) part.stride else 1,
+                );
+                if (luma) {
+                    sums[order][second].add(
+                        triple.after - all(least_distance),
+                        triple.change - all(least_distance),
+                        triple.levels,
+                    );
+                }
             };
         }
         if (luma) for (tallies, sums) |*pair, pair_sums| {
@@ -148,42 +192,40 @@ const Part = struct {
     }
 };
 
-inline fn all(value: f32) Floats {
-    return @splat(value);
-}
-
-/// The plain comparison is one instruction, where `@min` must also look for NaNs.
-inline fn smaller(a: Floats, b: Floats) Floats {
-    return @select(f32, a < b, a, b);
-}
-
-inline fn larger(a: Floats, b: Floats) Floats {
-    return @select(f32, a > b, a, b);
-}
-
 inline fn load(figures: Figures, figure: figures_module.Figure, block: u32, count: u32) Floats {
     const values = figures.of(figure)[block..];
-    var padded: [lanes]u32 = @splat(0);
-    if (count == lanes) padded = values[0..lanes].* else @memcpy(padded[0..count], values[0..count]);
+    var padded: [lanes.count]u32 = @splat(0);
+    if (count == lanes.count) {
+        padded = values[0..lanes.count].*;
+    } else @memcpy(padded[0..count], values[0..count]);
     // Signed conversion is the quick one, and no figure needs its lowest bit.
-    const halved: Bins = @intCast(@as(@Vector(lanes, u32), padded) >> @splat(1));
+    const halved: Bins = @intCast(@as(@Vector(lanes.count, u32), padded) >> @splat(1));
     return @as(Floats, @floatFromInt(halved)) * all(2);
 }
 
 inline fn read(figures: Figures, block: u32, count: u32, previous_levels: ?[2]Floats) Blocks {
-    const level = [2]Floats{ load(figures, .level_top, block, count), load(figures, .level_bottom, block, count) };
+    const level = [2]Floats{
+        load(figures, .level_top, block, count),
+        load(figures, .level_bottom, block, count),
+    };
     const earlier = previous_levels orelse level;
     return .{
         .own = distance(load(figures, .comb_own, block, count), level[0] - level[1]),
         .cross = .{
             distance(load(figures, .comb_top_with_previous, block, count), level[0] - earlier[1]),
-            distance(load(figures, .comb_bottom_with_previous, block, count), level[1] - earlier[0]),
+            distance(
+                load(figures, .comb_bottom_with_previous, block, count),
+                level[1] - earlier[0],
+            ),
         },
         .change = .{
             distance(load(figures, .change_top, block, count), level[0] - earlier[0]),
             distance(load(figures, .change_bottom, block, count), level[1] - earlier[1]),
         },
-        .detail = .{ load(figures, .detail_top, block, count), load(figures, .detail_bottom, block, count) },
+        .detail = .{
+            load(figures, .detail_top, block, count),
+            load(figures, .detail_bottom, block, count),
+        },
         .level = level,
     };
 }
@@ -194,7 +236,12 @@ inline fn distance(squares: Floats, level_step: Floats) Floats {
     return larger(squares - mean_part, all(0)) + all(least_distance);
 }
 
-inline fn tripleOf(previous: *const Blocks, now: *const Blocks, comptime lead: usize, comptime second: usize) Triple {
+inline fn tripleOf(
+    previous: *const Blocks,
+    now: *const Blocks,
+    comptime lead: usize,
+    comptime second: usize,
+) Triple {
     const trail = 1 - lead;
     if (second == 0) return .{
         .before = previous.own,
@@ -214,18 +261,11 @@ inline fn tripleOf(previous: *const Blocks, now: *const Blocks, comptime lead: u
     };
 }
 
-/// The base-2 logarithm, straight between the powers of two: the same on every machine.
-pub inline fn octaves(comptime length: usize, values: @Vector(length, f32)) @Vector(length, f32) {
-    const Vector = @Vector(length, f32);
-    const bits: Vector = @floatFromInt(@as(@Vector(length, i32), @bitCast(values)));
-    return bits * @as(Vector, @splat(1.0 / @as(f32, 1 << 23))) - @as(Vector, @splat(127));
-}
-
 /// The bin of each block, where an axis is `value / step + middle`.
 inline fn binsOf(comptime histogram: Histogram, positions: [3]Floats) Bins {
     var bins: Bins = @splat(0);
     inline for (positions, comptime histogram.axes()) |position, length| {
-        const along: Bins = @intFromFloat(smaller(larger(position, all(0)), all(length - 1)));
+        const along: Bins = @intFromFloat(lanes.clamped(position, 0, length - 1));
         bins = bins * @as(Bins, @splat(length)) + along;
     }
     return bins + @as(Bins, @splat(comptime histogram.start()));
@@ -235,24 +275,55 @@ inline fn axis(value: Floats, comptime step: f32, comptime at_zero: f32) Floats 
     return value * all(1 / step) + all(at_zero);
 }
 
-inline fn countTriple(counts: *[bin_count]u32, triple: Triple, comptime luma: bool, count: u32, weight: u32) void {
-    const change = octaves(lanes, triple.change);
-    const nearer = octaves(lanes, smaller(triple.before, triple.after));
-    const size = axis(change, 1.5, -3.4);
-    const lean = [3]Floats{ size, axis((triple.after - triple.before) / triple.change, 1.0 / 3.0, 5.5), axis(nearer - change, 1.5, 3.6) };
+inline fn leanOf(before: Floats, after: Floats, change: Floats) [3]Floats {
+    return .{
+        axis(octaves(change), 1.5, -3.4),
+        axis((after - before) / change, 1.0 / 3.0, 5.5),
+        axis(octaves(smaller(before, after)) - octaves(change), 1.5, 3.6),
+    };
+}
+
+/// Counts a group of blocks by the squares of the distances between three thumbnails.
+pub inline fn countCoarse(tally: *Tally, squares: [3]Floats, count: u32, weight: u32) void {
+    const least = all(least_distance);
+    const lean = leanOf(squares[0] + least, squares[1] + least, squares[2] + least);
+    add(&tally.counts, binsOf(.coarse_lean, lean), count, weight);
+}
+
+inline fn countTriple(
+    counts: *[bin_count]u32,
+    triple: Triple,
+    comptime luma: bool,
+    count: u32,
+    weight: u32,
+) void {
+    const change = octaves(triple.change);
+    const nearer = octaves(smaller(triple.before, triple.after));
+    const lean = leanOf(triple.before, triple.after, triple.change);
+    const size = lean[0];
     if (!luma) return add(counts, binsOf(.chroma_lean, lean), count, weight);
-    const after = octaves(lanes, triple.after);
-    const detail = octaves(lanes, triple.detail);
-    const rise = change - octaves(lanes, triple.earlier_change);
+    const after = octaves(triple.after);
+    const detail = octaves(triple.detail);
+    const rise = change - octaves(triple.earlier_change);
     // Fine steps where noise is compared with noise, and coarse ones where it is with motion.
     const squeezed_rise = rise / (all(1) + @abs(rise) * all(0.25));
     add(counts, binsOf(.lean, lean), count, weight);
-    add(counts, binsOf(.rhythm, .{ size, axis(squeezed_rise, 0.55, 5.5), axis(nearer - detail, 2, 1.5) }), count, weight);
-    add(counts, binsOf(.weave, .{ axis(after, 1.5, -3.4), axis(after - detail, 0.8, 5.5), all(0) }), count, weight);
+    add(
+        counts,
+        binsOf(.rhythm, .{ size, axis(squeezed_rise, 0.55, 5.5), axis(nearer - detail, 2, 1.5) }),
+        count,
+        weight,
+    );
+    add(
+        counts,
+        binsOf(.weave, .{ axis(after, 1.5, -3.4), axis(after - detail, 0.8, 5.5), all(0) }),
+        count,
+        weight,
+    );
 }
 
-inline fn add(counts: *[bin_count]u32, bins: [lanes]i32, count: u32, weight: u32) void {
-    if (count == lanes) {
+inline fn add(counts: *[bin_count]u32, bins: [lanes.count]i32, count: u32, weight: u32) void {
+    if (count == lanes.count) {
         inline for (bins) |bin| counts[@intCast(bin)] += weight;
     } else for (bins[0..count]) |bin| counts[@intCast(bin)] += weight;
 }

@@ -1,5 +1,6 @@
-//! Finds interlaced frames that were copied whole, to fill a higher rate or a capture's lost frames.
-//! Beside its copies such a frame looks like a still with fine stripes, so it is judged without them.
+//! Finds interlaced frames that were copied whole, to fill a higher rate or a capture's lost
+//! frames. Beside its copies such a frame looks like a still with fine stripes, so it is judged
+//! without them.
 
 const std = @import("std");
 const evidence = @import("../evidence.zig");
@@ -10,7 +11,7 @@ const convincing_frames = 3;
 const convincing_margin = 2 * evidence.nat;
 
 pub const Copies = struct {
-    /// The last frames that were not copies, and then one that does not exist.
+    /// The last frames that were not copies, and then some that do not exist.
     originals: [window.before + convincing_frames + window.after]window.Frame = @splat(.{}),
     /// How many copies of the last original have been seen.
     count: u16 = 0,
@@ -18,16 +19,24 @@ pub const Copies = struct {
     last_is_interlaced: bool = false,
     previous_is_interlaced: bool = false,
 
-    /// Takes each frame. Returns the evidence of the frame before, where this knows better.
-    pub fn push(copies: *Copies, frame: window.Frame, is_copy: bool) ?evidence.FrameEvidence {
+    /// Takes each frame. Returns the evidence of the one before, where this knows better.
+    pub fn push(
+        copies: *Copies,
+        frame: *const window.Frame,
+        is_copy: bool,
+    ) ?evidence.FrameEvidence {
         const found = if (is_copy and copies.count == 0) copies.judgeOriginal() else copies.judgeCopy();
         if (is_copy) {
             copies.count +|= 1;
             return found;
         }
-        const last = copies.originals.len - 2;
-        std.mem.copyForwards(window.Frame, copies.originals[0..last], copies.originals[1..][0..last]);
-        copies.originals[last] = frame;
+        const last = copies.originals.len - 1 - window.after;
+        std.mem.copyForwards(
+            window.Frame,
+            copies.originals[0..last],
+            copies.originals[1..][0..last],
+        );
+        copies.originals[last] = frame.*;
         copies.count = 0;
         copies.previous_is_interlaced = copies.last_is_interlaced;
         copies.last_is_interlaced = false;
@@ -39,8 +48,10 @@ pub const Copies = struct {
         if (copies.previous_is_interlaced) {
             if (margin(found, &.{.abb}, &.{ .aaa, .aab, .abc }) >= convincing_margin) return null;
         } else for (0..convincing_frames) |age| {
-            const earlier = copies.evidenceOf(age) orelse return null;
-            if (margin(earlier, &.{ .aab, .abc }, &.{ .aaa, .abb }) < convincing_margin) return null;
+            const earlier = if (age == 0) found else copies.evidenceOf(age) orelse return null;
+            if (margin(earlier, &.{ .aab, .abc }, &.{ .aaa, .abb }) < convincing_margin) {
+                return null;
+            }
         }
         copies.last_is_interlaced = true;
         return found;
@@ -53,12 +64,17 @@ pub const Copies = struct {
     }
 
     fn evidenceOf(copies: *const Copies, age: usize) ?evidence.FrameEvidence {
-        return window.evidenceIn(copies.originals[convincing_frames - 1 - age ..][0..@typeInfo(window.Window).array.len]);
+        const frames = copies.originals[convincing_frames - 1 - age ..];
+        return window.evidenceIn(frames[0..@typeInfo(window.Window).array.len]);
     }
 };
 
 /// How much likelier some shapes are than others, for a frame's second field in either order.
-fn margin(found: evidence.FrameEvidence, shapes: []const evidence.Shape, others: []const evidence.Shape) evidence.Cost {
+fn margin(
+    found: evidence.FrameEvidence,
+    shapes: []const evidence.Shape,
+    others: []const evidence.Shape,
+) evidence.Cost {
     return cheapest(found, others) - cheapest(found, shapes);
 }
 

@@ -2,83 +2,73 @@
 
 const figures = @import("../../common/figures.zig");
 const Link = @import("../evidence.zig").Link;
+const lanes = @import("lanes.zig");
+const all = lanes.all;
+const Floats = lanes.Floats;
+const total = lanes.total;
 
 /// A block's level figure when its mean is one 8-bit level.
 const level_unit = figures.reduced_samples * figures.reduced_scale;
 /// Fewer blocks may agree with a fade by chance.
 const fewest_fading_blocks = 8;
 
-/// Takes `lanes` blocks at a time. Unused lanes hold zeros.
-pub fn LinkSums(comptime lanes: usize) type {
-    const Floats = @Vector(lanes, f32);
-    const zeros: Floats = @splat(0);
-    return struct {
-        comb: Floats = zeros,
-        change: Floats = zeros,
-        jumped: Floats = zeros,
-        brightness: Floats = zeros,
-        brightness_squared: Floats = zeros,
-        /// From the first field to the second, and from the second to the third.
-        steps: [2]Floats = @splat(zeros),
-        steps_by_brightness: [2]Floats = @splat(zeros),
+const zeros = all(0);
 
-        const Self = @This();
+/// Takes a group of blocks at a time. Unused lanes hold zeros.
+pub const LinkSums = struct {
+    comb: Floats = zeros,
+    change: Floats = zeros,
+    jumped: Floats = zeros,
+    brightness: Floats = zeros,
+    brightness_squared: Floats = zeros,
+    /// From the first field to the second, and from the second to the third.
+    steps: [2]Floats = @splat(zeros),
+    steps_by_brightness: [2]Floats = @splat(zeros),
 
-        pub inline fn add(sums: *Self, comb: Floats, change: Floats, levels: [3]Floats) void {
-            sums.comb += comb;
-            sums.change += change;
-            const brightness = (levels[0] + levels[1] + levels[2]) * all(1.0 / 3.0);
-            sums.brightness += brightness;
-            sums.brightness_squared += brightness * brightness;
-            const steps = [2]Floats{ levels[1] - levels[0], levels[2] - levels[1] };
-            inline for (steps, &sums.steps, &sums.steps_by_brightness) |step, *plain, *weighted| {
-                plain.* += step;
-                weighted.* += step * brightness;
-            }
-            sums.jumped += ones(steps[1] > all(20 * level_unit)) - ones(steps[1] < all(-20 * level_unit));
+    pub inline fn add(sums: *LinkSums, comb: Floats, change: Floats, levels: [3]Floats) void {
+        sums.comb += comb;
+        sums.change += change;
+        const brightness = (levels[0] + levels[1] + levels[2]) * all(1.0 / 3.0);
+        sums.brightness += brightness;
+        sums.brightness_squared += brightness * brightness;
+        const steps = [2]Floats{ levels[1] - levels[0], levels[2] - levels[1] };
+        inline for (steps, &sums.steps, &sums.steps_by_brightness) |step, *plain, *weighted| {
+            plain.* += step;
+            weighted.* += step * brightness;
         }
+        sums.jumped += ones(steps[1] > all(20 * level_unit)) - ones(steps[1] < all(-20 * level_unit));
+    }
 
-        pub fn link(sums: Self, blocks: f32) Link {
-            const samples = blocks * figures.reduced_samples;
-            const earlier = sums.fade(0, blocks);
-            const later = sums.fade(1, blocks);
-            const both = length(earlier + later);
-            return .{
-                .comb = @sqrt(total(sums.comb) / samples) / figures.reduced_scale,
-                .change = @sqrt(total(sums.change) / samples) / figures.reduced_scale,
-                .fade_step = length(later),
-                .ramps = blocks >= fewest_fading_blocks and both > 0.8 and length(earlier - later) < both / 2,
-                .jumped = @abs(total(sums.jumped)) / blocks,
-            };
-        }
+    pub fn link(sums: LinkSums, blocks: f32) Link {
+        const samples = blocks * figures.reduced_samples;
+        const earlier = sums.fade(0, blocks);
+        const later = sums.fade(1, blocks);
+        const both = length(earlier + later);
+        return .{
+            .comb = @sqrt(total(sums.comb) / samples) / figures.reduced_scale,
+            .change = @sqrt(total(sums.change) / samples) / figures.reduced_scale,
+            .fade_step = length(later),
+            .ramps = blocks >= fewest_fading_blocks and both > 0.8 and length(earlier - later) < both / 2,
+            .jumped = @abs(total(sums.jumped)) / blocks,
+        };
+    }
 
-        /// The part of a step that is a straight line in the brightness, as a fade's is and noise is
-        /// not: its mean, and what it adds for a typical block's distance from the mean brightness.
-        fn fade(sums: Self, index: usize, blocks: f32) @Vector(2, f32) {
-            const mean = total(sums.brightness) / blocks;
-            const variance = @max(0, total(sums.brightness_squared) / blocks - mean * mean) + level_unit * level_unit;
-            const step = total(sums.steps[index]) / blocks;
-            const covariance = total(sums.steps_by_brightness[index]) / blocks - step * mean;
-            return .{ step / level_unit, covariance / @sqrt(variance) / level_unit };
-        }
+    /// The part of a step that is a straight line in the brightness, as a fade's is and noise is
+    /// not: its mean, and what it adds for a typical block's distance from the mean brightness.
+    fn fade(sums: LinkSums, index: usize, blocks: f32) @Vector(2, f32) {
+        const mean = total(sums.brightness) / blocks;
+        const variance = @max(0, total(sums.brightness_squared) / blocks - mean * mean) +
+            level_unit * level_unit;
+        const step = total(sums.steps[index]) / blocks;
+        const covariance = total(sums.steps_by_brightness[index]) / blocks - step * mean;
+        return .{ step / level_unit, covariance / @sqrt(variance) / level_unit };
+    }
 
-        fn length(parts: @Vector(2, f32)) f32 {
-            return @sqrt(parts[0] * parts[0] + parts[1] * parts[1]);
-        }
+    fn length(parts: @Vector(2, f32)) f32 {
+        return @sqrt(parts[0] * parts[0] + parts[1] * parts[1]);
+    }
 
-        inline fn all(value: f32) Floats {
-            return @splat(value);
-        }
-
-        inline fn ones(condition: @Vector(lanes, bool)) Floats {
-            return @select(f32, condition, all(1), zeros);
-        }
-
-        /// In a fixed order, so that every machine rounds alike.
-        fn total(values: [lanes]f32) f32 {
-            var sum: f32 = 0;
-            for (values) |value| sum += value;
-            return sum;
-        }
-    };
-}
+    inline fn ones(condition: @Vector(lanes.count, bool)) Floats {
+        return @select(f32, condition, all(1), zeros);
+    }
+};

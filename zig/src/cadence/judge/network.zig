@@ -1,8 +1,11 @@
-//! The small network that reads the census. tools/train/cadence/train.py defines it and makes its weights.
-//! Sums run in a fixed order and use no library function, so every machine gets the same numbers.
+//! The small network that reads the census and the outline. tools/train/cadence/ defines it, and
+//! makes its weights. Sums run in a fixed order, so every machine gets the same numbers.
 
-const std = @import("std");
 const census = @import("census.zig");
+const lanes = @import("lanes.zig");
+const Outline = @import("outline.zig").Outline;
+const Strides = @import("strides.zig").Strides;
+const sampling = @import("sampling.zig");
 
 /// What one tally comes down to. All zero for a field that the stream does not have.
 pub const Summary = [24]f32;
@@ -13,18 +16,33 @@ pub const own_context = [_]i8{ -3, -2, -1, 0, 1, 2 };
 pub const rival_context = [_]i8{ -1, 0, 1 };
 pub const Context = [own_context.len + rival_context.len]Summary;
 
-/// Logits. The first eight compete: the last of them says that the fields are out of order.
-pub const Verdict = extern struct { plain: [4]f32, overlaid: [3]f32, disordered: f32, cut: f32, line_copy: f32 };
+/// Of the judged frame and the two after it.
+pub const Steps = [3]Strides;
+
+/// Logits, but for the last. Those up to `disordered`, fields that are out of order, compete.
+pub const Verdict = extern struct {
+    plain: [4]f32,
+    overlaid: [3]f32,
+    blended: [4]f32,
+    disordered: f32,
+    cut: f32,
+    line_copy: f32,
+    same_mix: f32,
+    /// In tenths.
+    ghost: f32,
+};
 
 const Weights = extern struct {
     lean: Pool(.lean, 16),
     chroma_lean: Pool(.chroma_lean, 8),
     rhythm: Pool(.rhythm, 8),
     weave: Pool(.weave, 8),
-    summary: Dense(40 + 2, 24),
-    wide: Dense(@typeInfo(Context).array.len * 24 + 1, 64),
-    narrow: Dense(64, 32),
-    verdict: Dense(32, 10),
+    coarse_lean: Pool(.coarse_lean, 16),
+    summary: Dense(56 + 2, 24),
+    path: Dense((@sizeOf(Outline) + @sizeOf(Steps)) / @sizeOf(f32), 96),
+    wide: Dense(@typeInfo(Context).array.len * 24 + 96 + 1, 96),
+    narrow: Dense(96, 64),
+    verdict: Dense(64, 16),
 };
 
 const stored: [@sizeOf(Weights)]u8 align(@alignOf(Weights)) = @embedFile("network.bin").*;
@@ -35,18 +53,29 @@ inline fn weights() *const Weights {
 
 /// A `first` frame was measured against itself.
 pub fn summarise(counts: *const [census.bin_count]u32, blocks: u32, first: bool) Summary {
-    const counted: f32 = @floatFromInt(@min(blocks, census.enough_blocks));
+    const counted: f32 = @floatFromInt(@min(blocks, sampling.enough_blocks));
     const scale = counted / @as(f32, @floatFromInt(blocks));
     const own = weights();
     const pooled = own.lean.apply(counts, scale) ++ own.chroma_lean.apply(counts, scale) ++
-        own.rhythm.apply(counts, scale) ++ own.weave.apply(counts, scale);
-    const facts = [2]f32{ census.octaves(1, .{counted})[0] / 4, @floatFromInt(@intFromBool(first)) };
+        own.rhythm.apply(counts, scale) ++ own.weave.apply(counts, scale) ++
+        own.coarse_lean.apply(counts, scale);
+    const facts = [2]f32{
+        lanes.octaves(lanes.all(counted))[0] / 4,
+        @floatFromInt(@intFromBool(first)),
+    };
     return rectified(own.summary.apply(pooled ++ facts));
 }
 
-pub fn judge(context: Context, second_in_frame: bool) Verdict {
-    const summaries: [context.len * context[0].len]f32 = @bitCast(context);
-    const wide = rectified(weights().wide.apply(summaries ++ [1]f32{@floatFromInt(@intFromBool(second_in_frame))}));
+pub fn judge(
+    context: *const Context,
+    outline: *const Outline,
+    steps: *const Steps,
+    second_in_frame: bool,
+) Verdict {
+    const summaries: [context.len * context[0].len]f32 = @bitCast(context.*);
+    const path = rectified(weights().path.apply(outline.* ++ steps[0] ++ steps[1] ++ steps[2]));
+    const second = [1]f32{@floatFromInt(@intFromBool(second_in_frame))};
+    const wide = rectified(weights().wide.apply(summaries ++ path ++ second));
     return @bitCast(weights().verdict.apply(rectified(weights().narrow.apply(wide))));
 }
 
@@ -55,13 +84,26 @@ fn Pool(comptime histogram: census.Histogram, comptime outputs: usize) type {
     return extern struct {
         rows: [histogram.size()][outputs]u16,
 
-        fn apply(pool: *const @This(), counts: *const [census.bin_count]u32, scale: f32) [outputs]f32 {
+        fn apply(
+            pool: *const @This(),
+            counts: *const [census.bin_count]u32,
+            scale: f32,
+        ) [outputs]f32 {
             const Sums = @Vector(outputs, f32);
             var sums: Sums = @splat(0);
-            for (&pool.rows, counts[comptime histogram.start()..][0..pool.rows.len]) |*row, count| {
-                if (count != 0) sums += widened(outputs, row) * @as(Sums, @splat(@floatFromInt(count)));
+            const own = counts[comptime histogram.start()..][0..pool.rows.len];
+            // Most bins are empty, and a branch for each would mostly be mispredicted.
+            for (0..@divExact(own.len, 32)) |run| {
+                const Run = @Vector(32, u32);
+                var filled: u32 = @bitCast(@as(Run, own[32 * run ..][0..32].*) != @as(Run, @splat(0)));
+                while (filled != 0) : (filled &= filled - 1) {
+                    const bin = 32 * run + @ctz(filled);
+                    const count: Sums = @splat(@floatFromInt(@as(i32, @intCast(own[bin]))));
+                    sums += widened(outputs, &pool.rows[bin]) * count;
+                }
             }
-            return census.octaves(outputs, sums * @as(Sums, @splat(scale)) + @as(Sums, @splat(1))) * @as(Sums, @splat(0.25));
+            const scaled = sums * @as(Sums, @splat(scale)) + @as(Sums, @splat(1));
+            return lanes.octaves(scaled) * @as(Sums, @splat(0.25));
         }
     };
 }
@@ -74,7 +116,7 @@ fn Dense(comptime inputs: usize, comptime outputs: usize) type {
         fn apply(layer: *const @This(), values: [inputs]f32) [outputs]f32 {
             var sums = widened(outputs, &layer.bias);
             for (&layer.rows, values) |*row, value| {
-                if (value != 0) sums += widened(outputs, row) * @as(@TypeOf(sums), @splat(value));
+                sums += widened(outputs, row) * @as(@TypeOf(sums), @splat(value));
             }
             return sums;
         }

@@ -1,34 +1,66 @@
-//! The summaries of a few frames in a row, and the evidence that the network reads from them.
+//! What was seen of a few frames in a row, and the evidence that the network reads from it.
 
 const std = @import("std");
 const evidence = @import("../evidence.zig");
 const network = @import("network.zig");
+const outline = @import("outline.zig");
+const repeats = @import("repeats.zig");
+const spacing = @import("spacing.zig");
+const strides = @import("strides.zig");
 
 /// How many frames a verdict reads before its own, and after it.
 pub const before = 2;
-pub const after = 1;
+pub const after = 2;
 
-/// Pairs are by field order, then by field of the frame. The default is a frame that does not exist.
+/// Pairs are by field order, then by field of the frame. The default is a frame that does not
+/// exist.
 pub const Frame = struct {
     summaries: [2][2]network.Summary = @splat(@splat(@splat(0))),
     links: ?[2][2]evidence.Link = null,
+    /// Of the last frames that differ, up to this one.
+    spacing: spacing.Spacing = @splat(.{}),
+    strides: strides.Strides = @splat(0),
+    /// Unlike the first frame and a copy, it differs from the one before.
+    is_new: bool = false,
 };
 
 pub const Window = [before + 1 + after]Frame;
 
+/// The frame to be judged must exist.
+pub fn pathsIn(window: *const Window) outline.Paths {
+    var places: [spacing.frames]usize = @splat(spacing.frames - 1);
+    var index = places.len - 1;
+    while (index > 0) : (index -= 1) {
+        places[index - 1] = places[index] - @intFromBool(window[index].is_new);
+    }
+    const newest = &window[if (window[before + 1].links == null) before else before + 1];
+    return .of(&newest.spacing, places);
+}
+
 /// Null if the frame to be judged does not exist.
 pub fn evidenceIn(window: *const Window) ?evidence.FrameEvidence {
     const links = window[before].links orelse return null;
+    const outlines = pathsIn(window).outlines();
+    var steps: network.Steps = undefined;
+    for (&steps, window[before..]) |*own, *frame| own.* = frame.strides;
     var found: evidence.FrameEvidence = undefined;
     for (0..2) |order| for (0..2) |second| {
         const field = 2 * before + second;
-        const context = around(window, field, order, network.own_context) ++ around(window, field, 1 - order, network.rival_context);
-        found[order][second] = weigh(network.judge(context, second == 1), links[order][second]);
+        const context = around(window, field, order, network.own_context) ++
+            around(window, field, 1 - order, network.rival_context);
+        const verdict = network.judge(&context, &outlines[order][second], &steps, second == 1);
+        found[order][second] = weigh(verdict, links[order][second]);
+        repeats.insist(&found[order][second], linksAround(window, field, order));
     };
     return found;
 }
 
-fn around(window: *const Window, field: usize, order: usize, comptime offsets: anytype) [offsets.len]network.Summary {
+fn around(
+    window: *const Window,
+    field: usize,
+    order: usize,
+    comptime offsets: anytype,
+) [offsets.len]network.Summary {
     var summaries: [offsets.len]network.Summary = undefined;
     for (&summaries, offsets) |*summary, offset| {
         const neighbour: usize = @intCast(@as(isize, @intCast(field)) + offset);
@@ -37,18 +69,33 @@ fn around(window: *const Window, field: usize, order: usize, comptime offsets: a
     return summaries;
 }
 
+fn linksAround(window: *const Window, field: usize, order: usize) [5]evidence.Link {
+    var links: [5]evidence.Link = undefined;
+    for (&links, field - 2..) |*link, neighbour| {
+        link.* = if (window[neighbour / 2].links) |own| own[order][neighbour % 2] else .{};
+    }
+    return links;
+}
+
 /// Video over a film that holds still looks like any other video.
 const still_film_price = 1;
 
 fn weigh(verdict: network.Verdict, link: evidence.Link) evidence.Evidence {
-    const likeliest = std.mem.max(f32, &(verdict.plain ++ verdict.overlaid ++ [1]f32{verdict.disordered}));
+    const classes = verdict.plain ++ verdict.overlaid ++ verdict.blended ++ [1]f32{verdict.disordered};
+    const likeliest = std.mem.max(f32, &classes);
     const all_new = verdict.plain[@intFromEnum(evidence.Shape.abc)];
     var overlaid = verdict.overlaid ++ [1]f32{all_new};
     overlaid[0] = @max(overlaid[0], all_new - still_film_price);
-    var found: evidence.Evidence = .{ .cut = std.math.clamp(0.5 + verdict.cut / 6, 0, 1), .link = link };
+    var found: evidence.Evidence = .{
+        .cut = std.math.clamp(0.5 + verdict.cut / 6, 0, 1),
+        .ghost = std.math.clamp(verdict.ghost / 10, 0, 0.5),
+        .same_mix = verdict.same_mix > 0,
+        .link = link,
+    };
     found.link.line_copy = verdict.line_copy > 0;
     for (&found.plain, verdict.plain) |*cost, logit| cost.* = costOf(likeliest - logit);
     for (&found.overlaid, overlaid) |*cost, logit| cost.* = costOf(likeliest - logit);
+    for (&found.blended, verdict.blended) |*cost, logit| cost.* = costOf(likeliest - logit);
     return found;
 }
 

@@ -9,19 +9,28 @@ const Timeline = @import("../decide/timeline.zig").Timeline;
 /// The span is the whole picture's.
 pub fn of(timeline: *const Timeline, picture: Picture) plan.Findings {
     const cadence = cadenceOf(timeline, picture);
+    const clock = &timeline.clock;
+    const rate = clock.second / (meanRun(timeline, picture) * clock.length(1));
     return .{
-        .content = if (cadence == .video) .video else if (picture.count() == 1) .lone_field else switch (cadence) {
-            .@"2:2", .@"2:2-shifted" => .progressive,
-            else => .film,
-        },
+        .content = contentOf(picture, cadence, rate),
         .cadence = cadence,
         .first_parity = timeline.firstParity(picture.first),
         .confidence = confidence(timeline, picture),
         .first_field = timeline.shownAs(picture.first),
         .field_count = @intCast(timeline.shownAs(picture.end) - timeline.shownAs(picture.first)),
+        .picture_rate = if (cadence == .irregular) 0 else std.math.lossyCast(u32, 1000 * rate + 0.5),
         .cadence_break = breaksCadence(timeline, picture),
         .cut = timeline.isCut(picture.first),
         .flag_overruled = overrulesFlag(timeline, picture),
+    };
+}
+
+fn contentOf(picture: Picture, cadence: plan.Cadence, rate: f64) plan.Content {
+    return switch (cadence) {
+        .video => .video,
+        .steady, .blended, .irregular => if (rate < 27) .film else if (rate < 33) .progressive else .video,
+        .@"2:2", .@"2:2-shifted" => if (picture.count() == 1) .lone_field else .progressive,
+        else => if (picture.count() == 1) .lone_field else .film,
     };
 }
 
@@ -31,20 +40,23 @@ pub fn meanRun(timeline: *const Timeline, picture: Picture) f64 {
     return switch (cadenceOf(timeline, picture)) {
         .@"3:2" => 2.5,
         .@"6:4" => 5,
-        else => row.meanRun(),
+        else => if (row.paced) picture.tempo.run else row.meanRun(),
     };
 }
 
-/// Video has no phase to break, wherever its repeated fields fall.
+/// Video has no phase to break, and nor has a stretch in which no cadence holds.
 fn breaksCadence(timeline: *const Timeline, picture: Picture) bool {
     if (!picture.state.by_break or picture.first == timeline.firstField()) return false;
     const before = timeline.state(picture.first - 1);
-    return !(picture.isVideo() and before.row().cadence == .video and before.order == picture.state.order);
+    const phaseless = picture.isVideo() or cadenceOf(timeline, picture) == .irregular;
+    const alike = before.row().cadence == picture.state.row().cadence;
+    return !(phaseless and alike and before.order == picture.state.order);
 }
 
 /// Soft telecine is 2:2 in the pixels: its repeats are in the flags or the timestamps.
 fn cadenceOf(timeline: *const Timeline, picture: Picture) plan.Cadence {
     const cadence = picture.state.row().cadence;
+    if (cadence == .steady and !picture.tempo.regular) return .irregular;
     if (cadence != .@"2:2") return cadence;
     const own = picture.first / 2;
     var repeats: u32 = 0;
@@ -68,8 +80,14 @@ fn confidence(timeline: *const Timeline, picture: Picture) u8 {
     var count: evidence.Cost = 0;
     for (picture.first + 1..@min(picture.end + 1, timeline.judged)) |third| {
         const found = timeline.evidenceOf(third);
-        const costs = if (picture.state.overlaid) found.overlaid else found.plain;
-        const chosen = @intFromEnum(evidence.Shape.of(third - 1 == picture.first, third == picture.end));
+        var costs = if (picture.state.overlaid) found.overlaid else found.plain;
+        if (picture.state.row().cadence == .blended) {
+            for (&costs, found.blended) |*cost, mixed| cost.* = @min(cost.*, mixed);
+        }
+        const chosen = @intFromEnum(evidence.Shape.of(
+            third - 1 == picture.first,
+            third == picture.end,
+        ));
         // Where nothing moves, no decision can be wrong.
         const own = @min(costs[chosen], costs[0]);
         var rival: evidence.Cost = evidence.most_cost;

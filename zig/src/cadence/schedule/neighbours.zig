@@ -1,6 +1,7 @@
 //! Adds to a recipe what only denoising reads: the pictures or the fields around a woven picture.
 
 const plan = @import("../../common/plan.zig");
+const blends = @import("blends.zig");
 const decide = @import("../decide/decide.zig");
 const recipes = @import("recipe.zig");
 const Timeline = @import("../decide/timeline.zig").Timeline;
@@ -48,6 +49,7 @@ fn addAfter(side: *Side, timeline: *const Timeline, picture: decide.Picture) voi
 /// The frames of a field and the next, by parity, if they show one picture.
 fn wholeAt(timeline: *const Timeline, field: u64) ?[2]u64 {
     if (timeline.state(field + 1).startsPicture()) return null;
+    if (blends.isGhosted(timeline, field) or blends.isGhosted(timeline, field + 1)) return null;
     if (timeline.parity(field) == timeline.parity(field + 1)) return null;
     const first, const second = .{ field / 2, (field + 1) / 2 };
     return if (timeline.parity(field) == .top) .{ first, second } else .{ second, first };

@@ -1,6 +1,7 @@
 //! Says how to make a frame from a picture: which fields to take, and by what method.
 
 const plan = @import("../../common/plan.zig");
+const blends = @import("blends.zig");
 const decide = @import("../decide/decide.zig");
 const Picture = decide.Picture;
 const Timeline = @import("../decide/timeline.zig").Timeline;
@@ -9,7 +10,14 @@ const Recipe = plan.Recipe(u64);
 
 /// The whole picture: a weave where it has both fields.
 pub fn forPicture(timeline: *const Timeline, picture: Picture) Recipe {
-    if (picture.count() == 1 or picture.state.overlaid) return forField(timeline, picture, picture.first);
+    if (picture.state.row().cadence == .blended) {
+        const choice = blends.choose(timeline, picture);
+        if (!choice.woven) return interpolated(timeline, choice.field);
+        return woven(timeline, choice.field - 1, choice.field);
+    }
+    if (picture.count() == 1 or picture.state.overlaid) {
+        return forField(timeline, picture, picture.first);
+    }
     var second = picture.first + 1;
     for (picture.first + 2..picture.end) |candidate| {
         if (weaveFault(timeline, candidate) < weaveFault(timeline, second)) second = candidate;
@@ -24,15 +32,28 @@ pub fn forPicture(timeline: *const Timeline, picture: Picture) Recipe {
 }
 
 pub fn woven(timeline: *const Timeline, field: u64, partner: u64) Recipe {
-    var recipe: Recipe = .{ .method = .weave, .parity = timeline.parity(field), .fields = @splat(null), .partner = partner / 2 };
+    var recipe: Recipe = .{
+        .method = .weave,
+        .parity = timeline.parity(field),
+        .fields = @splat(null),
+        .partner = partner / 2,
+    };
     recipe.fields[plan.reach] = field / 2;
     return recipe;
 }
 
 pub fn interpolated(timeline: *const Timeline, field: u64) Recipe {
-    var recipe: Recipe = .{ .method = .interpolate, .parity = timeline.parity(field), .fields = @splat(null) };
+    var recipe: Recipe = .{
+        .method = .interpolate,
+        .parity = timeline.parity(field),
+        .fields = @splat(null),
+    };
     const shot = shotAround(timeline, field, plan.reach);
-    for (shot.first..shot.end) |neighbour| recipe.fields[neighbour + plan.reach - field] = neighbour / 2;
+    var first = field;
+    while (first > shot.first and !blends.isGhosted(timeline, first - 1)) first -= 1;
+    var end = field + 1;
+    while (end < shot.end and !blends.isGhosted(timeline, end)) end += 1;
+    for (first..end) |neighbour| recipe.fields[neighbour + plan.reach - field] = neighbour / 2;
     return recipe;
 }
 
@@ -55,8 +76,19 @@ fn amongCopies(timeline: *const Timeline, field: u64) ?Recipe {
     const has_previous = own - first < decide.history and first > timeline.first_frame;
     const before = if (has_previous and follows(timeline, 2 * first)) first - 1 else null;
     const after = if (has_next and follows(timeline, 2 * end)) end else null;
-    var recipe: Recipe = .{ .method = .interpolate, .parity = timeline.parity(2 * own + second), .fields = @splat(null) };
-    recipe.fields[@as(usize, plan.reach - 2) - second ..][0..6].* = .{ before, before, own, own, after, after };
+    var recipe: Recipe = .{
+        .method = .interpolate,
+        .parity = timeline.parity(2 * own + second),
+        .fields = @splat(null),
+    };
+    recipe.fields[@as(usize, plan.reach - 2) - second ..][0..6].* = .{
+        before,
+        before,
+        own,
+        own,
+        after,
+        after,
+    };
     return recipe;
 }
 
@@ -68,7 +100,10 @@ fn overlaid(timeline: *const Timeline, picture: Picture, field: u64) Recipe {
     var third = shot.first + 2;
     while (third < shot.end) : (third += 1) {
         if (!repeats(timeline, third)) continue;
-        const repeat: Recipe.Repeat = .{ .parity = timeline.parity(third), .frames = .{ third / 2 - 1, third / 2 } };
+        const repeat: Recipe.Repeat = .{
+            .parity = timeline.parity(third),
+            .frames = .{ third / 2 - 1, third / 2 },
+        };
         if (third <= field + 1) recipe.repeats[0] = repeat;
         if (third > field and recipe.repeats[1] == null) recipe.repeats[1] = repeat;
     }
@@ -78,7 +113,9 @@ fn overlaid(timeline: *const Timeline, picture: Picture, field: u64) Recipe {
 /// The fields near one, as far as they belong to its shot and alternate in parity.
 fn shotAround(timeline: *const Timeline, field: u64, reach: u64) struct { first: u64, end: u64 } {
     var first = field;
-    while (first > timeline.firstField() and field - first < reach and follows(timeline, first)) first -= 1;
+    while (first > timeline.firstField() and field - first < reach and follows(timeline, first)) {
+        first -= 1;
+    }
     var end = field + 1;
     while (end < timeline.judged and end - field <= reach and follows(timeline, end)) end += 1;
     return .{ .first = first, .end = end };

@@ -3,6 +3,7 @@
 const std = @import("std");
 const plan = @import("../../common/plan.zig");
 const settings = @import("../../common/settings.zig");
+const blends = @import("blends.zig");
 const clock = @import("../decide/clock.zig");
 const decide = @import("../decide/decide.zig");
 const findings = @import("findings.zig");
@@ -42,11 +43,14 @@ fn slowdown(rate: settings.Rate) f64 {
 }
 
 fn isFilmCarrier(rate: settings.Rate) bool {
-    return (table.nominalRate(rate) == 30 or table.nominalRate(rate) == 60) and @abs(slowdown(rate) - 1) < 0.002;
+    const nominal = table.nominalRate(rate);
+    return (nominal == 30 or nominal == 60) and @abs(slowdown(rate) - 1) < 0.002;
 }
 
 fn inFamilyOf(rate: settings.Rate, whole: u32) settings.Rate {
-    if (@abs(slowdown(rate) - 1000.0 / 1001.0) < 0.0004) return .{ .numerator = whole * 1000, .denominator = 1001 };
+    if (@abs(slowdown(rate) - 1000.0 / 1001.0) < 0.0004) {
+        return .{ .numerator = whole * 1000, .denominator = 1001 };
+    }
     return .{ .numerator = whole, .denominator = 1 };
 }
 
@@ -69,7 +73,10 @@ pub const Scheduler = struct {
     pub fn init(timing: settings.Timing) Scheduler {
         const constant = timing.mode == .film or timing.mode == .pattern or timing.mode == .auto_30;
         const rate = if (constant) outputRate(timing) catch unreachable else null;
-        return .{ .mode = timing.mode, .slots = if (rate) |own| .{ .period = clock.periodOf(own, timing.time_scale) } else null };
+        return .{
+            .mode = timing.mode,
+            .slots = if (rate) |own| .{ .period = clock.periodOf(own, timing.time_scale) } else null,
+        };
     }
 
     /// The first field that a later output can stand for.
@@ -81,30 +88,35 @@ pub const Scheduler = struct {
         while (true) {
             while (scheduler.position < scheduler.end) {
                 defer scheduler.position += 1;
-                var output = (if (scheduler.slots) |*slots| scheduler.inSlot(slots, &decider.timeline) else scheduler.atField(decider)) orelse continue;
+                var output = if (scheduler.slots) |*slots|
+                    scheduler.inSlot(slots, &decider.timeline)
+                else
+                    scheduler.atField(decider) orelse continue;
                 output.findings.cadence_break = scheduler.pending.cadence_break;
                 output.findings.cut = scheduler.pending.cut;
                 scheduler.pending = .{};
-                if (scheduler.mode != .detect) neighbours.add(&output.recipe, &decider.timeline, scheduler.picture);
+                if (scheduler.mode != .detect) {
+                    neighbours.add(&output.recipe, &decider.timeline, scheduler.picture);
+                }
                 return output;
             }
             scheduler.take(decider, decider.settled() orelse return null);
         }
     }
 
-    fn take(scheduler: *Scheduler, decider: *decide.Decider, picture: decide.Picture) void {
+    fn take(scheduler: *Scheduler, decider: *decide.Decider, settled: decide.Picture) void {
+        const picture = decider.accept(settled);
         scheduler.picture = picture;
         scheduler.position = if (scheduler.slots == null) picture.first else 0;
         scheduler.end = if (scheduler.slots) |*slots| slots.share(decider, picture) else picture.end;
         const found = findings.of(&decider.timeline, picture);
         scheduler.pending.cadence_break = scheduler.pending.cadence_break or found.cadence_break;
         scheduler.pending.cut = scheduler.pending.cut or found.cut;
-        decider.accept(picture);
     }
 
     fn inSlot(scheduler: *const Scheduler, slots: *Slots, timeline: *const Timeline) plan.Output {
         var output = timed(timeline, slots.time(0), slots.time(1));
-        output.recipe = recipe.forPicture(timeline, scheduler.picture);
+        showWhole(&output, timeline, scheduler.picture);
         output.findings = findings.of(timeline, scheduler.picture);
         output.findings.repeated = scheduler.position > 0;
         slots.used += 1;
@@ -118,27 +130,37 @@ pub const Scheduler = struct {
         const field = scheduler.position;
         if (field < scheduler.covered) return null;
         const automatic = scheduler.mode == .auto or scheduler.mode == .auto_single;
-        const whole = automatic and !movesEachField(picture);
+        const whole = automatic and !scheduler.goesByFields(picture);
         const end = if (whole) picture.end else field + scheduler.fieldsInFrame(decider);
         scheduler.covered = end;
 
         const start = scheduler.next_start orelse timeline.startOf(field);
         scheduler.next_start = if (whole) evenFollower(decider, picture, start) else null;
-        const finish = scheduler.next_start orelse if (end < 2 * timeline.frames) timeline.startOf(end) else timeline.endOf(end - 1);
+        const finish = scheduler.next_start orelse
+            if (end < 2 * timeline.frames) timeline.startOf(end) else timeline.endOf(end - 1);
         // The start was chosen for a longer picture than this has turned out to be.
         const soonest = start + timeline.clock.length(1) / 16;
         if (finish < soonest) scheduler.next_start = soonest;
         var output = timed(timeline, start, @max(finish, soonest));
-        output.recipe = switch (scheduler.mode) {
-            .detect => recipe.woven(timeline, field, field + 1),
-            .double, .single => recipe.interpolated(timeline, field),
-            else => if (whole) recipe.forPicture(timeline, picture) else recipe.forField(timeline, picture, field),
-        };
+        if (!automatic) {
+            output.recipe = switch (scheduler.mode) {
+                .detect => recipe.woven(timeline, field, field + 1),
+                else => recipe.interpolated(timeline, field),
+            };
+        } else if (movesEachField(picture)) {
+            output.recipe = recipe.forField(timeline, picture, field);
+        } else showWhole(&output, timeline, picture);
         output.findings = findings.of(timeline, picture);
         output.findings.first_field = timeline.shownAs(field);
         output.findings.field_count = @intCast(timeline.shownAs(end) - timeline.shownAs(field));
         output.findings.combed = scheduler.mode == .detect and (end > picture.end or picture.state.overlaid);
         return output;
+    }
+
+    /// `auto_single` must not give more frames than came in.
+    fn goesByFields(scheduler: *const Scheduler, picture: decide.Picture) bool {
+        const too_fast = picture.state.row().paced and picture.tempo.run < 1.98 and picture.count() <= 2;
+        return movesEachField(picture) or (scheduler.mode == .auto_single and too_fast);
     }
 
     /// How many fields the frame at the current field stands for, where it is not a whole picture.
@@ -148,7 +170,7 @@ pub const Scheduler = struct {
             .auto_single => {
                 if (scheduler.position + 1 < scheduler.picture.end) return 2;
                 const follower = decider.pictureAt(scheduler.picture.end) orelse return 1;
-                return if (movesEachField(follower)) 2 else 1;
+                return if (scheduler.goesByFields(follower)) 2 else 1;
             },
             else => 2,
         };
@@ -159,20 +181,41 @@ fn movesEachField(picture: decide.Picture) bool {
     return picture.isVideo() or picture.state.overlaid;
 }
 
+fn showWhole(output: *plan.Output, timeline: *const Timeline, picture: decide.Picture) void {
+    output.recipe = recipe.forPicture(timeline, picture);
+    if (picture.state.row().cadence == .blended) output.unmix = blends.unmixing(timeline, picture);
+}
+
+fn keepsPace(timeline: *const Timeline, picture: decide.Picture) bool {
+    const found = findings.of(timeline, picture);
+    return if (picture.state.row().paced) found.cadence != .irregular else found.content == .film;
+}
+
 /// When the next picture starts if film keeps an even pace, or null if it must take its own time.
 fn evenFollower(decider: *const decide.Decider, picture: decide.Picture, start: Time) ?Time {
     const timeline = &decider.timeline;
     const follower = decider.pictureAt(picture.end) orelse return null;
-    if (findings.of(timeline, picture).content != .film or findings.of(timeline, follower).content != .film) return null;
+    if (!keepsPace(timeline, picture) or !keepsPace(timeline, follower)) return null;
     const field = timeline.clock.length(1);
-    const even = start + findings.meanRun(timeline, picture) * field;
+    var even = start + findings.meanRun(timeline, picture) * field;
+    const paced = picture.state.row().paced;
+    if (paced) {
+        // A measured rate is never exact, so the time is eased towards the fitted line.
+        const early = picture.tempo.even_start - @as(f64, @floatFromInt(picture.first));
+        even += (timeline.startOf(picture.first) + early * field - start) / 16;
+    }
     // Frame repeat needs a field and a half either way, and timestamps are rounded.
     const near = @abs(even - timeline.startOf(follower.first)) <= 1.6 * field;
-    const inside = even < timeline.endOf(follower.end - 1) - 0.4 * field;
+    const inside = even < timeline.endOf(follower.end - 1) - if (paced) 0 else 0.4 * field;
     return if (near and inside and !movesEachField(follower)) even else null;
 }
 
 fn timed(timeline: *const Timeline, start: Time, end: Time) plan.Output {
     const timestamp = timeline.clock.timestamp(start);
-    return .{ .timestamp = timestamp, .duration = timeline.clock.timestamp(end) -| timestamp, .recipe = undefined, .findings = undefined };
+    return .{
+        .timestamp = timestamp,
+        .duration = timeline.clock.timestamp(end) -| timestamp,
+        .recipe = undefined,
+        .findings = undefined,
+    };
 }

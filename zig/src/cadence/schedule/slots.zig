@@ -41,7 +41,10 @@ const Candidate = struct {
     fn endSlots(candidate: Candidate) [2]f64 {
         const stray: f64 = if (candidate.in_step) most_stray_in_step else most_stray;
         const last = @max(candidate.start + stray, candidate.latest() + most_stray);
-        return .{ @ceil(candidate.end - stray - rounding), @floor(@min(last, candidate.end) + 1 + rounding) };
+        return .{
+            @ceil(candidate.end - stray - rounding),
+            @floor(@min(last, candidate.end) + 1 + rounding),
+        };
     }
 
     fn price(candidate: Candidate, first_slot: f64, end_slot: f64) f64 {
@@ -49,7 +52,8 @@ const Candidate = struct {
         // Early is a little worse than late, so that a tie always falls the same way.
         const early = 1.1 * @max(0, candidate.start - candidate.lead() - first_slot);
         const late = @max(0, end_slot - 1 + candidate.lead() - candidate.latest());
-        return (end_slot - first_slot - 1) * candidate.repeat_price + stray_price * (early * early + late * late);
+        return (end_slot - first_slot - 1) * candidate.repeat_price +
+            stray_price * (early * early + late * late);
     }
 };
 
@@ -67,7 +71,9 @@ pub const Slots = struct {
         const timeline = &decider.timeline;
         const start = timeline.startOf(picture.first);
         const after_gap = picture.first == timeline.firstField() or timeline.followsGap(picture.first);
-        if (after_gap and start > slots.time(1)) slots.* = .{ .period = slots.period, .origin = start };
+        if (after_gap and start > slots.time(1)) {
+            slots.* = .{ .period = slots.period, .origin = start };
+        }
 
         var candidates: [most_pictures]Candidate = undefined;
         var count: usize = 0;
@@ -79,14 +85,19 @@ pub const Slots = struct {
             if (count == most_pictures or next == null) break;
             if (timeline.followsGap(current.end)) break;
         }
-        const last_chance = slots.used == 0 and picture.end == timeline.judged;
-        return @max(cheapestFirstShare(candidates[0..count], timeline.finished and next == null), @intFromBool(last_chance));
+        const ends_stream = timeline.finished and next == null;
+        // However short a stream is, it has a frame.
+        const least = @intFromBool(ends_stream and count == 1 and slots.used == 0);
+        return @max(least, cheapestFirstShare(candidates[0..count], ends_stream));
     }
 
     fn candidate(slots: Slots, timeline: *const Timeline, picture: decide.Picture) Candidate {
         const at_edge = picture.first == timeline.firstField() or picture.end == timeline.judged;
         const at_cut = at_edge or timeline.isCut(picture.first) or timeline.isCut(picture.end);
-        const shows = if (at_edge) 1 else @min(visibility(timeline, picture.first), visibility(timeline, picture.end));
+        const shows = if (at_edge)
+            1
+        else
+            @min(visibility(timeline, picture.first), visibility(timeline, picture.end));
         const slots_each = findings.meanRun(timeline, picture) * timeline.clock.length(1) / slots.period;
         var result: Candidate = .{
             .start = (timeline.startOf(picture.first) - slots.time(0)) / slots.period,
@@ -99,7 +110,8 @@ pub const Slots = struct {
         if (slots_each > 1.1) result.repeat_price = 0;
         if (slots_each < 0.9) result.drop_price = if (picture.isVideo()) 0 else shows / 8;
         // What an edit left of a picture is worth showing only if there is room for it.
-        if (picture.count() == 1 and !picture.isVideo()) result.drop_price = if (at_cut) -0.01 else result.drop_price / 2;
+        const orphan = picture.count() == 1 and !picture.isVideo() and !picture.state.row().paced;
+        if (orphan) result.drop_price = if (at_cut) -0.01 else result.drop_price / 2;
         return result;
     }
 };
@@ -117,13 +129,18 @@ fn cheapestFirstShare(candidates: []const Candidate, ends_stream: bool) u64 {
     var paths: [most_choices]Path = @splat(.{ .end_slot = 0, .price = 0, .first_share = 0 });
     var path_count: usize = 1;
     for (candidates, 0..) |candidate, index| {
-        const lowest = @max(paths[0].end_slot, candidate.endSlots()[0]);
-        const highest = @max(lowest, candidate.endSlots()[1]);
+        const allowed = candidate.endSlots();
+        const lowest = @max(paths[0].end_slot, allowed[0]);
+        const highest = @max(lowest, allowed[1]);
         const earlier = paths;
         const earlier_count = path_count;
         path_count = @intFromFloat(@min(most_choices, highest - lowest + 1));
         for (paths[0..path_count], 0..) |*path, choice| {
-            path.* = .{ .end_slot = lowest + @as(f64, @floatFromInt(choice)), .price = std.math.inf(f64), .first_share = 0 };
+            path.* = .{
+                .end_slot = lowest + @as(f64, @floatFromInt(choice)),
+                .price = std.math.inf(f64),
+                .first_share = 0,
+            };
             for (earlier[0..earlier_count]) |from| {
                 if (from.end_slot > path.end_slot) break;
                 const price = from.price + candidate.price(from.end_slot, path.end_slot);
@@ -140,7 +157,9 @@ fn cheapestFirstShare(candidates: []const Candidate, ends_stream: bool) u64 {
         // A whole slot too many or too few is worth a lone field, but not a whole picture.
         const miscounted: f64 = if (ends_stream and @abs(left_over) > 1 - rounding) 0.7 else 0;
         const price = path.price + 4 * stray_price * left_over * left_over + miscounted;
-        if (price < best.price) best = .{ .end_slot = path.end_slot, .price = price, .first_share = path.first_share };
+        if (price < best.price) {
+            best = .{ .end_slot = path.end_slot, .price = price, .first_share = path.first_share };
+        }
     }
     return @intFromFloat(best.first_share);
 }

@@ -12,12 +12,19 @@ const ntsc = script_module.ntsc;
 
 const expect = std.testing.expect;
 
+const unlisted = [_][]const u8{ &.{ 3, 3, 4 }, &.{ 4, 4, 4, 3 }, &.{ 2, 2, 1 }, &.{ 3, 1 }, &.{9} };
+
 fn randomEdit(random: std.Random, frames: usize, shortest: usize, longest: usize) !Script {
     var script: Script = .{};
     errdefer script.deinit();
     while (script.fields.items.len < 2 * frames) {
-        const row = table.rows[random.uintLessThan(usize, if (random.boolean()) 3 else table.rows.len)];
-        try script.addShot(row.runs, random.uintLessThan(usize, row.period()), random.intRangeAtMost(usize, shortest, longest));
+        var row = table.rows[random.uintLessThan(usize, if (random.boolean()) 3 else table.rows.len)];
+        if (row.paced) row.runs = unlisted[random.uintLessThan(usize, unlisted.len)];
+        try script.addShot(
+            row.runs,
+            random.uintLessThan(usize, row.period()),
+            random.intRangeAtMost(usize, shortest, longest),
+        );
     }
     script.fields.shrinkRetainingCapacity(2 * frames);
     return script;
@@ -53,7 +60,10 @@ fn expectInSyncInEveryMode(script: Script, settings_but_mode: settings.Timing) !
         const output_rate = (schedule.outputRate(timing) catch continue).?;
         errdefer std.debug.print("{any}\n", .{timing});
         const period = clock.periodOf(timing.frame_rate.?, timing.time_scale);
-        var check: SyncCheck = .{ .field_period = period / 2, .tolerance = @max(period, clock.periodOf(output_rate, timing.time_scale)) + 1 };
+        var check: SyncCheck = .{
+            .field_period = period / 2,
+            .tolerance = @max(period, clock.periodOf(output_rate, timing.time_scale)) + 1,
+        };
         try script.play(timing, &check, SyncCheck.take);
         try expect(@abs(check.lateness(check.end, 2 * script.frames())) <= check.tolerance);
         try expect((check.end == 0) == (script.frames() == 0));
@@ -61,7 +71,12 @@ fn expectInSyncInEveryMode(script: Script, settings_but_mode: settings.Timing) !
 }
 
 fn randomTiming(random: std.Random) settings.Timing {
-    const rates = [_]settings.Rate{ ntsc, ntsc, .{ .numerator = 25, .denominator = 1 }, .{ .numerator = 60, .denominator = 1 } };
+    const rates = [_]settings.Rate{
+        ntsc,
+        ntsc,
+        .{ .numerator = 25, .denominator = 1 },
+        .{ .numerator = 60, .denominator = 1 },
+    };
     return .{
         .mode = .auto,
         .frame_rate = rates[random.uintLessThan(usize, rates.len)],
@@ -83,7 +98,12 @@ test "short streams stay in sync at any rate and look-ahead, whatever the eviden
         errdefer std.debug.print("seed {d}\n", .{seed});
         var dice: std.Random.DefaultPrng = .init(seed);
         const random = dice.random();
-        var script = try randomEdit(random, random.uintAtMost(usize, if (seed % 2 == 0) 12 else 90), 1, 40);
+        var script = try randomEdit(
+            random,
+            random.uintAtMost(usize, if (seed % 2 == 0) 12 else 90),
+            1,
+            40,
+        );
         defer script.deinit();
         if (seed % 3 == 0) script.babble = random;
         try expectInSyncInEveryMode(script, randomTiming(random));
@@ -104,13 +124,26 @@ test "auto gives each picture of a random edit once, woven where it has both fie
             errdefer std.debug.print("{any}\n", .{found});
             try std.testing.expectEqual(next, found.first_field);
             const own = fields[next];
-            for (fields[next..][0..found.field_count]) |field| try std.testing.expectEqual(own, field);
+            for (fields[next..][0..found.field_count]) |field| {
+                try std.testing.expectEqual(own, field);
+            }
             next += found.field_count;
-            if (output.recipe.partner) |partner| try std.testing.expectEqual(own, script.shownBy(partner, output.recipe.parity.other()));
-            if (found.content != .video) try std.testing.expectEqual(found.field_count > 1, output.recipe.method == .weave);
+            if (output.recipe.partner) |partner| {
+                try std.testing.expectEqual(
+                    own,
+                    script.shownBy(partner, output.recipe.parity.other()),
+                );
+            }
+            if (found.content != .video) {
+                try std.testing.expectEqual(found.field_count > 1, output.recipe.method == .weave);
+            }
             for (output.recipe.fields, 0..) |source, index| {
-                const parity = if (index % 2 == plan.reach % 2) output.recipe.parity else output.recipe.parity.other();
-                try std.testing.expectEqual(own.shot, script.shownBy(source orelse continue, parity).shot);
+                const kept = output.recipe.parity;
+                const parity = if (index % 2 == plan.reach % 2) kept else kept.other();
+                try std.testing.expectEqual(
+                    own.shot,
+                    script.shownBy(source orelse continue, parity).shot,
+                );
             }
         }
         try std.testing.expectEqual(fields.len, next);
@@ -119,18 +152,25 @@ test "auto gives each picture of a random edit once, woven where it has both fie
 
 test "film keeps every whole picture once across a cut between any two phases" {
     for (0..5) |first_phase| for (0..5) |cut_after| for (0..5) |second_phase| {
-        errdefer std.debug.print("phases {d}, {d}, {d}\n", .{ first_phase, cut_after, second_phase });
+        errdefer std.debug.print(
+            "phases {d}, {d}, {d}\n",
+            .{ first_phase, cut_after, second_phase },
+        );
         var script: Script = .{};
         defer script.deinit();
         try script.addShot(&.{ 2, 3 }, first_phase, 50 + 2 * cut_after);
         try script.addShot(&.{ 2, 3 }, second_phase, 70);
         const outputs = try script.run(.{ .mode = .film, .frame_rate = ntsc });
         var times_shown: [100]u8 = @splat(0);
-        for (outputs) |output| times_shown[script.shownBy(output.recipe.fields[plan.reach].?, output.recipe.parity).picture] += 1;
+        for (outputs) |output| {
+            times_shown[script.shownBy(output.recipe.fields[plan.reach].?, output.recipe.parity).picture] += 1;
+        }
         try std.testing.expectEqual(1, std.mem.max(u8, &times_shown));
         const fields = script.fields.items;
         for (fields[1..], fields[0 .. fields.len - 1]) |field, before| {
-            if (field.picture == before.picture) try std.testing.expectEqual(1, times_shown[field.picture]);
+            if (field.picture == before.picture) {
+                try std.testing.expectEqual(1, times_shown[field.picture]);
+            }
         }
     };
 }

@@ -10,7 +10,7 @@ const Scheduler = @import("../schedule/schedule.zig").Scheduler;
 
 const allocator = std.heap.smp_allocator;
 /// Fresh pages for every run would take most of the time.
-var decider_memory: [1 << 18]u8 = undefined;
+var decider_memory: [1 << 19]u8 = undefined;
 
 pub const ntsc: settings.Rate = .{ .numerator = 30_000, .denominator = 1001 };
 
@@ -67,7 +67,12 @@ pub const Script = struct {
     }
 
     /// Calls `take(context, output)` for each output.
-    pub fn play(script: Script, timing: settings.Timing, context: anytype, comptime take: anytype) !void {
+    pub fn play(
+        script: Script,
+        timing: settings.Timing,
+        context: anytype,
+        comptime take: anytype,
+    ) !void {
         var memory: std.heap.FixedBufferAllocator = .init(&decider_memory);
         var decider: decide.Decider = try .init(memory.allocator(), timing, 0);
         var scheduler: Scheduler = .init(timing);
@@ -86,19 +91,34 @@ pub const Script = struct {
 
     fn evidenceOf(script: Script, index: usize, order: usize) evidence.Evidence {
         if (script.babble) |random| {
-            var found: evidence.Evidence = .{ .cut = random.float(f32) * 0.55, .link = .{ .change = 20 * random.float(f32) } };
-            for (&found.plain, &found.overlaid) |*plain, *overlaid| {
-                plain.* = random.intRangeAtMost(evidence.Cost, 0, evidence.most_cost);
-                overlaid.* = random.intRangeAtMost(evidence.Cost, 0, evidence.most_cost);
+            var found: evidence.Evidence = .{
+                .cut = random.float(f32) * 0.55,
+                .link = .{ .change = 20 * random.float(f32) },
+            };
+            for ([_]*evidence.Costs{ &found.plain, &found.overlaid, &found.blended }) |costs| {
+                for (costs) |*cost| {
+                    cost.* = random.intRangeAtMost(evidence.Cost, 0, evidence.most_cost);
+                }
             }
+            found.ghost = random.float(f32) / 2;
+            found.same_mix = random.boolean();
             return found;
         }
         if (index == 0) return .{};
         const fields = script.fields.items;
-        const first, const second, const third = .{ fields[(index -| 2) ^ order], fields[(index - 1) ^ order], fields[index ^ order] };
-        var found: evidence.Evidence = .{ .plain = @splat(8 * evidence.nat), .cut = if (third.shot > second.shot) 1 else 0 };
+        const first, const second, const third = .{
+            fields[(index -| 2) ^ order],
+            fields[(index - 1) ^ order],
+            fields[index ^ order],
+        };
+        var found: evidence.Evidence = .{
+            .plain = @splat(8 * evidence.nat),
+            .cut = if (third.shot > second.shot) 1 else 0,
+        };
         if (first.picture > second.picture or second.picture > third.picture) return found;
-        found.plain[@intFromEnum(evidence.Shape.of(index == 1 or first.picture != second.picture, second.picture != third.picture))] = 0;
+        const second_is_new = index == 1 or first.picture != second.picture;
+        const shape: evidence.Shape = .of(second_is_new, second.picture != third.picture);
+        found.plain[@intFromEnum(shape)] = 0;
         found.link.change = if (first.picture == third.picture) 0 else 8;
         return found;
     }

@@ -32,7 +32,11 @@ fn expectEvenFilm(outputs: []const plan.Output, count: usize) !void {
     for (outputs, 0..) |output, index| {
         try expectEqual(plan.Cadence.@"3:2", output.findings.cadence);
         try expectEqual(plan.Method.weave, output.recipe.method);
-        try std.testing.expectApproxEqAbs(@as(f64, @floatFromInt(index)) * frame_ticks * 1.25, @as(f64, @floatFromInt(output.timestamp)), 1);
+        try std.testing.expectApproxEqAbs(
+            @as(f64, @floatFromInt(index)) * frame_ticks * 1.25,
+            @as(f64, @floatFromInt(output.timestamp)),
+            1,
+        );
     }
 }
 
@@ -62,13 +66,16 @@ test "any timestamps give rising ones in every mode, and a bounded number" {
             own.* = .{ .timestamp = if (random.uintLessThan(u8, 8) == 0) null else time };
         }
         for (std.enums.values(settings.Mode)) |mode| {
-            const rate: ?settings.Rate = if (seed % 2 == 0 and (mode == .auto or mode == .auto_30)) null else ntsc;
+            const rate: ?settings.Rate =
+                if (seed % 2 == 0 and (mode == .auto or mode == .auto_30)) null else ntsc;
             var script = try shotOf(&.{ 2, 3 }, &flags);
             defer script.deinit();
             const outputs = try script.run(.{ .mode = mode, .frame_rate = rate });
             // No frame is held for over a second, so a jump cannot flood the output with repeats.
             if (rate != null) try std.testing.expect(outputs.len <= flags.len * 32);
-            for (outputs[1..], outputs[0 .. outputs.len - 1]) |output, before| try std.testing.expect(output.timestamp > before.timestamp);
+            for (outputs[1..], outputs[0 .. outputs.len - 1]) |output, before| {
+                try std.testing.expect(output.timestamp > before.timestamp);
+            }
         }
     }
 }
@@ -86,7 +93,10 @@ test "soft telecine is film, whether flags or timestamps tell of it" {
     var flagged: [40]settings.FrameFlags = undefined;
     var stamped: [40]settings.FrameFlags = undefined;
     for (&flagged, &stamped, 0..) |*by_flag, *by_time, index| {
-        by_flag.* = .{ .field_count = if (index % 2 == 0) 2 else 3, .first_parity = if (index % 4 < 2) .top else .bottom };
+        by_flag.* = .{
+            .field_count = if (index % 2 == 0) 2 else 3,
+            .first_parity = if (index % 4 < 2) .top else .bottom,
+        };
         by_time.* = .{ .timestamp = @intCast(index * 5 / 2 * frame_ticks / 2) };
     }
     for ([_][]const settings.FrameFlags{ &flagged, &stamped }) |flags| for ([_]settings.Mode{ .auto, .film }) |mode| {

@@ -63,8 +63,17 @@ void main() {
     barrier();
 
     int figure = int(gl_LocalInvocationIndex);
-    if (figure >= FIGURE_COUNT) return;
+    if (figure >= FIGURE_COUNT + CELL_COUNT) return;
     uint sum = 0;
-    for (int index = 0; index < reduced_samples; index++) sum += terms[figure][index];
-    figures[(block.y * int(gl_NumWorkGroups.x) + block.x) * FIGURE_COUNT + figure] = sum;
+    if (figure < FIGURE_COUNT) {
+        for (int index = 0; index < reduced_samples; index++) sum += terms[figure][index];
+    } else {
+        int cell = figure - FIGURE_COUNT;
+        for (int place = 0; place < 8; place++) {
+            int index = (cell % 2 * 2 + place / 4) * MEASURE_GROUP_X + cell / 2 * 4 + place % 4;
+            sum += terms[FIGURE_LEVEL_TOP][index] | terms[FIGURE_LEVEL_BOTTOM][index] << 16;
+        }
+    }
+    int number = block.y * int(gl_NumWorkGroups.x) + block.x;
+    figures[number * (FIGURE_COUNT + CELL_COUNT) + figure] = sum;
 }

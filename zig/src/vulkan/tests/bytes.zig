@@ -107,6 +107,7 @@ const Pair = struct {
             }, one.vtable.measure, one.context);
         }
         for (std.enums.values(figures.Figure)) |figure| try std.testing.expectEqualSlices(u32, results[0].of(figure), results[1].of(figure));
+        try std.testing.expectEqualDeep(results[0].cells(), results[1].cells());
     }
 
     fn expectSameFrame(pair: *Pair, recipe: Recipe) !void {

@@ -1,0 +1,1 @@
+../interpolation/soap.py

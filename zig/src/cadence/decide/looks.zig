@@ -1,0 +1,61 @@
+//! What it costs a path that three fields look as they do.
+
+const evidence = @import("../evidence.zig");
+const paths = @import("paths.zig");
+const Cost = evidence.Cost;
+const nat = evidence.nat;
+
+/// A cadence says that a new picture starts, but it is the same drawing again.
+const held_price = nat / 2;
+/// Among pictures that all move, it is more likely that the cadence is wrong.
+const lone_hold_price = 3 * nat / 2;
+/// Video repeats a field far more rarely than film holds a drawing.
+const held_video_price = 2 * nat;
+/// In a still, and between two clean fields, nothing shows that a stretch is blended.
+const unblended_price = nat / 4;
+
+/// Of the last few fields, all from 0 to 1.
+pub const Mood = struct {
+    /// Whether anything moves. In a still, no cadence is better than another.
+    motion: f32,
+    /// The share that repeat a field.
+    repeats: f32,
+    /// The share that end a frame whose two fields are alike, doubled.
+    whole_frames: f32,
+};
+
+/// By the shape that the table gives to three fields. A break before the second overrules it.
+pub const ShapeCosts = [4]paths.LaneCosts;
+
+/// `by_order` is about the last of the three.
+pub fn shapeCosts(by_order: *const [2]evidence.Evidence, mood: Mood, blended: bool) ShapeCosts {
+    var shapes: [4][paths.lanes]Cost = undefined;
+    for (0..paths.lanes) |lane| {
+        const state: paths.State = @bitCast(@as(u16, @intCast(lane)));
+        const found = &by_order[state.order];
+        var looks = if (state.overlaid) found.overlaid else found.plain;
+        if (blended) for (&looks, found.blended) |*look, mixed| {
+            look.* = @min(mixed, look.* + unblended_price);
+        };
+        const costs = withHolds(looks, mood);
+        const forced = @intFromEnum(evidence.Shape.of(state.by_break, false));
+        for (&shapes, 0..) |*shape, index| shape[lane] = costs[index | forced];
+    }
+    return .{ shapes[0], shapes[1], shapes[2], shapes[3] };
+}
+
+/// A cadence says when the picture may change, not that it does: each shape may look like a stiller
+/// one.
+fn withHolds(looks: evidence.Costs, mood: Mood) evidence.Costs {
+    // Drawings that are held for two pictures repeat three fields in five.
+    const lone = @min(1, @max(0, (0.58 - mood.repeats) * 8));
+    const held: Cost = @intFromFloat(mood.motion * (held_price + lone * (lone_hold_price - held_price)));
+    const held_video: Cost = @intFromFloat(mood.motion * held_video_price);
+    const aaa, const aab, const abb, const abc = looks;
+    return .{
+        aaa,
+        @min(aab, aaa + held),
+        @min(abb, aaa + held),
+        @min(abc, aaa + held_video, @min(aab, abb) + 2 * held_video_price),
+    };
+}

@@ -1,0 +1,102 @@
+//! Finds the original in a picture whose fields a standards converter mixed with its neighbours.
+
+const std = @import("std");
+const plan = @import("../../common/plan.zig");
+const decide = @import("../decide/decide.zig");
+const Picture = decide.Picture;
+const Timeline = @import("../decide/timeline.zig").Timeline;
+
+/// Shares of another picture: one that would comb in a weave, and one that would be seen.
+const most_woven_ghost = 0.06;
+const most_unseen_ghost = 0.1;
+
+pub fn isGhosted(timeline: *const Timeline, field: u64) bool {
+    return timeline.state(field).row().cadence == .blended and
+        timeline.evidenceOf(field).ghost > most_unseen_ghost;
+}
+
+/// The field with the least ghost, or the later of two that can be woven.
+pub const Choice = struct { field: u64, woven: bool };
+
+pub fn choose(timeline: *const Timeline, picture: Picture) Choice {
+    var best: Choice = undefined;
+    var least = std.math.inf(f32);
+    for (picture.first..picture.end) |field| {
+        const found = timeline.evidenceOf(field);
+        if (found.ghost < least) {
+            least, best = .{ found.ghost, .{ .field = field, .woven = false } };
+        }
+        if (field == picture.first) continue;
+        const ghost = @max(found.ghost, timeline.evidenceOf(field - 1).ghost);
+        const bonus: f32 = if (found.same_mix) 2 * most_woven_ghost else most_woven_ghost;
+        if (!(found.same_mix or ghost <= most_woven_ghost) or ghost - bonus >= least) continue;
+        least, best = .{ ghost - bonus, .{ .field = field, .woven = true } };
+    }
+    return best;
+}
+
+const others = plan.unmix_offsets.len;
+/// The share of each picture in a frame, with the wanted one in the middle.
+const Mix = @Vector(9, f32);
+/// Keeps the weights, and with them the noise, small where the frames say little.
+const weight_price = 0.01;
+
+/// For a picture that exists only in mixes of whole frames: the weights that cancel the others.
+pub fn unmixing(timeline: *const Timeline, picture: Picture) plan.Unmix {
+    const choice = choose(timeline, picture);
+    const own = choice.field / 2;
+    if (!choice.woven or choice.field % 2 == 0 or !isGhosted(timeline, choice.field)) {
+        return @splat(0);
+    }
+    const own_mix = mixIn(timeline, picture, own) orelse return @splat(0);
+    var steps: [others]Mix = @splat(@splat(0));
+    for (&steps, plan.unmix_offsets) |*step, offset| {
+        const frame = std.math.cast(u64, @as(i64, @intCast(own)) + offset) orelse continue;
+        step.* = (mixIn(timeline, picture, frame) orelse continue) - own_mix;
+    }
+    // Least squares, one weight at a time.
+    var weights: [others]f32 = @splat(0);
+    var missing = mixAt(0) - own_mix;
+    for (0..40) |_| for (&weights, steps) |*weight, step| {
+        const pull = dot(missing, step) - weight_price * weight.*;
+        const change = pull / (dot(step, step) + weight_price);
+        weight.* += change;
+        missing -= step * @as(Mix, @splat(change));
+    };
+    var result: plan.Unmix = undefined;
+    for (&result, weights) |*stored, weight| {
+        stored.* = @intFromFloat(@round(std.math.clamp(weight, -2, 2) * plan.unmix_unit));
+    }
+    return result;
+}
+
+/// Null unless the frame is one mix, of the picture's own stretch.
+fn mixIn(timeline: *const Timeline, picture: Picture, frame: u64) ?Mix {
+    const field = 2 * frame;
+    if (frame < timeline.first_frame or field + 2 > timeline.judged) return null;
+    var pictures: f32 = 0;
+    for (@min(field, picture.first) + 1..@max(field, picture.first) + 1) |between| {
+        const state = timeline.state(between);
+        if (state.by_break or timeline.isCut(between)) return null;
+        if (state.startsPicture()) pictures += if (field < picture.first) -1 else 1;
+    }
+    const first, const second = .{ timeline.evidenceOf(field), timeline.evidenceOf(field + 1) };
+    if (!second.same_mix or @abs(pictures) > 3) return null;
+    // The ghost is of the picture that is nearer in time.
+    const middle = picture.tempo.even_start + (pictures + 0.5) * picture.tempo.run;
+    const ghost = (first.ghost + second.ghost) / 2;
+    // An estimate that cannot pass its limits falls short of them.
+    const share = if (ghost < 0.05) 0 else if (ghost > 0.44) 0.5 else ghost;
+    return mixAt(pictures + if (@as(f64, @floatFromInt(field + 1)) < middle) -share else share);
+}
+
+fn mixAt(position: f32) Mix {
+    const distances = @abs(std.simd.iota(f32, 9) - @as(Mix, @splat(4 + position)));
+    return @max(@as(Mix, @splat(1)) - distances, @as(Mix, @splat(0)));
+}
+
+fn dot(a: Mix, b: Mix) f32 {
+    var sum: f32 = 0;
+    for (@as([9]f32, a * b)) |product| sum += product;
+    return sum;
+}
