@@ -77,10 +77,13 @@ fn measureRow(
     first_block: u32,
 ) void {
     if (vectors and component.grid.width >= figures_module.block_width) {
-        const kernel = if (component.step == 1)
-            &measure_vector.Row(Sample, 1).measure
-        else
-            &measure_vector.Row(Sample, 2).measure;
+        const depth: measure_vector.Depth = @enumFromInt(@min(component.bits - 8, 3));
+        const kernel = switch (depth) {
+            inline else => |known| if (component.step == 1)
+                &measure_vector.Row(known, 1).measure
+            else
+                &measure_vector.Row(known, 2).measure,
+        };
         return kernel(component, row, figures, first_block);
     }
     for (0..component.grid.columns) |column| {

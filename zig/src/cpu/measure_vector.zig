@@ -19,8 +19,12 @@ pub const Component = struct {
 const blocks_in_register = @max(1, simd.width / figures.block_width);
 const cache_line = 64;
 
+/// Where a sample's depth lies beside the ten bits that figures have.
+pub const Depth = enum { eight, nine, ten, more };
+
 /// The component must be at least a block wide.
-pub fn Row(comptime Sample: type, comptime step: u32) type {
+pub fn Row(comptime depth: Depth, comptime step: u32) type {
+    const Sample = if (depth == .eight) u8 else u16;
     return struct {
         const block_bytes = figures.block_width * step * @sizeOf(Sample);
 
@@ -113,11 +117,11 @@ pub fn Row(comptime Sample: type, comptime step: u32) type {
         /// What `blockSums` leaves to the end: the two bits that 8-bit samples lack, and the
         /// doubling of a slope.
         inline fn scale(comptime figure: figures.Figure) u32 {
-            const depth = if (Sample == u8) 4 else 1;
+            const factor = if (Sample == u8) 4 else 1;
             return switch (figure) {
-                .level_top, .level_bottom => depth,
-                .detail_top, .detail_bottom => 4 * depth * depth,
-                else => depth * depth,
+                .level_top, .level_bottom => factor,
+                .detail_top, .detail_bottom => 4 * factor * factor,
+                else => factor * factor,
             };
         }
 
@@ -131,6 +135,10 @@ pub fn Row(comptime Sample: type, comptime step: u32) type {
                 const Bytes = @Vector(2 * lanes, u8);
                 const name = if (lanes == 32) "avx512.pmaddubs.w.512" else "avx2.pmadd.ub.sw";
                 return simd.intrinsic("x86." ++ name, fn (Bytes, Bytes) callconv(.c) Reduced)(samples[0 .. 2 * lanes].*, @splat(1));
+            }
+            if (Sample == u16 and step == 1) {
+                const deep: @Vector(2 * lanes, i16) = @bitCast(tenBits(simd.load(2 * lanes, samples), component.bits));
+                return narrowed(multiplyPairs(deep, @as(@TypeOf(deep), @splat(1))));
             }
             // A pair is read as one integer, which splits with a shift and a mask in place of a
             // shuffle.
@@ -147,6 +155,15 @@ pub fn Row(comptime Sample: type, comptime step: u32) type {
             const sums: @Vector(lanes, u16) = @truncate(left +% right);
             return @bitCast(sums);
         }
+
+        inline fn tenBits(samples: anytype, bits: u8) @TypeOf(samples) {
+            const most: @TypeOf(samples) = @splat(1023);
+            return @min(most, switch (depth) {
+                .nine => samples +| samples,
+                .more => simd.shifted(.right, samples, @intCast(bits - 10)),
+                else => samples,
+            });
+        }
     };
 }
 
@@ -156,10 +173,10 @@ inline fn reduce(lines: anytype) [2]@TypeOf(lines[0]) {
     return .{ lines[0] + three * lines[2], three * lines[1] + lines[3] };
 }
 
-inline fn tenBits(samples: anytype, bits: u8) @TypeOf(samples) {
-    const most: @TypeOf(samples) = @splat(1023);
-    const kept: @TypeOf(samples) = @min(samples >> @splat(@intCast(bits -| 10)), most);
-    return if (bits == 9) @min(kept + kept, most) else kept;
+/// The values fit. Saturating them is still quicker than cutting them short.
+inline fn narrowed(values: anytype) @Vector(@typeInfo(@TypeOf(values)).vector.len, i16) {
+    const least: @TypeOf(values) = @splat(std.math.minInt(i16));
+    return @intCast(@min(@max(values, least), ~least));
 }
 
 /// In each run of eight lanes, lane `i` becomes the sum of that run in vector `i`.

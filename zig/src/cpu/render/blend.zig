@@ -74,53 +74,90 @@ pub fn Taps(comptime Sample: type, comptime blend: models.Blend, comptime byte_r
             return lane / 16 * 16 + lane % 2 * 8 + lane % 16 / 2;
         }
 
-        /// Each half of the samples has a sum for its even ones and a sum for its odd ones.
+        /// Two taps are multiplied at once. The base is a tap too, whose gain is what is left.
         inline fn blendWords(
             taps: *const Self,
             gains: *const [blend.taps.len]network.Gains,
             vector: usize,
             x: usize,
         ) @Vector(simd.width, u16) {
-            var rest: simd.Ints = @splat(1 << models.gain_bits);
-            var sums: [2][2]simd.Ints = @splat(@splat(@splat(rounding)));
-            for (&taps.lines, gains) |lines, gain| {
-                addWords(&sums, lines, x, gain[vector]);
-                rest -%= @as(simd.Ints, @bitCast(gain[vector])) >> @splat(16);
-            }
+            var rest: simd.Words = @splat(1 << models.gain_bits);
+            var sums: WordSums = @splat(@splat(@splat(rounding)));
+            const unrolled = if (blend.taps.len <= most_unrolled) blend.taps.len else 2;
+            for (0..blend.taps.len / unrolled) |round| inline for (0..unrolled / 2) |step| {
+                var samples: [2][2]simd.Words = undefined;
+                var pair: [2]simd.Words = undefined;
+                inline for (&samples, &pair, 2 * step..) |*halves, *gain, place| {
+                    const index = round * unrolled + place;
+                    const single = unrolled == blend.taps.len and blend.taps[place].isSingle();
+                    halves.* = centred(taps.lines[index], single, x);
+                    gain.* = gains[index][vector];
+                    rest -%= gain.*;
+                }
+                addWords(&sums, samples, pair);
+            };
+            const base = centred(taps.base, blend.base.isSingle(), x);
+            addWords(&sums, .{ base, base }, .{ rest, @splat(0) });
             var result: [2]simd.Words = undefined;
-            inline for (&result, sums, 0..) |*words, pair, half| {
-                const base: simd.Ints = @bitCast(centred(taps.base, x + half * simd.width / 2));
-                const even = pair[0] +% (base << @splat(16) >> @splat(16)) *% spread(rest, half);
-                const odd = pair[1] +% (base >> @splat(16)) *% spread(rest, half);
-                words.* = simd.permute(
-                    simd.pack(i16, even >> @splat(models.gain_bits), odd >> @splat(models.gain_bits)),
-                    evenThenOddWords,
-                );
+            inline for (&result, sums) |*words, two| {
+                const shift: @Vector(simd.cells, u5) = @splat(models.gain_bits);
+                words.* = simd.pack(i16, two[0] >> shift, two[1] >> shift) ^ sign;
             }
-            return @as(@Vector(simd.width, u16), @bitCast(result)) ^ @as(@Vector(simd.width, u16), @splat(middle));
+            return @bitCast(result);
         }
 
-        inline fn addWords(sums: *[2][2]simd.Ints, lines: TapLines(u16), x: usize, gain: simd.Words) void {
-            inline for (sums, 0..) |*pair, half| {
-                const samples = centred(lines, x + half * simd.width / 2);
-                const gains: @Vector(simd.cells, u32) = @bitCast(spread(@bitCast(gain), half));
-                pair[0] +%= simd.multiplyPairs(samples, @bitCast(gains >> @splat(16)));
-                pair[1] +%= simd.multiplyPairs(samples, @bitCast(gains << @splat(16)));
+        const most_unrolled = 20;
+        const words_in_vector = simd.width / 2;
+        const sign: simd.Words = @splat(std.math.minInt(i16));
+        /// For each half of the samples, those of its even cells and those of its odd ones.
+        const WordSums = [2][2]simd.Ints;
+
+        /// `samples` is by tap, and then by half.
+        inline fn addWords(sums: *WordSums, samples: [2][2]simd.Words, gains: [2]simd.Words) void {
+            const pairs: simd.Ints = @bitCast(simd.mix(gains[0], gains[1], struct {
+                fn source(lane: usize) usize {
+                    return lane + lane % 2 * words_in_vector;
+                }
+            }.source));
+            inline for (sums, 0..) |*two, half| inline for (two, 0..) |*sum, odd| {
+                const Sources = struct {
+                    fn sample(lane: usize) usize {
+                        return lane / 8 * 8 + 4 * odd + lane % 8 / 2 + lane % 2 * words_in_vector;
+                    }
+                    fn cell(lane: usize) usize {
+                        return half * simd.cells / 2 + lane / 4 * 2 + odd;
+                    }
+                };
+                const both = simd.mix(samples[0][half], samples[1][half], Sources.sample);
+                sum.* +%= simd.multiplyPairs(both, @bitCast(simd.permute(pairs, Sources.cell)));
+            };
+        }
+
+        inline fn centred(lines: TapLines(u16), single: bool, x: usize) [2]simd.Words {
+            var halves: [2]simd.Words = undefined;
+            inline for (&halves, 0..) |*half, index| {
+                half.* = @bitCast(lines.load(words_in_vector, single, x + index * words_in_vector));
+                half.* ^= sign;
             }
-        }
-
-        inline fn centred(lines: TapLines(u16), x: usize) simd.Words {
-            return @bitCast(lines.load(simd.width / 2, false, x) ^ @as(@Vector(simd.width / 2, u16), @splat(middle)));
-        }
-
-        /// Each lane of one half of the cells, twice.
-        inline fn spread(cells: simd.Ints, comptime half: usize) simd.Ints {
-            const lanes = comptime (std.simd.iota(i32, simd.cells) + @as(simd.Ints, @splat(half * simd.cells))) >> @splat(1);
-            return @shuffle(i32, cells, undefined, lanes);
-        }
-
-        fn evenThenOddWords(lane: usize) usize {
-            return lane / 8 * 8 + lane % 2 * 4 + lane % 8 / 2;
+            return halves;
         }
     };
+}
+
+test "the gains of a line never leave the base one that passes 16 bits" {
+    for (std.enums.values(models.Name)) |name| {
+        const model = name.parsed();
+        const layer = model.layers[model.layer_count - 1];
+        const split = model.missingLine().taps.len;
+        for ([_][2]usize{ .{ 0, split }, .{ split, layer.outputs } }) |outputs| {
+            var most: u32 = 0;
+            for (layer.biases[outputs[0]..outputs[1]]) |bias| most += @abs(bias);
+            for (0..layer.inputs) |input| {
+                var weight: i32 = 0;
+                for (outputs[0]..outputs[1]) |row| weight += layer.weights[row * layer.inputs + input];
+                most += @abs(weight) * models.max_activation;
+            }
+            try std.testing.expect(most >> layer.shift < 32_000);
+        }
+    }
 }

@@ -75,10 +75,13 @@ pub const Rows = struct {
         if (twin == .scalar) {
             measureScalar(&lines, absences, out[0..rows.cells]);
         } else {
-            var next: usize = 0;
-            while (next < rows.cells) : (next += simd.cells) {
-                const cell = @min(next, rows.cells -| simd.cells);
-                simd.store(out + cell, measureVector(features, &lines, cell * models.cell_width) | simd.repeat(absences));
+            // The last vector overlaps the one before.
+            const last = rows.cells -| simd.cells;
+            var cell: usize = 0;
+            while (true) : (cell = @min(cell + simd.cells, last)) {
+                const measured = measureVector(features, &lines, cell * models.cell_width);
+                simd.store(out + cell, measured | simd.repeat(absences));
+                if (cell == last) break;
             }
         }
         (out - 1)[0] = out[0];

@@ -73,14 +73,16 @@ pub fn Field(comptime Sample: type) type {
 
         /// The same, on the common scale.
         pub inline fn load(field: Self, comptime count: usize, from: [*]const Sample) @Vector(count, Sample) {
-            const samples = field.loadStored(count, from);
-            return if (Sample == u8) samples else samples << @splat(field.headroom);
+            return field.scaled(field.loadStored(count, from));
         }
 
         /// The same, of a field that is not interleaved.
         pub inline fn loadPlanar(field: Self, comptime count: usize, from: [*]const Sample) @Vector(count, Sample) {
-            const samples = simd.load(count, from);
-            return if (Sample == u8) samples else samples << @splat(field.headroom);
+            return field.scaled(simd.load(count, from));
+        }
+
+        inline fn scaled(field: Self, stored: anytype) @TypeOf(stored) {
+            return if (Sample == u8) stored else simd.shifted(.left, stored, field.headroom);
         }
 
         /// Copies line `y` to `out`.
@@ -88,7 +90,12 @@ pub fn Field(comptime Sample: type) type {
             const from = field.line(y);
             const end = if (twin == .vector) field.vectorEnd() else 0;
             var x: usize = 0;
-            while (x + lanes < end) : (x += lanes) out[x..][0..lanes].* = field.load(lanes, from + x * field.step);
+            if (field.step == 1) while (x + 2 * lanes < end) : (x += 2 * lanes) {
+                out[x..][0 .. 2 * lanes].* = field.loadPlanar(2 * lanes, from + x);
+            };
+            while (x + lanes < end) : (x += lanes) {
+                out[x..][0..lanes].* = field.load(lanes, from + x * field.step);
+            }
             if (end != 0) out[end - lanes ..][0..lanes].* = field.load(lanes, from + (end - lanes) * field.step);
             for (end..field.width) |rest| out[rest] = from[rest * field.step] << field.headroom;
         }
@@ -98,6 +105,10 @@ pub fn Field(comptime Sample: type) type {
             const to = field.line(y);
             const end = if (twin == .vector) field.vectorEnd() else 0;
             var next: usize = 0;
+            if (field.step == 1) while (next + 2 * lanes < end) : (next += 2 * lanes) {
+                const run = simd.load(2 * lanes, samples + next);
+                to[next..][0 .. 2 * lanes].* = field.asStored(2 * lanes, run);
+            };
             while (next < end) : (next += lanes) {
                 const x = @min(next, end - lanes);
                 const stored = field.asStored(lanes, simd.load(lanes, samples + x));
@@ -121,7 +132,8 @@ pub fn Field(comptime Sample: type) type {
         inline fn asStored(field: Self, comptime count: usize, samples: @Vector(count, Sample)) @Vector(count, Sample) {
             if (Sample == u8) return samples;
             const half: @Vector(count, Sample) = @splat(@as(Sample, 1) << field.missing_bits >> 1);
-            return (samples +| half) >> @splat(field.missing_bits) << @splat(field.missing_bits - field.headroom);
+            const rounded = simd.shifted(.right, samples +| half, field.missing_bits);
+            return simd.shifted(.left, rounded, field.missing_bits - field.headroom);
         }
 
         /// The columns that whole vectors can cover without touching anything past the line.

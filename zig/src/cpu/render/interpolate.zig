@@ -44,7 +44,7 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime na
         const Lines = [1 + @as(usize, @intFromBool(denoises))][*]Sample;
 
         /// Code for each feature and tap is slow to compile, and pays only beside a light network.
-        const unrolled = twin == .vector and (name == .tiny or Sample == u8 and groups < 8);
+        const unrolled = twin == .vector and groups < 8;
 
         /// What the cells of one missing line are made from.
         const Line = struct {
@@ -95,7 +95,7 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime na
             if (!denoises and end & 1 == 1 and own.parity == 0) own.copyLine(end - 1, out);
         }
 
-        fn measure(self: *const Self, y: i32) void {
+        noinline fn measure(self: *const Self, y: i32) void {
             @setEvalBranchQuota(100_000);
             if (!unrolled) {
                 for (0..groups) |index| {

@@ -102,6 +102,23 @@ pub inline fn copyLine(noalias to: [*]u8, noalias from: [*]const u8, count: usiz
     store(to + count - width, load(width, from + count - width));
 }
 
+/// Shifts 16-bit lanes by a count that is known only at run time. Before AVX-512, the compiler
+/// would widen them to shift each by a count of its own.
+pub inline fn shifted(comptime way: enum { left, right }, lanes: anytype, count: u4) @TypeOf(lanes) {
+    const Lanes = @TypeOf(lanes);
+    const size = @sizeOf(Lanes);
+    if (!sse2 or size < 16) {
+        return if (way == .left) lanes << @splat(count) else lanes >> @splat(count);
+    }
+    if (size > width) return std.simd.join(
+        shifted(way, std.simd.extract(lanes, 0, size / 4), count),
+        shifted(way, std.simd.extract(lanes, size / 4, size / 4), count),
+    );
+    const name = if (way == .left) "pslli.w" else "psrli.w";
+    const Function = fn (Lanes, i32) callconv(.c) Lanes;
+    return intrinsic(x86(size, "sse2." ++ name, name), Function)(lanes, count);
+}
+
 /// Lanes `first`, `first + step` and so on.
 pub inline fn every(comptime step: usize, comptime first: usize, vector: anytype) @Vector(
     @typeInfo(@TypeOf(vector)).vector.len / step,

@@ -15,6 +15,8 @@ pub fn Test(comptime Sample: type) type {
         beside: [2][3][*]const Sample,
         /// Those that a later missing line will need, from two before and two after.
         next: [2][*]const Sample,
+        /// Of the lines from two before and two after.
+        headrooms: [2]u4,
 
         const Self = @This();
         const Cell = if (Sample == u8) u32 else u64;
@@ -37,6 +39,7 @@ pub fn Test(comptime Sample: type) type {
             inline for (&result.next, .{ 3, 4 }) |*line, view| {
                 line.* = views.line(Sample, .{ .view = view, .x = 0, .y = 5 }, y);
             }
+            result.headrooms = .{ views.headroom(3), views.headroom(4) };
             return result;
         }
 
@@ -82,7 +85,11 @@ pub fn Test(comptime Sample: type) type {
         inline fn unchanged(still: *const Self, comptime count: usize, x: usize) @Vector(count, bool) {
             var changes = load(count, still.missing[0] + x) ^ load(count, still.missing[1] + x);
             inline for (still.beside) |lines| {
-                inline for (lines[1..]) |line| changes |= load(count, line + x) ^ load(count, lines[0] + x);
+                inline for (lines[1..], still.headrooms) |line, headroom| {
+                    const stored = simd.load(count * models.cell_width, line + x);
+                    const far = if (Sample == u8) stored else simd.shifted(.left, stored, headroom);
+                    changes |= @as(@TypeOf(changes), @bitCast(far)) ^ load(count, lines[0] + x);
+                }
             }
             return changes == @as(@Vector(count, Cell), @splat(0));
         }

@@ -21,6 +21,12 @@ const padding = 8;
 /// A moved view is made a row of blocks at a time, and has lines of both parities.
 const ring_lines = .{ .moved = 32, .unmoved = 8 };
 
+const slots = 16;
+
+inline fn slotOf(y: i32) usize {
+    return @intCast(y & slots - 1);
+}
+
 /// The items to set aside for a line, so that kernels can run past its end by whole vectors.
 pub fn paddedWidth(width: u32) usize {
     return (std.mem.alignForward(usize, width, 2 * simd.max_width) + 2 * margin) | simd.max_width;
@@ -74,6 +80,10 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
             field: fields.Field(Sample) = undefined,
             /// The first line not yet made.
             next: i32 = undefined,
+            /// Where the lines in reach start, by `slotOf`, and the first that is not yet listed.
+            lines: [slots][*]const Sample = undefined,
+            byte_lines: if (Sample == u8) void else [slots][*]const u8 = undefined,
+            unlisted: i32 = undefined,
         };
 
         /// For strips of up to `lines` lines.
@@ -90,9 +100,12 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
                 const moved = view.block != 0;
                 const size = views.pitch * @as(usize, if (moved) ring_lines.moved else ring_lines.unmoved);
                 const samples = arena.take(Sample, size);
+                // Deep lines must be scaled, unless only the test for a still picture looks at them.
+                const copied = if (Sample == u8) model.sideways else model.used | ~@as(u32, 0b11000);
                 ring.* = .{
                     .view = view,
-                    .in_place = twin == .vector and Sample == u8 and !moved and fitsVectors(width) and model.sideways >> @intCast(index) & 1 == 0,
+                    .in_place = twin == .vector and !moved and fitsVectors(width) and
+                        copied >> @intCast(index) & 1 == 0,
                     .samples = samples,
                     .bytes = if (Sample == u8) samples else arena.take(u8, size),
                     .blocks = if (moved) .init(arena, view.block, width, spanned) else undefined,
@@ -126,6 +139,9 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
                 ring.in_place = ring.in_place and own.step == 1;
                 ring.hinted_row = -1;
                 ring.next = if (ring.view.block != 0) top & -@as(i32, ring.view.block) else top & ~@as(i32, 1);
+                // Of an unmoved view, only the lines of its own parity are asked for.
+                ring.unlisted = first - models.point_reach.y - 1;
+                if (ring.view.block == 0) ring.unlisted += (own.parity + ring.view.offset) & 1;
             }
             if (views.present.isSet(1) and views.present.isSet(2)) views.present.unset(views.witness());
             if (views.count == models.fixed_views.len) return;
@@ -179,7 +195,23 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
                         views.finishLine(ring, if (ring.view.block != 0) 1 else 2);
                     }
                 }
+                while (ring.unlisted <= y + models.point_reach.y) views.listLine(ring);
             }
+        }
+
+        inline fn listLine(views: *const Self, ring: *Ring) void {
+            const slot = slotOf(ring.unlisted);
+            const y: i32 = @intCast(fields.inside(ring.unlisted, views.height));
+            const index = views.place(ring.view, y);
+            ring.lines[slot] = if (ring.in_place) ring.field.line(y) else ring.samples + index;
+            if (Sample != u8) ring.byte_lines[slot] = ring.bytes + index;
+            ring.unlisted += if (ring.view.block != 0) 1 else 2;
+        }
+
+        /// How far the samples that `line` gives for a view are yet to be shifted up.
+        pub inline fn headroom(views: *const Self, view: usize) u4 {
+            const ring = &views.rings[view];
+            return if (ring.in_place) ring.field.headroom else 0;
         }
 
         inline fn finishLine(views: *const Self, ring: *Ring, step: i32) void {
@@ -205,10 +237,8 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
         /// A point's samples, or their top bytes, for each sample of missing line `y`.
         pub inline fn line(views: *const Self, comptime Item: type, point: models.Point, y: i32) [*]const Item {
             const ring = &views.rings[point.view];
-            const inside: i32 = @intCast(fields.inside(y + point.y, views.height));
-            if (Sample == u8 and ring.in_place) return ring.field.line(inside);
-            const index = views.place(ring.view, inside);
-            return (if (Item == Sample) ring.samples else ring.bytes) + (index +% @as(usize, @bitCast(@as(isize, point.x))));
+            const lines = if (Item == Sample) &ring.lines else &ring.byte_lines;
+            return lines[slotOf(y + point.y)] + @as(usize, @bitCast(@as(isize, point.x)));
         }
 
         /// The `hint` for each cell of line `y` in a moved view, or zeros if it is absent.

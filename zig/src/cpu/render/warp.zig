@@ -180,7 +180,7 @@ fn Filter(comptime Sample: type) type {
         };
 
         inline fn prepared(stored: Samples, headroom: std.math.Log2Int(Sample)) Samples {
-            return if (Sample == u8) stored else (stored << @splat(headroom)) ^ sign;
+            return if (Sample == u8) stored else simd.shifted(.left, stored, headroom) ^ sign;
         }
 
         inline fn finished(samples: simd.Bytes) simd.Bytes {
