@@ -22,7 +22,7 @@ export function api({ clips, rounds }: Bench): void {
     return Object.keys(RUNTIMES).map((runtime) => {
       const share = ratios(times.core, times[runtime]);
       const costs = [times.core, times[runtime]].map((samples) => figure(median(samples)));
-      return [only, runtime, ...costs, spread(share), verdict(share, { least: 0.85 })];
+      return [only, runtime, ...costs, spread(share), verdict(share, { least: 0.9 })];
     });
   });
   printTable("TypeScript API, 1080 lines, one thread: elapsed ms for each input frame", [

@@ -8,12 +8,17 @@ import { NATIVE_BENCH } from "./installed.ts";
 export interface Clip {
   readonly content: "film" | "video";
   readonly lines: number;
+  /** 8 is 4:2:0, and 10 is 4:2:2. */
   readonly bits: number;
   readonly frames: number;
 }
 
 /** `frames` is whole cycles of 3:2, and at 1080 lines far more than any cache holds. */
 export const HD = { lines: 1080, bits: 8, frames: 60 } as const;
+
+export const SHAPES: readonly Omit<Clip, "content">[] = [1080, 480].flatMap((lines) =>
+  [8, 10].map((bits) => ({ ...HD, lines, bits }))
+);
 
 export interface Work {
   readonly content: Clip["content"];
@@ -39,7 +44,7 @@ function fromFootage({ content, lines, bits, frames }: Clip, footage: string): s
     ? "setpts=N*1001/24000/TB,fps=24000/1001,telecine=pattern=23"
     : "setpts=N*1001/60000/TB,fps=60000/1001,interlace=lowpass=0";
   const size = `scale=${lines <= 576 ? 720 : lines / 9 * 16}:${lines}`;
-  const filters = `${size},format=yuv420p${bits === 8 ? "" : `${bits}le`},${fields},setfield=tff`;
+  const filters = `${size},format=${bits === 8 ? "yuv420p" : "yuv422p10le"},${fields},setfield=tff`;
   return [
     ...["ffmpeg", "-v", "error", "-stream_loop", "-1", "-i", `file:${footage}`, "-vf", filters],
     ...["-frames:v", String(frames), "-strict", "-1", "-f", "yuv4mpegpipe", "-"],
@@ -69,6 +74,12 @@ export class Clips implements Disposable {
     closeSync(fd);
     this.#made.add(path);
     return path;
+  }
+
+  /** Frees the disk for the next clips. */
+  forget(): void {
+    for (const path of this.#made) rmSync(path);
+    this.#made.clear();
   }
 
   [Symbol.dispose](): void {

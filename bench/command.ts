@@ -2,10 +2,12 @@
 import { spawnSync } from "node:child_process";
 import { devNull } from "node:os";
 import { join } from "node:path";
+import process from "node:process";
 import { Failure, ROOT } from "../tools/programs.ts";
-import { type Bench, HD, WORKS } from "./clips.ts";
+import { type Bench, HD, SHAPES, WORKS } from "./clips.ts";
 import { RUNTIMES } from "./installed.ts";
-import { FFMPEGS } from "./peers.ts";
+import { MAIN, recordings } from "./jobs.ts";
+import { NEWEST_FFMPEG } from "./peers.ts";
 import {
   figure,
   inRounds,
@@ -17,50 +19,80 @@ import {
   verdict,
 } from "./samples.ts";
 
-const MAIN = join(ROOT, "src", "cli", "main.ts");
 const PEAK_MEMORY = join(ROOT, "bench", "scripts", "peak_memory.ts");
 
-/** The length of each clip, and how many times as fast as the system's FFmpeg ptir is to be. */
+/** The length of each clip at 1080 lines, and how many times as fast as FFmpeg ptir is to be. */
 const RACES: Readonly<Record<string, { frames: number; filter: string; least: number }>> = {
-  "film": { frames: 180, filter: "fieldmatch,decimate", least: 8 },
-  "double-fast": { frames: 300, filter: "bwdif=1", least: 2 },
-  "double-balanced": { frames: 60, filter: "bwdif=1", least: 1 / 4 },
-  "double-best": { frames: 30, filter: "bwdif=1", least: 1 / 30 },
+  "film": { frames: 200, filter: "pullup", least: 2 },
+  "double-fast": { frames: 200, filter: "bwdif=1", least: 1.3 },
+  "double-balanced": { frames: 40, filter: "bwdif=1", least: 0.33 },
+  "double-best": { frames: 10, filter: "bwdif=1", least: 0.05 },
 };
+const SD_FRAMES_IN_HD_FRAME = 6;
 
 function timed(command: string[], input = "", expected = 0): { ms: number; printed: number } {
   const start = performance.now();
-  const { status, stdout, stderr } = spawnSync(command[0], command.slice(1), { input });
+  const env = { ...process.env, PTIR_FFMPEG: NEWEST_FFMPEG[0]?.path };
+  const { status, stdout, stderr } = spawnSync(command[0], command.slice(1), { input, env });
   const ms = performance.now() - start;
   if (status !== expected) throw new Failure(`${command.join(" ")} gave ${status}: ${stderr}`);
   return { ms, printed: Number(String(stdout)) };
 }
 
+/** A row for each runtime: its time, the peer's, and the ratio that `judge` gives with its verdict. */
+function race(
+  rounds: number,
+  ours: string[],
+  theirs: string[],
+  judge: (own: number[], peer: number[]) => [number[], Target],
+): string[][] {
+  const times = inRounds(rounds, {
+    Bun: () => timed([...RUNTIMES.Bun, MAIN, ...ours]).ms,
+    Deno: () => timed([...RUNTIMES.Deno, MAIN, ...ours]).ms,
+    peer: () => timed([NEWEST_FFMPEG[0].path, "-v", "error", "-y", ...theirs]).ms,
+  });
+  return Object.keys(RUNTIMES).map((runtime) => {
+    const [ratio, target] = judge(times[runtime], times.peer);
+    const elapsed = [times[runtime], times.peer].map((samples) => figure(median(samples)));
+    return [runtime, ...elapsed, spread(ratio), verdict(ratio, target)];
+  });
+}
+
 export function command({ clips, rounds }: Bench): void {
-  const rows = Object.entries(WORKS).flatMap(([work, { content, mode, quality = "balanced" }]) => {
-    const { frames, filter, least } = RACES[work];
-    const input = clips.pathOf({ ...HD, content, frames });
-    const words = [MAIN, "--mode", mode, "--quality", quality, input, devNull];
-    const theirs = ["-v", "error", "-i", input, "-vf", filter, "-f", "null", "-"];
-    const times = inRounds(rounds, {
-      Bun: () => timed([...RUNTIMES.Bun, ...words]).ms,
-      Deno: () => timed([...RUNTIMES.Deno, ...words]).ms,
-      ...Object.fromEntries(
-        FFMPEGS.map(({ name, path }) => [name, () => timed([path, ...theirs]).ms]),
-      ),
-    });
-    return Object.keys(RUNTIMES).flatMap((runtime) => {
-      const own = [work, String(frames), runtime, figure(median(times[runtime]))];
-      const against = FFMPEGS.map(({ name, isRecent }) => {
-        const ratio = ratios(times[name], times[runtime]);
-        const met = verdict(ratio, isRecent ? undefined : { least });
-        return [...own, `${name} ${filter}`, figure(median(times[name])), spread(ratio), met];
-      });
-      return against.length > 0 ? against : [own];
+  if (NEWEST_FFMPEG.length === 0) return console.log("\nThe command's peer is FFmpeg.");
+  const rows = SHAPES.flatMap((shape) => {
+    clips.forget();
+    return Object.entries(WORKS).flatMap(([work, { content, mode, quality = "balanced" }]) => {
+      const { filter, least } = RACES[work];
+      const frames = RACES[work].frames * (shape.lines < HD.lines ? SD_FRAMES_IN_HD_FRAME : 1);
+      const input = clips.pathOf({ ...shape, content, frames });
+      return race(
+        rounds,
+        ["--mode", mode, "--quality", quality, input, devNull],
+        ["-i", input, "-vf", filter, "-f", "null", "-"],
+        (own, peer) => [ratios(peer, own), { least }],
+      ).map((row) => [`${shape.lines}, ${shape.bits} bits`, work, filter, ...row]);
     });
   });
-  printTable("The command, from a 1080-line Y4M file to null, with default threads: elapsed ms", [
-    ["work", "frames", "runtime", "ptir", "peer", "peer's", "times as fast", "target"],
+  printTable("The command, from a Y4M file to null, with default threads: elapsed ms", [
+    ["lines", "work", "peer", "runtime", "ptir", "peer's", "times as fast", "target"],
+    ...rows,
+  ]);
+}
+
+export function encoding({ rounds }: Bench): void {
+  if (NEWEST_FFMPEG.length === 0) return console.log("\nThe command's peer is FFmpeg.");
+  using made = recordings("video");
+  const input = made.of(1, "vob");
+  const encoder = ["-c:v", "libx264", "-preset", "veryfast", "-crf", "18"];
+  const rows = race(
+    rounds,
+    ["--force", "--mode", "double", "--quality", "fast", input, `${input}.mkv`, "--", ...encoder],
+    ["-i", input, "-vf", "bwdif=1", "-c:a", "copy", ...encoder, `${input}.mkv`],
+    (own, peer) => [ratios(own, peer), { most: 1.15 }],
+  );
+  printTable("A minute of VOB to MKV at fast, with x264 veryfast: elapsed ms", [
+    ["runtime", "ptir", "FFmpeg alone", "times as long", "target"],
     ...rows,
   ]);
 }

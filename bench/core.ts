@@ -1,10 +1,10 @@
 // Whole modes through the C ABI, beside the peers on the same frames.
-import { type Bench, type Clip, HD, WORKS } from "./clips.ts";
+import { type Bench, type Clip, HD, SHAPES, WORKS } from "./clips.ts";
 import { native } from "./native.ts";
 import {
-  FFMPEGS,
   ffmpegTime,
   FILM_FILTERS,
+  NEWEST_FFMPEG,
   vapoursynthPeers,
   vapoursynthTime,
   VIDEO_FILTERS,
@@ -29,19 +29,13 @@ interface Peer {
   readonly reading?: string;
 }
 
-/** How many times as fast as a peer, at 1080 lines and 8 bits on one thread. */
+/** How many times as fast as a peer, on one thread. */
 const TARGETS: Readonly<Record<string, Readonly<Record<string, Target>>>> = {
-  "film": {
-    "system fieldmatch,decimate": { least: 10 },
-    "recent fieldmatch,decimate": { least: 10 },
-    "system pullup": { least: 1 },
-    "recent pullup": { least: 1 },
-    "copy": { least: 1 / 4 },
-  },
-  "double-fast": { "system bwdif=1": { least: 3 }, "recent bwdif=1": { least: 1 } },
-  "double-balanced": { "system bwdif=1": { least: 1 / 3 } },
-  "double-best": { "system bwdif=1": { least: 1 / 20 }, "QTGMC": { least: 1 } },
+  "film": { "pullup": { least: 1 }, "fieldmatch,decimate": { least: 10 } },
+  "double-fast": { "bwdif=1": { least: 1 } },
+  "double-best": { "QTGMC": { least: 1 } },
 };
+const MOST_COPIES = 3;
 
 function compare({ clips, rounds }: Bench, shape: Omit<Clip, "content">, threads: number): void {
   const isHeadline = shape.lines === HD.lines && shape.bits === HD.bits && threads === 1;
@@ -52,7 +46,7 @@ function compare({ clips, rounds }: Bench, shape: Omit<Clip, "content">, threads
   const peers: Peer[] = [{ name: "copy", content: "film", role: "copy" }];
   for (const [name, { content }] of Object.entries(WORKS)) measures[name] = ours(name, content);
 
-  for (const ffmpeg of FFMPEGS) {
+  for (const ffmpeg of NEWEST_FFMPEG) {
     const theirs = (filter: string, content: Clip["content"]) => (): number => {
       const clip = {
         path: pathOf(content),
@@ -69,12 +63,7 @@ function compare({ clips, rounds }: Bench, shape: Omit<Clip, "content">, threads
         FILM_FILTERS.includes(filter) ? "film" : "video",
       ] as const;
       measures[name] = theirs(filter, content);
-      peers.push({
-        name,
-        content,
-        reading,
-        role: `${ffmpeg.isRecent ? "recent" : "system"} ${filter}`,
-      });
+      peers.push({ name, content, reading, role: filter });
     }
   }
   for (const name of isHeadline ? vapoursynthPeers() : []) {
@@ -89,14 +78,16 @@ function compare({ clips, rounds }: Bench, shape: Omit<Clip, "content">, threads
       const theirs = times[name].map((time) => time - (reading ? median(times[reading]) : 0));
       const ratio = ratios(theirs, times[work]);
       const own = i === 0 ? [work, figure(median(times[work]))] : ["", ""];
-      const target = isHeadline ? TARGETS[work][role] : undefined;
+      const isLimit = role === "copy" && shape.lines === HD.lines;
+      const goal = isLimit ? { least: 1 / MOST_COPIES } : TARGETS[work]?.[role];
+      const target = threads === 1 ? goal : undefined;
       return [...own, name, figure(median(theirs)), spread(ratio), verdict(ratio, target)];
     })
   );
   const clock = threads === 1 ? "one thread: CPU" : "all threads: elapsed";
   printTable(
     `Core, ${shape.lines} lines, ${shape.bits} bits, ${clock} ms for each input frame, without reading`,
-    [["work", "ptir", "peer", "peer's", "times as fast", isHeadline ? "target" : ""], ...rows],
+    [["work", "ptir", "peer", "peer's", "times as fast", "target"], ...rows],
   );
 }
 
@@ -105,9 +96,7 @@ export function core(bench: Bench): void {
 }
 
 export function formats(bench: Bench): void {
-  compare(bench, { ...HD, bits: 10 }, 1);
-  compare(bench, { ...HD, lines: 480 }, 1);
-  compare(bench, { ...HD, lines: 480, bits: 10 }, 1);
+  for (const shape of SHAPES.slice(1)) compare(bench, shape, 1);
 }
 
 export function threads(bench: Bench): void {

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { Failure, ROOT } from "../tools/programs.ts";
 import type { Bench } from "./clips.ts";
 import { RUNTIMES } from "./installed.ts";
-import { FFMPEGS } from "./peers.ts";
+import { NEWEST_FFMPEG } from "./peers.ts";
 import { printTable, verdict } from "./samples.ts";
 
 const [WIDTH, HEIGHT, FIELDS] = [720, 480, 40];
@@ -78,7 +78,7 @@ function compare(path: string, source: readonly string[], broadcast: boolean): n
 
 /** Measures generated scenes, or the progressive video `footage`. */
 export function flicker({ footage }: Bench): void {
-  const [ffmpeg] = FFMPEGS;
+  const [ffmpeg] = NEWEST_FFMPEG;
   if (!ffmpeg) return console.log("\nFlicker is measured against FFmpeg, which is not installed.");
   const sources: [string, string[]][] = footage
     ? [["footage", ["-stream_loop", "-1", "-i", `file:${footage}`]]]

@@ -7,12 +7,12 @@ import { query } from "../mod.ts";
 import { Failure } from "../tools/programs.ts";
 import { api } from "./api.ts";
 import { type Bench, Clips } from "./clips.ts";
-import { command, footprint } from "./command.ts";
+import { command, encoding, footprint } from "./command.ts";
 import { core, formats, threads } from "./core.ts";
 import { flicker } from "./flicker.ts";
 import { previews, streams } from "./jobs.ts";
 import { kernels } from "./kernels.ts";
-import { FFMPEGS, vapoursynthPeers } from "./peers.ts";
+import { NEWEST_FFMPEG, vapoursynthPeers } from "./peers.ts";
 import { resuming, workers } from "./pieces.ts";
 import { scaling } from "./scaling.ts";
 import { vulkan } from "./vulkan.ts";
@@ -25,6 +25,7 @@ const SECTIONS: Readonly<Record<string, (bench: Bench) => void | Promise<void>>>
   scaling,
   api,
   command,
+  encoding,
   footprint,
   previews,
   streams,
@@ -44,6 +45,7 @@ usage: npm run bench -- [--rounds N] [--minutes N] [--footage FILE] [SECTION]...
   scaling    two threads, AVX2 and 2160 lines
   api        the TypeScript API against the core
   command    the whole command against FFmpeg's
+  encoding   VOB to MKV, against FFmpeg alone with the same encoder
   footprint  the command's start, memory and refusals
   previews   five seconds from the end of a one-hour file, against its start
   streams    the memory of ten minutes of TS through a pipe, against one
@@ -56,7 +58,7 @@ usage: npm run bench -- [--rounds N] [--minutes N] [--footage FILE] [SECTION]...
   --minutes N     the length of the video for resuming and workers (default: 2)
   --footage FILE  make the clips from this progressive video, and not from generated pictures
 
-The peers are optional: the ffmpeg on the PATH, the recent one that .ci/run puts in .ffmpeg, and
+The peers are optional: the recent FFmpeg that .ci/run puts in .ffmpeg, or else the one on the PATH, and
 VIVTC and QTGMC from bench/requirements.txt, in .venv or the Python that PTIR_VAPOURSYNTH_PYTHON names.`;
 
 function parseCommandLine(): { names: string[] } & Omit<Bench, "clips"> {
@@ -82,7 +84,7 @@ function parseCommandLine(): { names: string[] } & Omit<Bench, "clips"> {
 function describeMachine(rounds: number): void {
   const info = query({ width: 720, height: 480, format: "i420", backend: "cpu" });
   if (!info.supported) throw new Failure(info.reason);
-  const peers = [...FFMPEGS.map(({ name }) => name), ...vapoursynthPeers()];
+  const peers = [...NEWEST_FFMPEG.map(({ name }) => name), ...vapoursynthPeers()];
   console.log(`${cpus()[0]?.model}, ${availableParallelism()} cores, ${info.instructionSet}`);
   console.log(
     `Load at the start: ${loadavg()[0].toFixed(2)}. Peers: ${peers.join(", ") || "none"}.`,

@@ -9,19 +9,21 @@ export interface Ffmpeg {
   /** Such as `FFmpeg 5.1`. */
   readonly name: string;
   readonly path: string;
-  readonly isRecent: boolean;
 }
 
 export const FILM_FILTERS = ["fieldmatch,decimate", "pullup"];
-export const VIDEO_FILTERS = ["bwdif=1", "yadif=1"];
+export const VIDEO_FILTERS = ["bwdif=1"];
 
-export const FFMPEGS: readonly Ffmpeg[] = Object.entries(installedFfmpegs()).flatMap(
-  ([kind, path]) => {
-    if (!path) return [];
-    const version = /version n?(\d+\.\d+|\S+)/.exec(output([path, "-version"]))?.[1];
-    return [{ name: `FFmpeg ${version}`, path, isRecent: kind === "recent" }];
-  },
-);
+function newestFfmpeg(): Ffmpeg[] {
+  const { recent, system } = installedFfmpegs();
+  const path = recent ?? system;
+  if (!path) return [];
+  const version = /version n?(\d+\.\d+|\S+)/.exec(output([path, "-version"]))?.[1];
+  return [{ name: `FFmpeg ${version}`, path }];
+}
+
+/** One, or none. */
+export const NEWEST_FFMPEG: readonly Ffmpeg[] = newestFfmpeg();
 
 /**
  * With one thread this is CPU time, since a recent FFmpeg reads on a thread of its own whatever it

@@ -12,24 +12,26 @@ export function scaling({ clips, rounds }: Bench): void {
   const hasAvx2 = process.arch === "x64" && native({ ...probe, isa: "avx2" })[0].isa === "avx2";
   const rows = Object.entries(WORKS).flatMap(([only, { content, quality }]) => {
     const input = clips.pathOf({ ...HD, content });
+    const small = { input: clips.pathOf({ ...HD, lines: 480, content }) };
     const time = (more: Partial<NativeCase>) => (): number =>
       native({ only, input, ...more })[0].wall;
     const times = inRounds(rounds, {
       one: time({}),
       two: time({ threads: 2 }),
+      smallOne: time(small),
+      smallTwo: time({ ...small, threads: 2 }),
       ...hasAvx2 ? { avx2: time({ isa: "avx2" }) } : {},
       ...quality === "best" ? {} : { large: time({ input: clips.pathOf({ ...UHD, content }) }) },
     });
-    const byThreads = ratios(times.one, times.two);
+    const byThreads = [ratios(times.one, times.two), ratios(times.smallOne, times.smallTwo)];
     const byPixels = times.large && ratios(times.large, times.one).map((ratio) => ratio / 4);
     const isHeavy = quality === "balanced" || quality === "best";
     return [
-      [
-        only,
-        "speed with two threads",
-        spread(byThreads),
-        verdict(byThreads, isHeavy ? { least: 1.7 } : undefined),
-      ],
+      ...byThreads.map((gain, i) => [
+        ...i === 0 ? [only, "speed with two threads"] : ["", "the same at 480 lines"],
+        spread(gain),
+        verdict(gain, isHeavy ? { least: 1.8 } : undefined),
+      ]),
       ...times.avx2
         ? [["", "speed with AVX2 at most", spread(ratios(times.one, times.avx2)), ""]]
         : [],

@@ -1,4 +1,5 @@
-//! The frames that a benchmark loops over: planar 4:2:0, generated or read from Y4M.
+//! The frames that a benchmark loops over, generated or read from Y4M: 4:2:0 at 8 bits, as discs
+//! have it, or 4:2:2 at 10, as tapes are captured.
 
 const std = @import("std");
 const internals = @import("internals");
@@ -23,19 +24,20 @@ pub const Clip = struct {
         return clip;
     }
 
-    /// The first frames of a top-first 4:2:0 stream of 8 or 10 bits.
+    /// The first frames of a top-first stream.
     pub fn read(arena: std.mem.Allocator, reader: *std.Io.Reader) !Clip {
-        var layout = layoutOf(0, 0, 8);
+        var width: u16, var height: u16, var bits: u16 = .{ 0, 0, 8 };
         var tags = std.mem.tokenizeAny(u8, try reader.takeDelimiterInclusive('\n'), " \n");
         if (!std.mem.eql(u8, tags.next() orelse "", "YUV4MPEG2")) return error.NotY4m;
         while (tags.next()) |tag| switch (tag[0]) {
-            'W' => layout.width = try std.fmt.parseInt(u16, tag[1..], 10),
-            'H' => layout.height = try std.fmt.parseInt(u16, tag[1..], 10),
-            'C' => layout.depth = for ([_][]const u8{ "C420", "C420jpeg", "C420mpeg2", "C420paldv" }) |name| {
+            'W' => width = try std.fmt.parseInt(u16, tag[1..], 10),
+            'H' => height = try std.fmt.parseInt(u16, tag[1..], 10),
+            'C' => bits = for ([_][]const u8{ "C420", "C420jpeg", "C420mpeg2", "C420paldv" }) |name| {
                 if (std.mem.eql(u8, tag, name)) break 8;
-            } else if (std.mem.eql(u8, tag, "C420p10")) 10 else return error.Not420Of8Or10Bits,
+            } else if (std.mem.eql(u8, tag, "C422p10")) 10 else return error.Not420Or422p10,
             else => {},
         };
+        const layout = layoutOf(width, height, bits);
         var frames: std.ArrayList(Canvas) = .empty;
         while (frames.items.len < length and try reader.takeDelimiter('\n') != null) {
             try frames.append(arena, try .init(arena, layout));
@@ -45,7 +47,7 @@ pub const Clip = struct {
     }
 
     pub fn write(clip: Clip, writer: *std.Io.Writer, count: usize) !void {
-        const colour = if (clip.layout.depth == 8) "420mpeg2" else "420p10";
+        const colour = if (clip.layout.depth == 8) "420mpeg2" else "422p10";
         try writer.print("YUV4MPEG2 W{d} H{d} F30000:1001 It A1:1 C{s}\n", .{ clip.layout.width, clip.layout.height, colour });
         for (0..count) |index| {
             try writer.writeAll("FRAME\n");
@@ -59,5 +61,7 @@ pub const Clip = struct {
 };
 
 fn layoutOf(width: u16, height: u16, bits: u16) Layout {
-    return Layout.planar(internals.mfx.constants.CHROMAFORMAT_YUV420, bits).sized(width, height);
+    const c = internals.mfx.constants;
+    const chroma: u16 = if (bits == 8) c.CHROMAFORMAT_YUV420 else c.CHROMAFORMAT_YUV422;
+    return Layout.planar(chroma, bits).sized(width, height);
 }
