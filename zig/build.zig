@@ -153,11 +153,12 @@ fn kernelTarget(project: Project, set: InstructionSet) Build.ResolvedTarget {
     query.cpu_features_add = .empty;
     query.cpu_features_sub = .empty;
     query.cpu_model = switch (set) {
-        .scalar, .neon => .baseline,
+        .scalar, .neon, .dotprod => .baseline,
         .sse2 => .{ .explicit = &x86.cpu.x86_64 },
         .avx2 => .{ .explicit = &x86.cpu.x86_64_v3 },
         .avx512 => .{ .explicit = &x86.cpu.x86_64_v4 },
     };
+    if (set == .dotprod) query.cpu_features_add = std.Target.aarch64.featureSet(&.{.dotprod});
     if (set == .avx512) {
         query.cpu_features_add = x86.featureSet(&.{ .avx512vnni, .evex512 });
         query.cpu_features_sub = x86.featureSet(&.{.prefer_256_bit});
@@ -211,11 +212,12 @@ fn addBytesTests(project: Project) *Build.Step {
 
     var arm = project;
     arm.target = b.resolveTargetQuery(.{ .cpu_arch = .aarch64, .os_tag = .linux, .abi = .musl });
-    arm.vector_sets = &.{.neon};
+    // A build takes long, so one set is tested against its twins and the other by its bytes.
+    arm.vector_sets = &.{.dotprod};
     arm.has_scalar = false;
-    const arm_step = b.step("test-aarch64", "Test the NEON kernels and their bytes under qemu-aarch64");
+    const arm_step = b.step("test-aarch64", "Test the Arm kernels under qemu-aarch64");
     arm_step.dependOn(&emulate(b, kernelTests(arm, .neon, .ReleaseSafe)).step);
-    arm_step.dependOn(compareDigests(emulate(b, tool(arm, "digest", "tools/digest.zig", .ReleaseFast, .ReleaseFast)), .neon, expected));
+    arm_step.dependOn(compareDigests(emulate(b, tool(arm, "digest", "tools/digest.zig", .ReleaseFast, .ReleaseFast)), .dotprod, expected));
     return step;
 }
 

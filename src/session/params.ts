@@ -40,7 +40,7 @@ export interface StreamInfo {
   readonly device: string | null;
   /** Why the backend `auto` took the CPU and not a GPU that should suit the work; otherwise null. */
   readonly passedOver: string | null;
-  /** Of the CPU's kernels: `sse2`, `avx2`, `avx512`, `neon` or `scalar`. */
+  /** Of the CPU's kernels: `sse2`, `avx2`, `avx512`, `neon`, `dotprod` or `scalar`. */
   readonly instructionSet: string;
   /** The most threads at work on the stream at once. */
   readonly threads: number;

@@ -58,7 +58,7 @@ test("both runtimes, each instruction set and 1 or 2 threads give the same bytes
   const [used, expected] = await digest(RUNTIME === "bun" ? "deno" : "bun", "scalar", "1");
   assertEquals([used, expected.length], ["scalar", 64]);
   const seen = [];
-  for (const set of process.arch === "x64" ? ["sse2", "avx2", "avx512"] : ["neon"]) {
+  for (const set of process.arch === "x64" ? ["sse2", "avx2", "avx512"] : ["neon", "dotprod"]) {
     for (const threads of ["1", "2"]) {
       const [used, hash] = await digest(RUNTIME, set, threads);
       assertEquals(hash, expected, `${used} on ${threads} threads`);

@@ -73,7 +73,7 @@ typedef struct {
     mfxU16 Threads;
     mfxU16 Delay;            /* most input frames taken before the first output */
     mfxU16 VariableRate;     /* 1 when vpp.Out's frame rate is only the highest that can occur */
-    char InstructionSet[16]; /* "sse2", "avx2", "avx512", "neon" or "scalar" */
+    char InstructionSet[16]; /* "sse2", "avx2", "avx512", "neon", "dotprod" or "scalar" */
     char DeviceName[256];    /* of the Vulkan device; empty on the CPU */
     mfxU32 PassedOver;       /* PTIR_DEVICE_*: why auto took the CPU and not a GPU; otherwise 0 */
     mfxU32 reserved[7];

@@ -12,11 +12,13 @@ pub const InstructionSet = enum {
     /// x86-64-v4 with VNNI.
     avx512,
     neon,
+    /// NEON with the dot product.
+    dotprod,
 
     pub fn vectorSetsOf(arch: std.Target.Cpu.Arch) []const InstructionSet {
         return switch (arch) {
             .x86_64 => &.{ .sse2, .avx2, .avx512 },
-            .aarch64 => &.{.neon},
+            .aarch64 => &.{ .neon, .dotprod },
             else => &.{},
         };
     }
@@ -29,9 +31,20 @@ pub const InstructionSet = enum {
             .avx2 => x86 and hasAvx2(),
             .avx512 => x86 and hasAvx2() and hasAvx512(),
             .neon => builtin.cpu.arch == .aarch64,
+            .dotprod => builtin.cpu.arch == .aarch64 and hasDotProduct(),
         };
     }
 };
+
+fn hasDotProduct() bool {
+    const hwcap_asimddp = 1 << 20;
+    return switch (builtin.os.tag) {
+        .linux => std.c.getauxval(std.elf.AT_HWCAP) & hwcap_asimddp != 0,
+        // Every Mac with an Arm processor has it.
+        .macos => true,
+        else => false,
+    };
+}
 
 fn hasAvx2() bool {
     // SSE3, SSSE3, FMA, CMPXCHG16B, SSE4.1, SSE4.2, MOVBE, POPCNT, OSXSAVE, AVX and F16C.

@@ -47,7 +47,7 @@ pub fn findDevice(index: u32) Error!Device {
 
 pub fn choose(wish: Wish) Error!Choice {
     var choice: Choice = .{ .instruction_set = kernels.choose() orelse
-        return fail(error.Unsupported, "PTIR_CPU must be scalar, sse2, avx2, avx512 or neon", .{}) };
+        return fail(error.Unsupported, "PTIR_CPU must be scalar, sse2, avx2, avx512, neon or dotprod", .{}) };
     if (wish.device) |index| {
         if (wish.kind == .cpu) return fail(error.Invalid, "a device can be chosen only for the vulkan backend", .{});
         choice.device = try findDevice(index);

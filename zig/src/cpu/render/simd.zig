@@ -14,6 +14,8 @@ pub fn has(comptime feature: std.Target.x86.Feature) bool {
 const sse2 = has(.sse2);
 const avx2 = has(.avx2);
 const vnni = has(.avx512vnni);
+const dotprod = builtin.zig_backend == .stage2_llvm and builtin.cpu.arch == .aarch64 and
+    builtin.cpu.has(.aarch64, .dotprod);
 
 /// `dot` multiplies bytes to words, and words to a sum.
 pub const dots_in_two_steps = avx2 and !vnni;
@@ -192,10 +194,12 @@ pub inline fn multiplyPairs(a: Words, b: Words) Ints {
     return every(2, 0, products) +% every(2, 1, products);
 }
 
-/// Adds to each lane the dot product of its four bytes with `weights`. No pair of products may
-/// pass 32767, which holds for bytes under 128 and for small weights.
+const ArmDot = fn (Ints, Bytes, Bytes) callconv(.c) Ints;
+
+/// Adds to each lane the dot product of its four bytes, which are under 128, with `weights`.
 pub inline fn dot(sums: Ints, bytes: Bytes, weights: *const [4]i8) Ints {
     const spread = repeat(weights.*);
+    if (dotprod) return intrinsic("aarch64.neon.sdot.v4i32.v16i8", ArmDot)(sums, bytes, spread);
     if (vnni) {
         const Function = fn (Ints, Ints, Ints) callconv(.c) Ints;
         return intrinsic("x86.avx512.vpdpbusd.512", Function)(sums, @bitCast(bytes), @bitCast(spread));
@@ -230,6 +234,8 @@ inline fn splitBytes(bytes: Bytes, weights: Bytes) [4]Words {
 
 /// Adds to each lane its four bytes.
 pub inline fn addFours(sums: Ints, bytes: Bytes) Ints {
+    if (dotprod) return intrinsic("aarch64.neon.udot.v4i32.v16i8", ArmDot)(sums, bytes, @splat(1));
+    // Elsewhere the bytes count as unsigned, and such small weights let them have any size.
     return dot(sums, bytes, &.{ 1, 1, 1, 1 });
 }
 
