@@ -1,6 +1,7 @@
 //! The small network that reads the census and the outline. tools/train/cadence/ defines it, and
 //! makes its weights. Sums run in a fixed order, so every machine gets the same numbers.
 
+const std = @import("std");
 const census = @import("census.zig");
 const lanes = @import("lanes.zig");
 const Outline = @import("outline.zig").Outline;
@@ -18,6 +19,18 @@ pub const Context = [own_context.len + rival_context.len]Summary;
 
 /// Of the judged frame and the two after it.
 pub const Steps = [3]Strides;
+
+const outline_length = @typeInfo(Outline).array.len;
+const steps_length = @sizeOf(Steps) / @sizeOf(f32);
+const PathLayer = Dense(outline_length + steps_length, 96);
+
+/// What the steps give to the verdicts on both fields of their frame, under both orders.
+pub const Gait = PathLayer.Sums;
+
+pub fn gaitOf(steps: Steps) Gait {
+    const layer = &weights().path;
+    return layer.adding(layer.start(), outline_length, &@as([steps_length]f32, @bitCast(steps)));
+}
 
 /// Logits, but for the last. Those up to `disordered`, fields that are out of order, compete.
 pub const Verdict = extern struct {
@@ -39,7 +52,7 @@ const Weights = extern struct {
     weave: Pool(.weave, 8),
     coarse_lean: Pool(.coarse_lean, 16),
     summary: Dense(56 + 2, 24),
-    path: Dense((@sizeOf(Outline) + @sizeOf(Steps)) / @sizeOf(f32), 96),
+    path: PathLayer,
     wide: Dense(@typeInfo(Context).array.len * 24 + 96 + 1, 96),
     narrow: Dense(96, 64),
     verdict: Dense(64, 16),
@@ -69,11 +82,11 @@ pub fn summarise(counts: *const [census.bin_count]u32, blocks: u32, first: bool)
 pub fn judge(
     context: *const Context,
     outline: *const Outline,
-    steps: *const Steps,
+    gait: Gait,
     second_in_frame: bool,
 ) Verdict {
     const summaries: [context.len * context[0].len]f32 = @bitCast(context.*);
-    const path = rectified(weights().path.apply(outline.* ++ steps[0] ++ steps[1] ++ steps[2]));
+    const path = rectified(PathLayer.finish(weights().path.adding(gait, 0, outline)));
     const second = [1]f32{@floatFromInt(@intFromBool(second_in_frame))};
     const wide = rectified(weights().wide.apply(summaries ++ path ++ second));
     return @bitCast(weights().verdict.apply(rectified(weights().narrow.apply(wide))));
@@ -113,12 +126,44 @@ fn Dense(comptime inputs: usize, comptime outputs: usize) type {
         rows: [inputs][outputs]u16,
         bias: [outputs]u16,
 
-        fn apply(layer: *const @This(), values: [inputs]f32) [outputs]f32 {
-            var sums = widened(outputs, &layer.bias);
-            for (&layer.rows, values) |*row, value| {
-                sums += widened(outputs, row) * @as(@TypeOf(sums), @splat(value));
+        const Self = @This();
+        const Half = @Vector(outputs / 2, f32);
+        /// Of the even outputs and of the odd ones, whose weights part with a shift and a mask.
+        const Sums = [2]Half;
+
+        fn apply(layer: *const Self, values: [inputs]f32) [outputs]f32 {
+            return finish(layer.adding(layer.start(), 0, &values));
+        }
+
+        fn start(layer: *const Self) Sums {
+            return parted(&layer.bias);
+        }
+
+        /// `values` are the inputs from `first` on. Many are zero, and are passed over.
+        fn adding(layer: *const Self, before: Sums, first: usize, values: []const f32) Sums {
+            var places: [inputs]u16 = undefined;
+            var count: usize = 0;
+            for (values, 0..) |value, place| {
+                places[count] = @intCast(place);
+                count += @intFromBool(value != 0);
+            }
+            var sums = before;
+            for (places[0..count]) |place| {
+                inline for (&sums, parted(&layer.rows[first + place])) |*half, row| {
+                    half.* += row * @as(Half, @splat(values[place]));
+                }
             }
             return sums;
+        }
+
+        fn finish(sums: Sums) [outputs]f32 {
+            return std.simd.interlace(sums);
+        }
+
+        inline fn parted(row: *const [outputs]u16) Sums {
+            const Pairs = @Vector(outputs / 2, u32);
+            const pairs: Pairs = @bitCast(row.*);
+            return .{ @bitCast(pairs << @splat(16)), @bitCast(pairs & @as(Pairs, @splat(0xffff0000))) };
         }
     };
 }

@@ -43,12 +43,13 @@ pub fn evidenceIn(window: *const Window) ?evidence.FrameEvidence {
     const outlines = pathsIn(window).outlines();
     var steps: network.Steps = undefined;
     for (&steps, window[before..]) |*own, *frame| own.* = frame.strides;
+    const gait = network.gaitOf(steps);
     var found: evidence.FrameEvidence = undefined;
     for (0..2) |order| for (0..2) |second| {
         const field = 2 * before + second;
         const context = around(window, field, order, network.own_context) ++
             around(window, field, 1 - order, network.rival_context);
-        const verdict = network.judge(&context, &outlines[order][second], &steps, second == 1);
+        const verdict = network.judge(&context, &outlines[order][second], gait, second == 1);
         found[order][second] = weigh(verdict, links[order][second]);
         repeats.insist(&found[order][second], linksAround(window, field, order));
     };
