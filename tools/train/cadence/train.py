@@ -72,7 +72,7 @@ def main(corpus: str, probe_path: str, weights: str, parts: str, epochs: str) ->
         with torch.no_grad():
             tested = torch.stack([losses(network.eval(), batch) for batch in held_out]).mean(0)
         print(epoch, total.numpy().round(4), tested.numpy().round(4), flush=True)
-    Path(weights).write_bytes(network.stored())
+        Path(weights).write_bytes(network.stored())
 
 
 if __name__ == "__main__":
