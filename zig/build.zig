@@ -28,18 +28,35 @@ pub fn build(b: *Build) void {
         .target = target,
         .version = packageVersion(b),
         .vector_sets = vectorSets(b, target.result.cpu.arch, only),
-        .test_filters = b.option([]const []const u8, "test-filter", "Run the tests whose names contain this") orelse &.{},
-        .symbols = b.option(bool, "symbols", "Keep debug information in optimised builds, for profiles and stack traces") orelse false,
-        .mfx_headers = b.option([]const u8, "mfx-include", "Where Intel's headers are, for ptir.pc and test-c") orelse "/usr/include/mfx",
+        .test_filters = b.option(
+            []const []const u8,
+            "test-filter",
+            "Run the tests whose names contain this",
+        ) orelse &.{},
+        .symbols = b.option(
+            bool,
+            "symbols",
+            "Keep debug information in optimised builds, for profiles and stack traces",
+        ) orelse false,
+        .mfx_headers = b.option(
+            []const u8,
+            "mfx-include",
+            "Where Intel's headers are, for ptir.pc and test-c",
+        ) orelse "/usr/include/mfx",
     };
 
     const fast = optimize orelse .ReleaseFast;
     const safe = optimize orelse .ReleaseSafe;
     const library = addLibrary(project, fast);
 
-    const kernel_tests = b.step("test-kernels", "Test the kernels of each instruction set that this machine has");
+    const kernel_tests = b.step(
+        "test-kernels",
+        "Test the kernels of each instruction set that this machine has",
+    );
     for (project.vector_sets) |set| {
-        if (canRun(project, set)) kernel_tests.dependOn(&b.addRunArtifact(kernelTests(project, set, safe)).step);
+        if (canRun(project, set)) {
+            kernel_tests.dependOn(&b.addRunArtifact(kernelTests(project, set, safe)).step);
+        }
     }
     const cadence_tests = b.step("test-cadence", "Test decide and schedule");
     cadence_tests.dependOn(&b.addRunArtifact(b.addTest(.{
@@ -64,7 +81,12 @@ pub fn build(b: *Build) void {
 
     addCTests(project, library);
     addSpirv(project);
-    addCommand(b, "simulate", "Make random calls: -- [CALLS] [SEED]", tool(project, "simulate", "tools/simulate.zig", safe, fast));
+    addCommand(
+        b,
+        "simulate",
+        "Make random calls: -- [CALLS] [SEED]",
+        tool(project, "simulate", "tools/simulate.zig", safe, fast),
+    );
     const bench = tool(project, "ptir-bench", "tools/bench/main.zig", fast, fast);
     addCommand(b, "bench", "Time kernels and modes: -- --help", bench);
     b.step("install-bench", "Build bin/ptir-bench").dependOn(&b.addInstallArtifact(bench, .{}).step);
@@ -75,7 +97,12 @@ fn packageVersion(b: *Build) []const u8 {
     const text = b.build_root.handle.readFileAlloc(b.graph.io, "../package.json", b.allocator, .unlimited) catch
         @panic("cannot read package.json");
     const Package = struct { version: []const u8 };
-    const package = std.json.parseFromSliceLeaky(Package, b.allocator, text, .{ .ignore_unknown_fields = true }) catch
+    const package = std.json.parseFromSliceLeaky(
+        Package,
+        b.allocator,
+        text,
+        .{ .ignore_unknown_fields = true },
+    ) catch
         @panic("package.json has no version");
     return package.version;
 }
@@ -91,7 +118,12 @@ fn vectorSets(b: *Build, arch: std.Target.Cpu.Arch, only: ?InstructionSet) []con
 fn addLibrary(project: Project, optimize: Optimize) *Compile {
     const b = project.b;
     const module = coreModule(project, "src/library.zig", optimize, optimize);
-    const library = b.addLibrary(.{ .name = "ptir", .linkage = .dynamic, .root_module = module, .use_llvm = true });
+    const library = b.addLibrary(.{
+        .name = "ptir",
+        .linkage = .dynamic,
+        .root_module = module,
+        .use_llvm = true,
+    });
     b.installArtifact(library);
     b.installFile("include/ptir.h", "include/ptir.h");
 
@@ -110,14 +142,27 @@ fn addLibrary(project: Project, optimize: Optimize) *Compile {
 }
 
 /// A module that reaches the kernels through the run-time dispatch, or without `kernel_optimize` has none.
-fn coreModule(project: Project, root: []const u8, optimize: Optimize, kernel_optimize: ?Optimize) *Build.Module {
+fn coreModule(
+    project: Project,
+    root: []const u8,
+    optimize: Optimize,
+    kernel_optimize: ?Optimize,
+) *Build.Module {
     const b = project.b;
     const module = newModule(project, root, project.target, optimize);
     module.link_libc = true;
     const options = b.addOptions();
-    options.addOption([:0]const u8, "version", b.allocator.dupeZ(u8, project.version) catch @panic("out of memory"));
+    options.addOption(
+        [:0]const u8,
+        "version",
+        b.allocator.dupeZ(u8, project.version) catch @panic("out of memory"),
+    );
     for (std.enums.values(InstructionSet)) |set| {
-        const built = if (set == .scalar) project.has_scalar else std.mem.indexOfScalar(InstructionSet, project.vector_sets, set) != null;
+        const built = if (set == .scalar) project.has_scalar else std.mem.indexOfScalar(
+            InstructionSet,
+            project.vector_sets,
+            set,
+        ) != null;
         options.addOption(bool, @tagName(set), built);
         if (built) module.addObject(kernelObject(project, set, kernel_optimize orelse continue));
     }
@@ -126,7 +171,12 @@ fn coreModule(project: Project, root: []const u8, optimize: Optimize, kernel_opt
     return module;
 }
 
-fn newModule(project: Project, root: []const u8, target: Build.ResolvedTarget, optimize: Optimize) *Build.Module {
+fn newModule(
+    project: Project,
+    root: []const u8,
+    target: Build.ResolvedTarget,
+    optimize: Optimize,
+) *Build.Module {
     return project.b.createModule(.{
         .root_source_file = project.b.path(root),
         .target = target,
@@ -184,7 +234,13 @@ fn kernelTests(project: Project, set: InstructionSet, optimize: Optimize) *Compi
     });
 }
 
-fn tool(project: Project, name: []const u8, root: []const u8, optimize: Optimize, kernel_optimize: ?Optimize) *Compile {
+fn tool(
+    project: Project,
+    name: []const u8,
+    root: []const u8,
+    optimize: Optimize,
+    kernel_optimize: ?Optimize,
+) *Compile {
     const module = newModule(project, root, project.target, optimize);
     module.addImport("internals", coreModule(project, "src/internals.zig", optimize, kernel_optimize));
     return project.b.addExecutable(.{ .name = name, .root_module = module });
@@ -217,7 +273,11 @@ fn addBytesTests(project: Project) *Build.Step {
     arm.has_scalar = false;
     const arm_step = b.step("test-aarch64", "Test the Arm kernels under qemu-aarch64");
     arm_step.dependOn(&emulate(b, kernelTests(arm, .neon, .ReleaseSafe)).step);
-    arm_step.dependOn(compareDigests(emulate(b, tool(arm, "digest", "tools/digest.zig", .ReleaseFast, .ReleaseFast)), .dotprod, expected));
+    arm_step.dependOn(compareDigests(
+        emulate(b, tool(arm, "digest", "tools/digest.zig", .ReleaseFast, .ReleaseFast)),
+        .dotprod,
+        expected,
+    ));
     return step;
 }
 
@@ -242,7 +302,11 @@ fn addVulkanTests(project: Project, optimize: Optimize, kernel_optimize: Optimiz
     const module = coreModule(on_vulkan, "src/vulkan_tests.zig", optimize, kernel_optimize);
     // Run as a plain program, it names the tests that it skips, and no result outlives a driver.
     const run: *Build.Step.Run = .create(b, "run test vulkan");
-    run.addArtifactArg(b.addTest(.{ .name = "vulkan", .root_module = module, .filters = filtersOr(project, &.{ "abi.", "vulkan." }) }));
+    run.addArtifactArg(b.addTest(.{
+        .name = "vulkan",
+        .root_module = module,
+        .filters = filtersOr(project, &.{ "abi.", "vulkan." }),
+    }));
     const step = b.step("test-vulkan", "Test the Vulkan backend against the CPU's");
     step.dependOn(&run.step);
     return step;
@@ -268,7 +332,13 @@ fn addCTests(project: Project, library: *Compile) void {
     const b = project.b;
     const step = b.step("test-c", "Check layouts against Intel's and Vulkan's headers, and run the C example");
 
-    const layout_check = b.addRunArtifact(tool(project, "layout_check", "tools/layout_check.zig", .Debug, null));
+    const layout_check = b.addRunArtifact(tool(
+        project,
+        "layout_check",
+        "tools/layout_check.zig",
+        .Debug,
+        null,
+    ));
     const assertions = cProgram(project, "layouts", layout_check.captureStdOut(.{ .basename = "layouts.c" }));
     step.dependOn(&b.addRunArtifact(assertions).step);
 
@@ -284,7 +354,12 @@ fn addCTests(project: Project, library: *Compile) void {
 
 fn cProgram(project: Project, name: []const u8, source: Build.LazyPath) *Compile {
     const b = project.b;
-    const module = b.createModule(.{ .target = project.target, .optimize = .ReleaseFast, .link_libc = true, .strip = true });
+    const module = b.createModule(.{
+        .target = project.target,
+        .optimize = .ReleaseFast,
+        .link_libc = true,
+        .strip = true,
+    });
     module.addCSourceFile(.{ .file = source, .flags = &.{ "-std=c11", "-Wall", "-Wextra", "-Werror" } });
     module.addSystemIncludePath(.{ .cwd_relative = project.mfx_headers });
     module.addIncludePath(b.path("include"));

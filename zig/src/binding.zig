@@ -136,6 +136,9 @@ const ThreadSlot = struct {
     }
 
     fn set(slot: ThreadSlot, value: *anyopaque) bool {
-        return if (windows) FlsSetValue(slot.key, value) != 0 else std.c.pthread_setspecific(slot.key, value) == 0;
+        return if (windows)
+            FlsSetValue(slot.key, value) != 0
+        else
+            std.c.pthread_setspecific(slot.key, value) == 0;
     }
 };

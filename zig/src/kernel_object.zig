@@ -34,7 +34,13 @@ fn measureRows(
     kernel(format.*, current.*, previous.*, figures.*, first_block_row, end_block_row);
 }
 
-fn renderRows(job: *const render.Job, first_row: u32, end_row: u32, scratch: [*]align(64) u8, bytes: usize) callconv(.c) void {
+fn renderRows(
+    job: *const render.Job,
+    first_row: u32,
+    end_row: u32,
+    scratch: [*]align(64) u8,
+    bytes: usize,
+) callconv(.c) void {
     const kernel = if (set == .scalar) render.renderScalar else render.render;
     kernel(job, first_row, end_row, scratch[0..bytes]);
 }

@@ -12,7 +12,11 @@ const Setup = internals.request.Setup;
 pub fn main(init: std.process.Init) !void {
     const arena = init.arena.allocator();
     const arguments = try init.minimal.args.toSlice(arena);
-    if (!std.mem.eql(u8, arguments[1], @tagName(internals.kernels.choose().?))) return error.AnotherInstructionSet;
+    if (!std.mem.eql(
+        u8,
+        arguments[1],
+        @tagName(internals.kernels.choose().?),
+    )) return error.AnotherInstructionSet;
     var lines: std.Io.Writer.Allocating = .init(arena);
     const out = &lines.writer;
     for (c.DEINTERLACING_BOB..c.DEINTERLACING_DETECT_INTERLACE + 1) |mode| {

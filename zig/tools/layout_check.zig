@@ -56,8 +56,14 @@ fn checkStructs(out: *std.Io.Writer, comptime header: type, prefix: []const u8) 
         try out.print("SAME(_Alignof({s}{s}), {d})\n", name ++ .{@alignOf(Struct)});
         inline for (std.meta.fields(Struct)) |field| {
             if (comptime std.mem.startsWith(u8, field.name, "reserved")) continue;
-            try out.print("SAME(offsetof({s}{s}, {s}), {d})\n", name ++ .{ field.name, @offsetOf(Struct, field.name) });
-            try out.print("SAME(sizeof((({s}{s} *)0)->{s}), {d})\n", name ++ .{ field.name, @sizeOf(field.type) });
+            try out.print(
+                "SAME(offsetof({s}{s}, {s}), {d})\n",
+                name ++ .{ field.name, @offsetOf(Struct, field.name) },
+            );
+            try out.print(
+                "SAME(sizeof((({s}{s} *)0)->{s}), {d})\n",
+                name ++ .{ field.name, @sizeOf(field.type) },
+            );
         }
     }
 }
@@ -65,6 +71,8 @@ fn checkStructs(out: *std.Io.Writer, comptime header: type, prefix: []const u8) 
 /// "2:2-shifted" is 22_SHIFTED in C.
 fn checkEnumerator(out: *std.Io.Writer, prefix: []const u8, name: []const u8, value: i32) !void {
     try out.print("SAME({s}", .{prefix});
-    for (name) |letter| if (letter != ':') try out.writeByte(if (letter == '-') '_' else std.ascii.toUpper(letter));
+    for (name) |letter| {
+        if (letter != ':') try out.writeByte(if (letter == '-') '_' else std.ascii.toUpper(letter));
+    }
     try out.print(", {d})\n", .{value});
 }

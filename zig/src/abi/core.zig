@@ -64,14 +64,21 @@ pub fn nothing(_: *Session) Error!void {}
 
 pub fn setFrameAllocator(session: *Session, allocator: ?*const mfx.FrameAllocator) Error!void {
     const given = allocator orelse return;
-    if (session.frame_allocator != null) return fail(error.Misuse, "the session has a frame allocator already", .{});
+    if (session.frame_allocator != null) return fail(
+        error.Misuse,
+        "the session has a frame allocator already",
+        .{},
+    );
     _ = try required(given.Lock, "the allocator's Lock");
     _ = try required(given.Unlock, "the allocator's Unlock");
     session.frame_allocator = given.*;
 }
 
 fn handleSlot(session: *Session, kind: c_int) ?*?*anyopaque {
-    return if (kind >= 1 and kind < session.device_handles.len) &session.device_handles[@intCast(kind)] else null;
+    return if (kind >= 1 and kind < session.device_handles.len)
+        &session.device_handles[@intCast(kind)]
+    else
+        null;
 }
 
 pub fn setHandle(session: *Session, kind: c_int, handle: ?*anyopaque) Error!void {
@@ -93,9 +100,17 @@ fn isOurPlugin(uid: ?*const mfx.PluginUID) Error!bool {
 }
 
 pub fn loadPlugin(session: *Session, uid: ?*const mfx.PluginUID) Error!void {
-    if (!try isOurPlugin(uid)) return fail(error.NotFound, "the only plug-in is MFX_PLUGINID_ITELECINE_HW", .{});
+    if (!try isOurPlugin(uid)) return fail(
+        error.NotFound,
+        "the only plug-in is MFX_PLUGINID_ITELECINE_HW",
+        .{},
+    );
     if (session.plugin_loaded) return fail(error.Misuse, "the plug-in is loaded already", .{});
-    if (session.stream != null) return fail(error.Misuse, "the plug-in must be loaded before MFXVideoVPP_Init", .{});
+    if (session.stream != null) return fail(
+        error.Misuse,
+        "the plug-in must be loaded before MFXVideoVPP_Init",
+        .{},
+    );
     session.plugin_loaded = true;
 }
 
@@ -135,7 +150,9 @@ pub fn setWakeup(session: *Session, wake: ?@FieldType(Wakeup, "call"), context: 
 pub fn queryDevice(index: u32, name: ?*[256]u8, is_software: ?*u16) Error!void {
     const name_target = try required(name, "name");
     const software_target = try required(is_software, "is_software");
-    const device = backends.findDevice(index) catch |err| return if (err == error.Unsupported) error.NotFound else err;
+    const device = backends.findDevice(index) catch |err| {
+        return if (err == error.Unsupported) error.NotFound else err;
+    };
     name_target.* = device.name;
     software_target.* = @intFromBool(device.kind == .software);
 }

@@ -23,7 +23,11 @@ pub const Extensions = struct {
         for (list, 0..) |entry, index| {
             const buffer = entry orelse return fail(error.NullPointer, "ExtParam[{d}] is null", .{index});
             for (list[0..index]) |earlier| if (earlier.?.BufferId == buffer.BufferId) {
-                return fail(error.Invalid, "the extension buffer {s} is attached twice", .{name(buffer.BufferId)});
+                return fail(
+                    error.Invalid,
+                    "the extension buffer {s} is attached twice",
+                    .{name(buffer.BufferId)},
+                );
             };
             inline for (known) |Buffer| if (buffer.BufferId == Buffer.id and buffer.BufferSz != @sizeOf(Buffer)) {
                 return fail(error.Invalid, "the extension buffer {s} has a BufferSz of {d}, not {d}", .{

@@ -180,7 +180,11 @@ pub const FrameData = extern struct {
     DataFlag: u16 = 0,
 };
 
-pub const FrameSurface1 = extern struct { reserved: [4]u32 = @splat(0), Info: FrameInfo = .{}, Data: FrameData = .{} };
+pub const FrameSurface1 = extern struct {
+    reserved: [4]u32 = @splat(0),
+    Info: FrameInfo = .{},
+    Data: FrameData = .{},
+};
 
 pub const InfoVPP = extern struct { reserved: [8]u32 = @splat(0), In: FrameInfo = .{}, Out: FrameInfo = .{} };
 

@@ -117,7 +117,11 @@ pub const Parameters = struct {
         const vpp = &parameters.video.vpp;
         const options = &parameters.options;
         if (pic_struct.parse(vpp.In.PicStruct) == null) {
-            return refuse(&vpp.In.PicStruct, "the input must be progressive, top first, bottom first or unknown", .{});
+            return refuse(
+                &vpp.In.PicStruct,
+                "the input must be progressive, top first, bottom first or unknown",
+                .{},
+            );
         }
         var timing: settings.Timing = .{
             .mode = try modes.resolve(vpp, &parameters.deinterlacing.Mode),
@@ -171,7 +175,9 @@ pub const Parameters = struct {
     fn settleOutputRate(parameters: *Parameters, rate: settings.Rate) Error!void {
         const out = &parameters.video.vpp.Out;
         if (try modes.rateOf(out)) |asked| {
-            if (@as(u64, asked.numerator) * rate.denominator == @as(u64, rate.numerator) * asked.denominator) return;
+            if (@as(u64, asked.numerator) * rate.denominator == @as(u64, rate.numerator) * asked.denominator) {
+                return;
+            }
             if (!modes.inRatio(rate, asked, 1, 1)) {
                 parameters.corrected = true;
                 failure.explain(
@@ -202,7 +208,11 @@ pub const Parameters = struct {
             ptir.constants.QUALITY_FAST => .fast,
             0, ptir.constants.QUALITY_BALANCED => .balanced,
             ptir.constants.QUALITY_BEST => .best,
-            else => return refuse(&parameters.options.Quality, "the quality must be fast, balanced or best", .{}),
+            else => return refuse(
+                &parameters.options.Quality,
+                "the quality must be fast, balanced or best",
+                .{},
+            ),
         };
         return if (parameters.deinterlacing.Mode == c.DEINTERLACING_BOB) .bob else quality;
     }
@@ -258,7 +268,11 @@ fn resolveFormat(vpp: *mfx.InfoVPP) Error!Format {
         vpp.Out.FourCC = 0;
         return fail(error.Invalid, "the output must have the input's pixel format", .{});
     }
-    inline for (.{ "Width", "Height" }, .{ "CropW", "CropH" }, .{ "width", "height" }) |size_field, crop_field, word| {
+    inline for (
+        .{ "Width", "Height" },
+        .{ "CropW", "CropH" },
+        .{ "width", "height" },
+    ) |size_field, crop_field, word| {
         const size = &@field(vpp.In, size_field);
         const crop = &@field(vpp.In, crop_field);
         const visible = if (crop.* != 0 and crop.* <= size.*) crop.* else size.*;
@@ -266,8 +280,16 @@ fn resolveFormat(vpp: *mfx.InfoVPP) Error!Format {
         if (size.* == 0 or size.* > limits.max_size) {
             return refuse(size, range, .{ limits.min_size, limits.max_size, visible });
         }
-        if (size.* % 16 != 0) return refuse(size, "a surface's " ++ size_field ++ " must be a multiple of 16", .{});
-        if (visible < limits.min_size) return refuse(crop, range, .{ limits.min_size, limits.max_size, visible });
+        if (size.* % 16 != 0) return refuse(
+            size,
+            "a surface's " ++ size_field ++ " must be a multiple of 16",
+            .{},
+        );
+        if (visible < limits.min_size) return refuse(
+            crop,
+            range,
+            .{ limits.min_size, limits.max_size, visible },
+        );
         if (@field(vpp.Out, size_field) != size.*) {
             return refuse(&@field(vpp.Out, size_field), "the output must have the input's " ++ word, .{});
         }

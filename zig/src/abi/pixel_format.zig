@@ -10,7 +10,13 @@ const ptir = @import("ptir.zig");
 const c = mfx.constants;
 const fail = failure.fail;
 
-const Layout = struct { chroma: image.Chroma, interleaved: bool, min_depth: u8, max_depth: u8, usual_depth: u8 };
+const Layout = struct {
+    chroma: image.Chroma,
+    interleaved: bool,
+    min_depth: u8,
+    max_depth: u8,
+    usual_depth: u8,
+};
 
 fn fixed(chroma: image.Chroma, interleaved: bool, depth: u8) Layout {
     return .{
@@ -78,7 +84,11 @@ fn planarChroma(info: *mfx.FrameInfo) failure.Error!image.Chroma {
         c.CHROMAFORMAT_YUV411 => .yuv411,
         else => {
             info.ChromaFormat = 0;
-            return fail(error.Invalid, "the chroma subsampling must be 4:2:0, 4:2:2, 4:4:4, 4:1:1 or grey", .{});
+            return fail(
+                error.Invalid,
+                "the chroma subsampling must be 4:2:0, 4:2:2, 4:4:4, 4:1:1 or grey",
+                .{},
+            );
         },
     };
 }

@@ -50,7 +50,11 @@ pub fn run(
     out_target.* = null;
     point_target.* = 0;
 
-    if (surfaces.isLocked(work) or work == in) return fail(error.Misuse, "the work surface is still in use", .{});
+    if (surfaces.isLocked(work) or work == in) return fail(
+        error.Misuse,
+        "the work surface is still in use",
+        .{},
+    );
     _ = try surfaces.check(&work.Info, &session.parameters.video.vpp.Out, stream.config.format);
     const attached: Extensions = try .of(&work.Data, surface_buffers);
     var fresh = if (in != null and !session.input_taken) try checkInput(session, in.?) else null;

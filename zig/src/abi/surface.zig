@@ -12,7 +12,11 @@ const Error = failure.Error;
 const fail = failure.fail;
 
 /// Checks a surface against the stream's `expected` description, and gives the format of its crop.
-pub fn check(info: *const mfx.FrameInfo, expected: *const mfx.FrameInfo, largest: image.Format) Error!image.Format {
+pub fn check(
+    info: *const mfx.FrameInfo,
+    expected: *const mfx.FrameInfo,
+    largest: image.Format,
+) Error!image.Format {
     if (info.FourCC != expected.FourCC) {
         return fail(error.Incompatible, "a frame has the pixel format {s} in a stream of {s}", .{
             name(info.FourCC),
@@ -65,12 +69,20 @@ pub const Lease = struct {
         data: mfx.FrameData,
 
         fn unlock(mapping: *Mapping) bool {
-            return @intFromEnum(mapping.allocator.Unlock.?(mapping.allocator.pthis, mapping.id, &mapping.data)) >= 0;
+            return @intFromEnum(mapping.allocator.Unlock.?(
+                mapping.allocator.pthis,
+                mapping.id,
+                &mapping.data,
+            )) >= 0;
         }
     };
 
     /// `format` is the size of the picture, which starts at the corner of the surface's crop.
-    pub fn take(surface: *mfx.FrameSurface1, format: image.Format, allocator: ?*const mfx.FrameAllocator) Error!Lease {
+    pub fn take(
+        surface: *mfx.FrameSurface1,
+        format: image.Format,
+        allocator: ?*const mfx.FrameAllocator,
+    ) Error!Lease {
         const data = &surface.Data;
         var mapping: ?Mapping = null;
         if (data.Y == null and data.U == null and data.V == null) {

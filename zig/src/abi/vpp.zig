@@ -40,7 +40,11 @@ fn matchBuffers(in: Extensions, out: Extensions) Error!void {
     try out.refuseOthers(parameters.buffer_types);
     inline for (parameters.buffer_types) |Buffer| {
         if (Buffer != ptir.ExtStreamInfo and (in.find(Buffer) == null) != (out.find(Buffer) == null)) {
-            return fail(error.Invalid, "the input and output of Query must have the same extension buffers", .{});
+            return fail(
+                error.Invalid,
+                "the input and output of Query must have the same extension buffers",
+                .{},
+            );
         }
     }
     inline for (.{ mfx.ExtVPPDoUse, mfx.ExtVPPDoNotUse }) |List| {
@@ -56,7 +60,11 @@ fn statusOf(resolved: Parameters) mfx.Status {
     return if (resolved.corrected) .wrn_incompatible_video_param else .none;
 }
 
-pub fn queryIoSurf(session: *Session, given: ?*const mfx.VideoParam, requests: ?*[2]mfx.FrameAllocRequest) Error!void {
+pub fn queryIoSurf(
+    session: *Session,
+    given: ?*const mfx.VideoParam,
+    requests: ?*[2]mfx.FrameAllocRequest,
+) Error!void {
     const source = try required(given, "the parameters");
     const result = try required(requests, "the pair of requests");
     var asked: Parameters = try .read(source);
@@ -92,7 +100,8 @@ pub fn init(session: *Session, given: ?*const mfx.VideoParam) Error!mfx.Status {
     if (session.stream != null) return fail(error.Misuse, "MFXVideoVPP_Init has been called already", .{});
     var asked: Parameters = try .read(source);
     try parameters.checkIoPattern(&asked.video.IOPattern);
-    const video_memory = asked.video.IOPattern & (c.IOPATTERN_IN_VIDEO_MEMORY | c.IOPATTERN_OUT_VIDEO_MEMORY) != 0;
+    const video_memory = asked.video.IOPattern &
+        (c.IOPATTERN_IN_VIDEO_MEMORY | c.IOPATTERN_OUT_VIDEO_MEMORY) != 0;
     if (video_memory and session.frame_allocator == null) {
         return fail(error.Invalid, "video memory needs a frame allocator", .{});
     }
@@ -112,7 +121,10 @@ pub fn reset(session: *Session, given: ?*const mfx.VideoParam) Error!mfx.Status 
     const old = session.initial.video;
     const new = asked.video;
     const changes = [_]struct { bool, []const u8 }{
-        .{ new.vpp.In.Width > old.vpp.In.Width or new.vpp.In.Height > old.vpp.In.Height, "raise the frame size" },
+        .{
+            new.vpp.In.Width > old.vpp.In.Width or new.vpp.In.Height > old.vpp.In.Height,
+            "raise the frame size",
+        },
         .{ config.async_depth > @max(old.AsyncDepth, 1), "raise AsyncDepth" },
         .{ new.IOPattern != old.IOPattern, "change IOPattern" },
         .{

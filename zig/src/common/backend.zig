@@ -75,7 +75,12 @@ pub const Backend = struct {
 };
 
 /// The same recipe with each source passed through `resolve(context, source)`.
-pub fn mapRecipe(comptime To: type, recipe: anytype, context: anytype, comptime resolve: anytype) plan.Recipe(To) {
+pub fn mapRecipe(
+    comptime To: type,
+    recipe: anytype,
+    context: anytype,
+    comptime resolve: anytype,
+) plan.Recipe(To) {
     var result: plan.Recipe(To) = .{ .method = recipe.method, .parity = recipe.parity, .fields = @splat(null) };
     for (recipe.fields, &result.fields) |from, *to| to.* = resolve(context, from orelse continue);
     if (recipe.partner) |partner| result.partner = resolve(context, partner);

@@ -12,7 +12,11 @@ const SymbolInfo = extern struct {
 };
 
 extern "c" fn dladdr(address: *const anyopaque, info: *SymbolInfo) c_int;
-extern "kernel32" fn GetModuleHandleExW(flags: u32, address: *const anyopaque, module: *?*anyopaque) callconv(.winapi) c_int;
+extern "kernel32" fn GetModuleHandleExW(
+    flags: u32,
+    address: *const anyopaque,
+    module: *?*anyopaque,
+) callconv(.winapi) c_int;
 
 var pinned: std.atomic.Value(bool) = .init(false);
 

@@ -49,7 +49,11 @@ pub const Queue = struct {
             pinLibrary();
             threads[thread_count] = std.Thread.spawn(.{ .stack_size = stack_size }, work, .{}) catch break;
         }
-        if (thread_count == 0) return failure.fail(error.OutOfMemory, "the system refused to start a thread", .{});
+        if (thread_count == 0) return failure.fail(
+            error.OutOfMemory,
+            "the system refused to start a thread",
+            .{},
+        );
         total_width += queue.width;
     }
 

@@ -9,7 +9,11 @@ const pool = @import("../common/pool.zig");
 const Kernels = @import("kernels.zig").Kernels;
 const render = @import("render.zig");
 
-pub fn create(allocator: std.mem.Allocator, config: backend.Config, kernels: *const Kernels) failure.Error!backend.Backend {
+pub fn create(
+    allocator: std.mem.Allocator,
+    config: backend.Config,
+    kernels: *const Kernels,
+) failure.Error!backend.Backend {
     const cpu = try allocator.create(Cpu);
     errdefer allocator.destroy(cpu);
     const measures = try allocator.alloc(MeasureTask, config.measure_slots);
@@ -20,7 +24,11 @@ pub fn create(allocator: std.mem.Allocator, config: backend.Config, kernels: *co
     const work_bytes = if (denoises) render.workBytes(config.format) else 0;
     const work = try allocator.alignedAlloc(u8, .@"64", work_bytes * config.render_slots);
     errdefer allocator.free(work);
-    const lane_bytes = std.mem.alignForward(usize, render.scratchBytes(config.format, config.quality, denoises), 64);
+    const lane_bytes = std.mem.alignForward(
+        usize,
+        render.scratchBytes(config.format, config.quality, denoises),
+        64,
+    );
     const scratch = try allocator.alignedAlloc(u8, .@"64", lane_bytes * config.threads);
     errdefer allocator.free(scratch);
     cpu.* = .{
@@ -192,7 +200,13 @@ const RenderTask = struct {
         const first_row = bands * slice / task.slices * render.band_height;
         const end_row = @min(height, bands * (slice + 1) / task.slices * render.band_height);
         const bytes = cpu.scratch.len / cpu.config.threads;
-        cpu.kernels.render(&rendering.job, first_row, end_row, @alignCast(cpu.scratch.ptr + lane * bytes), bytes);
+        cpu.kernels.render(
+            &rendering.job,
+            first_row,
+            end_row,
+            @alignCast(cpu.scratch.ptr + lane * bytes),
+            bytes,
+        );
     }
 
     fn finish(task: *pool.Task) void {

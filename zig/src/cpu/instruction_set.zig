@@ -48,7 +48,10 @@ fn hasDotProduct() bool {
 
 fn hasAvx2() bool {
     // SSE3, SSSE3, FMA, CMPXCHG16B, SSE4.1, SSE4.2, MOVBE, POPCNT, OSXSAVE, AVX and F16C.
-    if (cpuid(0).eax < 7 or !hasBits(cpuid(1).ecx, &.{ 0, 9, 12, 13, 19, 20, 22, 23, 27, 28, 29 })) return false;
+    if (cpuid(0).eax < 7 or !hasBits(
+        cpuid(1).ecx,
+        &.{ 0, 9, 12, 13, 19, 20, 22, 23, 27, 28, 29 },
+    )) return false;
     const avx2_and_bmi = hasBits(cpuid(7).ebx, &.{ 3, 5, 8 });
     const lzcnt = hasBits(cpuid(0x8000_0001).ecx, &.{5});
     return avx2_and_bmi and lzcnt and hasBits(savedRegisters(), &.{ 1, 2 });

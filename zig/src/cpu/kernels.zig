@@ -44,7 +44,10 @@ pub fn of(set: InstructionSet) ?*const Kernels {
 pub fn choose() ?InstructionSet {
     const name = std.mem.span(std.c.getenv("PTIR_CPU") orelse "");
     const sets = std.enums.values(InstructionSet);
-    const cap = if (name.len == 0) sets[sets.len - 1] else std.meta.stringToEnum(InstructionSet, name) orelse return null;
+    const cap = if (name.len == 0)
+        sets[sets.len - 1]
+    else
+        std.meta.stringToEnum(InstructionSet, name) orelse return null;
     var index: usize = @intFromEnum(cap);
     while (of(sets[index]) == null) index -= 1;
     return sets[index];

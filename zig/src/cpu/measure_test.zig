@@ -15,7 +15,10 @@ fn filledFrame(
         const pitch = format.planeWidth(plane) * format.sampleBytes();
         const bytes = try arena.alignedAlloc(u8, .@"2", pitch * format.planeHeight(plane));
         random.bytes(bytes);
-        if (extreme) for (0..format.planeHeight(plane)) |y| @memset(bytes[y * pitch ..][0..pitch], if (y % 2 == 0) 255 else 0);
+        if (extreme) for (0..format.planeHeight(plane)) |y| @memset(
+            bytes[y * pitch ..][0..pitch],
+            if (y % 2 == 0) 255 else 0,
+        );
         frame.planes[plane] = .{ .data = bytes.ptr, .pitch = pitch };
     }
     return frame;

@@ -38,7 +38,10 @@ pub fn Row(comptime depth: Depth, comptime step: u32) type {
             var lines: [4]u32 = undefined;
             for (&lines, 0..) |*y, group| y.* = grid.sampleY(row, @intCast(group));
             var column: u32 = 0;
-            inline for (.{ blocks_in_register, 1 }, .{ grid.width / figures.block_width, grid.columns }) |count, end| {
+            inline for (
+                .{ blocks_in_register, 1 },
+                .{ grid.width / figures.block_width, grid.columns },
+            ) |count, end| {
                 while (column + count <= end) : (column += count) {
                     const x = grid.sampleX(column, 0);
                     const sums, const cells = blockSums(count, component, x, lines);
@@ -75,7 +78,10 @@ pub fn Row(comptime depth: Depth, comptime step: u32) type {
                     const ahead = plane.row(u8, lines[0] + figures.block_height) +
                         figures.block_height * x * step * @sizeOf(Sample);
                     inline for (0..4 * count * block_bytes / cache_line) |index| {
-                        @prefetch(ahead + 4 * group * count * block_bytes + index * cache_line, .{ .locality = 2 });
+                        @prefetch(
+                            ahead + 4 * group * count * block_bytes + index * cache_line,
+                            .{ .locality = 2 },
+                        );
                     }
                 }
                 const now, const before = pairs;
@@ -134,10 +140,16 @@ pub fn Row(comptime depth: Depth, comptime step: u32) type {
             if (Sample == u8 and step == 1 and comptime simd.has(.avx2)) {
                 const Bytes = @Vector(2 * lanes, u8);
                 const name = if (lanes == 32) "avx512.pmaddubs.w.512" else "avx2.pmadd.ub.sw";
-                return simd.intrinsic("x86." ++ name, fn (Bytes, Bytes) callconv(.c) Reduced)(samples[0 .. 2 * lanes].*, @splat(1));
+                return simd.intrinsic(
+                    "x86." ++ name,
+                    fn (Bytes, Bytes) callconv(.c) Reduced,
+                )(samples[0 .. 2 * lanes].*, @splat(1));
             }
             if (Sample == u16 and step == 1) {
-                const deep: @Vector(2 * lanes, i16) = @bitCast(tenBits(simd.load(2 * lanes, samples), component.bits));
+                const deep: @Vector(2 * lanes, i16) = @bitCast(tenBits(
+                    simd.load(2 * lanes, samples),
+                    component.bits,
+                ));
                 return narrowed(multiplyPairs(deep, @as(@TypeOf(deep), @splat(1))));
             }
             // A pair is read as one integer, which splits with a shift and a mask in place of a

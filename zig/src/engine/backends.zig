@@ -42,14 +42,22 @@ pub const Choice = struct {
 pub fn findDevice(index: u32) Error!Device {
     const devices = try listDevices();
     if (index < devices.len) return devices[index];
-    return fail(error.Unsupported, "there is no Vulkan device {d}; the last is {d}", .{ index, devices.len - 1 });
+    return fail(
+        error.Unsupported,
+        "there is no Vulkan device {d}; the last is {d}",
+        .{ index, devices.len - 1 },
+    );
 }
 
 pub fn choose(wish: Wish) Error!Choice {
     var choice: Choice = .{ .instruction_set = kernels.choose() orelse
         return fail(error.Unsupported, "PTIR_CPU must be scalar, sse2, avx2, avx512, neon or dotprod", .{}) };
     if (wish.device) |index| {
-        if (wish.kind == .cpu) return fail(error.Invalid, "a device can be chosen only for the vulkan backend", .{});
+        if (wish.kind == .cpu) return fail(
+            error.Invalid,
+            "a device can be chosen only for the vulkan backend",
+            .{},
+        );
         choice.device = try findDevice(index);
     } else if (wish.kind == .vulkan) {
         choice.device = try strongestDevice();
@@ -81,7 +89,9 @@ fn withoutDevice(choice: Choice, reason: PassedOver) Choice {
 /// `choice` is changed to what was created.
 pub fn create(allocator: std.mem.Allocator, choice: *Choice, config: backend.Config) Error!backend.Backend {
     if (choice.device) |device| {
-        if (vulkan.create(allocator, config, device)) |created| return created else |err| if (!choice.may_fall_back) return err;
+        if (vulkan.create(allocator, config, device)) |created| {
+            return created;
+        } else |err| if (!choice.may_fall_back) return err;
         choice.* = withoutDevice(choice.*, .failed);
     }
     return cpu.create(allocator, config, kernels.of(choice.instruction_set).?);

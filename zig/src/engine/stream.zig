@@ -117,14 +117,23 @@ pub fn Stream(comptime Lease: type) type {
             errdefer allocator.destroy(stream);
             const inputs = try allocator.alloc(Input, config.frameSlots());
             errdefer allocator.free(inputs);
-            const figures = try allocator.alloc(u32, measure_slots * Figures.length(format.width, format.height));
+            const figures = try allocator.alloc(
+                u32,
+                measure_slots * Figures.length(format.width, format.height),
+            );
             errdefer allocator.free(figures);
             stream.* = .{
                 .allocator = allocator,
                 .config = config,
                 .monitor = monitor,
                 .backend = undefined,
-                .director = try .init(allocator, config.stage, config.timing, format, config.backend.instruction_set),
+                .director = try .init(
+                    allocator,
+                    config.stage,
+                    config.timing,
+                    format,
+                    config.backend.instruction_set,
+                ),
                 .figures = figures,
                 .inputs = inputs,
             };
@@ -219,7 +228,9 @@ pub fn Stream(comptime Lease: type) type {
             var previous = number;
             if (stream.planned < number) {
                 const before = stream.input(number - 1);
-                if (before.format.width != format.width or before.format.height != format.height) before.ends_stretch = true;
+                if (before.format.width != format.width or before.format.height != format.height) {
+                    before.ends_stretch = true;
+                }
                 if (!before.ends_stretch) previous = number - 1;
             }
             stream.monitor.mutex.lock();
@@ -266,7 +277,13 @@ pub fn Stream(comptime Lease: type) type {
                 if (stream.failed) |failed| return failed.raise();
                 const slot = stream.freeRenderSlot().?;
                 const rendering = &stream.renders[slot];
-                rendering.* = .{ .stream = stream, .lease = lease, .ticket = ticket, .state = .active, .oldest_source = stream.planned };
+                rendering.* = .{
+                    .stream = stream,
+                    .lease = lease,
+                    .ticket = ticket,
+                    .state = .active,
+                    .oldest_source = stream.planned,
+                };
                 rendering.request = .{
                     .slot = slot,
                     .format = stream.input(recipe.fields[plan.reach].?).format,
@@ -369,9 +386,13 @@ pub fn Stream(comptime Lease: type) type {
 
         /// Lets go of the frames that the planner, which has nothing to give, is done with.
         fn retire(stream: *Self) Error!void {
-            const drained = stream.planned == stream.needed_from or stream.input(stream.planned - 1).ends_stretch;
+            const drained = stream.planned == stream.needed_from or
+                stream.input(stream.planned - 1).ends_stretch;
             // The last frame planned is what the next is measured against.
-            const needed_from = if (drained) stream.planned else @min(stream.director.oldestNeeded(), stream.planned - 1);
+            const needed_from = if (drained)
+                stream.planned
+            else
+                @min(stream.director.oldestNeeded(), stream.planned - 1);
             stream.monitor.mutex.lock();
             defer stream.monitor.mutex.unlock();
             if (stream.failed) |failed| return failed.raise();
@@ -380,12 +401,17 @@ pub fn Stream(comptime Lease: type) type {
         }
 
         fn releaseUnneeded(stream: *Self) void {
-            var end = if (stream.failed != null and stream.in_flight == 0) stream.accepted else stream.needed_from;
+            var end = if (stream.failed != null and stream.in_flight == 0)
+                stream.accepted
+            else
+                stream.needed_from;
             for (&stream.renders) |*rendering| {
                 if (rendering.state == .active) end = @min(end, rendering.oldest_source);
             }
             // An input was only read, so nothing is lost if it does not go back cleanly.
-            while (stream.released < end) : (stream.released += 1) _ = stream.input(stream.released).lease.release();
+            while (stream.released < end) : (stream.released += 1) {
+                _ = stream.input(stream.released).lease.release();
+            }
         }
 
         fn measured(done: *backend.Done, failed: ?failure.Failure) void {

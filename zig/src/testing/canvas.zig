@@ -100,7 +100,12 @@ pub const Canvas = struct {
         const memory = try allocator.alignedAlloc(u8, .@"64", starts[format.planeCount()]);
         @memset(memory, blank);
 
-        var canvas: Canvas = .{ .surface = .{ .Info = info }, .format = format, .frame = undefined, .memory = memory };
+        var canvas: Canvas = .{
+            .surface = .{ .Info = info },
+            .format = format,
+            .frame = undefined,
+            .memory = memory,
+        };
         const data = &canvas.surface.Data;
         data.PitchLow = @truncate(pitches[0]);
         data.PitchHigh = @intCast(pitches[0] >> 16);
@@ -162,7 +167,10 @@ pub const Canvas = struct {
                 const words: [*]align(1) const u16 = @ptrCast(bytes);
                 var x = component;
                 while (x < width) : (x += step_size) {
-                    const value = if (format.depth > 8) std.math.rotr(u16, words[x], format.shift) else bytes[x];
+                    const value = if (format.depth > 8)
+                        std.math.rotr(u16, words[x], format.shift)
+                    else
+                        bytes[x];
                     sums[y % 2] = (sums[y % 2] ^ value) *% 0x100_0000_01B3;
                 }
             };
@@ -174,7 +182,10 @@ pub const Canvas = struct {
     pub fn erase(canvas: *Canvas) bool {
         const format = canvas.format;
         for (0..format.planeCount()) |plane| for (0..format.planeHeight(plane)) |y| {
-            @memset(canvas.frame.planes[plane].row(u8, y)[0 .. format.planeWidth(plane) * format.sampleBytes()], blank);
+            @memset(
+                canvas.frame.planes[plane].row(u8, y)[0 .. format.planeWidth(plane) * format.sampleBytes()],
+                blank,
+            );
         };
         return std.mem.allEqual(u8, canvas.memory, blank);
     }

@@ -95,7 +95,9 @@ pub const Client = struct {
     pub fn play(client: *Client, cadence: video.Cadence, first: u32, end: u32) ![]const Output {
         for (first..end) |frame| {
             var fields = cadence.fields(@intCast(frame));
-            if (client.setup.pic_struct == c.PICSTRUCT_FIELD_BFF) std.mem.swap(u32, &fields.top, &fields.bottom);
+            if (client.setup.pic_struct == c.PICSTRUCT_FIELD_BFF) {
+                std.mem.swap(u32, &fields.top, &fields.bottom);
+            }
             try client.feed(.{ .fields = fields, .timestamp = @as(i64, client.offered) * 3003 });
         }
         return client.drain();
@@ -134,7 +136,13 @@ pub const Client = struct {
             if (client.started - client.outputs.items.len == client.works.len) try client.collect();
             const work = &client.works[client.started % client.works.len];
             var out: ?*mfx.FrameSurface1 = null;
-            switch (api.MFXVideoVPP_RunFrameVPPAsyncEx(client.session, in, &work.canvas.surface, &out, &work.point)) {
+            switch (api.MFXVideoVPP_RunFrameVPPAsyncEx(
+                client.session,
+                in,
+                &work.canvas.surface,
+                &out,
+                &work.point,
+            )) {
                 .more_data => return,
                 .wrn_device_busy => try client.awaitWakeup(),
                 else => |status| {

@@ -51,7 +51,10 @@ pub const Request = struct {
             .video = .{
                 .AsyncDepth = setup.async_depth,
                 .IOPattern = c.IOPATTERN_IN_SYSTEM_MEMORY | c.IOPATTERN_OUT_SYSTEM_MEMORY,
-                .vpp = .{ .In = setup.inputInfo(), .Out = setup.info(setup.output_rate, c.PICSTRUCT_PROGRESSIVE) },
+                .vpp = .{
+                    .In = setup.inputInfo(),
+                    .Out = setup.info(setup.output_rate, c.PICSTRUCT_PROGRESSIVE),
+                },
                 .NumExtParam = 4,
             },
             .deinterlacing = .{

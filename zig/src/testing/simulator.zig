@@ -27,7 +27,11 @@ pub fn simulate(allocator: std.mem.Allocator, seed: u64, calls: u64) !u64 {
     var drivers: [thread_count]Driver = undefined;
     var threads: [thread_count]std.Thread = undefined;
     for (&drivers, &threads, 0..) |*driver, *thread, index| {
-        driver.* = .{ .allocator = allocator, .shared = &shared, .generator = .init(seed *% thread_count +% index) };
+        driver.* = .{
+            .allocator = allocator,
+            .shared = &shared,
+            .generator = .init(seed *% thread_count +% index),
+        };
         thread.* = try .spawn(.{}, Driver.run, .{ driver, calls / thread_count + 1 });
     }
     for (threads) |thread| thread.join();
@@ -41,7 +45,10 @@ pub fn simulate(allocator: std.mem.Allocator, seed: u64, calls: u64) !u64 {
 }
 
 /// The session and sync point that some thread used last, for the others to meddle with.
-const Shared = struct { session: std.atomic.Value(usize) = .init(0), point: std.atomic.Value(usize) = .init(0) };
+const Shared = struct {
+    session: std.atomic.Value(usize) = .init(0),
+    point: std.atomic.Value(usize) = .init(0),
+};
 
 const SessionModel = struct {
     /// Stays set once closed, so that stale handles are tried too.
@@ -180,7 +187,10 @@ fn join(model: *SessionModel, child: *SessionModel) !void {
 
 fn disjoin(model: *SessionModel) !void {
     try model.video.syncAll(model.handle);
-    try expectStatus(if (model.parent == null) .undefined_behavior else .none, api.MFXDisjoinSession(model.handle));
+    try expectStatus(
+        if (model.parent == null) .undefined_behavior else .none,
+        api.MFXDisjoinSession(model.handle),
+    );
     if (model.parent) |parent| parent.children -= 1;
     model.parent = null;
 }

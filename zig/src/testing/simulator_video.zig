@@ -186,7 +186,10 @@ pub const VideoModel = struct {
     }
 
     fn close(model: *VideoModel, session: mfx.Session) !void {
-        try expectStatus(if (model.progress == null) .not_initialized else .none, api.MFXVideoVPP_Close(session));
+        try expectStatus(
+            if (model.progress == null) .not_initialized else .none,
+            api.MFXVideoVPP_Close(session),
+        );
         try model.streamEnded();
     }
 
@@ -242,7 +245,10 @@ pub const VideoModel = struct {
         const work = try model.freeWork(session, random);
         if (random.uintLessThan(u8, 20) == 0) {
             const source = &model.sources[model.position];
-            model.frame_allocator.unlockable.store(if (random.boolean()) &work.canvas else &source.canvas, .monotonic);
+            model.frame_allocator.unlockable.store(
+                if (random.boolean()) &work.canvas else &source.canvas,
+                .monotonic,
+            );
         }
         var status = try model.call(session, in, work);
         const sabotaged = model.frame_allocator.unlockable.swap(null, .monotonic) != null;
@@ -305,7 +311,10 @@ pub const VideoModel = struct {
             c.DEINTERLACING_FIXED_TELECINE_PATTERN,
             => {},
             // It keeps a whole picture rather than drop it for the sake of the count.
-            c.DEINTERLACING_30FPS_OUT => try expect(@src(), @abs(@as(i64, progress.outputs) - progress.frames) <= 1),
+            c.DEINTERLACING_30FPS_OUT => try expect(
+                @src(),
+                @abs(@as(i64, progress.outputs) - progress.frames) <= 1,
+            ),
             else => try expectEqual(progress.frames, progress.outputs),
         }
         try expect(
@@ -319,7 +328,10 @@ pub const VideoModel = struct {
         var in = model.sources[0].canvas.surface;
         var work = model.works[0].canvas.surface;
         const fault = random.uintLessThan(u8, 6);
-        const progress = model.progress orelse return expectStatus(.not_initialized, runOnce(session, &in, &work));
+        const progress = model.progress orelse return expectStatus(
+            .not_initialized,
+            runOnce(session, &in, &work),
+        );
         if (!model.has_plugin) return expectStatus(.undefined_behavior, runOnce(session, &in, &work));
         if (progress.aborted) return expectStatus(.aborted, runOnce(session, &in, &work));
         // An input that is passed again is not looked at.
@@ -347,7 +359,11 @@ pub const VideoModel = struct {
         work.surface = FrameAllocator.surfaceOf(&work.canvas);
         model.frame_allocator.stuck.store(&work.canvas, .monotonic);
         defer model.frame_allocator.stuck.store(null, .monotonic);
-        while (try model.call(session, model.nextInput(random), work) == .more_data) model.progress.?.offered = null;
+        while (try model.call(
+            session,
+            model.nextInput(random),
+            work,
+        ) == .more_data) model.progress.?.offered = null;
         try expectStatus(.aborted, api.MFXVideoCORE_SyncOperation(session, work.point.?, c.INFINITE));
         work.point = null;
         model.progress.?.aborted = true;

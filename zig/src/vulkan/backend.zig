@@ -88,7 +88,10 @@ const Gpu = struct {
         gpu.renderer = try .declare(&gpu.heap, config, description.largest_buffer);
         gpu.measures = try arena.alloc(Job, config.measure_slots);
         for (gpu.measures) |*job| {
-            job.* = .{ .gpu = gpu, .work = .{ .measure = .{ .slot = try .declare(&gpu.heap, config.format) } } };
+            job.* = .{
+                .gpu = gpu,
+                .work = .{ .measure = .{ .slot = try .declare(&gpu.heap, config.format) } },
+            };
         }
         gpu.renders = try arena.alloc(Job, config.render_slots);
         const extent: frames.Extent = if (config.denoise == .off) .field else .frame;

@@ -76,7 +76,9 @@ pub const Device = struct {
         device.mutex.unlock();
         if (device.waiter) |thread| thread.join();
         if (device.handle != .none) {
-            for (device.pipelines.values) |pipeline| device.functions.DestroyPipeline(device.handle, pipeline, null);
+            for (device.pipelines.values) |pipeline| {
+                device.functions.DestroyPipeline(device.handle, pipeline, null);
+            }
             device.functions.DestroyPipelineLayout(device.handle, device.pipeline_layout, null);
             device.functions.DestroyDescriptorSetLayout(device.handle, device.set_layout, null);
             device.functions.DestroyDevice(device.handle, null);
@@ -120,7 +122,14 @@ pub const Device = struct {
             .stage = .{ .module = module },
             .layout = device.pipeline_layout,
         };
-        try device.note(device.functions.CreateComputePipelines(device.handle, null, 1, &info, null, &pipeline));
+        try device.note(device.functions.CreateComputePipelines(
+            device.handle,
+            null,
+            1,
+            &info,
+            null,
+            &pipeline,
+        ));
         device.pipelines.set(shader, pipeline);
     }
 

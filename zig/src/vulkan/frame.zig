@@ -50,7 +50,12 @@ pub fn componentCount(format: image.Format) usize {
 pub const Picture = struct {
     components: [3]*const memory.Buffer,
 
-    pub fn declare(heap: *memory.Heap, place: memory.Place, largest: image.Format, extent: Extent) Error!Picture {
+    pub fn declare(
+        heap: *memory.Heap,
+        place: memory.Place,
+        largest: image.Format,
+        extent: Extent,
+    ) Error!Picture {
         var picture: Picture = undefined;
         for (0..componentCount(largest)) |component| {
             picture.components[component] = try heap.declare(place, Shape.of(largest, component).bytes(extent));

@@ -22,14 +22,23 @@ pub const Description = struct {
     largest_buffer: u32,
 };
 
-pub const Adapter = struct { description: Description, handle: vk.PhysicalDevice, queue_family: u32, atom_size: u64 };
+pub const Adapter = struct {
+    description: Description,
+    handle: vk.PhysicalDevice,
+    queue_family: u32,
+    atom_size: u64,
+};
 
 pub const Extensions = struct {
     names: [2]vk.Name = undefined,
     count: u32 = 0,
 
     /// Says whether the extension is there.
-    pub fn addIfAvailable(extensions: *Extensions, available: []const vk.ExtensionProperties, name: [:0]const u8) bool {
+    pub fn addIfAvailable(
+        extensions: *Extensions,
+        available: []const vk.ExtensionProperties,
+        name: [:0]const u8,
+    ) bool {
         for (available) |*extension| {
             if (!std.mem.eql(u8, std.mem.sliceTo(&extension.extensionName, 0), name)) continue;
             extensions.names[extensions.count] = name;
@@ -63,7 +72,11 @@ pub const Instance = struct {
         var arena: std.heap.ArenaAllocator = .init(std.heap.c_allocator);
         defer arena.deinit();
         const global = try loader.load(loader.GlobalFunctions, .none);
-        const available = try listExtensions(arena.allocator(), global.EnumerateInstanceExtensionProperties, .{null});
+        const available = try listExtensions(
+            arena.allocator(),
+            global.EnumerateInstanceExtensionProperties,
+            .{null},
+        );
         var extensions: Extensions = .{};
         const has_properties2 = extensions.addIfAvailable(available, "VK_KHR_get_physical_device_properties2");
         // The loader hides MoltenVK from those who do not ask for it.

@@ -46,7 +46,12 @@ pub const Interpolator = struct {
     strip_lines: u32,
     has_motion: bool,
 
-    pub fn declare(heap: *memory.Heap, largest: Format, used: std.EnumSet(models.Name), largest_buffer: u32) Error!Interpolator {
+    pub fn declare(
+        heap: *memory.Heap,
+        largest: Format,
+        used: std.EnumSet(models.Name),
+        largest_buffer: u32,
+    ) Error!Interpolator {
         const shape: Shape = .of(largest, 0);
         var views: u64 = 0;
         var groups: u64 = 0;
@@ -60,11 +65,18 @@ pub const Interpolator = struct {
         const line_bytes = 4 * @as(u64, cellsOf(shape) + 2);
         const viewed_bytes = line_bytes * (views + 1) * largest.sampleBytes();
         const affordable = @min(view_budget, largest_buffer) / @max(viewed_bytes, line_bytes * groups);
-        const strip_lines: u32 = @intCast(std.math.clamp(affordable -| 2 * view_margin, 2, shape.height + 1) & ~@as(u64, 1));
+        const strip_lines: u32 = @intCast(std.math.clamp(
+            affordable -| 2 * view_margin,
+            2,
+            shape.height + 1,
+        ) & ~@as(u64, 1));
         const blocks = gridOf(shape, level_sizes[motion.passes.len]);
         return .{
             .guides = try heap.declare(.device, @max(4, moves * window_size * line_bytes * (shape.height + 2))),
-            .motion = try heap.declare(.device, @max(4, moves * window_size * level_sizes.len * 4 * blocks[0] * blocks[1])),
+            .motion = try heap.declare(
+                .device,
+                @max(4, moves * window_size * level_sizes.len * 4 * blocks[0] * blocks[1]),
+            ),
             .views = try heap.declare(.device, viewed_bytes * (strip_lines + 2 * view_margin)),
             .inputs = try heap.declare(.device, line_bytes * groups * (strip_lines / 2 + 2)),
             .strip_lines = strip_lines,
@@ -74,11 +86,20 @@ pub const Interpolator = struct {
 
     pub fn prepare(interpolator: Interpolator, device: *Device) Error!void {
         for ([_]Shader{ .view, .features }) |shader| try device.compile(shader);
-        if (interpolator.has_motion) for ([_]Shader{ .guide, .search, .refine }) |shader| try device.compile(shader);
+        if (interpolator.has_motion) {
+            for ([_]Shader{ .guide, .search, .refine }) |shader| try device.compile(shader);
+        }
     }
 
     /// `common` has the shape and the parity of the field in the middle of the window.
-    pub fn record(interpolator: Interpolator, recorder: Recorder, model: Model, common: Pass, window: Window, output: Buffer) void {
+    pub fn record(
+        interpolator: Interpolator,
+        recorder: Recorder,
+        model: Model,
+        common: Pass,
+        window: Window,
+        output: Buffer,
+    ) void {
         const shape = common.shape;
         const listed = model.tables.views;
         var storage: [models.max_views + 1]models.View = undefined;
@@ -107,14 +128,25 @@ pub const Interpolator = struct {
         }
     }
 
-    fn recordMotion(interpolator: Interpolator, recorder: Recorder, common: Pass, window: Window, finest: u32) void {
+    fn recordMotion(
+        interpolator: Interpolator,
+        recorder: Recorder,
+        common: Pass,
+        window: Window,
+        finest: u32,
+    ) void {
         const shape = common.shape;
         var pass = common;
         for (window, 0..) |source, place| {
             if (place != plan.reach and pass.searched & bit(place) == 0) continue;
             pass.subject = @intCast(place);
             pass.source_parity = passes.parityAt(pass, place);
-            recorder.pass(.guide, &.{ interpolator.guides, source.? }, pass, .{ cellsOf(shape) + 2, shape.height + 2, 1 });
+            recorder.pass(
+                .guide,
+                &.{ interpolator.guides, source.? },
+                pass,
+                .{ cellsOf(shape) + 2, shape.height + 2, 1 },
+            );
         }
         for (level_sizes, 0..) |size, level| {
             if (size < finest) break;
@@ -122,11 +154,24 @@ pub const Interpolator = struct {
             const columns, const rows = gridOf(shape, size);
             const shader: Shader = if (level == 0) .search else .refine;
             const across = if (level == 0) columns * shader.groupSize()[0] else columns;
-            recorder.pass(shader, &.{ interpolator.motion, interpolator.guides }, pass, .{ across, rows, window_size });
+            recorder.pass(
+                shader,
+                &.{ interpolator.motion, interpolator.guides },
+                pass,
+                .{ across, rows, window_size },
+            );
         }
     }
 
-    fn recordStrip(interpolator: Interpolator, recorder: Recorder, model: Model, common: Pass, views: []const models.View, window: Window, output: Buffer) void {
+    fn recordStrip(
+        interpolator: Interpolator,
+        recorder: Recorder,
+        model: Model,
+        common: Pass,
+        views: []const models.View,
+        window: Window,
+        output: Buffer,
+    ) void {
         var pass = common;
         const cells = cellsOf(pass.shape);
         const viewed_lines = pass.viewed[1] - pass.viewed[0];
@@ -135,10 +180,20 @@ pub const Interpolator = struct {
             pass.subject = @intCast(index);
             pass.source_parity = passes.parityAt(pass, place);
             const lines = if (view.block != 0) viewed_lines else (viewed_lines + 1) / 2;
-            recorder.pass(.view, &.{ interpolator.views, window[place].?, model.words, interpolator.motion }, pass, .{ cells + 2, lines, 1 });
+            recorder.pass(
+                .view,
+                &.{ interpolator.views, window[place].?, model.words, interpolator.motion },
+                pass,
+                .{ cells + 2, lines, 1 },
+            );
         }
         const rows = (pass.made[1] - pass.made[0] + 1) / 2;
-        recorder.pass(.features, &.{ interpolator.inputs, interpolator.views, model.words, interpolator.motion }, pass, .{ cells, rows + 2, 1 });
+        recorder.pass(
+            .features,
+            &.{ interpolator.inputs, interpolator.views, model.words, interpolator.motion },
+            pass,
+            .{ cells, rows + 2, 1 },
+        );
         // An own line that ends the picture is made with the missing line after it.
         const made = .{ cells, rows + @intFromBool(model.tables.denoises()), 1 };
         const buffers = .{ output, interpolator.views, model.words, interpolator.inputs };
@@ -150,7 +205,8 @@ pub const Interpolator = struct {
 fn stillViews(present: u32, witness: u32) [2]u32 {
     const nearest: u32 = if (present & bit(1) != 0) 1 else 2;
     const other: u32 = if (present & bit(1) != 0 and present & bit(2) != 0) 2 else witness;
-    const can_tell = present & bit(nearest) != 0 and present & bit(other) != 0 and present & (bit(3) | bit(4)) != 0;
+    const can_tell = present & bit(nearest) != 0 and present & bit(other) != 0 and present &
+        (bit(3) | bit(4)) != 0;
     return if (can_tell) .{ nearest, other } else .{ 0, 0 };
 }
 

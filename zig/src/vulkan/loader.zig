@@ -35,7 +35,10 @@ pub fn describe(err: Error) Failure {
             .code = error.OutOfMemory,
             .cause = "there is not enough memory for the Vulkan backend",
         },
-        error.OutOfDeviceMemory => .{ .code = error.OutOfMemory, .cause = "the Vulkan device is out of memory" },
+        error.OutOfDeviceMemory => .{
+            .code = error.OutOfMemory,
+            .cause = "the Vulkan device is out of memory",
+        },
         error.DeviceLost => .{ .code = error.DeviceLost, .cause = "the Vulkan device was lost" },
         error.DeviceFailed => .{ .code = error.DeviceFailed, .cause = "the Vulkan driver failed" },
     };
@@ -67,7 +70,10 @@ const search_default_folders = 0x1000;
 pub fn openLibrary() Error!GetInstanceProcAddr {
     for (library_names) |name| {
         const address: Address = if (builtin.os.tag == .windows)
-            GetProcAddress(LoadLibraryExA(name, null, search_default_folders) orelse continue, "vkGetInstanceProcAddr")
+            GetProcAddress(
+                LoadLibraryExA(name, null, search_default_folders) orelse continue,
+                "vkGetInstanceProcAddr",
+            )
         else
             std.c.dlsym(std.c.dlopen(name, .{ .NOW = true }) orelse continue, "vkGetInstanceProcAddr");
         return @ptrCast(@alignCast(address orelse continue));
@@ -89,7 +95,11 @@ pub fn load(comptime Table: type, instance: vk.Instance) Error!Table {
 }
 
 pub const GlobalFunctions = struct {
-    EnumerateInstanceExtensionProperties: *const fn (Unused, *u32, ?[*]vk.ExtensionProperties) callconv(.c) Result,
+    EnumerateInstanceExtensionProperties: *const fn (
+        Unused,
+        *u32,
+        ?[*]vk.ExtensionProperties,
+    ) callconv(.c) Result,
     CreateInstance: *const fn (*const vk.InstanceCreateInfo, Unused, *vk.Instance) callconv(.c) Result,
 };
 
@@ -122,7 +132,12 @@ pub const Functions = struct {
         ?[*]vk.QueueFamilyProperties,
     ) callconv(.c) void,
 
-    CreateDevice: *const fn (vk.PhysicalDevice, *const vk.DeviceCreateInfo, Unused, *vk.Device) callconv(.c) Result,
+    CreateDevice: *const fn (
+        vk.PhysicalDevice,
+        *const vk.DeviceCreateInfo,
+        Unused,
+        *vk.Device,
+    ) callconv(.c) Result,
     DestroyDevice: *const fn (vk.Device, Unused) callconv(.c) void,
     GetDeviceQueue: *const fn (vk.Device, u32, u32, *vk.Queue) callconv(.c) void,
     QueueSubmit: *const fn (vk.Queue, u32, *const vk.SubmitInfo, vk.Fence) callconv(.c) Result,
@@ -150,7 +165,13 @@ pub const Functions = struct {
         *const vk.DescriptorSetAllocateInfo,
         *vk.DescriptorSet,
     ) callconv(.c) Result,
-    UpdateDescriptorSets: *const fn (vk.Device, u32, *const vk.WriteDescriptorSet, u32, Unused) callconv(.c) void,
+    UpdateDescriptorSets: *const fn (
+        vk.Device,
+        u32,
+        *const vk.WriteDescriptorSet,
+        u32,
+        Unused,
+    ) callconv(.c) void,
     CreateShaderModule: Create(vk.ShaderModuleCreateInfo, vk.ShaderModule),
     DestroyShaderModule: Destroy(vk.ShaderModule),
     CreatePipelineLayout: Create(vk.PipelineLayoutCreateInfo, vk.PipelineLayout),
@@ -194,7 +215,13 @@ pub const Functions = struct {
         *const anyopaque,
     ) callconv(.c) void,
     CmdDispatch: *const fn (vk.CommandBuffer, u32, u32, u32) callconv(.c) void,
-    CmdCopyBuffer: *const fn (vk.CommandBuffer, vk.Buffer, vk.Buffer, u32, *const vk.BufferCopy) callconv(.c) void,
+    CmdCopyBuffer: *const fn (
+        vk.CommandBuffer,
+        vk.Buffer,
+        vk.Buffer,
+        u32,
+        *const vk.BufferCopy,
+    ) callconv(.c) void,
     CmdPipelineBarrier: *const fn (
         vk.CommandBuffer,
         u32,

@@ -71,9 +71,15 @@ pub const Slot = struct {
         var first: usize = 0;
         for (slot.downloads[0..frames.componentCount(format)], 0..) |buffer, component| {
             try buffer.invalidate(device);
-            const blocks = @as([*]const Block, @ptrCast(buffer.mapped))[0..figures.Grid.init(format, component).blocks()];
+            const blocks = @as(
+                [*]const Block,
+                @ptrCast(buffer.mapped),
+            )[0..figures.Grid.init(format, component).blocks()];
             for (0..figures.figure_count) |figure| {
-                for (target.of(@enumFromInt(figure))[first..][0..blocks.len], blocks) |*value, *block| value.* = block.sums[figure];
+                for (
+                    target.of(@enumFromInt(figure))[first..][0..blocks.len],
+                    blocks,
+                ) |*value, *block| value.* = block.sums[figure];
             }
             if (component == 0) for (target.cells(), blocks) |*cells, *block| {
                 cells.* = block.cells;

@@ -153,7 +153,11 @@ pub const Heap = struct {
             size += buffer.range.size;
         }
 
-        const memory_type = chooseType(&device.memory, needs.memoryTypeBits, place) orelse return error.DeviceFailed;
+        const memory_type = chooseType(
+            &device.memory,
+            needs.memoryTypeBits,
+            place,
+        ) orelse return error.DeviceFailed;
         try heap.blocks.ensureUnusedCapacity(heap.arena, 1);
         var block: vk.DeviceMemory = .none;
         try device.note(functions.AllocateMemory(
@@ -164,9 +168,21 @@ pub const Heap = struct {
         ));
         heap.blocks.appendAssumeCapacity(block);
         var mapped: [*]u8 = undefined;
-        if (place != .device) try device.note(functions.MapMemory(device.handle, block, 0, c.WHOLE_SIZE, 0, &mapped));
+        if (place != .device) try device.note(functions.MapMemory(
+            device.handle,
+            block,
+            0,
+            c.WHOLE_SIZE,
+            0,
+            &mapped,
+        ));
         for (buffers[0..count]) |buffer| {
-            try device.note(functions.BindBufferMemory(device.handle, buffer.handle, block, buffer.range.offset));
+            try device.note(functions.BindBufferMemory(
+                device.handle,
+                buffer.handle,
+                block,
+                buffer.range.offset,
+            ));
             buffer.range.memory = block;
             const flags = device.memory.memoryTypes[memory_type].propertyFlags;
             buffer.is_coherent = flags & c.MEMORY_PROPERTY_HOST_COHERENT_BIT != 0;

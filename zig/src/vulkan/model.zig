@@ -43,7 +43,9 @@ fn layOut(model: models.Model, out: *std.Io.Writer) std.Io.Writer.Error!void {
         try out.writeInt(u32, @intCast(count), .little);
     }
     inline for (.{ model.views, model.features, model.taps }) |table| {
-        for (std.mem.bytesAsSlice([3]u8, std.mem.sliceAsBytes(table))) |triple| try out.writeAll(&(triple ++ .{0}));
+        for (std.mem.bytesAsSlice([3]u8, std.mem.sliceAsBytes(table))) |triple| {
+            try out.writeAll(&(triple ++ .{0}));
+        }
     }
     for (model.layers[0..model.layer_count]) |layer| {
         for ([_]usize{ layer.outputs, layer.shift }) |count| try out.writeInt(u32, @intCast(count), .little);

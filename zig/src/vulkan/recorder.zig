@@ -83,7 +83,13 @@ pub const Recorder = struct {
     }
 
     pub fn upload(recorder: Recorder, from: *const Buffer, to: *const Buffer, bytes: u64) void {
-        recorder.device.functions.CmdCopyBuffer(recorder.commands, from.handle, to.handle, 1, &.{ .size = bytes });
+        recorder.device.functions.CmdCopyBuffer(
+            recorder.commands,
+            from.handle,
+            to.handle,
+            1,
+            &.{ .size = bytes },
+        );
         traffic.add(.uploaded, bytes);
     }
 

@@ -92,10 +92,22 @@ const levels = columns: {
 };
 
 pub fn write(out: *Writer) Writer.Error!void {
-    inline for (std.meta.fields(@TypeOf(shared))) |field| try declare(out, field.name, @field(shared, field.name));
-    inline for (std.meta.fields(figures.Figure)) |figure| try declare(out, "figure_" ++ figure.name, figure.value);
+    inline for (std.meta.fields(@TypeOf(shared))) |field| try declare(
+        out,
+        field.name,
+        @field(shared, field.name),
+    );
+    inline for (std.meta.fields(figures.Figure)) |figure| try declare(
+        out,
+        "figure_" ++ figure.name,
+        figure.value,
+    );
     inline for (comptime std.enums.values(Shader)) |shader| {
-        inline for (shader.groupSize(), "xy") |size, axis| try declare(out, @tagName(shader) ++ "_group_" ++ .{axis}, size);
+        inline for (shader.groupSize(), "xy") |size, axis| try declare(
+            out,
+            @tagName(shader) ++ "_group_" ++ .{axis},
+            size,
+        );
     }
 }
 
@@ -103,7 +115,10 @@ pub fn write(out: *Writer) Writer.Error!void {
 fn declare(out: *Writer, name: []const u8, value: anytype) Writer.Error!void {
     const is_table = @typeInfo(@TypeOf(value)) == .array;
     const has_rows = is_table and @typeInfo(@TypeOf(value[0])) == .array;
-    try out.writeAll(if (has_rows) std.fmt.comptimePrint("const ivec{d} ", .{@typeInfo(@TypeOf(value[0])).array.len}) else "const int ");
+    try out.writeAll(if (has_rows) std.fmt.comptimePrint(
+        "const ivec{d} ",
+        .{@typeInfo(@TypeOf(value[0])).array.len},
+    ) else "const int ");
     for (name) |letter| try out.writeByte(std.ascii.toUpper(letter));
     try out.writeAll(if (is_table) "[] = " else " = ");
     try writeValue(out, value);

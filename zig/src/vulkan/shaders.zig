@@ -90,7 +90,9 @@ comptime {
 pub fn code(shader: Shader, has_dot_product: bool) []align(4) const u8 {
     switch (shader) {
         inline else => |known| {
-            if (comptime known.usesDotProduct()) if (has_dot_product) return embedded(@tagName(known) ++ "_dot");
+            if (comptime known.usesDotProduct()) {
+                if (has_dot_product) return embedded(@tagName(known) ++ "_dot");
+            }
             return embedded(@tagName(known));
         },
     }

@@ -248,7 +248,10 @@ pub const DescriptorSetLayoutCreateInfo = extern struct {
     pBindings: *const DescriptorSetLayoutBinding,
 };
 
-pub const DescriptorPoolSize = extern struct { type: u32 = c.DESCRIPTOR_TYPE_STORAGE_BUFFER, descriptorCount: u32 };
+pub const DescriptorPoolSize = extern struct {
+    type: u32 = c.DESCRIPTOR_TYPE_STORAGE_BUFFER,
+    descriptorCount: u32,
+};
 
 pub const DescriptorPoolCreateInfo = extern struct {
     sType: u32 = 33,

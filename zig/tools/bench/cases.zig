@@ -39,7 +39,8 @@ pub const Bench = struct {
         }
 
         fn since(watch: Stopwatch, then: std.Io.Timestamp, clock: std.Io.Clock) f64 {
-            return @as(f64, @floatFromInt(then.durationTo(.now(watch.io, clock)).nanoseconds)) / std.time.ns_per_ms;
+            const passed: f64 = @floatFromInt(then.durationTo(.now(watch.io, clock)).nanoseconds);
+            return passed / std.time.ns_per_ms;
         }
 
         fn within(watch: Stopwatch, seconds: f64) bool {
@@ -48,13 +49,20 @@ pub const Bench = struct {
 
         fn per(watch: Stopwatch, count: usize, unit: usize) Cost {
             const frames = @as(f64, @floatFromInt(count)) / @as(f64, @floatFromInt(unit));
-            return .{ .wall = watch.since(watch.wall, .awake) / frames, .cpu = watch.since(watch.cpu, .cpu_process) / frames, .frames = frames };
+            return .{
+                .wall = watch.since(watch.wall, .awake) / frames,
+                .cpu = watch.since(watch.cpu, .cpu_process) / frames,
+                .frames = frames,
+            };
         }
     };
 
     /// The limit: no filter can be faster than reading each frame and writing it once.
     pub fn copy(bench: Bench) !Cost {
-        const outputs: [2]Canvas = .{ try .init(bench.arena, bench.clip.layout), try .init(bench.arena, bench.clip.layout) };
+        const outputs: [2]Canvas = .{
+            try .init(bench.arena, bench.clip.layout),
+            try .init(bench.arena, bench.clip.layout),
+        };
         const memcpy = fastestCopy();
         const watch: Stopwatch = .start(bench.io);
         var frames: usize = 0;
@@ -67,17 +75,33 @@ pub const Bench = struct {
     pub fn measure(bench: Bench, kernels: *const Kernels) !Cost {
         const Figures = internals.figures.Figures;
         const format = bench.clip.at(0).format;
-        const figures: Figures = .init((try bench.arena.alloc(u32, Figures.length(format.width, format.height))).ptr, format);
+        const figures: Figures = .init(
+            (try bench.arena.alloc(u32, Figures.length(format.width, format.height))).ptr,
+            format,
+        );
         const watch: Stopwatch = .start(bench.io);
         var frames: usize = 0;
         while (watch.within(bench.seconds)) : (frames += 1) {
-            kernels.measure(&format, &bench.clip.at(frames + 1).frame, &bench.clip.at(frames).frame, &figures, 0, figures.rows);
+            kernels.measure(
+                &format,
+                &bench.clip.at(frames + 1).frame,
+                &bench.clip.at(frames).frame,
+                &figures,
+                0,
+                figures.rows,
+            );
         }
         return watch.per(frames, 1);
     }
 
     /// `sampled` takes a band of each frame, for a scalar twin that needs seconds for a whole one.
-    pub fn renderKernel(bench: Bench, kernels: *const Kernels, method: plan.Method, quality: internals.settings.Quality, sampled: bool) !Cost {
+    pub fn renderKernel(
+        bench: Bench,
+        kernels: *const Kernels,
+        method: plan.Method,
+        quality: internals.settings.Quality,
+        sampled: bool,
+    ) !Cost {
         const output: Canvas = try .init(bench.arena, bench.clip.layout);
         const format = output.format;
         const scratch = try bench.arena.alignedAlloc(u8, .@"64", render.scratchBytes(format, quality, false));
@@ -91,9 +115,14 @@ pub const Bench = struct {
                 .recipe = .{ .method = method, .parity = @enumFromInt(field % 2), .fields = @splat(null) },
                 .output = output.frame,
             };
-            for (&job.recipe.fields, field - plan.reach..) |*source, number| source.* = bench.clip.at(number / 2).frame;
+            for (&job.recipe.fields, field - plan.reach..) |*source, number| {
+                source.* = bench.clip.at(number / 2).frame;
+            }
             if (method != .interpolate) job.recipe.partner = job.recipe.fields[plan.reach];
-            const first: u32 = if (sampled) @intCast(field * render.band_height % format.height / render.band_height * render.band_height) else 0;
+            const first: u32 = if (sampled)
+                @intCast(field * render.band_height % format.height / render.band_height * render.band_height)
+            else
+                0;
             const end = if (sampled) @min(first + render.band_height, format.height) else format.height;
             kernels.render(&job, first, end, scratch.ptr, scratch.len);
             rows += end - first;
@@ -113,16 +142,24 @@ pub const Bench = struct {
             .options = .{ .Quality = quality, .Threads = threads },
         });
         try ok(api.MFXVideoVPP_Init(session, request.pointer()));
-        var works: [2]Canvas = .{ try .init(bench.arena, bench.clip.layout), try .init(bench.arena, bench.clip.layout) };
+        var works: [2]Canvas = .{
+            try .init(bench.arena, bench.clip.layout),
+            try .init(bench.arena, bench.clip.layout),
+        };
         var points: [2]internals.mfx.SyncPoint = @splat(0);
 
         const watch: Stopwatch = .start(bench.io);
         // The look-ahead is filled at once, and may then take a software device minutes to drain.
-        const most_frames: usize = if (backend == internals.ptir.constants.BACKEND_VULKAN and (try internals.backends.strongestDevice()).kind == .software) 5 else std.math.maxInt(usize);
+        const is_emulated = backend == internals.ptir.constants.BACKEND_VULKAN and
+            (try internals.backends.strongestDevice()).kind == .software;
+        const most_frames: usize = if (is_emulated) 5 else std.math.maxInt(usize);
         var frames: usize = 0;
         var outputs: usize = 0;
         while (true) : (frames += 1) {
-            const in = if (frames == 0 or (frames < most_frames and watch.within(bench.seconds))) &bench.clip.at(frames).surface else null;
+            const in = if (frames == 0 or (frames < most_frames and watch.within(bench.seconds)))
+                &bench.clip.at(frames).surface
+            else
+                null;
             if (in) |surface| {
                 surface.Info.PicStruct = c.PICSTRUCT_FIELD_TFF;
                 surface.Data.TimeStamp = c.TIMESTAMP_UNKNOWN;
@@ -131,7 +168,13 @@ pub const Bench = struct {
                 const point = &points[outputs % 2];
                 if (point.* != 0) try ok(api.MFXVideoCORE_SyncOperation(session, point.*, c.INFINITE));
                 var out: ?*internals.mfx.FrameSurface1 = null;
-                const status = api.MFXVideoVPP_RunFrameVPPAsyncEx(session, in, &works[outputs % 2].surface, &out, point);
+                const status = api.MFXVideoVPP_RunFrameVPPAsyncEx(
+                    session,
+                    in,
+                    &works[outputs % 2].surface,
+                    &out,
+                    point,
+                );
                 if (status == .more_data) break;
                 try ok(status);
             }

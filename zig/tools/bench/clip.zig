@@ -16,7 +16,10 @@ pub const Clip = struct {
 
     pub fn generate(arena: std.mem.Allocator, cadence: internals.video.Cadence, lines: u16, bits: u16) !Clip {
         const width = if (lines <= 576) 720 else lines / 9 * 16;
-        const clip: Clip = .{ .layout = layoutOf(width, lines, bits), .frames = try arena.alloc(Canvas, length) };
+        const clip: Clip = .{
+            .layout = layoutOf(width, lines, bits),
+            .frames = try arena.alloc(Canvas, length),
+        };
         for (clip.frames, 0..) |*frame, index| {
             frame.* = try .init(arena, clip.layout);
             frame.draw(cadence.fields(@intCast(index)));
@@ -48,7 +51,10 @@ pub const Clip = struct {
 
     pub fn write(clip: Clip, writer: *std.Io.Writer, count: usize) !void {
         const colour = if (clip.layout.depth == 8) "420mpeg2" else "422p10";
-        try writer.print("YUV4MPEG2 W{d} H{d} F30000:1001 It A1:1 C{s}\n", .{ clip.layout.width, clip.layout.height, colour });
+        try writer.print(
+            "YUV4MPEG2 W{d} H{d} F30000:1001 It A1:1 C{s}\n",
+            .{ clip.layout.width, clip.layout.height, colour },
+        );
         for (0..count) |index| {
             try writer.writeAll("FRAME\n");
             try writer.writeAll(clip.at(index).memory);

@@ -42,7 +42,11 @@ const Options = struct {
         if (arguments.len % 2 != 0) return error.Usage;
         next: for (0..arguments.len / 2) |index| {
             const value = arguments[2 * index + 1];
-            inline for (std.meta.fields(Options)) |field| if (std.mem.eql(u8, arguments[2 * index], "--" ++ field.name)) {
+            inline for (std.meta.fields(Options)) |field| if (std.mem.eql(
+                u8,
+                arguments[2 * index],
+                "--" ++ field.name,
+            )) {
                 @field(options, field.name) = switch (field.type) {
                     []const u8 => value,
                     []const u16 => try arena.dupe(u16, &.{try std.fmt.parseInt(u16, value, 10)}),
@@ -78,8 +82,17 @@ pub fn main(init: std.process.Init) !u8 {
     for (options.lines) |lines| for (options.bits) |bits| {
         var arena: std.heap.ArenaAllocator = .init(std.heap.page_allocator);
         defer arena.deinit();
-        var run: Run = .{ .io = init.io, .arena = arena.allocator(), .out = &stdout.interface, .options = options, .lines = lines, .bits = bits };
-        if (options.write) |content| try (try run.bench(content)).clip.write(run.out, options.frames) else try run.timeAll();
+        var run: Run = .{
+            .io = init.io,
+            .arena = arena.allocator(),
+            .out = &stdout.interface,
+            .options = options,
+            .lines = lines,
+            .bits = bits,
+        };
+        if (options.write) |content| {
+            try (try run.bench(content)).clip.write(run.out, options.frames);
+        } else try run.timeAll();
         try run.out.flush();
         if (options.write != null or options.input.len > 0) return 0;
     };
@@ -100,7 +113,12 @@ const Run = struct {
         const chosen = internals.kernels.choose() orelse return error.UnknownInstructionSet;
         if (run.wants("copy")) try run.report("copy", chosen, 1, try (try run.bench(.video)).copy());
         for (modes) |mode| if (run.wants(mode.name)) for (run.options.threads) |threads| {
-            try run.report(mode.name, chosen, threads, try (try run.bench(mode.content)).stream(mode.mode, mode.quality, threads, p.BACKEND_CPU));
+            try run.report(
+                mode.name,
+                chosen,
+                threads,
+                try (try run.bench(mode.content)).stream(mode.mode, mode.quality, threads, p.BACKEND_CPU),
+            );
         };
         if (std.mem.startsWith(u8, run.options.only, "vulkan")) try run.timeVulkan();
         for (std.enums.values(InstructionSet)) |set| try run.timeKernels(set);
@@ -118,10 +136,21 @@ const Run = struct {
             const cost = try (try run.bench(mode.content)).stream(mode.mode, mode.quality, 0, p.BACKEND_VULKAN);
             try run.out.print(
                 \\{{"name":"vulkan-{s}","lines":{d},"bits":{d},"threads":0,"isa":"vulkan","wall":{d:.4},"cpu":{d:.4},"device":{f},"software":{}
-            , .{ mode.name, run.lines, run.bits, cost.wall, cost.cpu, std.json.fmt(std.mem.sliceTo(&device.name, 0), .{}), device.kind == .software });
+            , .{
+                mode.name,
+                run.lines,
+                run.bits,
+                cost.wall,
+                cost.cpu,
+                std.json.fmt(std.mem.sliceTo(&device.name, 0), .{}),
+                device.kind == .software,
+            });
             const totals = internals.traffic.take();
             inline for (std.meta.fields(@TypeOf(totals))) |count| {
-                try run.out.print(",\"{s}\":{d:.1}", .{ count.name, @as(f64, @floatFromInt(@field(totals, count.name))) / cost.frames });
+                try run.out.print(
+                    ",\"{s}\":{d:.1}",
+                    .{ count.name, @as(f64, @floatFromInt(@field(totals, count.name))) / cost.frames },
+                );
             }
             try run.out.writeAll("}\n");
             try run.out.flush();
@@ -130,12 +159,27 @@ const Run = struct {
 
     fn timeKernels(run: *Run, set: InstructionSet) !void {
         const kernels = internals.kernels.of(set) orelse return;
-        if (run.wants("kernel-measure")) try run.report("kernel-measure", set, 1, try (try run.bench(.video)).measure(kernels));
+        if (run.wants("kernel-measure")) try run.report(
+            "kernel-measure",
+            set,
+            1,
+            try (try run.bench(.video)).measure(kernels),
+        );
         inline for (.{ .weave, .level }) |method| if (run.wants("kernel-" ++ @tagName(method))) {
-            try run.report("kernel-" ++ @tagName(method), set, 1, try (try run.bench(.video)).renderKernel(kernels, method, .fast, false));
+            try run.report(
+                "kernel-" ++ @tagName(method),
+                set,
+                1,
+                try (try run.bench(.video)).renderKernel(kernels, method, .fast, false),
+            );
         };
         inline for (comptime std.enums.values(internals.settings.Quality)) |quality| if (run.wants("kernel-" ++ @tagName(quality))) {
-            const cost = try (try run.bench(.video)).renderKernel(kernels, .interpolate, quality, set == .scalar);
+            const cost = try (try run.bench(.video)).renderKernel(
+                kernels,
+                .interpolate,
+                quality,
+                set == .scalar,
+            );
             try run.report("kernel-" ++ @tagName(quality), set, 1, cost);
         };
     }
@@ -153,7 +197,12 @@ const Run = struct {
     }
 
     fn load(run: *const Run, content: Content) !Clip {
-        if (run.options.input.len == 0) return .generate(run.arena, if (content == .film) .@"3:2" else .video, run.lines, run.bits);
+        if (run.options.input.len == 0) return .generate(
+            run.arena,
+            if (content == .film) .@"3:2" else .video,
+            run.lines,
+            run.bits,
+        );
         const file = try std.Io.Dir.cwd().openFile(run.io, run.options.input, .{});
         defer file.close(run.io);
         var buffer: [4096]u8 = undefined;

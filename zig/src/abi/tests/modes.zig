@@ -43,9 +43,15 @@ fn expectFields(outputs: []const Output, order: u16, step: usize) !void {
         const field = index * step;
         const truth = try picture(.{}, field);
         const top = (field % 2 == 0) == (order == c.PICSTRUCT_FIELD_TFF);
-        try expectEqual(if (top) truth.top else truth.bottom, if (top) output.digest.top else output.digest.bottom);
+        try expectEqual(
+            if (top) truth.top else truth.bottom,
+            if (top) output.digest.top else output.digest.bottom,
+        );
         try expectEqual(field / 2, if (top) output.findings.TopFrame else output.findings.BottomFrame);
-        try expectEqual(ptir.constants.NO_FRAME, if (top) output.findings.BottomFrame else output.findings.TopFrame);
+        try expectEqual(
+            ptir.constants.NO_FRAME,
+            if (top) output.findings.BottomFrame else output.findings.TopFrame,
+        );
         try expectEqual(ptir.constants.METHOD_INTERPOLATE, output.findings.Method);
         try expectEqual(c.PICSTRUCT_PROGRESSIVE, output.pic_struct);
     }
@@ -85,7 +91,11 @@ test "video comes out a field or a frame at a time" {
 
 test "film comes back bit for bit, evenly spaced" {
     const modes = [_]u16{ c.DEINTERLACING_AUTO_DOUBLE, c.DEINTERLACING_AUTO_SINGLE, c.DEINTERLACING_24FPS_OUT };
-    for (modes) |mode| for (orders) |order| for ([_]Cadence{ .@"3:2", .@"2:3:3:2", .@"frame-repeat" }) |cadence| {
+    for (modes) |mode| for (orders) |order| for ([_]Cadence{
+        .@"3:2",
+        .@"2:3:3:2",
+        .@"frame-repeat",
+    }) |cadence| {
         // Repeated whole frames are also valid progressive video, which the automatic modes keep.
         if (cadence == .@"frame-repeat" and mode != c.DEINTERLACING_24FPS_OUT) continue;
         errdefer std.debug.print("mode {d}, order {d}, {t}\n", .{ mode, order, cadence });
@@ -150,7 +160,10 @@ test "auto-30 repeats one film picture in four" {
 
 test "detect passes frames on unchanged, and marks the combed ones" {
     for (orders) |order| for ([_]Cadence{ .progressive, .video, .@"3:2" }) |cadence| {
-        const client = try Client.open(allocator, .{ .mode = c.DEINTERLACING_DETECT_INTERLACE, .pic_struct = order });
+        const client = try Client.open(
+            allocator,
+            .{ .mode = c.DEINTERLACING_DETECT_INTERLACE, .pic_struct = order },
+        );
         defer client.close();
         const outputs = try client.play(cadence, 0, 30);
         try expectEqual(30, outputs.len);
@@ -159,7 +172,10 @@ test "detect passes frames on unchanged, and marks the combed ones" {
             var fields = cadence.fields(@intCast(frame));
             if (order == c.PICSTRUCT_FIELD_BFF) std.mem.swap(u32, &fields.top, &fields.bottom);
             try expectEqual(try canvases.digestOf(allocator, .{}, fields), output.digest);
-            try expectEqual(if (fields.top == fields.bottom) c.PICSTRUCT_PROGRESSIVE else order, output.pic_struct);
+            try expectEqual(
+                if (fields.top == fields.bottom) c.PICSTRUCT_PROGRESSIVE else order,
+                output.pic_struct,
+            );
             try expectEqual(output.pic_struct, output.aux.PicStruct);
         }
     };
@@ -188,7 +204,10 @@ test "timestamps are signed, and start where the input's do" {
         });
     }
     const outputs = try client.drain();
-    for (outputs, [_]i64{ -6000, -2997, 6, 3009 }) |output, expected| try expectEqual(expected, output.timestamp);
+    for (
+        outputs,
+        [_]i64{ -6000, -2997, 6, 3009 },
+    ) |output, expected| try expectEqual(expected, output.timestamp);
 }
 
 test "streams of 0 to 12 frames, in every phase and mode" {

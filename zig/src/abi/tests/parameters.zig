@@ -144,12 +144,18 @@ test "Query copies, and fills in or corrects the output rate" {
         try expectEqual(in.video.vpp.In, out.video.vpp.In);
         try expectEqual(in.deinterlacing, out.deinterlacing);
         try expectEqual(in.options, out.options);
-        try expectEqual([2]u32{ case[1], 1001 }, .{ out.video.vpp.Out.FrameRateExtN, out.video.vpp.Out.FrameRateExtD });
+        try expectEqual(
+            [2]u32{ case[1], 1001 },
+            .{ out.video.vpp.Out.FrameRateExtN, out.video.vpp.Out.FrameRateExtD },
+        );
         try expectEqual(3, out.stream_info.Threads);
         try expectEqual(@intFromBool(case[0] <= 4), out.stream_info.VariableRate);
     };
     var deep: Request = .init(.{ .async_depth = 100 });
-    try expectStatus(.wrn_incompatible_video_param, api.MFXVideoVPP_Query(session, deep.pointer(), deep.pointer()));
+    try expectStatus(
+        .wrn_incompatible_video_param,
+        api.MFXVideoVPP_Query(session, deep.pointer(), deep.pointer()),
+    );
     try expectEqual(16, deep.video.AsyncDepth);
 }
 

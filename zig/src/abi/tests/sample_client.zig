@@ -45,7 +45,10 @@ test "a caller that behaves like sample_vpp gets its film back" {
     try ok(api.MFXVideoUSER_Load(session, &mfx.itelecine_plugin, 1));
     try ok(api.MFXVideoCORE_SetFrameAllocator(session, null));
     try ok(api.MFXVideoCORE_SetFrameAllocator(session, &frame_allocator.interface()));
-    try expectStatus(.undefined_behavior, api.MFXVideoCORE_SetFrameAllocator(session, &frame_allocator.interface()));
+    try expectStatus(
+        .undefined_behavior,
+        api.MFXVideoCORE_SetFrameAllocator(session, &frame_allocator.interface()),
+    );
 
     var request: requests.Request = .init(.{
         .mode = c.DEINTERLACING_24FPS_OUT,

@@ -41,7 +41,10 @@ test "Init refuses other versions and implementations, and nulls the session" {
     };
     for (refused) |case| {
         var session: mfx.Session = 7;
-        try expectStatus(.unsupported, api.MFXInit(case[0], &.{ .Major = case[1], .Minor = case[2] }, &session));
+        try expectStatus(
+            .unsupported,
+            api.MFXInit(case[0], &.{ .Major = case[1], .Minor = case[2] }, &session),
+        );
         try expectEqual(0, session);
     }
     try expectStatus(.null_ptr, api.MFXInit(0, null, null));

@@ -127,7 +127,13 @@ test "a change of crop starts a new stretch, and each output has its source's si
         if (in) |surface| surface.Info.CropW = widths[frame];
         var out: ?*Surface = null;
         var point: mfx.SyncPoint = 0;
-        while (api.MFXVideoVPP_RunFrameVPPAsyncEx(client.session, in, work, &out, &point) == .none) : (outputs += 1) {
+        while (api.MFXVideoVPP_RunFrameVPPAsyncEx(
+            client.session,
+            in,
+            work,
+            &out,
+            &point,
+        ) == .none) : (outputs += 1) {
             try ok(api.MFXVideoCORE_SyncOperation(client.session, point, c.INFINITE));
             try expectEqual([_]usize{ widths[outputs / 2], outputs }, [_]usize{
                 work.Info.CropW,

@@ -61,7 +61,10 @@ pub fn Taps(comptime Sample: type, comptime blend: models.Blend, comptime byte_r
             addPairs(&both, &odd, taps.base.load(simd.width, blend.base.isSingle(), x), rest);
             const even = both -% (odd << @splat(8));
             const signed = simd.pack(i8, even >> @splat(models.gain_bits), odd >> @splat(models.gain_bits));
-            return @as(simd.Bytes, @bitCast(simd.permute(signed, evenThenOdd))) ^ @as(simd.Bytes, @splat(middle));
+            return @as(
+                simd.Bytes,
+                @bitCast(simd.permute(signed, evenThenOdd)),
+            ) ^ @as(simd.Bytes, @splat(middle));
         }
 
         inline fn addPairs(both: *simd.Words, odd: *simd.Words, samples: simd.Bytes, gain: simd.Words) void {

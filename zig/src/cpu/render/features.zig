@@ -90,7 +90,10 @@ pub const Rows = struct {
 
     /// Needs the lines above and below `y` to have been measured too.
     pub inline fn around(rows: Rows, y: i32) Neighbourhood {
-        return .{ .lines = .{ rows.line(y - 2) - 1, rows.line(y) - 1, rows.line(y + 2) - 1 }, .pitch = rows.pitch };
+        return .{
+            .lines = .{ rows.line(y - 2) - 1, rows.line(y) - 1, rows.line(y + 2) - 1 },
+            .pitch = rows.pitch,
+        };
     }
 };
 
@@ -126,12 +129,22 @@ pub const Neighbourhood = struct {
     pitch: usize,
 
     /// Group `index` of `count` cells.
-    pub inline fn own(near: Neighbourhood, comptime count: usize, index: usize, cell: usize) @Vector(4 * count, u8) {
+    pub inline fn own(
+        near: Neighbourhood,
+        comptime count: usize,
+        index: usize,
+        cell: usize,
+    ) @Vector(4 * count, u8) {
         return near.load(count, index, cell + 1, 1);
     }
 
     /// The same, smoothed by 1, 2, 1 down and then across.
-    pub inline fn pooled(near: Neighbourhood, comptime count: usize, index: usize, cell: usize) @Vector(4 * count, u8) {
+    pub inline fn pooled(
+        near: Neighbourhood,
+        comptime count: usize,
+        index: usize,
+        cell: usize,
+    ) @Vector(4 * count, u8) {
         const beside = average(near.column(count, index, cell), near.column(count, index, cell + 2));
         return average(beside, near.column(count, index, cell + 1));
     }
@@ -142,11 +155,22 @@ pub const Neighbourhood = struct {
         const second = near.column(simd.cells, index, cell + 1 + simd.cells);
         return .{ .{ near.own(simd.cells, index, cell), near.own(simd.cells, index, cell + simd.cells) }, .{
             average(average(near.column(simd.cells, index, cell), simd.bytesFrom(4, first, second)), first),
-            average(average(simd.bytesFrom(simd.width - 4, first, second), near.column(simd.cells, index, cell + 2 + simd.cells)), second),
+            average(
+                average(
+                    simd.bytesFrom(simd.width - 4, first, second),
+                    near.column(simd.cells, index, cell + 2 + simd.cells),
+                ),
+                second,
+            ),
         } };
     }
 
-    inline fn column(near: Neighbourhood, comptime count: usize, index: usize, cell: usize) @Vector(4 * count, u8) {
+    inline fn column(
+        near: Neighbourhood,
+        comptime count: usize,
+        index: usize,
+        cell: usize,
+    ) @Vector(4 * count, u8) {
         const outer = average(near.load(count, index, cell, 0), near.load(count, index, cell, 2));
         return average(outer, near.load(count, index, cell, 1));
     }

@@ -58,7 +58,10 @@ pub fn Field(comptime Sample: type) type {
 
         /// The field's line of the pair that holds line `y`. Lines past an edge repeat the last.
         pub inline fn line(field: Self, y: i32) [*]Sample {
-            return @ptrCast(@alignCast(field.data + inside(y & ~@as(i32, 1) | field.parity, field.height) * field.pitch));
+            return @ptrCast(@alignCast(field.data + inside(
+                y & ~@as(i32, 1) | field.parity,
+                field.height,
+            ) * field.pitch));
         }
 
         pub fn sample(field: Self, x: i32, y: i32) Sample {
@@ -67,8 +70,15 @@ pub fn Field(comptime Sample: type) type {
         }
 
         /// A run of the field's samples. If they are interleaved, the sample after it must exist.
-        pub inline fn loadStored(field: Self, comptime count: usize, from: [*]const Sample) @Vector(count, Sample) {
-            return if (field.step == 1) simd.load(count, from) else simd.every(2, 0, simd.load(2 * count, from));
+        pub inline fn loadStored(
+            field: Self,
+            comptime count: usize,
+            from: [*]const Sample,
+        ) @Vector(count, Sample) {
+            return if (field.step == 1)
+                simd.load(count, from)
+            else
+                simd.every(2, 0, simd.load(2 * count, from));
         }
 
         /// The same, on the common scale.
@@ -77,7 +87,11 @@ pub fn Field(comptime Sample: type) type {
         }
 
         /// The same, of a field that is not interleaved.
-        pub inline fn loadPlanar(field: Self, comptime count: usize, from: [*]const Sample) @Vector(count, Sample) {
+        pub inline fn loadPlanar(
+            field: Self,
+            comptime count: usize,
+            from: [*]const Sample,
+        ) @Vector(count, Sample) {
             return field.scaled(simd.load(count, from));
         }
 
@@ -96,7 +110,10 @@ pub fn Field(comptime Sample: type) type {
             while (x + lanes < end) : (x += lanes) {
                 out[x..][0..lanes].* = field.load(lanes, from + x * field.step);
             }
-            if (end != 0) out[end - lanes ..][0..lanes].* = field.load(lanes, from + (end - lanes) * field.step);
+            if (end != 0) out[end - lanes ..][0..lanes].* = field.load(
+                lanes,
+                from + (end - lanes) * field.step,
+            );
             for (end..field.width) |rest| out[rest] = from[rest * field.step] << field.headroom;
         }
 
@@ -126,10 +143,19 @@ pub fn Field(comptime Sample: type) type {
         pub fn copyLine(field: Self, y: i32, out: Self) void {
             const from = field.line(y);
             const to: [*]Sample = @ptrCast(@alignCast(out.data + @as(usize, @intCast(y)) * out.pitch));
-            if (field.leads) simd.copyLine(@ptrCast(to), @ptrCast(from), field.width * field.step * @sizeOf(Sample), 0);
+            if (field.leads) simd.copyLine(
+                @ptrCast(to),
+                @ptrCast(from),
+                field.width * field.step * @sizeOf(Sample),
+                0,
+            );
         }
 
-        inline fn asStored(field: Self, comptime count: usize, samples: @Vector(count, Sample)) @Vector(count, Sample) {
+        inline fn asStored(
+            field: Self,
+            comptime count: usize,
+            samples: @Vector(count, Sample),
+        ) @Vector(count, Sample) {
             if (Sample == u8) return samples;
             const half: @Vector(count, Sample) = @splat(@as(Sample, 1) << field.missing_bits >> 1);
             const rounded = simd.shifted(.right, samples +| half, field.missing_bits);

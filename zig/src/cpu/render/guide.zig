@@ -32,7 +32,11 @@ pub const Guide = struct {
     next: i32 = undefined,
 
     pub fn init(arena: *Arena, width: u32, rows: usize) Guide {
-        const pitch = std.mem.alignForward(usize, margin + width + right_margin, simd.max_width) | simd.max_width;
+        const pitch = std.mem.alignForward(
+            usize,
+            margin + width + right_margin,
+            simd.max_width,
+        ) | simd.max_width;
         return .{
             .fine = .{ .data = arena.take(u8, rows * pitch), .pitch = pitch, .left = margin },
             .coarse = .{ .data = arena.take(u8, rows * pitch / 16), .pitch = pitch / 4, .left = margin / 4 },

@@ -71,7 +71,13 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime na
 
         /// Writes the frame of `out`, the missing field, from line `first`, which is even, up to
         /// `end`. A denoised own line is written with the missing line below it, if there is one.
-        pub fn run(self: *Self, window: *const views_of.Window(Sample), out: Field(Sample), first: i32, end: i32) void {
+        pub fn run(
+            self: *Self,
+            window: *const views_of.Window(Sample),
+            out: Field(Sample),
+            first: i32,
+            end: i32,
+        ) void {
             const own = window[plan.reach].?;
             const last_batch = (self.rows.cells -| network.batch * simd.cells) * models.cell_width;
             for (self.starts, 0..) |*x, vector| {
@@ -165,13 +171,19 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime na
             next_lines: Upcoming,
         ) void {
             const masks = self.masks;
-            const hopeful = if (line.still) |*unchanged| unchanged.findAll(self.starts, masks, self.hopeful) else &.{};
+            const hopeful = if (line.still) |*unchanged|
+                unchanged.findAll(self.starts, masks, self.hopeful)
+            else
+                &.{};
             var vector: usize = 0;
             while (vector < self.starts.len) : (vector += network.batch) {
                 const x: usize = self.starts[vector];
                 inline for (next_lines) |samples| simd.prefetch(samples + x, network.batch * simd.width);
                 if (Sample == u8) if (copied) |own| inline for (0..network.batch) |index| {
-                    simd.store(own.to + x + index * simd.width, simd.load(simd.width, own.from + x + index * simd.width));
+                    simd.store(
+                        own.to + x + index * simd.width,
+                        simd.load(simd.width, own.from + x + index * simd.width),
+                    );
                 };
                 const all_still = hopeful.len != 0 and ~(masks[vector] & masks[vector + 1]) == 0;
                 if (!all_still) predictBatch(line, x, out);

@@ -66,8 +66,13 @@ fn Tile(comptime Sample: type) type {
                 var x: u32 = 0;
                 while (x < part.own.width) : (x += lanes) {
                     var column: [5]@Vector(lanes, i32) = undefined;
-                    inline for (&column, &lines) |*bytes, *line| bytes.* = fields.topByte(simd.load(lanes, line[x..]));
-                    sums.add(column, std.simd.iota(u32, lanes) < @as(@Vector(lanes, u32), @splat(part.own.width - x)));
+                    inline for (&column, &lines) |*bytes, *line| {
+                        bytes.* = fields.topByte(simd.load(lanes, line[x..]));
+                    }
+                    sums.add(
+                        column,
+                        std.simd.iota(u32, lanes) < @as(@Vector(lanes, u32), @splat(part.own.width - x)),
+                    );
                 }
             }
             return sums.line();
@@ -86,7 +91,10 @@ fn Tile(comptime Sample: type) type {
                     var change = @as(Ints, @splat(step.offset)) + @as(Ints, @splat(step.slope)) * brightness;
                     if (Sample == u8) change = (change + @as(Ints, @splat(128))) >> @splat(8);
                     const levelled = @max(@as(Ints, samples) + change, @as(Ints, @splat(0)));
-                    run.* = @as(@Vector(lanes, Sample), @intCast(@min(levelled, @as(Ints, @splat(std.math.maxInt(Sample))))));
+                    run.* = @as(
+                        @Vector(lanes, Sample),
+                        @intCast(@min(levelled, @as(Ints, @splat(std.math.maxInt(Sample))))),
+                    );
                 }
                 out.write(twin, y, &line);
             }
@@ -115,8 +123,10 @@ fn Sums(comptime lanes: usize) type {
             // Weights of 4, 4 and of 1, 6, 1 blur about equally.
             const step = all(4) * (above + below) - (above2 + all(6) * middle + below2);
             const brightness = (above + below + middle + middle) >> @splat(2);
-            const roughness = simd.distance(above, below) + simd.distance(above2, middle) + simd.distance(below2, middle);
-            const smooth = wanted & (roughness <= all(roughness_limit)) & (@max(step, -step) <= all(8 * step_limit));
+            const roughness = simd.distance(above, below) + simd.distance(above2, middle) +
+                simd.distance(below2, middle);
+            const smooth = wanted & (roughness <= all(roughness_limit)) &
+                (@max(step, -step) <= all(8 * step_limit));
             const counted = @select(i32, smooth, brightness, all(0));
             sums.count += @select(i32, smooth, all(1), all(0));
             sums.brightness += counted;

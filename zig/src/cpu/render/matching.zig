@@ -41,7 +41,10 @@ pub fn BlockRow(comptime twin: simd.Twin) type {
             const halved: u1 = @intFromBool(parent.size != blocks.size);
             var rows: [3][*]const Vector = undefined;
             for (&rows, [_]i32{ -1, 0, 1 }) |*vectors, down| {
-                vectors.* = @ptrCast(parent.at(0, std.math.clamp((row >> halved) + down, parent.first_row, parent.end_row - 1)));
+                vectors.* = @ptrCast(parent.at(
+                    0,
+                    std.math.clamp((row >> halved) + down, parent.first_row, parent.end_row - 1),
+                ));
             }
             for (matches, 0..) |*match, column| {
                 const middle = column >> halved;
@@ -57,7 +60,9 @@ pub fn BlockRow(comptime twin: simd.Twin) type {
                 }
                 const own = blocks.block(column);
                 var places: [candidates.len][*]const u8 = undefined;
-                inline for (&places, candidates) |*place, candidate| place.* = own.place(candidate.x, candidate.y);
+                inline for (&places, candidates) |*place, candidate| {
+                    place.* = own.place(candidate.x, candidate.y);
+                }
                 const index, const cost = cheapest(own.costs(places.len, places));
                 match.* = .{ .x = candidates[index].x, .y = candidates[index].y, .cost = cost };
             }
@@ -143,7 +148,11 @@ fn Block(comptime twin: simd.Twin) type {
         inline fn costsAround(block: *const Self, centre: Match, step: i32) Costs {
             const middle = simd.settled(block.place(centre.x, centre.y));
             const across: usize = @intCast(step);
-            const rows = [3][*]const u8{ middle - across *% block.pitch, middle, middle + across *% block.pitch };
+            const rows = [3][*]const u8{
+                middle - across *% block.pitch,
+                middle,
+                middle + across *% block.pitch,
+            };
             var places: [8][*]const u8 = undefined;
             inline for (&places, square[1..]) |*result, offset| {
                 result.* = rows[1 + offset[1]] - across + @as(usize, 1 + offset[0]) *% across;
@@ -221,6 +230,8 @@ inline fn quarters(
     const Ints = @Vector(lanes, i32);
     const size = @max(numerator, -numerator) << @splat(2);
     var count: @Vector(lanes, i16) = @splat(0);
-    inline for (.{ 1, 3, 5 }) |threshold| count += @intFromBool(size >= @as(Ints, @splat(threshold)) *% determinant);
+    inline for (.{ 1, 3, 5 }) |threshold| {
+        count += @intFromBool(size >= @as(Ints, @splat(threshold)) *% determinant);
+    }
     return @select(i16, numerator < @as(Ints, @splat(0)), -count, count);
 }

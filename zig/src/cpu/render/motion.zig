@@ -74,7 +74,11 @@ pub fn Search(comptime twin: simd.Twin, comptime Sample: type) type {
             while (index > 0) : (index -= 1) {
                 const child = search.levels[index];
                 const parent = &search.levels[index - 1];
-                parent.cover(child.first_row * child.size - parent.size, child.end_row * child.size + parent.size, height);
+                parent.cover(
+                    child.first_row * child.size - parent.size,
+                    child.end_row * child.size + parent.size,
+                    height,
+                );
             }
             search.own.start(search.levels[0].first_row * coarse_size - 4);
         }
@@ -91,10 +95,21 @@ pub fn Search(comptime twin: simd.Twin, comptime Sample: type) type {
                 search.other.fill(twin, neighbour, (next[0] + 1) * coarse_size + vertical_reach, 1);
                 searchAll(twin, search.own, search.other, coarse, next[0]);
                 next[0] += 1;
-                for (passes, search.levels[0..passes.len], search.levels[1..], next[0..passes.len], next[1..]) |pass, parent, level, *ready, *row| {
+                for (
+                    passes,
+                    search.levels[0..passes.len],
+                    search.levels[1..],
+                    next[0..passes.len],
+                    next[1..],
+                ) |pass, parent, level, *ready, *row| {
                     if (pass.size < finest) break;
-                    const end = if (ready.* == parent.end_row) level.end_row else @divExact((ready.* - 1) * parent.size, level.size);
-                    while (row.* < @min(end, level.end_row)) : (row.* += 1) search.refine(pass, parent, level, row.*);
+                    const end = if (ready.* == parent.end_row)
+                        level.end_row
+                    else
+                        @divExact((ready.* - 1) * parent.size, level.size);
+                    while (row.* < @min(end, level.end_row)) : (row.* += 1) {
+                        search.refine(pass, parent, level, row.*);
+                    }
                 }
             }
         }
@@ -110,7 +125,13 @@ pub fn Search(comptime twin: simd.Twin, comptime Sample: type) type {
         fn refine(search: *const Self, pass: Pass, parent: Motion, result: Motion, row: i32) void {
             const corner = (pass.size - 16) >> 1;
             const matches = search.matches[0..@intCast(result.columns)];
-            const blocks: matching.BlockRow(twin) = .init(search.own, search.other, corner, row * pass.size + corner, pass.size);
+            const blocks: matching.BlockRow(twin) = .init(
+                search.own,
+                search.other,
+                corner,
+                row * pass.size + corner,
+                pass.size,
+            );
             blocks.tryCandidates(matches, parent, row);
             for (pass.steps) |step| blocks.tryAround(matches, step);
             const vectors: [*]Vector = @ptrCast(result.at(0, row));
@@ -139,10 +160,12 @@ fn searchAll(comptime twin: simd.Twin, own: Guide, other: Guide, result: Motion,
             const from = other.coarse.at(8 * column - coarse_reach.x, 8 * row - coarse_reach.y) + across;
             var found: [8 + 2 * coarse_reach.y]@Vector(8 * count, u8) = undefined;
             inline for (&found, 0..) |*line, y| line.* = simd.load(8 * count, from + y * other.coarse.pitch);
-            const sideways = coarse_price * @abs(@as(i32, @intCast(across)) - coarse_reach.x) << 10 | @as(u32, @intCast(across));
+            const sideways = coarse_price * @abs(@as(i32, @intCast(across)) - coarse_reach.x) << 10 |
+                @as(u32, @intCast(across));
             var nearest: Keys = @splat(std.math.maxInt(u32));
             inline for (0..2 * coarse_reach.y + 1) |down| {
-                const place = coarse_price * @abs(@as(i32, down) - coarse_reach.y) << 10 | down * coarse_columns;
+                const place = coarse_price * @abs(@as(i32, down) - coarse_reach.y) << 10 |
+                    down * coarse_columns;
                 const costs: Keys = @bitCast(coarseCosts(count, &lines, found[down..][0..8]));
                 nearest = @min(nearest, (costs << @splat(10)) +% @as(Keys, @splat(place)));
             }

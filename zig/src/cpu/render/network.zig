@@ -74,7 +74,9 @@ inline fn runFour(
     inline for (sums, 0..) |four, vector| {
         if (@TypeOf(results) != [*]Gains) {
             results[index][vector] = activate(four, layer.shift);
-        } else inline for (four, 0..) |sum, output| results[4 * index + output][vector] = simd.shiftedTwice(sum, layer.shift);
+        } else inline for (four, 0..) |sum, output| {
+            results[4 * index + output][vector] = simd.shiftedTwice(sum, layer.shift);
+        }
     }
 }
 

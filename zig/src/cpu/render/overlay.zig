@@ -50,7 +50,10 @@ pub const Mask = struct {
                 const a: fields.Field(Sample) = .of(format, repeat.frames[0], 0, @intCast(parity));
                 const b: fields.Field(Sample) = .of(format, repeat.frames[1], 0, @intCast(parity));
                 var y: i32 = @intCast((bordered - 1) * block_size + parity);
-                while (y < @min(bordered * block_size, format.height)) : (y += 2) compare(twin, a, b, y, changed[1..]);
+                while (y < @min(
+                    bordered * block_size,
+                    format.height,
+                )) : (y += 2) compare(twin, a, b, y, changed[1..]);
             }
         }
     }
@@ -67,7 +70,11 @@ pub const Mask = struct {
     pub fn touches(mask: Mask, first: u32, count: u32) bool {
         const pitch = mask.columns + 2;
         const end = @min((first + count) / block_size, mask.rows) + 2;
-        return std.mem.indexOfScalar(bool, mask.changed[first / block_size * pitch .. end * pitch], true) != null;
+        return std.mem.indexOfScalar(
+            bool,
+            mask.changed[first / block_size * pitch .. end * pitch],
+            true,
+        ) != null;
     }
 
     /// Copies the blocks without video, on every other line of a plane from `first` up to `end`.
@@ -110,7 +117,10 @@ fn compare(comptime twin: simd.Twin, a: anytype, b: @TypeOf(a), y: i32, changed:
     while (x < a.width) : (x += run_length) {
         var sum: u32 = 0;
         for (x..x + run_length) |column| {
-            sum += simd.distance(fields.topByte(a.sample(@intCast(column), y)), fields.topByte(b.sample(@intCast(column), y)));
+            sum += simd.distance(
+                fields.topByte(a.sample(@intCast(column), y)),
+                fields.topByte(b.sample(@intCast(column), y)),
+            );
         }
         if (sum > change_limit) changed[x / block_size] = true;
     }

@@ -188,7 +188,10 @@ inline fn widenPairs(comptime Wide: type, vector: anytype) @Vector(
 pub inline fn multiplyPairs(a: Words, b: Words) Ints {
     if (sse2) {
         const Function = fn (Words, Words) callconv(.c) Ints;
-        return intrinsic(x86(width, "sse2.pmadd.wd", if (width == 64) "pmaddw.d" else "pmadd.wd"), Function)(a, b);
+        return intrinsic(
+            x86(width, "sse2.pmadd.wd", if (width == 64) "pmaddw.d" else "pmadd.wd"),
+            Function,
+        )(a, b);
     }
     const products = @as(@Vector(width / 2, i32), a) * @as(@Vector(width / 2, i32), b);
     return every(2, 0, products) +% every(2, 1, products);
@@ -214,7 +217,10 @@ pub inline fn dot(sums: Ints, bytes: Bytes, weights: *const [4]i8) Ints {
 pub inline fn multiplyBytePairs(bytes: Bytes, weights: Bytes) Words {
     if (avx2) {
         const Function = fn (Bytes, Bytes) callconv(.c) Words;
-        return intrinsic(x86(width, "", if (width == 64) "pmaddubs.w" else "pmadd.ub.sw"), Function)(bytes, weights);
+        return intrinsic(
+            x86(width, "", if (width == 64) "pmaddubs.w" else "pmadd.ub.sw"),
+            Function,
+        )(bytes, weights);
     }
     const even, const odd, const even_weights, const odd_weights = splitBytes(bytes, weights);
     return even *% even_weights +% odd *% odd_weights;

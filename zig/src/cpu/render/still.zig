@@ -26,7 +26,9 @@ pub fn Test(comptime Sample: type) type {
             const present = views.present;
             const nearest: u8 = if (present.isSet(1)) 1 else 2;
             const other: u8 = if (present.isSet(1) and present.isSet(2)) 2 else @intCast(views.witness());
-            if (!present.isSet(nearest) or !present.isSet(other) or !(present.isSet(3) or present.isSet(4))) return null;
+            if (!present.isSet(nearest) or !present.isSet(other) or !(present.isSet(3) or present.isSet(4))) {
+                return null;
+            }
             var result: Self = undefined;
             inline for (&result.missing, .{ nearest, other }) |*line, view| {
                 line.* = views.line(Sample, .{ .view = view, .x = 0, .y = 0 }, y);
@@ -61,7 +63,10 @@ pub fn Test(comptime Sample: type) type {
                 mask.* = 0;
                 hopeful[count] = @truncate(index);
                 count += @intFromBool(
-                    @reduce(.Or, load(simd.cells, still.missing[0] + x) == load(simd.cells, still.missing[1] + x)),
+                    @reduce(
+                        .Or,
+                        load(simd.cells, still.missing[0] + x) == load(simd.cells, still.missing[1] + x),
+                    ),
                 );
             }
             for (hopeful[0..count]) |index| {

@@ -11,7 +11,8 @@ pub const Scene = *const fn (plane: usize, x: i32, y: i32, time: i32) u16;
 
 /// A repeatable value for each point.
 pub fn noise(a: i32, b: i32, c: i32) u16 {
-    const mixed = @as(u32, @bitCast(a)) *% 0x9e3779b1 ^ @as(u32, @bitCast(b)) *% 0x85ebca6b ^ @as(u32, @bitCast(c)) *% 0xc2b2ae35;
+    const mixed = @as(u32, @bitCast(a)) *% 0x9e3779b1 ^ @as(u32, @bitCast(b)) *% 0x85ebca6b ^
+        @as(u32, @bitCast(c)) *% 0xc2b2ae35;
     return @truncate(std.hash.int(mixed));
 }
 
@@ -88,7 +89,12 @@ pub const Studio = struct {
         const frame = try studio.blank(0);
         for (0..format.planeCount()) |plane| for (0..format.planeHeight(plane)) |y| for (0..format.planeWidth(plane)) |x| {
             const step: usize = if (plane == 1 and format.interleaved) 2 else 1;
-            const value = scene(plane + x % step, @intCast(x / step), @intCast(y), times[y % 2]) >> @intCast(16 - format.depth);
+            const value = scene(
+                plane + x % step,
+                @intCast(x / step),
+                @intCast(y),
+                times[y % 2],
+            ) >> @intCast(16 - format.depth);
             if (format.depth == 8) {
                 frame.planes[plane].row(u8, y)[x] = @intCast(value);
             } else frame.planes[plane].row(u16, y)[x] = value << @intCast(format.shift);

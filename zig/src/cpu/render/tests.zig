@@ -28,7 +28,15 @@ test "render equals its scalar twin in every format and method, however it is sl
     var prng: std.Random.DefaultPrng = .init(1);
     const random = prng.random();
     const scenes = [_]frames.Scene{ layers, snow, layers, blackAndWhite, layers };
-    const methods = [_]plan.Method{ .interpolate, .interpolate, .overlay, .interpolate, .level, .interpolate, .weave };
+    const methods = [_]plan.Method{
+        .interpolate,
+        .interpolate,
+        .overlay,
+        .interpolate,
+        .level,
+        .interpolate,
+        .weave,
+    };
     for (0..140) |round| {
         const studio: Studio = .anew(frames.randomFormat(random, round % 25 == 0));
         const quality: Quality = @enumFromInt(round % 4);
@@ -40,7 +48,10 @@ test "render equals its scalar twin in every format and method, however it is sl
             .frames = .{ recipe.fields[1].?, recipe.fields[3].? },
         };
         if (random.boolean()) @memset(recipe.fields[0..random.uintAtMost(usize, plan.reach)], null);
-        if (random.boolean()) @memset(recipe.fields[plan.reach + 1 + random.uintAtMost(usize, plan.reach) ..], null);
+        if (random.boolean()) @memset(
+            recipe.fields[plan.reach + 1 + random.uintAtMost(usize, plan.reach) ..],
+            null,
+        );
 
         const expected = try studio.renderBy(render.renderScalar, quality, recipe, studio.format.height, 0x55);
         try studio.expectEqual(expected, try studio.rendered(quality, recipe));
@@ -64,9 +75,17 @@ test "weave copies both fields and bob averages the lines around" {
     var recipe: plan.Recipe(image.Frame) = .{ .method = .weave, .parity = .top, .fields = @splat(null) };
     recipe.fields[plan.reach] = try studio.draw(steps, .{ 0, 3 });
     recipe.partner = try studio.draw(steps, .{ 3, 1 });
-    try std.testing.expectEqualSlices(u8, &.{ 0, 61, 22, 83 }, studio.bytes(try studio.rendered(.bob, recipe), 0));
+    try std.testing.expectEqualSlices(
+        u8,
+        &.{ 0, 61, 22, 83 },
+        studio.bytes(try studio.rendered(.bob, recipe), 0),
+    );
     recipe.method = .interpolate;
-    try std.testing.expectEqualSlices(u8, &.{ 0, 11, 22, 22 }, studio.bytes(try studio.rendered(.bob, recipe), 0));
+    try std.testing.expectEqualSlices(
+        u8,
+        &.{ 0, 11, 22, 22 },
+        studio.bytes(try studio.rendered(.bob, recipe), 0),
+    );
 }
 
 fn stillSnow(plane: usize, x: i32, y: i32, _: i32) u16 {
@@ -88,9 +107,20 @@ fn pan(plane: usize, x: i32, y: i32, time: i32) u16 {
     return hills(@intCast(plane), x + moved, y) / 4 * 3 + noise(1, x + moved >> 1, y) / 8;
 }
 
-fn errorOf(studio: Studio, scene: frames.Scene, quality: Quality, recipe: plan.Recipe(image.Frame), plane: usize) !f64 {
+fn errorOf(
+    studio: Studio,
+    scene: frames.Scene,
+    quality: Quality,
+    recipe: plan.Recipe(image.Frame),
+    plane: usize,
+) !f64 {
     const truth = try studio.draw(scene, .{ 0, 0 });
-    return studio.difference(truth, try studio.rendered(quality, recipe), plane, .{ 0, studio.format.planeHeight(plane) });
+    return studio.difference(
+        truth,
+        try studio.rendered(quality, recipe),
+        plane,
+        .{ 0, studio.format.planeHeight(plane) },
+    );
 }
 
 test "following the motion of a pan restores detail that the field lacks, at any depth" {
@@ -170,7 +200,10 @@ test "under a ticker the film is woven, and only the ticker is interpolated" {
         const interpolated = try studio.rendered(quality, recipe);
         recipe.method = .overlay;
         recipe.partner = recipe.fields[plan.reach + 1];
-        recipe.repeats[0] = .{ .parity = .bottom, .frames = .{ recipe.fields[plan.reach - 1].?, recipe.partner.? } };
+        recipe.repeats[0] = .{
+            .parity = .bottom,
+            .frames = .{ recipe.fields[plan.reach - 1].?, recipe.partner.? },
+        };
         const output = try studio.rendered(quality, recipe);
         const truth = try studio.draw(ticker, .{ 0, 0 });
         try expect(studio.difference(truth, output, 0, .{ 0, 48 }) == 0);
@@ -193,7 +226,12 @@ fn fadeTo(comptime target: i32) frames.Scene {
 }
 
 test "a fade or a dissolve that steps between the fields leaves no comb" {
-    for ([_]image.Format{ plain, deep }) |format| for ([_]frames.Scene{ fadeTo(0), fadeTo(32768), fadeTo(65535), fadeTo(-1) }) |scene| {
+    for ([_]image.Format{ plain, deep }) |format| for ([_]frames.Scene{
+        fadeTo(0),
+        fadeTo(32768),
+        fadeTo(65535),
+        fadeTo(-1),
+    }) |scene| {
         const studio: Studio = .anew(format);
         var recipe = try studio.recipe(scene, 0);
         recipe.partner = recipe.fields[plan.reach];

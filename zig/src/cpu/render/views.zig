@@ -87,7 +87,14 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
         };
 
         /// For strips of up to `lines` lines.
-        pub fn init(views: *Self, arena: *Arena, model: *const models.Model, width: u32, height: u32, lines: u32) void {
+        pub fn init(
+            views: *Self,
+            arena: *Arena,
+            model: *const models.Model,
+            width: u32,
+            height: u32,
+            lines: u32,
+        ) void {
             const list = model.views;
             views.count = list.len;
             views.width = width;
@@ -133,7 +140,10 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
             views.rings[views.witness()].view.offset = if (window[plan.reach - 1] == null) 3 else -3;
             views.present = .initEmpty();
             for (views.rings[0 .. views.count + 1], 0..) |*ring, index| {
-                const field = if (at(window, ring.view.searched) == null) null else at(window, ring.view.offset);
+                const field = if (at(window, ring.view.searched) == null)
+                    null
+                else
+                    at(window, ring.view.offset);
                 views.present.setValue(index, field != null);
                 ring.field = field orelse own;
                 ring.in_place = ring.in_place and own.step == 1;
@@ -176,7 +186,10 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
         /// Makes the lines up to `point_reach.y` below `y`. Those as far above it stay valid.
         pub fn advance(views: *Self, y: i32) void {
             const last = @min(y + models.point_reach.y, @as(i32, @intCast(views.height - 1)));
-            for (views.rings[0 .. views.count + @intFromBool(views.present.isSet(views.witness()))], 0..) |*ring, index| {
+            for (
+                views.rings[0 .. views.count + @intFromBool(views.present.isSet(views.witness()))],
+                0..,
+            ) |*ring, index| {
                 while (!ring.in_place and ring.next <= last) {
                     if (ring.view.block != 0 and views.present.isSet(index)) {
                         const out = ring.samples + views.place(ring.view, ring.next);
@@ -226,12 +239,15 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
         fn narrow(samples: []const Sample, noalias bytes: [*]u8) void {
             const lanes = if (twin == .scalar) 1 else simd.width;
             var x: usize = 0;
-            while (x < samples.len) : (x += lanes) bytes[x..][0..lanes].* = fields.topByte(simd.load(lanes, samples.ptr + x));
+            while (x < samples.len) : (x += lanes) {
+                bytes[x..][0..lanes].* = fields.topByte(simd.load(lanes, samples.ptr + x));
+            }
         }
 
         inline fn place(views: *const Self, view: models.View, y: i32) usize {
             const row: usize = @intCast(y);
-            return margin + views.pitch * if (view.block != 0) row % ring_lines.moved else row / 2 % ring_lines.unmoved;
+            const slot = if (view.block != 0) row % ring_lines.moved else row / 2 % ring_lines.unmoved;
+            return margin + views.pitch * slot;
         }
 
         /// A point's samples, or their top bytes, for each sample of missing line `y`.
@@ -249,7 +265,10 @@ pub fn Views(comptime twin: simd.Twin, comptime Sample: type) type {
             ring.hinted_row = row;
             const cells = ring.view.block / models.cell_width;
             for (0..@intCast(ring.blocks.columns)) |column| {
-                const bytes: [4]u8 = if (views.present.isSet(index)) hint(ring.blocks.at(@intCast(column), row).*) else @splat(0);
+                const bytes: [4]u8 = if (views.present.isSet(index))
+                    hint(ring.blocks.at(@intCast(column), row).*)
+                else
+                    @splat(0);
                 // Four cells suit either size: the next block overwrites what is too much.
                 ring.hints[column * cells ..][0..4].* = @bitCast(@as(@Vector(4, u32), @splat(@bitCast(bytes))));
             }

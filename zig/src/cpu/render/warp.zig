@@ -136,14 +136,23 @@ fn warpVector(
 }
 
 /// Copies sixteen bytes of each of `lines` lines, from column `x` and line `y` on, as they are stored.
-inline fn fetch(comptime Sample: type, field: Field(Sample), x: i32, y: i32, lines: usize, first: *[16]u8) void {
+inline fn fetch(
+    comptime Sample: type,
+    field: Field(Sample),
+    x: i32,
+    y: i32,
+    lines: usize,
+    first: *[16]u8,
+) void {
     const count = 16 / @sizeOf(Sample);
     const out: [*][runs][count]Sample = @ptrCast(@alignCast(first));
     const fits = x >= 0 and x + count < field.width;
     if (fits and field.step == 1 and y >= 0 and y + 2 * @as(i32, @intCast(lines - 1)) < field.height) {
         const from: [*]const u8 = @ptrCast(field.line(y) + @as(usize, @intCast(x)));
         inline for (0..most_lines) |line| {
-            if (line < 8 or lines == most_lines) out[line][0] = @bitCast(from[2 * line * field.pitch ..][0..16].*);
+            if (line < 8 or lines == most_lines) {
+                out[line][0] = @bitCast(from[2 * line * field.pitch ..][0..16].*);
+            }
         }
         return;
     }
@@ -170,7 +179,8 @@ fn Filter(comptime Sample: type) type {
             var table: [taps.len][pair_count][16]u8 = undefined;
             for (&table, taps, 0..) |*entry, even, phase| {
                 const odd = taps[(phase + 4) % 8];
-                const all = even ++ even ++ if (phase < 4) odd ++ [_]i8{ 0, 0 } else [_]i8{0} ++ odd ++ [_]i8{0};
+                const all = even ++ even ++ if (phase < 4) odd ++ [_]i8{ 0, 0 } else [_]i8{0} ++
+                    odd ++ [_]i8{0};
                 for (entry, 0..) |*bytes, index| {
                     const pair: [2]if (Sample == u8) i8 else i16 = .{ all[2 * index], all[2 * index + 1] };
                     bytes.* = @bitCast(pair ** run_length);
@@ -217,7 +227,11 @@ fn Filter(comptime Sample: type) type {
         inline fn narrow(sums: [2]Sums) simd.Bytes {
             const half: Sums = @splat(32);
             return @bitCast(
-                simd.pack(if (Sample == u8) u8 else i16, (sums[0] +% half) >> @splat(6), (sums[1] +% half) >> @splat(6)),
+                simd.pack(
+                    if (Sample == u8) u8 else i16,
+                    (sums[0] +% half) >> @splat(6),
+                    (sums[1] +% half) >> @splat(6),
+                ),
             );
         }
     };

@@ -58,8 +58,19 @@ const Pair = struct {
     backends: [2]backend.Backend,
     frames: [frame_count]Canvas,
 
-    fn open(layout: canvases.Layout, quality: Quality, denoise: Denoise, content: Content, random: std.Random) !Pair {
-        var pair: Pair = .{ .arena = .init(allocator), .layout = layout, .backends = undefined, .frames = undefined };
+    fn open(
+        layout: canvases.Layout,
+        quality: Quality,
+        denoise: Denoise,
+        content: Content,
+        random: std.Random,
+    ) !Pair {
+        var pair: Pair = .{
+            .arena = .init(allocator),
+            .layout = layout,
+            .backends = undefined,
+            .frames = undefined,
+        };
         errdefer pair.arena.deinit();
         for (&pair.frames, 0..) |*frame, number| {
             frame.* = try .init(pair.arena.allocator(), layout);
@@ -96,7 +107,10 @@ const Pair = struct {
         const format = pair.frames[0].format;
         var results: [2]figures.Figures = undefined;
         for (pair.backends, &results) |one, *result| {
-            result.* = .init((try pair.arena.allocator().alloc(u32, figures.Figures.length(format.width, format.height))).ptr, format);
+            result.* = .init(
+                (try pair.arena.allocator().alloc(u32, figures.Figures.length(format.width, format.height))).ptr,
+                format,
+            );
             try Awaited(backend.Measure).run(.{
                 .slot = 0,
                 .format = format,
@@ -106,7 +120,11 @@ const Pair = struct {
                 .done = undefined,
             }, one.vtable.measure, one.context);
         }
-        for (std.enums.values(figures.Figure)) |figure| try std.testing.expectEqualSlices(u32, results[0].of(figure), results[1].of(figure));
+        for (std.enums.values(figures.Figure)) |figure| try std.testing.expectEqualSlices(
+            u32,
+            results[0].of(figure),
+            results[1].of(figure),
+        );
         try std.testing.expectEqualDeep(results[0].cells(), results[1].cells());
     }
 
@@ -156,14 +174,21 @@ fn wear(row: []u8, sample_bytes: usize, random: std.Random) void {
 /// Any recipe that the planner could give, with its shot ending anywhere.
 fn randomRecipe(method: plan.Method, random: std.Random) Recipe {
     const field = plan.reach + random.uintLessThan(u64, 2);
-    var recipe: Recipe = .{ .method = method, .parity = random.enumValue(image.Parity), .fields = @splat(null) };
+    var recipe: Recipe = .{
+        .method = method,
+        .parity = random.enumValue(image.Parity),
+        .fields = @splat(null),
+    };
     const has_neighbours = method != .weave;
     const before = if (has_neighbours) @min(random.uintAtMost(u64, 2 * plan.reach), plan.reach) else 0;
     const after = if (has_neighbours) @min(random.uintAtMost(u64, 2 * plan.reach), plan.reach) else 0;
     for (field - before..field + after + 1) |number| recipe.fields[number + plan.reach - field] = number / 2;
     if (method != .interpolate) recipe.partner = (if (random.boolean()) field + 1 else field - 1) / 2;
     if (method == .overlay) for (&recipe.repeats, [_]u64{ 0, 2 }) |*repeat, first| {
-        if (random.uintLessThan(u8, 4) != 0) repeat.* = .{ .parity = random.enumValue(image.Parity), .frames = .{ first, first + 1 } };
+        if (random.uintLessThan(u8, 4) != 0) repeat.* = .{
+            .parity = random.enumValue(image.Parity),
+            .frames = .{ first, first + 1 },
+        };
     };
     if (method == .weave) for (&recipe.pictures) |*frames| {
         const first = random.uintLessThan(u64, frame_count - 1);
@@ -174,11 +199,23 @@ fn randomRecipe(method: plan.Method, random: std.Random) Recipe {
     return recipe;
 }
 
-fn expectSameBytes(layout: canvases.Layout, quality: Quality, denoise: Denoise, content: Content, random: std.Random) !void {
+fn expectSameBytes(
+    layout: canvases.Layout,
+    quality: Quality,
+    denoise: Denoise,
+    content: Content,
+    random: std.Random,
+) !void {
     errdefer std.debug.print("{t}, {t}, {any}\n", .{ quality, content, layout });
     var pair: Pair = try .open(layout, quality, denoise, content, random);
     defer pair.close();
-    for ([_]plan.Method{ .weave, .interpolate, .interpolate, .overlay, .level }) |method| try pair.expectSameFrame(randomRecipe(method, random));
+    for ([_]plan.Method{
+        .weave,
+        .interpolate,
+        .interpolate,
+        .overlay,
+        .level,
+    }) |method| try pair.expectSameFrame(randomRecipe(method, random));
 }
 
 fn expectSameInEveryFormat(seed: u64) !void {

@@ -65,8 +65,16 @@ test "memory can run out during a device's trial, which is then held again" {
     defer spy.plant(null);
     for ([_]u32{ 0, 5 }) |passes| {
         trial.forget();
-        try expect(try failsInit(.{ .passes = passes, .result = .error_out_of_device_memory, .only = "QueueSubmit" }));
-        try expect(!try failsInit(.{ .passes = 100, .result = .error_out_of_device_memory, .only = "QueueSubmit" }));
+        try expect(try failsInit(.{
+            .passes = passes,
+            .result = .error_out_of_device_memory,
+            .only = "QueueSubmit",
+        }));
+        try expect(!try failsInit(.{
+            .passes = 100,
+            .result = .error_out_of_device_memory,
+            .only = "QueueSubmit",
+        }));
     }
 }
 
@@ -110,7 +118,11 @@ fn playWithFault(fault: spy.Fault, expected: mfx.Status, words: []const u8) !boo
 test "memory can run out at any call of a running stream" {
     try spy.wear(.{ .is_coherent = false });
     var passes: u32 = 0;
-    while (try playWithFault(.{ .passes = passes, .result = .error_out_of_host_memory }, .memory_alloc, "memory")) {
+    while (try playWithFault(
+        .{ .passes = passes, .result = .error_out_of_host_memory },
+        .memory_alloc,
+        "memory",
+    )) {
         passes += 1;
     }
     try expect(passes >= 6 * 6);
@@ -125,7 +137,11 @@ test "a lost device fails its stream, and the next stream opens the device anew"
             "was lost",
         ));
     };
-    try expect(!try playWithFault(.{ .passes = 6, .result = .error_device_lost, .only = "QueueSubmit" }, .none, ""));
+    try expect(!try playWithFault(
+        .{ .passes = 6, .result = .error_device_lost, .only = "QueueSubmit" },
+        .none,
+        "",
+    ));
 }
 
 test "a session can be closed with frames on the device" {

@@ -101,10 +101,16 @@ pub fn hasStruck() bool {
 
 fn find(instance: vk.Instance, name: vk.Name) callconv(.c) loader.Address {
     const address = find_real(instance, name) orelse return null;
-    inline for (.{ loader.GlobalFunctions, loader.Functions }) |Table| inline for (std.meta.fields(Table)) |field| {
+    inline for (.{
+        loader.GlobalFunctions,
+        loader.Functions,
+    }) |Table| inline for (std.meta.fields(Table)) |field| {
         if (std.mem.eql(u8, std.mem.span(name), "vk" ++ field.name)) {
             const Watched = Watch(field.name);
-            Original(@as([field.name.len]u8, field.name[0..field.name.len].*)).address = @ptrCast(@alignCast(address));
+            Original(@as(
+                [field.name.len]u8,
+                field.name[0..field.name.len].*,
+            )).address = @ptrCast(@alignCast(address));
             return if (Watched.is_watched) &Watched.call else address;
         }
     };
@@ -112,7 +118,10 @@ fn find(instance: vk.Instance, name: vk.Name) callconv(.c) loader.Address {
 }
 
 fn PointerTo(comptime name: []const u8) type {
-    return @FieldType(if (@hasField(loader.Functions, name)) loader.Functions else loader.GlobalFunctions, name);
+    return @FieldType(
+        if (@hasField(loader.Functions, name)) loader.Functions else loader.GlobalFunctions,
+        name,
+    );
 }
 
 fn real(comptime name: []const u8) PointerTo(name) {
@@ -175,7 +184,12 @@ fn shadowOf(memory: vk.DeviceMemory) *Shadow {
 var queue_mutex: sync.Mutex = .{};
 
 const overrides = struct {
-    pub fn QueueSubmit(queue: vk.Queue, count: u32, info: *const vk.SubmitInfo, fence: vk.Fence) callconv(.c) Result {
+    pub fn QueueSubmit(
+        queue: vk.Queue,
+        count: u32,
+        info: *const vk.SubmitInfo,
+        fence: vk.Fence,
+    ) callconv(.c) Result {
         queue_mutex.lock();
         defer queue_mutex.unlock();
         if (disguise.?.is_slow) _ = clock.fetchAdd(1, .monotonic);

@@ -68,7 +68,11 @@ test "every mode gives the CPU's frames and findings" {
                 .backend = backend,
                 .async_depth = 3,
             };
-            setup.options = .{ .Quality = @intCast(1 + mode % 3), .Lookahead = 3, .NonBlocking = @intCast(mode % 2) };
+            setup.options = .{
+                .Quality = @intCast(1 + mode % 3),
+                .Lookahead = 3,
+                .NonBlocking = @intCast(mode % 2),
+            };
             client.* = try Client.open(allocator, setup);
             _ = try client.*.play(.@"3:2", 1, 22);
             _ = try client.*.play(.video, 22, 27);
@@ -80,7 +84,10 @@ test "every mode gives the CPU's frames and findings" {
 
 test "a frame goes up once, and only figures and new lines come back" {
     try spy.wear(.{});
-    const client = try Client.open(allocator, .{ .mode = c.DEINTERLACING_BOB, .output_rate = .{ 60000, 1001 } });
+    const client = try Client.open(
+        allocator,
+        .{ .mode = c.DEINTERLACING_BOB, .output_rate = .{ 60000, 1001 } },
+    );
     defer client.close();
     const objects = spy.live_objects.load(.monotonic);
     _ = traffic.take();
@@ -169,7 +176,11 @@ test "without a driver, vulkan names the cause and auto takes the CPU" {
 
 test "a device that is missing or too small is refused by name" {
     try spy.wear(.{ .validate = false, .largest_buffer = 1 << 20 });
-    try expectBackend(p.BACKEND_VULKAN, c.IMPL_AUTO, .{ .backend = p.BACKEND_AUTO, .options = .{ .Device = 1 } });
+    try expectBackend(
+        p.BACKEND_VULKAN,
+        c.IMPL_AUTO,
+        .{ .backend = p.BACKEND_AUTO, .options = .{ .Device = 1 } },
+    );
     try expectRefusal(.{ .options = .{ .Device = 100 } }, "no Vulkan device 99");
     try expectRefusal(.{ .layout = .{ .width = 1920, .height = 1080 } }, "this device allows 1");
 }

@@ -44,7 +44,12 @@ fn function(comptime Function: type, find: Find, instance: vk.Instance, name: vk
 pub fn isInstalled(find: Find) bool {
     const Enumerate = fn (vk.Name, *u32, vk.Unused) callconv(.c) vk.Result;
     var count: u32 = 0;
-    return function(Enumerate, find, .none, "vkEnumerateInstanceExtensionProperties")(layer, &count, null) == .success;
+    return function(
+        Enumerate,
+        find,
+        .none,
+        "vkEnumerateInstanceExtensionProperties",
+    )(layer, &count, null) == .success;
 }
 
 pub fn createInstance(find: Find, plain: vk.InstanceCreateInfo, instance: *vk.Instance) vk.Result {
