@@ -14,6 +14,7 @@ import {
   median,
   printTable,
   ratios,
+  type Samples,
   spread,
   type Target,
   verdict,
@@ -44,7 +45,7 @@ function race(
   rounds: number,
   ours: string[],
   theirs: string[],
-  judge: (own: number[], peer: number[]) => [number[], Target],
+  judge: (own: Samples, peer: Samples) => [Samples, Target],
 ): string[][] {
   const times = inRounds(rounds, {
     Bun: () => timed([...RUNTIMES.Bun, MAIN, ...ours]).ms,

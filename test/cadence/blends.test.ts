@@ -64,13 +64,18 @@ test("a conversion gives each original once, evenly spaced, and is named", async
     assertOriginals(got, `${rate}`);
     assertEquals(found(got, "cadence"), ["blended"]);
     assertEven(got, rate);
-    assertMatch(findingLines(reportOf(got))[0], RegExp(`100% \\w+ \\(blended, from ${rate} a second`));
+    assertMatch(
+      findingLines(reportOf(got))[0],
+      RegExp(`100% \\w+ \\(blended, from ${rate} a second`),
+    );
   }
 });
 
 test("3:2 that was blend-deinterlaced is unmixed, in each automatic mode and in film", async () => {
   const film = pulled(PICTURES);
-  const fields = film.flatMap((own, at) => at % 2 ? Array(2).fill(mixed(film[at - 1], own, 0.5)) : []);
+  const fields = film.flatMap((own, at) =>
+    at % 2 ? Array(2).fill(mixed(film[at - 1], own, 0.5)) : []
+  );
   for (const mode of ["auto", "auto-single", "film", "auto-30"] as const) {
     const got = await restore(fields, { mode, damage: (frames) => frames });
     const outputs = got.outputs.filter(({ findings }) => !findings.repeated);

@@ -173,7 +173,10 @@ export function found<K extends keyof OutputFrame["findings"]>(got: Restored, ke
 export function assertEven({ outputs }: Restored, rate: number): void {
   for (const { duration, findings } of outputs.slice(2, -2)) {
     assert(Math.abs(duration * rate / 1e6 - 1) < 0.05, `${duration} µs at ${rate} a second`);
-    assert(Math.abs(findings.pictureRate! / rate - 1) < 0.01, `${findings.pictureRate} for ${rate}`);
+    assert(
+      Math.abs(findings.pictureRate! / rate - 1) < 0.01,
+      `${findings.pictureRate} for ${rate}`,
+    );
   }
 }
 
