@@ -227,9 +227,10 @@ inline fn multiplyPairs(a: anytype, b: @TypeOf(a)) @Vector(@typeInfo(@TypeOf(a))
     if (lanes < words) {
         return extract(simd.multiplyPairs(std.simd.join(a, a), std.simd.join(b, b)), 0, lanes / 2);
     }
-    const low = simd.multiplyPairs(extract(a, 0, words), extract(b, 0, words));
-    return std.simd.join(
-        low,
-        simd.multiplyPairs(extract(a, words, words), extract(b, words, words)),
-    );
+    var sums: [lanes / 2]i32 = undefined;
+    inline for (0..lanes / words) |part| {
+        const own = .{ extract(a, part * words, words), extract(b, part * words, words) };
+        sums[part * words / 2 ..][0 .. words / 2].* = simd.multiplyPairs(own[0], own[1]);
+    }
+    return sums;
 }
