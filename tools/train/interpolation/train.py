@@ -51,10 +51,11 @@ FAR = either_side(1, 8, 1) + either_side(2, 16, 2) + either_side(3, 16, 3)
 # The two fields of the pictures before and after.
 PICTURES = either_side(2, 16, 2) + [View(-1, 16, -1), View(3, 16, 3)]
 DESIGNS = {
-    "tiny": Design(fewest(), 4, [4], 4, [5, 5], 15_000),
-    "small": Design(candidates([]), 8, [8], 8, [5, 5], 15_000, luma=0.3),
+    "tiny": Design(fewest(), 4, [4], 4, [5, 5], 60_000),
+    "small": Design(candidates([]), 8, [8], 8, [5, 5], 60_000, luma=0.1),
     "medium": Design(candidates(NEAR), 20, [16, 16], 16, [6, 6, 6], 15_000, clean=0.6),
     "large": Design(candidates(WIDE), 56, [64, 64, 48], 52, [7, 7, 7, 7], 90_000, clean=0.35),
+    "video_chroma": Design(denoising.video([]), 12, [16], 12, [6, 6], 12_000, luma=0.04),
     "video_small": Design(denoising.video([]), 12, [16], 12, [6, 6], 6000, luma=0.4),
     "video_medium": Design(denoising.video(SEARCHED), 24, [24, 24], 20, [6, 6, 6], 6000),
     "video_large": Design(denoising.video(FAR), 48, [64, 48, 48], 40, [7, 7, 7, 7], 15_000),

@@ -171,6 +171,7 @@ pub const Name = enum {
     medium,
     large,
     // The rest denoise.
+    video_chroma,
     video_small,
     video_medium,
     video_large,
@@ -189,8 +190,8 @@ pub const Name = enum {
 
     pub fn denoiser(quality: Quality, component: usize, is_woven: bool) Name {
         return if (is_woven) .film else switch (quality) {
-            .bob, .fast => .video_small,
-            .balanced => if (component == 0) .video_medium else .video_small,
+            .bob, .fast => if (component == 0) .video_small else .video_chroma,
+            .balanced => if (component == 0) .video_medium else .video_chroma,
             .best => if (component == 0) .video_large else .video_medium,
         };
     }
