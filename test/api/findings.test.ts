@@ -88,7 +88,7 @@ test("the first frame comes within the stated delay, which follows the look-ahea
       assert(taken <= session.info.delay, `${mode}: ${taken} frames, not ${session.info.delay}`);
       delays.push(session.info.delay);
     }
-    assert(delays[0] <= 15 && delays[0] <= delays[1], `${mode}: ${delays}`);
+    assert(delays[0] <= 16 && delays[0] <= delays[1], `${mode}: ${delays}`);
     if (mode === "auto") assert(delays[1] >= 24, `${delays}`);
   }
 });

@@ -33,7 +33,8 @@ test("the narrowest, lowest, widest and highest pictures come back", async () =>
 test("a 10-bit copy gets the decisions of the 8-bit stream", async () => {
   const decisions = async (options) => {
     const frames = await restore(options, mixedFrames(options, 20));
-    return frames.map(({ timestamp, findings }) => ({ ...findings, timestamp, confidence: 0 }));
+    const measures = { confidence: 0, lumaNoise: 0, chromaNoise: 0 };
+    return frames.map(({ timestamp, findings }) => ({ ...findings, timestamp, ...measures }));
   };
   const expected = await decisions(NTSC);
   assertEquals(await decisions({ ...NTSC, bitDepth: 10 }), expected);

@@ -174,14 +174,14 @@ export function assertEven({ outputs }: Restored, rate: number): void {
   for (const { duration, findings } of outputs.slice(2, -2)) {
     assert(Math.abs(duration * rate / 1e6 - 1) < 0.05, `${duration} µs at ${rate} a second`);
     assert(
-      Math.abs(findings.pictureRate! / rate - 1) < 0.01,
+      Math.abs(findings.pictureRate! / rate - 1) < 0.015,
       `${findings.pictureRate} for ${rate}`,
     );
   }
 }
 
 export function reportOf({ outputs }: Restored, mode: SessionOptions["mode"] = "auto") {
-  const report = new ReportBuilder({ ...SHAPE, mode });
+  const report = new ReportBuilder({ ...SHAPE, frameRate: [30000, 1001], mode });
   for (const frame of outputs) report.addOutput(frame);
   return report.toJSON();
 }

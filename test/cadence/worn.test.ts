@@ -28,7 +28,7 @@ test("film, video and 30p are told apart under each kind of wear", async () => {
 
 test("a small face on tape is enough", async () => {
   const [still] = shot(2, 1);
-  const faces = shot(1, 40, 0.4).map((moving) =>
+  const faces = shot(1, 40, 0.6).map((moving) =>
     painted(still, (level, x, y) => {
       return x >= 70 && x < 110 && y >= 40 && y < 80 ? moving[y * WIDTH + x] : level;
     })

@@ -74,8 +74,8 @@ pub const Planner = struct {
     /// No more frames follow for now, so `next` gives all that is left. Frame numbers and the clock
     /// go on if more are pushed after that.
     pub fn finish(planner: *Planner) void {
-        for (0..judge.delay) |_| planner.observe(null);
         planner.decider.timeline.finished = true;
+        for (0..judge.delay) |_| planner.observe(null);
     }
 
     fn observe(planner: *Planner, figures: ?*const Figures) void {

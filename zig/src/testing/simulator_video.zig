@@ -270,7 +270,9 @@ pub const VideoModel = struct {
         try expect(@src(), data.TimeStamp > progress.last_timestamp);
         const source_frame: i64 = @intCast(@min(work.findings.TopFrame, work.findings.BottomFrame));
         try expect(@src(), source_frame < progress.frames);
-        try expect(@src(), @abs(data.TimeStamp - source_frame * frame_ticks) <= 3 * frame_ticks);
+        // A long picture may be made from its last fields.
+        const reach: u64 = @max(3, work.findings.FieldCount / 2 + 1);
+        try expect(@src(), @abs(data.TimeStamp - source_frame * frame_ticks) <= reach * frame_ticks);
         progress.outputs += 1;
         progress.last_timestamp = data.TimeStamp;
         progress.end_time = data.TimeStamp + @as(i64, @intCast(work.findings.Duration));

@@ -43,7 +43,7 @@ pub const Picture = struct {
 
 /// The most frames that have evidence, from a picture's first on, before it is settled.
 pub fn lag(timing: settings.Timing) u32 {
-    return @max(timing.lookahead + 1, (table.longest_run + plan.reach + 2) / 2 + 1);
+    return @max(timing.lookahead + 1, (table.longestRun(timing) + plan.reach + 2) / 2 + 1);
 }
 
 pub const Decider = struct {
@@ -93,13 +93,16 @@ pub const Decider = struct {
         const repeats = timeline.repeatsField(number);
         const correction = frame.flags.correction;
         const changes = !std.meta.eql(correction, timeline.frame(before).flags.correction);
+        const is_alone = timeline.finished and number == timeline.first_frame and number + 1 == timeline.frames;
+        const weigh = if (is_alone) &looks.alone else &looks.tempered;
         for (0..2) |second| {
             const field = timeline.judged;
             decider.search.advance(&.{
                 .field = field,
-                .evidence = .{ found[0][second], found[1][second] },
+                .evidence = .{ weigh(found[0][second]), weigh(found[1][second]) },
                 .mood = decider.moodAt(field),
                 .order_hint = if (second == 0) decider.orderHint(frame.flags) else null,
+                .has_flagged_order = frame.flags.first_parity != null,
                 .whole_frame = if (flagged_whole) 100 * nat else if (repeats) 2 * nat else 0,
                 .soft = flagged_whole or repeats or timeline.repeatsField(before),
                 .correction = correction,
@@ -183,10 +186,11 @@ pub const Decider = struct {
         const order = if (decider.search.leader) |leader| leader.order else 0;
         for (first..field + 1) |earlier| {
             const found = &decider.timeline.frame(earlier / 2).evidence;
-            const motion = @min(found[0][earlier % 2].motion(), found[1][earlier % 2].motion());
+            var motions: [2]f32 = undefined;
+            for (&motions, found) |*own, *fields| own.* = looks.tempered(fields[earlier % 2]).motion();
+            const motion = @min(motions[0], motions[1]);
             if (earlier + motion_memory >= field) mood.motion = @max(mood.motion, motion);
-            const repeat = 1 - found[order][earlier % 2].motion();
-            mood.repeats += repeat * share;
+            mood.repeats += (1 - found[order][earlier % 2].motion()) * share;
             if (earlier % 2 == 1 and found[order][1].same_mix) mood.whole_frames += 2 * share;
         }
         return mood;

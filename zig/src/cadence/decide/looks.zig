@@ -8,11 +8,41 @@ const nat = evidence.nat;
 /// A cadence says that a new picture starts, but it is the same drawing again.
 const held_price = nat / 2;
 /// Among pictures that all move, it is more likely that the cadence is wrong.
-const lone_hold_price = 3 * nat / 2;
-/// Video repeats a field far more rarely than film holds a drawing.
-const held_video_price = 2 * nat;
+const lone_hold_price = 3 * nat;
+/// Video repeats one field among moving ones far more rarely than film holds a drawing. The surer
+/// the repeat, the more is added.
+const held_video_price = nat;
+/// Where things move and the network still doubts that it is video, a weave does no harm.
+const moving_video_price = nat / 2;
 /// In a still, and between two clean fields, nothing shows that a stretch is blended.
-const unblended_price = nat / 4;
+const unblended_price = 3 * nat / 8;
+
+/// Noise that an encoder has smoothed looks a little like pairs of fields.
+const pair_price = nat / 4;
+/// What `tempered` leaves as it is, and the most that it gives.
+const fair_cost = 25 * nat / 4;
+const surest_cost = 20 * nat;
+
+/// When the network is unsure, it errs the same way through a whole shot. Summed as they are, those
+/// small costs would outweigh what the shots around it show, so the search takes their cubes.
+pub fn tempered(found: evidence.Evidence) evidence.Evidence {
+    const Wide = @Vector(4, i32);
+    var result = found;
+    for ([_]evidence.Shape{ .aab, .abb }) |shape| result.plain[@intFromEnum(shape)] += pair_price;
+    for ([_]*evidence.Costs{ &result.plain, &result.overlaid, &result.blended }) |costs| {
+        const wide: Wide = @as(@Vector(4, Cost), costs.*);
+        const cubes = @divTrunc(wide * wide * wide, @as(Wide, @splat(fair_cost * fair_cost)));
+        costs.* = @as(@Vector(4, Cost), @intCast(@min(cubes, @as(Wide, @splat(surest_cost)))));
+    }
+    return result;
+}
+
+/// A stream of one frame has only its combing to go by. In doubt, it is safer not to weave.
+pub fn alone(found: evidence.Evidence) evidence.Evidence {
+    var result = found;
+    result.plain[@intFromEnum(evidence.Shape.abb)] += 5 * nat / 4;
+    return result;
+}
 
 /// Of the last few fields, all from 0 to 1.
 pub const Mood = struct {
@@ -50,12 +80,12 @@ fn withHolds(looks: evidence.Costs, mood: Mood) evidence.Costs {
     // Drawings that are held for two pictures repeat three fields in five.
     const lone = @min(1, @max(0, (0.58 - mood.repeats) * 8));
     const held: Cost = @intFromFloat(mood.motion * (held_price + lone * (lone_hold_price - held_price)));
-    const held_video: Cost = @intFromFloat(mood.motion * held_video_price);
+    const video: Cost = @intFromFloat(mood.motion * moving_video_price);
     const aaa, const aab, const abb, const abc = looks;
     return .{
         aaa,
         @min(aab, aaa + held),
         @min(abb, aaa + held),
-        @min(abc, aaa + held_video, @min(aab, abb) + 2 * held_video_price),
+        @min(abc + video, aaa, @min(aab, abb) + held_video_price + @divTrunc(3 * abc, 8)),
     };
 }

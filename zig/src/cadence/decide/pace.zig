@@ -43,6 +43,11 @@ pub const Pace = struct {
         return @intFromFloat(@max(0, nats) * evidence.nat);
     }
 
+    /// Pictures have come faster than frames.
+    pub fn isFast(pace: Pace) bool {
+        return pace.starts >= 2 and pace.period < 1.9;
+    }
+
     pub fn after(pace: Pace, run: u8) Pace {
         var next = pace;
         next.pairs = if (run == 2) pace.pairs +| 1 else 0;

@@ -16,9 +16,13 @@ const Paths = paths_module.Paths;
 const State = paths_module.State;
 const nat = evidence.nat;
 
-const break_price = 9 * nat;
+const break_price = 13 * nat;
 /// What is left of that at a certain cut.
-const break_price_at_cut = 3 * nat;
+const break_price_at_cut = 9 * nat / 2;
+/// A shot that shows little keeps the cadence of those around it.
+const cadence_change_price = 3 * nat;
+/// At 30 frames a second, a stream that is flagged as interlaced is nearly always video or 3:2.
+const unusual_start_price = 5 * nat;
 const order_change_price = 8 * nat;
 const overlay_change_price = 3 * nat;
 const overlay_rent = nat / 2;
@@ -30,6 +34,8 @@ const blended_slack = 0.2;
 /// after this many frames with a picture each, every further one is charged.
 const most_mixed_pairs = 4;
 const mixed_pair_price = 5 * nat;
+/// For each repeat at a rate above the frame rate, which doubtful video must not pass for.
+const near_video_price = nat;
 
 /// A path this far behind the leader would do better to break from it.
 const hopeless = 80 * nat;
@@ -47,6 +53,7 @@ pub const Observation = struct {
     mood: looks.Mood,
     /// The cost of each field order, where the input's flag starts or changes.
     order_hint: ?[2]Cost = null,
+    has_flagged_order: bool = false,
     /// The cost of anything but 2:2, where flags or timestamps say that the frame is one picture.
     whole_frame: Cost = 0,
     /// This frame or one just before has a repeat in its flags or its timestamps.
@@ -105,7 +112,7 @@ pub const Search = struct {
             const paths: Paths = if (breaks) |*into|
                 search.continuing(index, seen, &shapes).replaced(by_break, into[phase.row])
             else
-                .{ .costs = search.startingCosts(phase, seen.field) };
+                .{ .costs = search.startingCosts(phase, seen) };
             cost.* = paths.costs +| rents[phase.row] +| search.barriers(phase, seen.field);
             step.* = paths.from;
             leaders = leaders.orCheaper(.leaving(index, cost.*));
@@ -146,9 +153,13 @@ pub const Search = struct {
     }
 
     /// Ties go to the stated location, and then to a stream that starts with a whole picture.
-    fn startingCosts(search: *const Search, phase: table.Phase, field: u64) LaneCosts {
-        const unstated: Cost = if (search.isStated(phase, field)) 0 else nat / 4;
-        const cost = table.rows[phase.row].price + unstated + @intFromBool(!phase.starts_picture);
+    fn startingCosts(search: *const Search, phase: table.Phase, seen: *const Observation) LaneCosts {
+        const row = table.rows[phase.row];
+        var cost = row.price + @intFromBool(!phase.starts_picture);
+        if (!search.isStated(phase, seen.field)) cost += nat / 4;
+        const is_ntsc = if (search.timing.frame_rate) |rate| table.nominalRate(rate) == 30 else false;
+        const is_usual = row.cadence == .video or row.cadence == .@"3:2";
+        if (is_ntsc and seen.has_flagged_order and !is_usual) cost += unusual_start_price;
         return by(.by_break, impossible, cost) +| by(.overlaid, 0, overlay_change_price);
     }
 
@@ -199,6 +210,7 @@ pub const Search = struct {
             for (&prices, promising, &search.paces[phase - table.first_paced_phase]) |*price, wanted, pace| {
                 if (!wanted or (like_video and pace.period < 1.9)) continue;
                 price.* = pace.price(@intCast(run), if (blended) blended_slack else 0);
+                if (!blended and run > 1 and pace.isFast()) price.* += near_video_price;
                 if (like_frames and pace.pairs >= most_mixed_pairs) price.* += mixed_pair_price;
             }
             best = best.orCheaper(paths.plus(prices));
@@ -235,11 +247,17 @@ pub const Search = struct {
             by_row[phase.row] = by_row[phase.row].orCheaper(search.after(index, shapes, true));
         }
         var any: Paths = .{};
-        for (by_row) |paths| any = any.orCheaper(paths);
+        var pairs: Paths = .{};
+        for (by_row, table.rows) |paths, row| {
+            any = any.orCheaper(paths);
+            if (row.isPairs()) pairs = pairs.orCheaper(paths);
+        }
         const price = by(.order, seen.breakPrice(0), seen.breakPrice(1));
         const order_price: Cost = if (seen.order_hint == null) order_change_price else 0;
         for (&by_row, table.rows) |*paths, row| {
-            paths.* = paths.orCheaper(any.plus(all(row.price + nat))).plus(price);
+            // An edit on a second field shifts the pairs, and is no change of source.
+            if (row.isPairs()) paths.* = paths.orCheaper(pairs.plus(all(row.price + nat / 2)));
+            paths.* = paths.orCheaper(any.plus(all(row.price + cadence_change_price))).plus(price);
             paths.* = paths.orChanging(.by_break, 0).orChanging(
                 .overlaid,
                 overlay_change_price / 2,

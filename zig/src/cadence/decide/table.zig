@@ -26,6 +26,11 @@ pub const Row = struct {
         return fields;
     }
 
+    /// Two fields to each picture, in either phase.
+    pub fn isPairs(row: Row) bool {
+        return row.cadence == .@"2:2" or row.cadence == .@"2:2-shifted";
+    }
+
     pub fn meanRun(row: Row) f64 {
         return @as(f64, @floatFromInt(row.period())) / @as(f64, @floatFromInt(row.runs.len));
     }
@@ -45,14 +50,17 @@ pub const rows = [_]Row{
     .{ .cadence = .@"5:5", .runs = &.{5}, .price = 4 * nat },
     .{ .cadence = .@"8:7", .runs = &.{ 8, 7 }, .price = 5 * nat },
     .{ .cadence = .steady, .runs = &.{12}, .price = 4 * nat, .paced = true },
-    .{ .cadence = .blended, .runs = &.{6}, .price = 12 * nat, .paced = true },
+    .{ .cadence = .blended, .runs = &.{6}, .price = 9 * nat, .paced = true },
 };
 
-pub const longest_run = blk: {
-    var longest = 0;
-    for (rows) |row| longest = @max(longest, std.mem.max(u8, row.runs));
-    break :blk longest;
-};
+/// The most fields that a picture can last in a mode.
+pub fn longestRun(timing: settings.Timing) u32 {
+    var longest: u32 = 0;
+    for (rows) |row| {
+        if (rent(timing, row) != null) longest = @max(longest, std.mem.max(u8, row.runs));
+    }
+    return longest;
+}
 
 /// One field of one cadence's cycle.
 pub const Phase = struct {
@@ -120,7 +128,6 @@ pub fn rent(timing: settings.Timing, row: Row) ?evidence.Cost {
 
 /// Whether a correction leaves a row open. `soft` says that repeats are in the flags or the times.
 pub fn obeys(row: Row, correction: settings.Correction, timing: settings.Timing, soft: bool) bool {
-    const pairs = row.cadence == .@"2:2" or row.cadence == .@"2:2-shifted";
     if (correction.cadence) |named| {
         if (soft and named == .@"3:2") return row.cadence == .@"2:2";
         return row.cadence == if (named == .irregular) .steady else named;
@@ -130,7 +137,7 @@ pub fn obeys(row: Row, correction: settings.Correction, timing: settings.Timing,
     return switch (correction.content orelse return true) {
         .video, .lone_field => row.cadence == .video,
         .progressive => row.cadence == .@"2:2",
-        .film => if (pairs) soft or slow else row.cadence != .video,
+        .film => if (row.isPairs()) soft or slow else row.cadence != .video,
     };
 }
 

@@ -9,6 +9,8 @@ const Timeline = @import("../decide/timeline.zig").Timeline;
 /// Shares of another picture: one that would comb in a weave, and one that would be seen.
 const most_woven_ghost = 0.06;
 const most_unseen_ghost = 0.1;
+/// The ghost that is worth a weave's extra detail.
+const weave_bonus = 0.04;
 
 pub fn isGhosted(timeline: *const Timeline, field: u64) bool {
     return timeline.state(field).row().cadence == .blended and
@@ -23,16 +25,23 @@ pub fn choose(timeline: *const Timeline, picture: Picture) Choice {
     var least = std.math.inf(f32);
     for (picture.first..picture.end) |field| {
         const found = timeline.evidenceOf(field);
-        if (found.ghost < least) {
-            least, best = .{ found.ghost, .{ .field = field, .woven = false } };
-        }
+        const alone = ghostIn(timeline, picture, field);
+        if (alone < least) least, best = .{ alone, .{ .field = field, .woven = false } };
         if (field == picture.first) continue;
-        const ghost = @max(found.ghost, timeline.evidenceOf(field - 1).ghost);
-        const bonus: f32 = if (found.same_mix) 2 * most_woven_ghost else most_woven_ghost;
-        if (!(found.same_mix or ghost <= most_woven_ghost) or ghost - bonus >= least) continue;
-        least, best = .{ ghost - bonus, .{ .field = field, .woven = true } };
+        const seen = @max(found.ghost, timeline.evidenceOf(field - 1).ghost);
+        if (!found.same_mix and seen > most_woven_ghost) continue;
+        const bonus: f32 = if (found.same_mix) 3 * weave_bonus else weave_bonus;
+        const woven = @max(alone, ghostIn(timeline, picture, field - 1)) - bonus;
+        if (woven < least) least, best = .{ woven, .{ .field = field, .woven = true } };
     }
     return best;
+}
+
+/// Where little moves the estimates are poor, and the field nearest the picture's middle is safest.
+fn ghostIn(timeline: *const Timeline, picture: Picture, field: u64) f32 {
+    const since_start = @as(f64, @floatFromInt(field)) + 0.5 - picture.tempo.even_start;
+    const off_middle: f32 = @floatCast(@min(1, @abs(since_start / picture.tempo.run - 0.5)));
+    return timeline.evidenceOf(field).ghost + 0.1 * off_middle;
 }
 
 const others = plan.unmix_offsets.len;

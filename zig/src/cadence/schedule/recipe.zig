@@ -140,17 +140,19 @@ fn transitionAt(timeline: *const Timeline, field: u64) enum { none, fade, dissol
     if (timeline.evidenceOf(field).link.fade_step < 0.3) return .none;
     const shot = shotAround(timeline, field, 5);
     var has_repeat = false;
+    var fades = false;
     var ramping: u32 = 0;
     var third = shot.first + 2;
     while (third < shot.end) : (third += 1) {
         const found = timeline.evidenceOf(third);
         ramping += @intFromBool(found.link.ramps);
         if (!repeats(timeline, third)) continue;
-        if (found.link.ramps) return if (found.bringsOtherPicture()) .dissolve else .fade;
+        if (found.link.ramps and found.bringsOtherPicture()) return .dissolve;
         has_repeat = true;
+        fades = fades or found.link.ramps;
     }
     // Motion can look like a ramp for a field or two, so a repeat is trusted first.
-    return if (!has_repeat and ramping >= 5) .fade else .none;
+    return if (fades or (!has_repeat and ramping >= 5)) .fade else .none;
 }
 
 /// Whether a field shows the same picture as the last of its parity.

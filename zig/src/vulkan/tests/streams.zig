@@ -93,7 +93,8 @@ test "a frame goes up once, and only figures and new lines come back" {
     _ = traffic.take();
     _ = try client.play(.video, 0, 10);
     const frame_bytes = 64 * 48 * 3 / 2;
-    const figure_bytes = (2 * 3 + 2 * 2) * 9 * 4;
+    // Each block has nine figures and eight cells.
+    const figure_bytes = (2 * 3 + 2 * 2) * (9 + 8) * 4;
     try expectEqual(traffic.Totals{
         .uploaded = 10 * frame_bytes,
         .downloaded = 10 * (frame_bytes + figure_bytes),
