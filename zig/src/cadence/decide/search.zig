@@ -210,7 +210,7 @@ pub const Search = struct {
             for (&prices, promising, &search.paces[phase - table.first_paced_phase]) |*price, wanted, pace| {
                 if (!wanted or (like_video and pace.period < 1.9)) continue;
                 price.* = pace.price(@intCast(run), if (blended) blended_slack else 0);
-                if (!blended and run > 1 and pace.isFast()) price.* += near_video_price;
+                if (run > 1 and pace.isFast()) price.* += near_video_price;
                 if (like_frames and pace.pairs >= most_mixed_pairs) price.* += mixed_pair_price;
             }
             best = best.orCheaper(paths.plus(prices));
