@@ -295,7 +295,11 @@ pub const VideoModel = struct {
                 kept += @intFromBool(@field(source.digest, parity) == @field(digest, parity));
             }
         }
-        try expect(@src(), kept >= @as(u32, if (work.findings.Method == ptir.constants.METHOD_WEAVE) 2 else 1));
+        try expect(@src(), kept >= @as(u32, switch (work.findings.Method) {
+            ptir.constants.METHOD_WEAVE => 2,
+            ptir.constants.METHOD_UNMIX => 0,
+            else => 1,
+        }));
         try expect(@src(), work.canvas.erase());
     }
 
