@@ -61,13 +61,13 @@ pub fn build(b: *Build) void {
     const cadence_tests = b.step("test-cadence", "Test decide and schedule");
     cadence_tests.dependOn(&b.addRunArtifact(b.addTest(.{
         .name = "cadence",
-        .root_module = newModule(project, "src/cadence_tests.zig", target, safe),
+        .root_module = suite("cadence", newModule(project, test_root, target, safe)),
         .filters = project.test_filters,
     })).step);
     const core_tests = b.step("test-core", "Test the engine and the C ABI");
     core_tests.dependOn(&b.addRunArtifact(b.addTest(.{
         .name = "core",
-        .root_module = coreModule(project, "src/core_tests.zig", optimize orelse .Debug, fast),
+        .root_module = suite("core", coreModule(project, test_root, optimize orelse .Debug, fast)),
         .filters = filtersOr(project, &.{ "abi.", "common.", "testing." }),
     })).step);
     const bytes_tests = addBytesTests(project);
@@ -216,6 +216,15 @@ fn kernelTarget(project: Project, set: InstructionSet) Build.ResolvedTarget {
     return project.b.resolveTargetQuery(query);
 }
 
+const test_root = "src/tests.zig";
+
+fn suite(name: []const u8, module: *Build.Module) *Build.Module {
+    const options = module.owner.addOptions();
+    options.addOption([]const u8, "suite", name);
+    module.addOptions("test_options", options);
+    return module;
+}
+
 /// Every file that a test imports brings its own tests, which belong to another step.
 fn filtersOr(project: Project, folders: []const []const u8) []const []const u8 {
     return if (project.test_filters.len > 0) project.test_filters else folders;
@@ -228,7 +237,7 @@ fn canRun(project: Project, set: InstructionSet) bool {
 fn kernelTests(project: Project, set: InstructionSet, optimize: Optimize) *Compile {
     return project.b.addTest(.{
         .name = project.b.fmt("kernels_{t}", .{set}),
-        .root_module = newModule(project, "src/kernel_tests.zig", kernelTarget(project, set), optimize),
+        .root_module = suite("kernels", newModule(project, test_root, kernelTarget(project, set), optimize)),
         .filters = project.test_filters,
         .use_llvm = true,
     });
@@ -299,7 +308,7 @@ fn addVulkanTests(project: Project, optimize: Optimize, kernel_optimize: Optimiz
     const b = project.b;
     var on_vulkan = project;
     on_vulkan.tests_on_vulkan = true;
-    const module = coreModule(on_vulkan, "src/vulkan_tests.zig", optimize, kernel_optimize);
+    const module = suite("vulkan", coreModule(on_vulkan, test_root, optimize, kernel_optimize));
     // Run as a plain program, it names the tests that it skips, and no result outlives a driver.
     const run: *Build.Step.Run = .create(b, "run test vulkan");
     run.addArtifactArg(b.addTest(.{

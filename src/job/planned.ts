@@ -11,7 +11,7 @@ import { pictureAt, type Span } from "../plan/spans.ts";
 import { PtirError } from "../session/error.ts";
 import type { OutputFrame } from "../session/frame.ts";
 import type { SessionOptions } from "../session/options.ts";
-import { createStagedSession, drain, runNoted } from "../session/session.ts";
+import { createJobSession, drain, runNoted } from "../session/session.ts";
 import { MOST_ORDERS, type Order, REACH } from "../session/stages.ts";
 import { checkOptions } from "../session/validate.ts";
 import { land, type Landed } from "./landing.ts";
@@ -110,7 +110,7 @@ async function* rendered(
   onInput: (frame: SourceFrame) => void,
   context: Context,
 ): AsyncGenerator<SinkFrame> {
-  const session = createStagedSession(options, "render");
+  const session = createJobSession(options, "render");
   context.defer(() => session.close());
   const frames = framesFor(plan, span);
   /** Those that have been ordered and have not come out yet. */

@@ -6,7 +6,7 @@ import type { OutputFrame } from "../session/frame.ts";
 import type { SessionOptions } from "../session/options.ts";
 import type { Stage } from "../session/params.ts";
 import { query } from "../session/query.ts";
-import { createStagedSession, drain, runNoted } from "../session/session.ts";
+import { createJobSession, drain, runNoted } from "../session/session.ts";
 import { decisions } from "../session/stages.ts";
 
 /** Gives the next frame in this buffer, or null at the end. */
@@ -22,7 +22,7 @@ export async function* restoredFrames(
   stage: Stage | undefined,
   context: Context,
 ): AsyncGenerator<OutputFrame> {
-  let session = createStagedSession(options, stage);
+  let session = createJobSession(options, stage);
   context.defer(() => session.close());
   let [before, taken] = [{ frames: 0, fields: 0 }, { frames: 0, fields: 0 }];
   let rate = options.frameRate!;
@@ -56,7 +56,7 @@ export async function* restoredFrames(
     if (frameRate && query({ ...options, frameRate }).supported) {
       yield* pass(drain(session));
       await session.close();
-      [session, before] = [createStagedSession({ ...options, frameRate }, stage), taken];
+      [session, before] = [createJobSession({ ...options, frameRate }, stage), taken];
     }
     taken = { frames: taken.frames + 1, fields: taken.fields + (input.fieldCount ?? 2) };
     yield* pass(await runNoted(session, { ...input, transfer: true }, input));

@@ -50,7 +50,7 @@ export class Pipeline {
   #settling: Promise<void> | null = null;
 
   /** `options` must have passed `checkOptions`. */
-  constructor(options: SessionOptions, stage?: Stage) {
+  constructor(options: SessionOptions, stage: Stage | undefined, trustsCaller: boolean) {
     const { symbols, wakeup } = library();
     const params = new VideoParams(options, stage);
     const session = this.#session = openNativeSession();
@@ -64,7 +64,7 @@ export class Pipeline {
       throw error;
     }
     this.info = params.streamInfo();
-    this.pool = new FramePool(this.info.frameSize, this.info.delay + SPARE_FRAMES);
+    this.pool = new FramePool(this.info.frameSize, this.info.delay + SPARE_FRAMES, trustsCaller);
     [this.#options, this.#stage] = [options, stage];
     this.#planes = packedLayout(options).planes;
     this.#memory = sessionMemory(library(), session);

@@ -9,11 +9,17 @@ export type Pixels = Uint8Array<ArrayBuffer>;
 export class FramePool {
   readonly size: number;
   readonly #spare: Pixels[] = [];
+  readonly #trustsCaller: boolean;
   #capacity: number;
 
-  constructor(size: number, capacity: number) {
+  /**
+   * A job is trusted to let go of a buffer by itself. To the runtime a moved buffer is new memory,
+   * so it would collect garbage every few frames.
+   */
+  constructor(size: number, capacity: number, trustsCaller: boolean) {
     this.size = size;
     this.#capacity = capacity;
+    this.#trustsCaller = trustsCaller;
   }
 
   take(): Pixels {
@@ -30,6 +36,7 @@ export class FramePool {
   /** Moves a caller's buffer out of their reach, if it is exactly one frame and can be moved. */
   seize(buffer: ArrayBufferLike): Pixels | null {
     if (buffer.byteLength !== this.size) return null;
+    if (this.#trustsCaller && buffer instanceof ArrayBuffer) return new Uint8Array(buffer);
     try {
       const pixels = new Uint8Array(ArrayBuffer.prototype.transferToFixedLength.call(buffer));
       return pixels.length === this.size ? pixels : null;

@@ -46,11 +46,15 @@ const forgotten = new FinalizationRegistry((pipeline: Pipeline) => pipeline.aban
  * ```
  */
 export function createSession(options: SessionInit): Session {
-  return createStagedSession(options, undefined);
+  return sessionOf(new Pipeline(checkOptions(options), undefined, false));
 }
 
-export function createStagedSession(options: SessionInit, stage: Stage | undefined): Session {
-  const pipeline = new Pipeline(checkOptions(options), stage);
+/** Its caller must not touch a buffer that it has passed with `transfer`, or a closed frame. */
+export function createJobSession(options: SessionInit, stage: Stage | undefined): Session {
+  return sessionOf(new Pipeline(checkOptions(options), stage, true));
+}
+
+function sessionOf(pipeline: Pipeline): Session {
   const session: Session = {
     info: pipeline.info,
     allocate: () => pipeline.pool.take(),

@@ -1,14 +1,26 @@
-//! What the programs in tools/ use of the library's insides.
+//! What the programs in zig/tools and tools/train use of the library's insides.
 
 pub const api = @import("abi/exports.zig");
 pub const mfx = @import("abi/mfx.zig");
 pub const ptir = @import("abi/ptir.zig");
+pub const census = @import("cadence/judge/census.zig");
+pub const Judge = @import("cadence/judge/judge.zig").Judge;
+pub const outline = @import("cadence/judge/outline.zig");
+pub const Strides = @import("cadence/judge/strides.zig").Strides;
+pub const window = @import("cadence/judge/window.zig");
 pub const figures = @import("common/figures.zig");
+pub const image = @import("common/image.zig");
+pub const models = @import("common/model.zig");
 pub const plan = @import("common/plan.zig");
 pub const settings = @import("common/settings.zig");
 pub const InstructionSet = @import("cpu/instruction_set.zig").InstructionSet;
 pub const kernels = @import("cpu/kernels.zig");
+pub const measure = @import("cpu/measure.zig");
 pub const render = @import("cpu/render.zig");
+pub const Arena = @import("cpu/render/arena.zig");
+pub const features = @import("cpu/render/features.zig");
+pub const mend = @import("cpu/render/mend.zig");
+pub const views = @import("cpu/render/views.zig");
 pub const backends = @import("engine/backends.zig");
 pub const canvas = @import("testing/canvas.zig");
 pub const client = @import("testing/client.zig");

@@ -1,4 +1,4 @@
-"""The shared library built from zig/src/cadence_probe.zig."""
+"""The shared library built from probe.zig."""
 
 import ctypes
 

@@ -1,9 +1,9 @@
 //! Gives the trainer what the library's own kernels would give the network and the blend.
 
 const std = @import("std");
-const render = @import("render");
-const models = render.models;
-const TapLines = render.views.TapLines(u8);
+const internals = @import("internals");
+const models = internals.models;
+const TapLines = internals.views.TapLines(u8);
 
 var scratch: [64 << 20]u8 align(64) = undefined;
 
@@ -16,8 +16,8 @@ const Picture = extern struct {
     noise: u32,
     component: u32,
 
-    fn window(picture: *const Picture) render.views.Window(u8) {
-        var result: render.views.Window(u8) = @splat(null);
+    fn window(picture: *const Picture) internals.views.Window(u8) {
+        var result: internals.views.Window(u8) = @splat(null);
         for (&result, picture.frames, 0..) |*field, frame, index| field.* = if (frame) |data| .{
             .data = data,
             .pitch = picture.width,
@@ -32,18 +32,18 @@ const Picture = extern struct {
 /// Goes down the missing lines of a picture.
 const Walk = struct {
     model: models.Model,
-    views: render.views.Views(.vector, u8),
-    rows: render.features.Rows,
+    views: internals.views.Views(.vector, u8),
+    rows: internals.features.Rows,
     noise: [4]u8,
     y: i32,
 
     fn start(walk: *Walk, file: []const u8, picture: *const Picture) void {
         const width, const height = .{ picture.width, picture.height };
-        var arena: render.Arena = .{ .memory = &scratch };
+        var arena: internals.Arena = .{ .memory = &scratch };
         walk.model = .parse(file);
         walk.views.init(&arena, &walk.model, width, height, height);
         walk.rows = .init(&arena, walk.model.features.len, width, height);
-        walk.noise = render.features.noiseHint(@intCast(picture.noise), picture.component);
+        walk.noise = internals.features.noiseHint(@intCast(picture.noise), picture.component);
         walk.y = -3 - @as(i32, @intCast(picture.parity));
         walk.views.start(&picture.window(), 0, @intCast(height));
     }
@@ -107,9 +107,9 @@ export fn sample(
 
 /// Returns the variance of the jitter.
 export fn mend(picture: *const Picture, is_woven: bool, out: [*]u8) i32 {
-    var arena: render.Arena = .{ .memory = &scratch };
+    var arena: internals.Arena = .{ .memory = &scratch };
     const window = picture.window();
     var target = window[3].?;
     target.data = out;
-    return render.mend.mend(.vector, u8, &arena, &window, is_woven, target);
+    return internals.mend.mend(.vector, u8, &arena, &window, is_woven, target);
 }

@@ -63,9 +63,9 @@ def load_corpus(folder: Path) -> list[Picture]:
 def build_sampler(library: Path) -> None:
     flags = ("-OReleaseFast", "-mcpu", "native")
     command = [os.environ.get("ZIG", "zig"), "build-lib", "-dynamic", f"-femit-bin={library}"]
-    command += [*flags, "--dep", "render", f"-Mroot={HERE / 'sampler.zig'}"]
+    command += [*flags, "--dep", "internals", f"-Mroot={HERE / 'sampler.zig'}"]
     subprocess.run(
-        [*command, *flags, f"-Mrender={HERE / '../../../zig/src/training.zig'}"], check=True
+        [*command, *flags, f"-Minternals={HERE / '../../../zig/src/internals.zig'}"], check=True
     )
 
 

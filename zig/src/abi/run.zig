@@ -80,6 +80,8 @@ pub fn run(
             var lease = try borrow(session, input.surface, input.format);
             errdefer _ = lease.release();
             try stream.accept(lease, input.format, input.notes);
+            // Such a caller waits for no render now, so the frame is measured while the last is judged.
+            if (stream.config.non_blocking) stream.startMeasure();
             session.input_taken = true;
             fresh = null;
         },

@@ -2,7 +2,7 @@
 
 const failure = @import("../common/failure.zig");
 const pixel_format = @import("pixel_format.zig");
-const Config = @import("../engine/stream.zig").Config;
+const Config = @import("../engine/config.zig").Config;
 const Extensions = @import("extensions.zig").Extensions;
 const mfx = @import("mfx.zig");
 const modes = @import("mode.zig");

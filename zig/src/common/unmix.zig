@@ -5,15 +5,27 @@ const std = @import("std");
 const image = @import("image.zig");
 const plan = @import("plan.zig");
 
-pub const Term = struct { frame: image.Frame, weight: i16 };
+const Term = struct { frame: image.Frame, weight: i16 };
 
-/// Adds to `output` each term's difference from `own`, times its weight.
-pub fn apply(format: image.Format, own: image.Frame, terms: []const Term, output: image.Frame) void {
-    for (0..format.planeCount()) |plane| for (0..format.planeHeight(plane)) |y| {
-        const row: Row = .{ .format = format, .plane = plane, .y = y };
-        if (format.depth > 8) row.apply(u16, own, terms, output) else row.apply(u8, own, terms, output);
-    };
-}
+pub const Ghosts = struct {
+    terms: [plan.unmix_offsets.len]Term = undefined,
+    count: usize = 0,
+
+    pub fn add(ghosts: *Ghosts, frame: image.Frame, weight: i16) void {
+        ghosts.terms[ghosts.count] = .{ .frame = frame, .weight = weight };
+        ghosts.count += 1;
+    }
+
+    /// Adds to `output` each ghost's difference from `own`, times its weight.
+    pub fn remove(ghosts: *const Ghosts, format: image.Format, own: image.Frame, output: image.Frame) void {
+        if (ghosts.count == 0) return;
+        const terms = ghosts.terms[0..ghosts.count];
+        for (0..format.planeCount()) |plane| for (0..format.planeHeight(plane)) |y| {
+            const row: Row = .{ .format = format, .plane = plane, .y = y };
+            if (format.depth > 8) row.apply(u16, own, terms, output) else row.apply(u8, own, terms, output);
+        };
+    }
+};
 
 const Row = struct {
     format: image.Format,
@@ -69,7 +81,9 @@ test "an even mix, less half of one picture, is the other, within the range of i
     for (&frames, [_]*[19]u16{ &ghost, &mix, &output }) |*frame, samples| {
         frame.planes[0] = .{ .data = @ptrCast(samples), .pitch = 0 };
     }
-    apply(format, frames[1], &.{.{ .frame = frames[0], .weight = -plan.unmix_unit }}, frames[2]);
+    var ghosts: Ghosts = .{};
+    ghosts.add(frames[0], -plan.unmix_unit);
+    ghosts.remove(format, frames[1], frames[2]);
     var expected: [19]u16 = @splat(600 << 6);
     expected[3], expected[18] = .{ 1023 << 6, 0 };
     try std.testing.expectEqualSlices(u16, &expected, &output);

@@ -5,53 +5,21 @@
 
 const std = @import("std");
 const backend = @import("../common/backend.zig");
-const Denoise = @import("../common/denoise.zig").Denoise;
 const failure = @import("../common/failure.zig");
 const Figures = @import("../common/figures.zig").Figures;
 const Format = @import("../common/image.zig").Format;
 const limits = @import("../common/limits.zig");
 const plan = @import("../common/plan.zig");
 const Priority = @import("../common/pool.zig").Priority;
-const settings = @import("../common/settings.zig");
 const unmix = @import("../common/unmix.zig");
 const backends = @import("backends.zig");
+const Config = @import("config.zig").Config;
+const measure_slots = @import("config.zig").measure_slots;
 const director = @import("director.zig");
 const Monitor = @import("monitor.zig").Monitor;
 
 const assert = std.debug.assert;
 const Error = failure.Error;
-
-/// The newest frame is measured while the caller fetches the next.
-const measure_slots = 2;
-
-pub const Config = struct {
-    /// The largest frame.
-    format: Format,
-    timing: settings.Timing,
-    stage: director.Stage,
-    quality: settings.Quality,
-    denoise: Denoise,
-    backend: backends.Choice,
-    threads: u32,
-    async_depth: u32,
-    /// Answer `busy` where a call would have to wait.
-    non_blocking: bool,
-
-    /// The most frames taken before the first output.
-    pub fn delay(config: Config) u32 {
-        return director.delay(config.stage, config.timing) + measure_slots - 1;
-    }
-
-    /// The most input frames held at once, with room for those that only unfinished renders need.
-    pub fn frameSlots(config: Config) u32 {
-        const held = director.framesHeld(config.stage, config.timing);
-        return held + measure_slots + config.async_depth;
-    }
-
-    fn renderSlots(config: Config) u32 {
-        return @max(config.async_depth, 4);
-    }
-};
 
 /// Names one output frame among those of every stream. Never zero.
 pub const Ticket = u64;
@@ -84,8 +52,7 @@ pub fn Stream(comptime Lease: type) type {
             lease: Lease = undefined,
             ticket: Ticket = 0,
             oldest_source: u64 = 0,
-            ghosts: [plan.unmix_offsets.len]unmix.Term = undefined,
-            ghost_count: usize = 0,
+            ghosts: unmix.Ghosts = .{},
             state: enum { free, active, failed } = .free,
         };
 
@@ -294,9 +261,7 @@ pub fn Stream(comptime Lease: type) type {
                 for (stream.pending.?.unmix, plan.unmix_offsets) |weight, offset| {
                     if (weight == 0) continue;
                     const number = @as(i64, @intCast(recipe.fields[plan.reach].?)) + offset;
-                    const frame = useSource(rendering, @intCast(number)).pixels;
-                    rendering.ghosts[rendering.ghost_count] = .{ .frame = frame, .weight = weight };
-                    rendering.ghost_count += 1;
+                    rendering.ghosts.add(useSource(rendering, @intCast(number)).pixels, weight);
                 }
                 stream.in_flight += 1;
                 break :reserve &rendering.request;
@@ -428,11 +393,8 @@ pub fn Stream(comptime Lease: type) type {
             const request: *backend.Render = @fieldParentPtr("done", done);
             const rendering: *Render = @fieldParentPtr("request", request);
             const stream = rendering.stream;
-            if (rendering.ghost_count > 0 and failed == null) {
-                const own = request.recipe.fields[plan.reach].?.pixels;
-                const ghosts = rendering.ghosts[0..rendering.ghost_count];
-                unmix.apply(request.format, own, ghosts, request.output);
-            }
+            const own = request.recipe.fields[plan.reach].?.pixels;
+            if (failed == null) rendering.ghosts.remove(request.format, own, request.output);
             stream.monitor.mutex.lock();
             defer stream.monitor.mutex.unlock();
             const release_failed = rendering.lease.release();

@@ -127,9 +127,11 @@ fn Dense(comptime inputs: usize, comptime outputs: usize) type {
         bias: [outputs]u16,
 
         const Self = @This();
-        const Half = @Vector(outputs / 2, f32);
-        /// Of the even outputs and of the odd ones, whose weights part with a shift and a mask.
-        const Sums = [2]Half;
+        /// The compiler takes a vector of any other length apart and back together for each input.
+        const half = if (outputs % 16 == 0) 8 else 4;
+        const Half = @Vector(half, f32);
+        /// For each run of outputs, the even and the odd, whose weights part with a shift and a mask.
+        const Sums = [@divExact(outputs, 2 * half)][2]Half;
 
         fn apply(layer: *const Self, values: [inputs]f32) [outputs]f32 {
             return finish(layer.adding(layer.start(), 0, &values));
@@ -140,7 +142,7 @@ fn Dense(comptime inputs: usize, comptime outputs: usize) type {
         }
 
         /// `values` are the inputs from `first` on. Many are zero, and are passed over.
-        fn adding(layer: *const Self, before: Sums, first: usize, values: []const f32) Sums {
+        noinline fn adding(layer: *const Self, before: Sums, first: usize, values: []const f32) Sums {
             var places: [inputs]u16 = undefined;
             var count: usize = 0;
             for (values, 0..) |value, place| {
@@ -149,21 +151,28 @@ fn Dense(comptime inputs: usize, comptime outputs: usize) type {
             }
             var sums = before;
             for (places[0..count]) |place| {
-                inline for (&sums, parted(&layer.rows[first + place])) |*half, row| {
-                    half.* += row * @as(Half, @splat(values[place]));
+                const value: Half = @splat(values[place]);
+                inline for (&sums, parted(&layer.rows[first + place])) |*pair, row| {
+                    pair.* = .{ pair[0] + row[0] * value, pair[1] + row[1] * value };
                 }
             }
             return sums;
         }
 
         fn finish(sums: Sums) [outputs]f32 {
-            return std.simd.interlace(sums);
+            var result: [outputs]f32 = undefined;
+            inline for (sums, 0..) |pair, run| result[2 * half * run ..][0 .. 2 * half].* = std.simd.interlace(pair);
+            return result;
         }
 
         inline fn parted(row: *const [outputs]u16) Sums {
-            const Pairs = @Vector(outputs / 2, u32);
-            const pairs: Pairs = @bitCast(row.*);
-            return .{ @bitCast(pairs << @splat(16)), @bitCast(pairs & @as(Pairs, @splat(0xffff0000))) };
+            const Pairs = @Vector(half, u32);
+            var sums: Sums = undefined;
+            inline for (&sums, 0..) |*pair, run| {
+                const pairs: Pairs = @bitCast(row[2 * half * run ..][0 .. 2 * half].*);
+                pair.* = .{ @bitCast(pairs << @splat(16)), @bitCast(pairs & @as(Pairs, @splat(0xffff0000))) };
+            }
+            return sums;
         }
     };
 }

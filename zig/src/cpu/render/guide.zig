@@ -7,9 +7,9 @@ const fields = @import("field.zig");
 const Arena = @import("arena.zig");
 const average = simd.average;
 
-/// Columns left of the picture. More than any vector reaches.
+/// Columns on each side of the picture. More than any vector reaches.
 const margin = 128;
-/// Columns right of it, where the coarse search also reads whole registers.
+/// Past that, the coarse search reads whole registers, and drops what it finds there.
 const right_margin = margin + 4 * simd.max_width;
 
 /// Some rows of a picture that goes on past every edge.
@@ -52,25 +52,19 @@ pub const Guide = struct {
 
     /// Makes every `step`th row up to `end`.
     pub fn fill(guide: *Guide, comptime twin: simd.Twin, field: anytype, end: i32, step: u2) void {
+        const length = std.mem.alignForward(usize, field.width + 2 * margin, simd.width);
         while (guide.next < end) : (guide.next += step) {
             const y = guide.next;
-            const row = guide.fine.at(-margin, y)[0..guide.fine.pitch];
+            const row = guide.fine.at(-margin, y)[0..length];
             smooth(twin, field, y, row[margin..][0..field.width]);
             row[0..margin].* = @splat(row[margin]);
-            repeatLast(row, margin + field.width);
+            simd.fill(row[margin + field.width ..], row[margin + field.width - 1]);
             if (y & 3 != 2) continue;
-            const small = guide.coarse.at(-margin / 4, y >> 2)[0..guide.coarse.pitch];
+            const small = guide.coarse.at(-margin / 4, y >> 2)[0 .. length / 4];
             shrink(twin, guide.fine.at(-margin, y - 2), row.ptr, small);
         }
     }
 };
-
-fn repeatLast(row: []u8, filled: usize) void {
-    const last: [simd.width]u8 = @splat(row[filled - 1]);
-    var x = filled;
-    while (x + simd.width < row.len) : (x += simd.width) row[x..][0..simd.width].* = last;
-    row[row.len - simd.width ..][0..simd.width].* = last;
-}
 
 /// Weights of 1, 6, 1 on the field's own lines and 1, 1 between them blur about equally.
 fn smooth(comptime twin: simd.Twin, field: anytype, y: i32, out: []u8) void {

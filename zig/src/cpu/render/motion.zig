@@ -158,16 +158,23 @@ fn searchAll(comptime twin: simd.Twin, own: Guide, other: Guide, result: Motion,
         var best: Keys = @splat(std.math.maxInt(u32));
         for (0..coarse_columns) |across| {
             const from = other.coarse.at(8 * column - coarse_reach.x, 8 * row - coarse_reach.y) + across;
-            var found: [8 + 2 * coarse_reach.y]@Vector(8 * count, u8) = undefined;
-            inline for (&found, 0..) |*line, y| line.* = simd.load(8 * count, from + y * other.coarse.pitch);
             const sideways = coarse_price * @abs(@as(i32, @intCast(across)) - coarse_reach.x) << 10 |
                 @as(u32, @intCast(across));
             var nearest: Keys = @splat(std.math.maxInt(u32));
-            inline for (0..2 * coarse_reach.y + 1) |down| {
+            // Each line is loaded once, for the eight places that it is in, so all fits in registers.
+            var costs: [2 * coarse_reach.y + 1]@Vector(count, u64) = @splat(@splat(0));
+            inline for (0..8 + 2 * coarse_reach.y) |y| {
+                const line = simd.load(8 * count, from + y * other.coarse.pitch);
+                const block = simd.settled(&lines);
+                inline for (y -| 7..@min(y + 1, costs.len)) |down| {
+                    costs[down] = addDistances(count, costs[down], block[y - down], line);
+                }
+                if (y < 7) continue;
+                const down = y - 7;
                 const place = coarse_price * @abs(@as(i32, down) - coarse_reach.y) << 10 |
                     down * coarse_columns;
-                const costs: Keys = @bitCast(coarseCosts(count, &lines, found[down..][0..8]));
-                nearest = @min(nearest, (costs << @splat(10)) +% @as(Keys, @splat(place)));
+                const cost: Keys = @bitCast(costs[down]);
+                nearest = @min(nearest, (cost << @splat(10)) +% @as(Keys, @splat(place)));
             }
             best = @min(best, nearest +% @as(Keys, @splat(sideways)));
         }
@@ -182,14 +189,13 @@ fn searchAll(comptime twin: simd.Twin, own: Guide, other: Guide, result: Motion,
     }
 }
 
-inline fn coarseCosts(
+inline fn addDistances(
     comptime count: usize,
-    own: *const [8]@Vector(8 * count, u8),
-    other: *const [8]@Vector(8 * count, u8),
+    sums: @Vector(count, u64),
+    a: @Vector(8 * count, u8),
+    b: @Vector(8 * count, u8),
 ) @Vector(count, u64) {
-    var sums: @Vector(count, u64) = @splat(0);
-    if (count > 1) {
-        inline for (own, other) |a, b| sums +%= simd.distances(8 * count, a, b);
-    } else for (own, other) |a, b| sums[0] += @reduce(.Add, @as(@Vector(8, u16), simd.distance(a, b)));
-    return sums;
+    if (count == 1) return .{sums[0] + @reduce(.Add, @as(@Vector(8, u16), simd.distance(a, b)))};
+    const added = sums +% simd.distances(8 * count, a, b);
+    return if (comptime simd.has(.sse2)) @bitCast(simd.settledVector(@bitCast(added))) else added;
 }

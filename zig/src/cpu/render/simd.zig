@@ -93,6 +93,14 @@ pub inline fn bytesFrom(comptime first: usize, a: Bytes, b: Bytes) Bytes {
     }.source);
 }
 
+/// Fills at least a vector's worth. A plain loop would become a call of the compiler's own
+/// `memset`, which goes byte by byte.
+pub inline fn fill(bytes: []u8, value: u8) void {
+    var x: usize = 0;
+    while (x + width < bytes.len) : (x += width) store(settled(bytes.ptr + x), @splat(value));
+    store(bytes.ptr + bytes.len - width, @splat(value));
+}
+
 /// Copies a line, and asks for the one `ahead` bytes on, which the processor would not foresee.
 pub inline fn copyLine(noalias to: [*]u8, noalias from: [*]const u8, count: usize, ahead: usize) void {
     if (count < width) return @memcpy(to[0..count], from);

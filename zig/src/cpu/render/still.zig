@@ -50,8 +50,8 @@ pub fn Test(comptime Sample: type) type {
         }
 
         /// Gives each vector of a line, starting at the sample `starts` says, a bit for each still
-        /// cell. The first round lists the few that are worth a closer look, without a branch.
-        /// Returns the vectors on that list.
+        /// cell. The first round marks the few that are worth a closer look, without a branch.
+        /// Returns those.
         pub fn findAll(
             still: *const Self,
             starts: []const u16,
@@ -59,19 +59,24 @@ pub fn Test(comptime Sample: type) type {
             noalias hopeful: [*]u16,
         ) []const u16 {
             var count: usize = 0;
-            for (starts, masks, 0..) |x, *mask, index| {
-                mask.* = 0;
-                hopeful[count] = @truncate(index);
-                count += @intFromBool(
-                    @reduce(
-                        .Or,
-                        load(simd.cells, still.missing[0] + x) == load(simd.cells, still.missing[1] + x),
-                    ),
-                );
-            }
-            for (hopeful[0..count]) |index| {
-                inline for (still.next) |line| simd.prefetch(line + starts[index], simd.width);
-                masks[index] = @bitCast(still.unchanged(simd.cells, starts[index]));
+            var first: usize = 0;
+            while (first < starts.len) : (first += 64) {
+                var marks: u64 = 0;
+                var index = @min(first + 64, starts.len);
+                while (index > first) {
+                    index -= 1;
+                    simd.settled(masks + index)[0] = 0; // Or it would be a call of the slow `memset`.
+                    const earlier = load(simd.cells, still.missing[0] + starts[index]);
+                    const same = earlier == load(simd.cells, still.missing[1] + starts[index]);
+                    marks = 2 * marks + @intFromBool(@reduce(.Or, same));
+                }
+                while (marks != 0) : (marks &= marks - 1) {
+                    index = first + @ctz(marks);
+                    inline for (still.next) |line| simd.prefetch(line + starts[index], simd.width);
+                    masks[index] = @bitCast(still.unchanged(simd.cells, starts[index]));
+                    hopeful[count] = @truncate(index);
+                    count += 1;
+                }
             }
             return hopeful[0..count];
         }

@@ -156,13 +156,15 @@ inline fn fetch(
         }
         return;
     }
+    var columns: [count / 2 + 3]usize = undefined;
+    for (&columns, 0..) |*column, across| {
+        column.* = field.step * @min(@max(x + @as(i32, @intCast(across)), 0), field.width - 1);
+    }
     for (0..lines) |line| {
         const from = field.line(y + 2 * @as(i32, @intCast(line)));
         if (!fits) {
-            for (out[line][0][0 .. count / 2 + 3], 0..) |*sample, across| {
-                sample.* = from[field.step * @min(@max(x + @as(i32, @intCast(across)), 0), field.width - 1)];
-            }
-        } else out[line][0] = field.loadStored(count, from + @as(usize, @intCast(x)) * field.step);
+            inline for (columns, 0..) |column, across| out[line][0][across] = from[column];
+        } else out[line][0] = field.loadStored(count, from + columns[0]);
     }
 }
 

@@ -1,16 +1,16 @@
-//! Gives tools/train/cadence the library's own `measure` and census, so that training sees what it
-//! will.
+//! Gives the trainer the library's own `measure` and census, so that it sees what the judge will.
 
 const std = @import("std");
-const census = @import("cadence/judge/census.zig");
-const Judge = @import("cadence/judge/judge.zig").Judge;
-const outline = @import("cadence/judge/outline.zig");
-const Strides = @import("cadence/judge/strides.zig").Strides;
-const window = @import("cadence/judge/window.zig");
-const figures_module = @import("common/figures.zig");
+const internals = @import("internals");
+const census = internals.census;
+const figures_module = internals.figures;
 const Figures = figures_module.Figures;
-const image = @import("common/image.zig");
-const measure = @import("cpu/measure.zig");
+const image = internals.image;
+const Judge = internals.Judge;
+const measure = internals.measure;
+const outline = internals.outline;
+const Strides = internals.Strides;
+const window = internals.window;
 
 fn formatOf(width: u32, height: u32, grey: bool) image.Format {
     return .{ .width = width, .height = height, .chroma = if (grey) .grey else .yuv420 };
