@@ -59,7 +59,7 @@ function test(files: string[]): void {
   } else build();
   const tests = everything ? find("{src,test,bench}/**/*.test.ts") : files;
   run([...denoTest, "--parallel", ...tests]);
-  run([BUN, "test", "--timeout", "120000", ...tests.map((path) => `./${path}`)]);
+  run([BUN, "test", "--parallel", "--timeout", "120000", ...tests.map((path) => `./${path}`)]);
 }
 
 function bench(args: string[]): void {
