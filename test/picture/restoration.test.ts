@@ -48,6 +48,26 @@ test("the fields around a cut and a flash borrow nothing from the other shot", a
   }
 });
 
+test("the caption lines of a tape take nothing from the other field's data", async () => {
+  const shape = { ...SHAPE, height: 480 };
+  const random = seededRandom(3);
+  const fields = Array.from({ length: 8 }, (_, time) => {
+    const field = picture(shape, time / 4);
+    for (let at = 0; at < 4 * shape.width; at += 16) field.fill(random(2) ? 140 : 16, at, at + 16);
+    return field;
+  });
+  const frames = videoPairs(4).map(([a, b]) => weave(shape, fields[a], fields[b]));
+  for (const quality of QUALITIES) {
+    const outputs = await restore({ ...shape, mode: "double", quality }, frames);
+    for (const [time, { data }] of outputs.entries()) {
+      const line = (y) => data.subarray(y * shape.width, (y + 1) * shape.width);
+      const missing = 1 + time % 2;
+      const mean = line(missing - 1).map((above, x) => above + line(missing + 1)[x] + 1 >> 1);
+      assert(sameBytes(line(missing), mean), `${quality}, field ${time}`);
+    }
+  }
+});
+
 test("chroma that moves over equal luma follows its field", async () => {
   const columns = SHAPE.width / 2;
   const fields = Array.from(

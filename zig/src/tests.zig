@@ -21,6 +21,7 @@ test {
             _ = @import("abi/tests/stages.zig");
             _ = @import("abi/tests/surfaces.zig");
             _ = @import("abi/tests/threads.zig");
+            _ = @import("common/data_lines.zig");
             _ = @import("common/pool.zig");
             _ = @import("common/unmix.zig");
             _ = @import("testing/simulator.zig");

@@ -98,3 +98,11 @@ pub fn mapRecipe(
     }
     return result;
 }
+
+pub fn pixelRecipe(recipe: plan.Recipe(Source)) plan.Recipe(image.Frame) {
+    return mapRecipe(image.Frame, recipe, {}, pixelsOf);
+}
+
+fn pixelsOf(_: void, source: Source) image.Frame {
+    return source.pixels;
+}

@@ -87,7 +87,7 @@ const Cpu = struct {
 
     fn startRender(context: *anyopaque, request: *backend.Render) void {
         const cpu = of(context);
-        var recipe = backend.mapRecipe(image.Frame, request.recipe, {}, pixelsOf);
+        var recipe = backend.pixelRecipe(request.recipe);
         recipe.noise = cpu.config.denoise.levels(recipe.noise);
         const work_bytes = cpu.work.len / cpu.renders.len;
         const rendering = &cpu.renders[request.slot];
@@ -106,10 +106,6 @@ const Cpu = struct {
         };
         _ = cpu.renders_in_flight.fetchAdd(1, .monotonic);
         rendering.startStep();
-    }
-
-    fn pixelsOf(_: void, source: backend.Source) image.Frame {
-        return source.pixels;
     }
 
     /// Several slices a thread, because motion gathers the work in a part of the picture.

@@ -5,6 +5,7 @@
 
 const std = @import("std");
 const backend = @import("../common/backend.zig");
+const data_lines = @import("../common/data_lines.zig");
 const failure = @import("../common/failure.zig");
 const Figures = @import("../common/figures.zig").Figures;
 const Format = @import("../common/image.zig").Format;
@@ -393,8 +394,11 @@ pub fn Stream(comptime Lease: type) type {
             const request: *backend.Render = @fieldParentPtr("done", done);
             const rendering: *Render = @fieldParentPtr("request", request);
             const stream = rendering.stream;
-            const own = request.recipe.fields[plan.reach].?.pixels;
-            if (failed == null) rendering.ghosts.remove(request.format, own, request.output);
+            if (failed == null) {
+                const recipe = backend.pixelRecipe(request.recipe);
+                rendering.ghosts.remove(request.format, recipe.fields[plan.reach].?, request.output);
+                data_lines.keepApart(request.format, recipe, request.output);
+            }
             stream.monitor.mutex.lock();
             defer stream.monitor.mutex.unlock();
             const release_failed = rendering.lease.release();
