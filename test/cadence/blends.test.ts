@@ -2,7 +2,7 @@
 import { test } from "node:test";
 import { assert, assertAlmostEquals, assertEquals, assertMatch } from "@std/assert";
 import { findingLines } from "../../src/report/prose.ts";
-import type { Picture } from "../support/video.ts";
+import { type Picture, picture } from "../support/video.ts";
 import {
   assertEven,
   type Fields,
@@ -12,6 +12,7 @@ import {
   reportOf,
   restore,
   type Restored,
+  SHAPE,
   shot,
   wholeFrames,
 } from "./studio.ts";
@@ -69,6 +70,35 @@ test("a conversion gives each original once, evenly spaced, and is named", async
       RegExp(`100% \\w+ \\(blended, from ${rate} a second`),
     );
   }
+});
+
+test("a slower rate is not taken for a listed conversion with held pictures", async () => {
+  for (const [runs, rate] of [[[3, 3, 4], 18], [[3], 20], [[4, 4, 4, 3], 16]]) {
+    const fields = wholeFrames(converted(pulled(PICTURES, runs), 1.2));
+    const got = await restore(fields, { frameRate: PAL, damage, quality: "balanced" });
+    assertOriginals(got, `${rate}`);
+    assertAlmostEquals(got.outputs[22].findings.pictureRate, rate, 0.2);
+  }
+});
+
+test("a shot that slows until no field shows its ghost keeps to the clean fields", async () => {
+  const slowing = [
+    ...shot(0, 24),
+    ...Array.from({ length: 40 }, (_, n) => picture(SHAPE, 23 + 0.04 * (n + 1), 0)),
+  ];
+  const film = pulled(slowing);
+  const got = await restore(wholeFrames(converted(film, 1.2)), { frameRate: PAL, damage });
+  const ghosts = got.outputs.slice(24, -2).map(({ findings: { topFrame, bottomFrame } }) => {
+    const fields = [topFrame, bottomFrame].flatMap((frame, second) =>
+      frame === null ? [] : [(2 * frame + second) * 1.2]
+    );
+    return Math.max(...fields.map((at) => {
+      const isMix = film[Math.floor(at)] !== film[Math.floor(at) + 1];
+      return isMix ? Math.abs(at - Math.round(at)) : 0;
+    }));
+  });
+  assertEquals(ghosts.filter((ghost) => ghost > 0.01), []);
+  assertAlmostEquals(got.outputs.length, slowing.length, 1);
 });
 
 test("3:2 that was blend-deinterlaced is unmixed, in each automatic mode and in film", async () => {

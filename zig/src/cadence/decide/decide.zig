@@ -7,6 +7,7 @@ const settings = @import("../../common/settings.zig");
 const evidence = @import("../evidence.zig");
 const looks = @import("looks.zig");
 const paths = @import("paths.zig");
+const Recutter = @import("recut.zig").Recutter;
 const search = @import("search.zig");
 const table = @import("table.zig");
 const tempo = @import("tempo.zig");
@@ -51,6 +52,7 @@ pub const Decider = struct {
     search: search.Search,
     /// For the same frames as the timeline, and for each of their fields.
     steps: [][2]paths.Steps,
+    recutter: Recutter,
     /// The first field that is not yet part of a picture.
     cursor: u64 = 0,
     flagged_parity: ?Parity = null,
@@ -69,16 +71,20 @@ pub const Decider = struct {
             history + lag(timing) + unjudged + 2,
         );
         errdefer allocator.free(ring);
+        const steps = try allocator.alloc([2]paths.Steps, ring.len);
+        errdefer allocator.free(steps);
         return .{
             .timeline = .{ .ring = ring, .clock = .init(timing) },
             .search = .init(timing),
-            .steps = try allocator.alloc([2]paths.Steps, ring.len),
+            .steps = steps,
+            .recutter = try .init(allocator, ring.len),
         };
     }
 
     pub fn deinit(decider: *Decider, allocator: std.mem.Allocator) void {
         allocator.free(decider.timeline.ring);
         allocator.free(decider.steps);
+        decider.recutter.deinit(allocator);
     }
 
     /// Takes the evidence of the oldest frame in the timeline that has none.
@@ -111,6 +117,7 @@ pub const Decider = struct {
             timeline.judged += 1;
         }
         decider.traceBack();
+        decider.recutter.recut(timeline, decider.cursor);
     }
 
     /// The picture that starts at a field, as the best path has it now. Null while its end is
@@ -175,6 +182,7 @@ pub const Decider = struct {
         while (field > decider.cursor) {
             field -= 1;
             decider.timeline.frame(field / 2).states[@intCast(field % 2)] = state;
+            decider.timeline.frame(field / 2).mixes[@intCast(field % 2)] = null;
             state = state.previous(decider.stepsOf(field));
         }
     }

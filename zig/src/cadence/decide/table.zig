@@ -95,6 +95,10 @@ pub const first_paced_phase = for (phases, 0..) |phase, index| {
     if (rows[phase.row].paced) break index;
 };
 
+const blended_row = rows[rows.len - 1];
+pub const longest_blend = blended_row.runs[0];
+pub const first_blended_phase = phases.len - blended_row.period();
+
 /// So that a row of the table wins wherever it fits as well.
 const paced_rent = nat / 16;
 

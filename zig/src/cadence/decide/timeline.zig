@@ -7,6 +7,7 @@ const settings = @import("../../common/settings.zig");
 const Clock = @import("clock.zig").Clock;
 const Time = @import("clock.zig").Time;
 const evidence = @import("../evidence.zig");
+const Mix = @import("conversions.zig").Mix;
 const State = @import("paths.zig").State;
 
 pub const Frame = struct {
@@ -16,6 +17,8 @@ pub const Frame = struct {
     first_shown: u64,
     evidence: evidence.FrameEvidence = undefined,
     states: [2]State = undefined,
+    /// In a blended stretch whose converter is known.
+    mixes: [2]?Mix = @splat(null),
 };
 
 /// A gap in the timestamps up to this long is part of the picture before it.
@@ -56,6 +59,10 @@ pub const Timeline = struct {
 
     pub fn state(timeline: *const Timeline, field: u64) State {
         return timeline.frame(field / 2).states[@intCast(field % 2)];
+    }
+
+    pub fn mix(timeline: *const Timeline, field: u64) ?Mix {
+        return timeline.frame(field / 2).mixes[@intCast(field % 2)];
     }
 
     /// The order of a frame is that of its first field, which is decided before the second.

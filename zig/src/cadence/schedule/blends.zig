@@ -11,10 +11,22 @@ const most_woven_ghost = 0.06;
 const most_unseen_ghost = 0.1;
 /// The ghost that is worth a weave's extra detail.
 const weave_bonus = 0.04;
+/// What a field's own look counts for, where the converter says what share it has.
+const estimate_weight = 0.25;
 
 pub fn isGhosted(timeline: *const Timeline, field: u64) bool {
     return timeline.state(field).row().cadence == .blended and
-        timeline.evidenceOf(field).ghost > most_unseen_ghost;
+        ghostOf(timeline, field) > most_unseen_ghost;
+}
+
+fn ghostOf(timeline: *const Timeline, field: u64) f32 {
+    const seen = timeline.evidenceOf(field).ghost;
+    const expected = @abs((timeline.mix(field) orelse return seen).ghost);
+    return expected + estimate_weight * (seen - expected);
+}
+
+fn isSameMix(timeline: *const Timeline, field: u64) bool {
+    return if (timeline.mix(field)) |mix| mix.isRepeat() else timeline.evidenceOf(field).same_mix;
 }
 
 /// The field with the least ghost, or the later of two that can be woven.
@@ -24,13 +36,13 @@ pub fn choose(timeline: *const Timeline, picture: Picture) Choice {
     var best: Choice = undefined;
     var least = std.math.inf(f32);
     for (picture.first..picture.end) |field| {
-        const found = timeline.evidenceOf(field);
+        const same_mix = isSameMix(timeline, field);
         const alone = ghostIn(timeline, picture, field);
         if (alone < least) least, best = .{ alone, .{ .field = field, .woven = false } };
         if (field == picture.first) continue;
-        const seen = @max(found.ghost, timeline.evidenceOf(field - 1).ghost);
-        if (!found.same_mix and seen > most_woven_ghost) continue;
-        const bonus: f32 = if (found.same_mix) 3 * weave_bonus else weave_bonus;
+        const seen = @max(ghostOf(timeline, field), ghostOf(timeline, field - 1));
+        if (!same_mix and seen > most_woven_ghost) continue;
+        const bonus: f32 = if (same_mix) 3 * weave_bonus else weave_bonus;
         const woven = @max(alone, ghostIn(timeline, picture, field - 1)) - bonus;
         if (woven < least) least, best = .{ woven, .{ .field = field, .woven = true } };
     }
@@ -41,7 +53,7 @@ pub fn choose(timeline: *const Timeline, picture: Picture) Choice {
 fn ghostIn(timeline: *const Timeline, picture: Picture, field: u64) f32 {
     const since_start = @as(f64, @floatFromInt(field)) + 0.5 - picture.tempo.even_start;
     const off_middle: f32 = @floatCast(@min(1, @abs(since_start / picture.tempo.run - 0.5)));
-    return timeline.evidenceOf(field).ghost + 0.1 * off_middle;
+    return ghostOf(timeline, field) + 0.1 * off_middle;
 }
 
 const others = plan.unmix_offsets.len;
@@ -90,7 +102,8 @@ fn mixIn(timeline: *const Timeline, picture: Picture, frame: u64) ?Mix {
         if (state.startsPicture()) pictures += if (field < picture.first) -1 else 1;
     }
     const first, const second = .{ timeline.evidenceOf(field), timeline.evidenceOf(field + 1) };
-    if (!second.same_mix or @abs(pictures) > 3) return null;
+    if (!isSameMix(timeline, field + 1) or @abs(pictures) > 3) return null;
+    if (timeline.mix(field)) |mix| return mixAt(pictures + mix.ghost);
     // The ghost is of the picture that is nearer in time.
     const middle = picture.tempo.even_start + (pictures + 0.5) * picture.tempo.run;
     const ghost = (first.ghost + second.ghost) / 2;

@@ -53,6 +53,9 @@ pub fn interpolated(timeline: *const Timeline, field: u64) Recipe {
     while (first > shot.first and !blends.isGhosted(timeline, first - 1)) first -= 1;
     var end = field + 1;
     while (end < shot.end and !blends.isGhosted(timeline, end)) end += 1;
+    // Neighbours on one side only would lean the new lines their way, which is a ghost again.
+    const is_blended = timeline.state(field).row().cadence == .blended;
+    if (is_blended and (first == field or end == field + 1)) first, end = .{ field, field + 1 };
     for (first..end) |neighbour| recipe.fields[neighbour + plan.reach - field] = neighbour / 2;
     return recipe;
 }
