@@ -144,7 +144,7 @@ async function transfer(job: Job, supply: Supply, parts: Parts, context: Context
 async function work(asked: Job, context: Context): Promise<JobResult> {
   refuseOutputs(asked);
   const { job, supply } = asked.plan === undefined
-    ? { job: asked, supply: await openDeciding(asked, context) }
+    ? await openDeciding(asked, context)
     : await (await import("./planned.ts")).openFollowing(asked, asked.plan, context);
   const parts = await openParts(job, supply, context);
   await transfer(job, supply, parts, context);

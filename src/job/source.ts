@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import type { Context } from "../common/context.ts";
 import type { Range, Source } from "../common/frames.ts";
 import { checkSize } from "../common/header.ts";
-import type { Input, Stored } from "../common/input.ts";
+import { type Input, isLive, type Stored } from "../common/input.ts";
 import type { Decoder } from "../ffmpeg/input/decoder.ts";
 import { STDIN } from "../files/descriptor.ts";
 import { openOrigin, type Origin } from "../files/open.ts";
@@ -15,6 +15,8 @@ export interface Opened {
   readonly source: Source;
   /** The same source, unless it is Y4M. */
   readonly decoder?: Decoder;
+  /** It is in a file or a `Blob`, so nobody waits for a frame that has just gone in. */
+  readonly isStored?: boolean;
 }
 
 /** As a report gives it: without its folder. */
@@ -39,8 +41,9 @@ async function inputOf(origins: readonly Origin[], context: Context): Promise<In
 async function openAny(job: Job, range: Range, context: Context): Promise<Opened> {
   if ("read" in job.input) return { source: job.input };
   const input = await inputOf(job.input, context);
+  const isStored = !isLive(input);
   const source = await openY4m(input, context);
-  if (source) return { source };
+  if (source) return { source, isStored };
   // Y4M needs none of this, and starts sooner without it.
   const [{ openRecording }, { Decoder }] = await Promise.all([
     import("../ffmpeg/input/open.ts"),
@@ -55,7 +58,7 @@ async function openAny(job: Job, range: Range, context: Context): Promise<Opened
     });
   });
   const decoder = new Decoder(recording, context);
-  return { source: decoder, decoder };
+  return { source: decoder, decoder, isStored };
 }
 
 /** `range` is all that will be read. */

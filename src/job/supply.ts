@@ -24,10 +24,27 @@ function stageOf({ output, reports, savePlan }: Job): Stage | undefined {
   return savePlan === undefined ? undefined : "both";
 }
 
-export async function openDeciding(job: Job, context: Context): Promise<Supply> {
+/** On a worn tape, a quiet shot can take two seconds to show its cadence. */
+const PATIENT_LOOKAHEAD = 60;
+/** Larger frames come from no tape, and that many of them would take much memory. */
+const MOST_TAPE_PIXELS = 768 * 625;
+const SEARCHING_MODES = ["auto", "auto-single", "auto-30", "detect"];
+
+/** The job with a longer look-ahead, where that helps and its delay does no harm. */
+function patient(job: Job, { source: { header }, isStored }: Opened): Job {
+  const { mode = "auto", lookahead = PATIENT_LOOKAHEAD } = job.choices;
+  const helps = SEARCHING_MODES.includes(mode) && header.width * header.height <= MOST_TAPE_PIXELS;
+  return helps && isStored ? { ...job, choices: { ...job.choices, lookahead } } : job;
+}
+
+export async function openDeciding(
+  job: Job,
+  context: Context,
+): Promise<{ job: Job; supply: Supply }> {
   const correct = job.corrections &&
     await (await import("./correcting.ts")).openCorrections(job, job.corrections, context);
-  const { source: plain, decoder } = await openSource(job, withLead(job.range), context);
+  const opened = await openSource(job, withLead(job.range), context);
+  const { source: plain, decoder } = opened;
   const source = correct?.(plain) ?? plain;
   const supply: Supply = {
     source,
@@ -52,5 +69,5 @@ export async function openDeciding(job: Job, context: Context): Promise<Supply> 
       yield* within(frames, job.range, decoder?.recording.length ?? 0);
     },
   };
-  return supply;
+  return { job: patient(job, opened), supply };
 }

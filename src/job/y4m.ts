@@ -8,10 +8,10 @@ import { runJob, sessionOptions } from "./job.ts";
 import { ANY_SHAPE, jobOf } from "./request.ts";
 
 /**
- * Restores a Y4M stream and gives it back as Y4M, with the bytes that the command line writes. The
- * input is read only as fast as the result is, and cancelling the result frees everything.
- * Options that cannot be met throw at once. Input that goes wrong later fails the result, after
- * every whole frame has come out.
+ * Restores a Y4M stream and gives it back as Y4M, with the bytes that the command writes from a
+ * pipe. The input is read only as fast as the result is, and cancelling the result frees
+ * everything. Options that cannot be met throw at once. Input that goes wrong later fails the
+ * result, after every whole frame has come out.
  *
  * ```ts
  * import { assertEquals } from "@std/assert";
