@@ -86,10 +86,10 @@ test("chroma that moves over equal luma follows its field", async () => {
   }
 });
 
-test("film under a ticker is woven, and gets a frame for each field", async () => {
+function withTicker(fields) {
   const random = seededRandom(2);
   const glyphs = Array.from({ length: 6 }, () => Array.from({ length: 200 }, () => random(2)));
-  const fields = filmFields(30).map((field, time) => {
+  return fields.map((field, time) => {
     for (let y = 0; y < 18; y++) {
       for (let x = 0; x < SHAPE.width; x++) {
         field[(166 + y) * SHAPE.width + x] = 30 + 195 * glyphs[y / 3 | 0][(x + 4 * time) / 3 | 0];
@@ -97,12 +97,28 @@ test("film under a ticker is woven, and gets a frame for each field", async () =
     }
     return field;
   });
+}
+
+const tickerError = (a, b) => rootMeanSquare(a, b, 166 * SHAPE.width, 184 * SHAPE.width);
+
+test("a ticker stays sharp through a cut in the film beneath it", async () => {
+  const night = (n) => picture(SHAPE, n, 1).map((level, i) => i < LUMA ? level >> 2 : level);
+  const film = telecinePairs(30).flat().map((n) => n < 12 ? picture(SHAPE, n) : night(n));
+  const fields = withTicker(film);
+  const frames = await restore({ ...SHAPE, mode: "auto" }, interlace(fields));
+  const errors = frames.map(({ data }, time) => tickerError(data, fields[time]));
+  assertEquals(frames.findIndex(({ findings }) => findings.cut), 30);
+  assert(Math.max(...errors.slice(27, 33)) < 1.1 * Math.max(...errors.slice(10, 20)), `${errors}`);
+});
+
+test("film under a ticker is woven, and gets a frame for each field", async () => {
+  const fields = withTicker(filmFields(30));
   const frames = await restore({ ...SHAPE, mode: "auto" }, interlace(fields));
   assertEquals(frames.length, fields.length);
   for (let time = 6; time < fields.length - 6; time++) {
     const { data } = frames[time];
     assertEquals(rootMeanSquare(data, fields[time], 0, 144 * SHAPE.width), 0, `field ${time}`);
-    const band = rootMeanSquare(data, fields[time], 166 * SHAPE.width, 184 * SHAPE.width);
+    const band = tickerError(data, fields[time]);
     // Bob would be out by 40, and a weave by 95.
     assert(band < 20, `field ${time}: ${band}`);
   }

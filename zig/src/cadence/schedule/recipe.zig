@@ -127,7 +127,10 @@ fn shotAround(timeline: *const Timeline, field: u64, reach: u64) struct { first:
 pub fn follows(timeline: *const Timeline, field: u64) bool {
     const link = timeline.evidenceOf(field).link;
     const flash = link.jumped > 0.5 and link.change > 10;
-    return !flash and !timeline.isCut(field) and timeline.parity(field) != timeline.parity(field - 1);
+    // A ticker runs on through a cut in the film beneath it.
+    const runs_on = timeline.state(field).overlaid and timeline.state(field - 1).overlaid;
+    if (!runs_on and (flash or timeline.isCut(field))) return false;
+    return timeline.parity(field) != timeline.parity(field - 1);
 }
 
 /// Ranks the weaves of a field with the one before. Two fields that were coded together win a tie.
