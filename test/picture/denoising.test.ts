@@ -65,3 +65,20 @@ test("video and film lose most of their noise, up to a cut and from it on", asyn
     }
   }
 });
+
+test("sharp text that crawls stays sharp", async () => {
+  const random = seededRandom(2);
+  const glyphs = Array.from({ length: 64 }, () => Array.from({ length: 120 }, () => random(2)));
+  const pictures = Array.from({ length: 12 }, (_, time) =>
+    PICTURES[0].map((level, i) => {
+      const [x, y] = [i % SHAPE.width, Math.floor(i / SHAPE.width)];
+      return i < LUMA ? 30 + 195 * glyphs[y / 3 | 0][(x + 4 * time) / 3 | 0] : level;
+    }));
+  const input = noisy(woven(videoPairs(6), pictures), 3, 0);
+  for (const quality of ["balanced", "best"] as const) {
+    const frames = await restore({ ...SHAPE, mode: "double", quality, denoise: 3 }, input);
+    const found = error(frames[6].data, pictures[6], PLANES[0]);
+    // Bob would be out by 40.
+    assert(found < 20, `${quality}: ${found}`);
+  }
+});

@@ -47,8 +47,8 @@ def spatial_taps(line: int, picture: Source) -> list[Tap]:
     return [tap for tap in taps if tap != BASE or picture == WOVEN]
 
 
-def temporal_taps(line: int, before: Source, after: Source) -> list[Tap]:
-    taps = [tap for source in (before, after) for tap in opposite(line, source, CLOSE)]
+def temporal_taps(line: int, before: Source, after: Source, places: list[Place]) -> list[Tap]:
+    taps = [tap for source in (before, after) for tap in opposite(line, source, places)]
     taps += [tap for source in (before, after) for tap in single(line, source, NEAR[3:])]
     for x, y in [*NEAR, (0, -2), (0, 2)]:
         taps += joined(line, before, (x, y), after, (x, y))
@@ -78,11 +78,13 @@ def with_neighbours(picture: Source, moved: list[View], features: list[Feature])
     """`moved` has a view from before and one from after, in turn."""
     pairs: list[tuple[Source, Source]] = [((a, a), (b, b)) for a, b in zip(moved[::2], moved[1::2])]
     lines = [spatial_taps(line, picture) for line in LINES]
+    # A model's file has room for 255 taps.
+    places = CLOSE if len(pairs) < 4 else CLOSE[:4]
     for line, taps in zip(LINES, lines):
         for before, after in pairs:
-            taps += temporal_taps(line, before, after)
+            taps += temporal_taps(line, before, after, places)
         for before, after in UNMOVED[picture == WOVEN :]:
-            taps += temporal_taps(line, before, after)
+            taps += temporal_taps(line, before, after, places)
         taps += [(at(a, 0, line)[0], at(b, 0, line)[0]) for a, b in zip(moved, moved[2:])]
     features += [(at(a, 0, -1), at(b, 0, -1)) for a, b in zip(moved[::2], moved[1::2])]
     return in_fours(moved, directions(picture) + features, lines)

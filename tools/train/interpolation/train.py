@@ -46,8 +46,8 @@ def either_side(offset: int, block: int, searched: int) -> list[View]:
 
 NEAR = either_side(1, 16, 2) + either_side(2, 16, 2)
 WIDE = either_side(1, 8, 1) + either_side(1, 16, 2) + either_side(2, 16, 2) + either_side(3, 16, 3)
-SEARCHED = either_side(1, 16, 1) + either_side(2, 16, 2)
-FAR = either_side(1, 8, 1) + either_side(2, 16, 2) + either_side(3, 16, 3)
+# A tape's fields each sway on their own, but only fields of one parity can be matched in sharp text.
+SEARCHED = either_side(1, 16, 1) + NEAR
 # The two fields of the pictures before and after.
 PICTURES = either_side(2, 16, 2) + [View(-1, 16, -1), View(3, 16, 3)]
 DESIGNS = {
@@ -57,8 +57,8 @@ DESIGNS = {
     "large": Design(candidates(WIDE), 56, [64, 64, 48], 52, [7, 7, 7, 7], 90_000, clean=0.35),
     "video_chroma": Design(denoising.video([]), 12, [16], 12, [6, 6], 12_000, luma=0.04),
     "video_small": Design(denoising.video([]), 12, [16], 12, [6, 6], 6000, luma=0.4),
-    "video_medium": Design(denoising.video(SEARCHED), 24, [24, 24], 20, [6, 6, 6], 6000),
-    "video_large": Design(denoising.video(FAR), 48, [64, 48, 48], 40, [7, 7, 7, 7], 15_000),
+    "video_medium": Design(denoising.video(SEARCHED), 24, [24, 24], 20, [6, 6, 6], 20_000),
+    "video_large": Design(denoising.video(WIDE), 48, [64, 48, 48], 40, [7, 7, 7, 7], 30_000),
     "film": Design(denoising.film(PICTURES), 20, [24, 16], 16, [6, 6, 6], 6000),
 }
 
