@@ -52,6 +52,15 @@ test("a rate near that of video loses no picture", async () => {
   assertEquals(new Set(starts).size, new Set(fields).size);
 });
 
+test("a video call whose pictures arrive unevenly is video, and no blend", async () => {
+  for (const pace of [0.3, 1]) {
+    const fields = pulled(shot(0, 60, pace), [2, 2, 1, 3, 1, 1, 2, 1, 2, 2, 2, 1]);
+    const got = await restore(fields, { frameRate: PAL, damage: (frames) => noisy(frames, 1) });
+    assertPictures(fields, got, distinct(fields), `${pace}`);
+    assertEquals(found(got, "content"), ["video"]);
+  }
+});
+
 test("auto-single gives no more frames than it takes, however fast the pictures come", async () => {
   const fields = projected(50, NTSC);
   const got = await restore(fields, { mode: "auto-single" });

@@ -1,5 +1,6 @@
 //! What it costs a path that three fields look as they do.
 
+const std = @import("std");
 const evidence = @import("../evidence.zig");
 const paths = @import("paths.zig");
 const Cost = evidence.Cost;
@@ -16,6 +17,12 @@ const held_video_price = nat;
 const moving_video_price = nat / 2;
 /// In a still, and between two clean fields, nothing shows that a stretch is blended.
 const unblended_price = 3 * nat / 8;
+/// Clean pictures that come at an odd rate look like a conversion, even where the shape is right.
+const blended_look_price = 3 * nat / 4;
+/// But no conversion leaves three clean pictures in three fields. What the network favours that by,
+/// beyond a doubt, counts this many times against a blend, since a wrong blend loses a picture.
+const lone_picture_weight = 8;
+const lone_picture_doubt = nat / 2;
 
 /// Noise that an encoder has smoothed looks a little like pairs of fields.
 const pair_price = nat / 4;
@@ -28,6 +35,9 @@ const surest_cost = 20 * nat;
 pub fn tempered(found: evidence.Evidence) evidence.Evidence {
     const Wide = @Vector(4, i32);
     var result = found;
+    const lone = std.mem.min(Cost, &found.blended) - found.plain[@intFromEnum(evidence.Shape.abc)];
+    const veto = std.math.clamp(lone_picture_weight * (lone - lone_picture_doubt), 0, evidence.most_cost);
+    for (&result.blended) |*cost| cost.* += veto;
     for ([_]evidence.Shape{ .aab, .abb }) |shape| result.plain[@intFromEnum(shape)] += pair_price;
     for ([_]*evidence.Costs{ &result.plain, &result.overlaid, &result.blended }) |costs| {
         const wide: Wide = @as(@Vector(4, Cost), costs.*);
@@ -57,15 +67,20 @@ pub const Mood = struct {
 /// By the shape that the table gives to three fields. A break before the second overrules it.
 pub const ShapeCosts = [4]paths.LaneCosts;
 
+/// The rows that read the evidence alike.
+pub const Family = enum { listed, steady, blended };
+
 /// `by_order` is about the last of the three.
-pub fn shapeCosts(by_order: *const [2]evidence.Evidence, mood: Mood, blended: bool) ShapeCosts {
+pub fn shapeCosts(by_order: *const [2]evidence.Evidence, mood: Mood, comptime family: Family) ShapeCosts {
     var shapes: [4][paths.lanes]Cost = undefined;
     for (0..paths.lanes) |lane| {
         const state: paths.State = @bitCast(@as(u16, @intCast(lane)));
         const found = &by_order[state.order];
         var looks = if (state.overlaid) found.overlaid else found.plain;
-        if (blended) for (&looks, found.blended) |*look, mixed| {
-            look.* = @min(mixed, look.* + unblended_price);
+        for (&looks, found.blended) |*look, mixed| look.* = switch (family) {
+            .listed => look.*,
+            .steady => if (state.overlaid) look.* else @min(look.*, mixed + blended_look_price),
+            .blended => @min(mixed, look.* + unblended_price),
         };
         const costs = withHolds(looks, mood);
         const forced = @intFromEnum(evidence.Shape.of(state.by_break, false));

@@ -41,8 +41,8 @@ const near_video_price = nat;
 const hopeless = 80 * nat;
 const by_break = paths_module.lanesWith(.by_break);
 
-/// For the plain rows, and for the blended one.
-const Shapes = [2]looks.ShapeCosts;
+/// By `looks.Family`.
+const Shapes = [3]looks.ShapeCosts;
 const Paces = [table.phases.len - table.first_paced_phase][lanes]Pace;
 
 /// All that the search is told about one field.
@@ -100,8 +100,9 @@ pub const Search = struct {
 
     pub fn advance(search: *Search, seen: *const Observation, steps: *paths_module.Steps) void {
         const shapes: Shapes = .{
-            looks.shapeCosts(&seen.evidence, seen.mood, false),
-            looks.shapeCosts(&seen.evidence, seen.mood, true),
+            looks.shapeCosts(&seen.evidence, seen.mood, .listed),
+            looks.shapeCosts(&seen.evidence, seen.mood, .steady),
+            looks.shapeCosts(&seen.evidence, seen.mood, .blended),
         };
         const breaks = if (search.leader != null) search.breaksInto(seen, &shapes) else null;
         var rents: [table.rows.len]LaneCosts = undefined;
@@ -171,8 +172,12 @@ pub const Search = struct {
         is_new: bool,
     ) Paths {
         const shape = evidence.Shape.of(table.phases[phase].starts_picture, is_new);
-        const blended = table.rows[table.phases[phase].row].cadence == .blended;
-        const looked = shapes[@intFromBool(blended)][@intFromEnum(shape)];
+        const family: looks.Family = switch (table.rows[table.phases[phase].row].cadence) {
+            .steady => .steady,
+            .blended => .blended,
+            else => .listed,
+        };
+        const looked = shapes[@intFromEnum(family)][@intFromEnum(shape)];
         return .leaving(phase, search.costs[phase] +| looked);
     }
 

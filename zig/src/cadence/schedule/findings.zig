@@ -26,6 +26,8 @@ pub fn of(timeline: *const Timeline, picture: Picture) plan.Findings {
 }
 
 fn contentOf(picture: Picture, cadence: plan.Cadence, rate: f64) plan.Content {
+    // With more pictures than frames, many have only one field.
+    if ((cadence == .steady or cadence == .irregular) and picture.tempo.run < 1.82) return .video;
     return switch (cadence) {
         .video => .video,
         .steady, .blended, .irregular => if (rate < 27) .film else if (rate < 33) .progressive else .video,
