@@ -21,8 +21,8 @@ const unblended_price = 3 * nat / 8;
 const blended_look_price = 3 * nat / 4;
 /// But no conversion leaves three clean pictures in three fields. What the network favours that by,
 /// beyond a doubt, counts this many times against a blend, since a wrong blend loses a picture.
-const lone_picture_weight = 8;
-const lone_picture_doubt = nat / 2;
+const lone_picture_weight = 16;
+const lone_picture_doubt = nat;
 
 /// Noise that an encoder has smoothed looks a little like pairs of fields.
 const pair_price = nat / 4;
