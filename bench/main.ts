@@ -13,8 +13,8 @@ import { flicker } from "./flicker.ts";
 import { previews, streams } from "./jobs.ts";
 import { kernels } from "./kernels.ts";
 import { NEWEST_FFMPEG, vapoursynthPeers } from "./peers.ts";
-import { resuming, workers } from "./pieces.ts";
 import { scaling } from "./scaling.ts";
+import { resuming, workers } from "./segments.ts";
 import { vulkan } from "./vulkan.ts";
 
 const SECTIONS: Readonly<Record<string, (bench: Bench) => void | Promise<void>>> = {

@@ -6,31 +6,27 @@ import { ROOT } from "../tools/programs.ts";
 
 const read = (path: string) => readFileSync(join(ROOT, path), "utf8");
 
-/** The folders in each row of the table in the architecture's page, from the top. */
-const ROWS = read("docs/architecture.md").split("\n").filter((line) =>
-  /^\| `(src|ffi)\//.test(line)
-)
-  .map((line) => line.split("|")[1].match(/[\w/]+\//g)!);
+const FILES = ["mod.ts", ...globSync("{src,ffi}/**/*.ts", { cwd: ROOT })]
+  .map((path) => path.replaceAll("\\", "/"));
 
-test("imports point down the table of the layout, and never across a row", () => {
-  const folderOf = (path: string) => ROWS.flat().find((folder) => path.startsWith(folder));
-  const rowOf = (path: string) => ROWS.findIndex((row) => row.includes(folderOf(path)!));
-  const isEntry = (path: string) => path.endsWith("/mod.ts");
-  const wrong = globSync("{src,ffi}/**/*.ts", { cwd: ROOT }).flatMap((native) => {
-    const file = native.replaceAll("\\", "/");
-    const targets = Array.from(
-      read(file).matchAll(/(?:from |import\()"(\.[^"]+)"/g),
-      ([, target]) => {
-        return posix.join(posix.dirname(file), target);
-      },
-    );
-    const isRight = (target: string) =>
-      !isEntry(target) &&
-      (isEntry(file) || folderOf(target) === folderOf(file) || rowOf(target) > rowOf(file));
+/** The paths in each row of the table of layers in the architecture's page, from the top. */
+const LAYERS = read("docs/architecture.md").split("\n")
+  .filter((line) => /^\| `(mod\.ts|(src\/\w+|ffi)\/)`/.test(line))
+  .map((line) => line.split("|")[1].match(/[\w/.]+/g)!);
+
+function importsOf(file: string): string[] {
+  const found = read(file).matchAll(/(?:from |import\()"(\.[^"]+)"/g);
+  return Array.from(found, ([, target]) => posix.join(posix.dirname(file), target));
+}
+
+test("imports point down the table of layers, and never across a row", () => {
+  const folderOf = (path: string) => LAYERS.flat().find((folder) => path.startsWith(folder));
+  const rowOf = (path: string) => LAYERS.findIndex((row) => row.includes(folderOf(path)!));
+  const wrong = FILES.flatMap((file) => {
     if (!folderOf(file)) return [`${file} is not in the table`];
-    return targets.filter((target) => !isRight(target)).map((target) =>
-      `${file} imports ${target}`
-    );
+    return importsOf(file)
+      .filter((target) => folderOf(target) !== folderOf(file) && rowOf(target) <= rowOf(file))
+      .map((target) => `${file} imports ${target}`);
   });
   assertEquals(wrong, []);
 });

@@ -3,7 +3,7 @@
 import { openSync, readSync } from "node:fs";
 import process from "node:process";
 import { createSession, runAsync } from "../../mod.ts";
-import { Y4mReader } from "../../src/y4m/mod.ts";
+import { Y4mReader } from "../../src/entries/y4m.ts";
 
 const [path, seconds, choices] = process.argv.slice(2);
 const fd = openSync(path, "r");

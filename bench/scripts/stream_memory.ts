@@ -1,6 +1,6 @@
 // Restores standard input to a stream through the API, and prints the most megabytes that it held.
 import process from "node:process";
-import { restoreFile } from "../../src/ffmpeg/mod.ts";
+import { restoreFile } from "../../src/entries/ffmpeg.ts";
 
 const { Deno, Bun } = globalThis as {
   Deno?: { stdin: { readable: ReadableStream<Uint8Array> } };

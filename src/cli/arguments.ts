@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { extname } from "node:path";
 import type { RestoreOptions } from "../job/options.ts";
-import type { WorkerOptions } from "../job/pieces/worker.ts";
+import type { WorkerOptions } from "../job/segments/worker.ts";
 import { queueOf } from "../queue/address.ts";
 import { PtirError } from "../session/error.ts";
 import { BACKENDS, FIELD_ORDERS, MODES, PATTERNS, QUALITIES } from "../session/options.ts";

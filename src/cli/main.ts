@@ -12,12 +12,12 @@
  */
 import process from "node:process";
 import { print, STDOUT } from "../files/descriptor.ts";
+import { OutputClosed } from "../files/destination.ts";
 import { OutputExists } from "../files/staged.ts";
-import { OutputClosed } from "../files/target.ts";
 import { pairsOf, runBatch } from "../job/batch.ts";
 import type { JobResult } from "../job/options.ts";
 import type { Job } from "../job/request.ts";
-import { startJob } from "../job/start.ts";
+import { startJob } from "../job/run.ts";
 import { PtirError } from "../session/error.ts";
 import { listDevices } from "../session/query.ts";
 import { VERSION } from "../session/version.ts";
@@ -112,7 +112,7 @@ async function serve(
   signal: AbortSignal,
   status: Status,
 ): Promise<void> {
-  const { work } = await import("../job/pieces/worker.ts");
+  const { work } = await import("../job/segments/worker.ts");
   await work(worker, { ...options, signal, onWarning: (message) => status.warn(message) }, {
     onReady: (server) => status.tell(undefined, [`Taking work from ${server}`]),
     onDone: ({ step, output }) =>

@@ -2,7 +2,7 @@
 import { PtirError } from "../session/error.ts";
 import type { InputFrame, OutputFrame } from "../session/frame.ts";
 import type { FrameRate } from "../session/options.ts";
-import type { Correction } from "../session/stages.ts";
+import type { Correction } from "../session/recipes.ts";
 import type { Y4mHeader } from "./header.ts";
 
 export type PackedFrame = InputFrame & { readonly data: Uint8Array };

@@ -1,7 +1,7 @@
 import { Context } from "../common/context.ts";
 import { allFrames, WHOLE } from "../common/frames.ts";
 import type { Y4mHeader } from "../common/header.ts";
-import { storedFile } from "../files/open.ts";
+import { storedFile } from "../files/origin.ts";
 import { DEFAULT_SPOOL_LIMIT } from "../files/spool.ts";
 import type { InputFrame } from "../session/frame.ts";
 import type { FrameRate } from "../session/options.ts";

@@ -1,7 +1,7 @@
 import { Context } from "../common/context.ts";
 import type { Y4mHeader } from "../common/header.ts";
+import { filePathOf } from "../files/destination.ts";
 import { fileError, refuseInput, statOf } from "../files/paths.ts";
-import { filePathOf } from "../files/target.ts";
 import { PtirError } from "../session/error.ts";
 import { Encoder } from "./output/encoder.ts";
 import { decoders, type FfmpegOptions, type FfmpegReader } from "./reader.ts";

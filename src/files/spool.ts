@@ -7,7 +7,7 @@ import type { Context } from "../common/context.ts";
 import { cursorOf, type Live, type Stored } from "../common/input.ts";
 import { PtirError } from "../session/error.ts";
 import { writerOf } from "./descriptor.ts";
-import { storedFile } from "./open.ts";
+import { storedFile } from "./origin.ts";
 import { partialPath } from "./partial.ts";
 import { fileError } from "./paths.ts";
 

@@ -4,7 +4,7 @@ import { perSecond } from "../common/header.ts";
 import { clockTime } from "../common/text.ts";
 import type { PtirError } from "../session/error.ts";
 import { usage } from "./request.ts";
-import type { Read } from "./restoring.ts";
+import type { Read } from "./sources/session_frames.ts";
 
 /** Frames read before a range, by which every decision has forgotten where the run began. */
 const LEAD_FRAMES = 50;

@@ -1,5 +1,5 @@
 // One fact about every frame, stored by runs. A run repeats a cycle, as a cadence does.
-import { Fault, list, record, whole } from "./checks.ts";
+import { Fault, list, record, whole } from "./json_checks.ts";
 
 /** Each run is its length, and then the places in `values` of its cycle. */
 export interface StoredColumn<T = unknown> {

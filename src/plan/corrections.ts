@@ -2,8 +2,8 @@
 import { printable } from "../common/text.ts";
 import { PtirError } from "../session/error.ts";
 import { CADENCES } from "../session/output.ts";
+import type { Correction } from "../session/recipes.ts";
 import { choiceOf } from "../session/spelling.ts";
-import type { Correction } from "../session/stages.ts";
 
 /** An input frame, or a time in microseconds. */
 export type End = { readonly frame: number } | { readonly time: number };

@@ -1,7 +1,7 @@
 // What the writer and the reader of a plan agree on.
 import type { Range, SinkFrame, SourceFrame } from "../common/frames.ts";
 import type { SessionOptions } from "../session/options.ts";
-import type { Recipe } from "../session/stages.ts";
+import type { Recipe } from "../session/recipes.ts";
 import type { Identity } from "./identity.ts";
 
 export const PLAN_FORMAT = "ptir-plan";

@@ -5,9 +5,8 @@ import { PtirError } from "../session/error.ts";
 import type { Findings } from "../session/frame.ts";
 import type { SessionOptions } from "../session/options.ts";
 import { CADENCES, CONTENTS, METHODS } from "../session/output.ts";
-import { FIRST_AMOUNT, REACH, RECIPE_WORDS } from "../session/stages.ts";
+import { FIRST_AMOUNT, REACH, RECIPE_WORDS } from "../session/recipes.ts";
 import { checkOptions } from "../session/validate.ts";
-import { Fault, list, record, text, whole } from "./checks.ts";
 import { Column } from "./column.ts";
 import {
   type About,
@@ -21,6 +20,7 @@ import {
   SHAPE,
 } from "./format.ts";
 import { digestOf } from "./identity.ts";
+import { Fault, list, record, text, whole } from "./json_checks.ts";
 
 type Check<T> = (name: string, value: unknown) => T;
 

@@ -1,5 +1,5 @@
 // Gathers decisions into the text of a plan.
-import { FIRST_AMOUNT, type Recipe } from "../session/stages.ts";
+import { FIRST_AMOUNT, type Recipe } from "../session/recipes.ts";
 import { VERSION } from "../session/version.ts";
 import { ColumnWriter, type StoredColumn } from "./column.ts";
 import {

@@ -2,9 +2,9 @@
 // remembers, so one that Redis has lost is only put there again.
 import type { Context } from "../common/context.ts";
 import { type Queue, QUEUE_NAME } from "./bullmq.ts";
-import { appetiteOf, type Census, censusOf } from "./census.ts";
 import { connect, type Connection, within } from "./connection.ts";
-import { failureOf } from "./reason.ts";
+import { appetiteOf, type Census, censusOf } from "./counts.ts";
+import { failureOf } from "./failure.ts";
 
 export interface Task {
   /** Unique within the job. */

@@ -5,8 +5,8 @@ import type { SessionInit } from "../session/spelling.ts";
 import { checkOptions } from "../session/validate.ts";
 import { VERSION } from "../session/version.ts";
 import { Doubts } from "./doubts.ts";
-import { page } from "./page.ts";
-import { compare, type Comparison, type Pixels } from "./pictures.ts";
+import { compare, type Comparison, type Pixels } from "./html/before_after.ts";
+import { page } from "./html/page.ts";
 import {
   type Mutable,
   type Report,
@@ -14,7 +14,7 @@ import {
   REPORT_VERSION,
   type Section,
 } from "./report.ts";
-import { inputFrameOf, kindOf, Tally } from "./tally.ts";
+import { inputFrameOf, kindOf, Tally } from "./summary.ts";
 
 /** An output can draw on an input this many frames older than the one before it did. */
 const LOOK_BACK = 2;

@@ -2,7 +2,6 @@
 import { C } from "../../ffi/constants.ts";
 import { type SessionMemory, sessionMemory } from "../../ffi/memory.ts";
 import { POINTER_SIZE, readInt64, viewOf } from "../../ffi/structs.ts";
-import { Clock } from "./clock.ts";
 import { PtirError } from "./error.ts";
 import { packedLayout, type PackedPlane } from "./format.ts";
 import type { InputFrame, OutputFrame } from "./frame.ts";
@@ -12,7 +11,8 @@ import type { SessionOptions } from "./options.ts";
 import { RestoredFrame } from "./output.ts";
 import { type Stage, type StreamInfo, VideoParams } from "./params.ts";
 import { FramePool } from "./pool.ts";
-import { decisions, type Notes, readDecision, writeCorrection, writeOrders } from "./stages.ts";
+import { decisions, type Notes, readDecision, writeCorrection, writeOrders } from "./recipes.ts";
+import { Clock } from "./sdk_clock.ts";
 import { Surface } from "./surface.ts";
 import { takeTurn } from "./turns.ts";
 

@@ -2,8 +2,8 @@ import { PtirError } from "./error.ts";
 import type { InputFrame, OutputFrame } from "./frame.ts";
 import type { Stage, StreamInfo } from "./params.ts";
 import { Pipeline } from "./pipeline.ts";
+import type { Notes } from "./recipes.ts";
 import type { SessionInit } from "./spelling.ts";
-import type { Notes } from "./stages.ts";
 import { checkOptions } from "./validate.ts";
 
 /**

@@ -2,9 +2,9 @@
 import type { Context } from "../common/context.ts";
 import type { Sink, SinkFrame } from "../common/frames.ts";
 import type { Y4mHeader } from "../common/header.ts";
-import type { Target } from "../files/target.ts";
+import type { Target } from "../files/destination.ts";
+import type { Pacer } from "./constant_rate.ts";
 import { formatHeader } from "./header.ts";
-import type { Pacer } from "./rate.ts";
 import { frameMarker } from "./writer.ts";
 
 export async function openY4mSink(

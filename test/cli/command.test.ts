@@ -11,9 +11,9 @@ import { existsSync, lstatSync, readFileSync, symlinkSync, writeFileSync } from 
 import process from "node:process";
 import { test } from "node:test";
 import { listDevices } from "../../mod.ts";
-import { parseReport } from "../../src/report/mod.ts";
+import { parseReport } from "../../src/entries/report.ts";
+import { restoreY4m, Y4mReader } from "../../src/entries/y4m.ts";
 import { packedLayout } from "../../src/session/format.ts";
-import { restoreY4m, Y4mReader } from "../../src/y4m/mod.ts";
 import { framesOf, mixedFrames, picture, telecinePairs, videoPairs } from "../support/video.ts";
 import {
   Folder,

@@ -3,8 +3,8 @@ import { assert, assertAlmostEquals, assertEquals, assertStringIncludes } from "
 import { Buffer } from "node:buffer";
 import { readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { pairsOf } from "../../src/ffmpeg/output/captions.ts";
-import { retimed } from "../../src/ffmpeg/output/carried.ts";
+import { pairsOf } from "../../src/ffmpeg/output/tracks/captions.ts";
+import { retimed } from "../../src/ffmpeg/output/video_metadata.ts";
 import { range, run, splitY4m, y4m } from "../cli/support.ts";
 import { framesOf, telecinePairs, videoPairs } from "../support/video.ts";
 import { assertInStep, record } from "./recordings.ts";

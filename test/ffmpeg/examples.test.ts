@@ -10,7 +10,7 @@ import { commandOf, RUNTIME } from "../support/process.ts";
 import { framesOf, telecinePairs } from "../support/video.ts";
 import { ffmpegTest } from "./support.ts";
 
-const ENTRIES = { "": "mod.ts", "/ffmpeg": "src/ffmpeg/mod.ts" };
+const ENTRIES = { "": "mod.ts", "/ffmpeg": "src/entries/ffmpeg.ts" };
 
 /** As it runs outside the clone. */
 const local = (code: string) =>

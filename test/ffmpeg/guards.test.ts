@@ -6,7 +6,7 @@ import { createServer } from "node:http";
 import { PtirError } from "@ptir/ptir";
 import { analyseFile } from "@ptir/ptir/ffmpeg";
 import { Context } from "../../src/common/context.ts";
-import { fileArguments } from "../../src/ffmpeg/input/formats.ts";
+import { fileArguments } from "../../src/ffmpeg/input/allowed_formats.ts";
 import { ffprobe } from "../../src/ffmpeg/input/probe.ts";
 import { run, succeeding } from "../cli/support.ts";
 import { commandOf } from "../support/process.ts";
@@ -108,7 +108,7 @@ ffmpegTest(
   async (workshop) => {
     await record(workshop, "in.mp4", [{ seconds: 0.2, sound: "aac" }], "mp4");
     const script = `
-    import { restoreFile } from "${new URL("../../src/ffmpeg/mod.ts", import.meta.url)}";
+    import { restoreFile } from "${new URL("../../src/entries/ffmpeg.ts", import.meta.url)}";
     const input = (await Deno.open("in.mp4")).readable;
     await restoreFile(input, "out.mkv").then(() => console.log("done"), (e) => console.log(e.kind, e.message));`;
     writeFileSync(workshop.path("script.ts"), script);

@@ -5,7 +5,7 @@ import { dirname, extname, join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { installedFfmpegs } from "../../bench/installed.ts";
-import { restoreFile } from "../../src/ffmpeg/mod.ts";
+import { restoreFile } from "../../src/entries/ffmpeg.ts";
 import { Folder, LONG, ptir, type Result, run, succeeding } from "../cli/support.ts";
 import { RUNTIME } from "../support/process.ts";
 

@@ -9,7 +9,7 @@ import {
 import { Buffer } from "node:buffer";
 import { writeFileSync } from "node:fs";
 import { PtirError } from "../../mod.ts";
-import { FfmpegReader, FfmpegWriter, restoreFile } from "../../src/ffmpeg/mod.ts";
+import { FfmpegReader, FfmpegWriter, restoreFile } from "../../src/entries/ffmpeg.ts";
 import { identify, LONG, range, y4m } from "../cli/support.ts";
 import { framesOf, picture, telecinePairs } from "../support/video.ts";
 import { subtitleSector } from "./recordings.ts";

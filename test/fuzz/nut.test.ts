@@ -5,9 +5,9 @@ import { test } from "node:test";
 import { installedFfmpegs } from "../../bench/installed.ts";
 import { ByteReader } from "../../src/common/bytes.ts";
 import { checksum } from "../../src/common/checksum.ts";
-import { START_CODES } from "../../src/ffmpeg/pipe/nut.ts";
-import { NutReader } from "../../src/ffmpeg/pipe/nut_reader.ts";
-import { nutFrameHead, nutHeader, TIME_SCALE } from "../../src/ffmpeg/pipe/nut_writer.ts";
+import { START_CODES } from "../../src/ffmpeg/nut/format.ts";
+import { NutReader } from "../../src/ffmpeg/nut/reader.ts";
+import { nutFrameHead, nutHeader, TIME_SCALE } from "../../src/ffmpeg/nut/writer.ts";
 import {
   endingOf,
   fuzz,

@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { decodeText } from "../../src/common/text.ts";
-import { restoreFile } from "../../src/ffmpeg/mod.ts";
+import { restoreFile } from "../../src/entries/ffmpeg.ts";
 import { merged, parseCorrections } from "../../src/plan/corrections.ts";
 import { Plan } from "../../src/plan/plan.ts";
 import { sealed } from "../../src/plan/writer.ts";

@@ -1,9 +1,9 @@
 import { assert, assertEquals } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
+import { restoreY4m, Y4mReader } from "../../src/entries/y4m.ts";
 import { packedLayout } from "../../src/session/format.ts";
 import { formatHeader, parseHeader } from "../../src/y4m/header.ts";
-import { restoreY4m, Y4mReader } from "../../src/y4m/mod.ts";
 import {
   endingOf,
   fuzz,

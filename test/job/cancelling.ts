@@ -2,7 +2,7 @@
 // so that the test sees only its children, and sees that nothing keeps it alive.
 import { readFileSync } from "node:fs";
 import process from "node:process";
-import { restoreFile } from "../../src/ffmpeg/mod.ts";
+import { restoreFile } from "../../src/entries/ffmpeg.ts";
 
 const input = readFileSync("in.ts");
 const quickly = { quality: "fast", encoderArguments: ["-preset", "ultrafast"] } as const;

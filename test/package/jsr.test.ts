@@ -23,7 +23,7 @@ function projectWithPackage({ base = "./ptir/", embedded = libraries ??= ownLibr
   const project = newProject();
   stageSources(project.at("ptir"), embedded);
   const script = fs.readFileSync(project.at("script.ts"), "utf8")
-    .replace("@ptir/ptir/y4m", `${base}src/y4m/mod.ts`).replace("@ptir/ptir", `${base}mod.ts`);
+    .replace("@ptir/ptir/y4m", `${base}src/entries/y4m.ts`).replace("@ptir/ptir", `${base}mod.ts`);
   fs.writeFileSync(project.at("script.ts"), script);
   const restore = (runtime, env = {}, flags = PERMISSIONS) => {
     return project.run([...commandOf(runtime, flags), "script.ts", "in.y4m"], env);

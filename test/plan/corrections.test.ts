@@ -10,11 +10,11 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { PtirError } from "../../mod.ts";
 import { decodeText } from "../../src/common/text.ts";
-import { analyseFile } from "../../src/ffmpeg/mod.ts";
+import { analyseFile } from "../../src/entries/ffmpeg.ts";
 import { covers, merged, parseCorrections } from "../../src/plan/corrections.ts";
 import { Folder, PTIR, run, succeeding } from "../cli/support.ts";
 import { ffmpegTest } from "../ffmpeg/support.ts";
-import { writeMixed } from "../pieces/support.ts";
+import { writeMixed } from "../segments/support.ts";
 import { framesOf, telecinePairs } from "../support/video.ts";
 import { y4mOf } from "../support/y4m.ts";
 

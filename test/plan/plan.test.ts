@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { PtirError } from "../../mod.ts";
-import { analyseFile, restoreFile } from "../../src/ffmpeg/mod.ts";
+import { analyseFile, restoreFile } from "../../src/entries/ffmpeg.ts";
 import { Column, ColumnWriter } from "../../src/plan/column.ts";
 import { Plan } from "../../src/plan/plan.ts";
 import { LONGEST_PIECE, piecesOf } from "../../src/plan/spans.ts";
@@ -12,7 +12,7 @@ import { PlanWriter, sealed } from "../../src/plan/writer.ts";
 import { Folder, identify, ptir, range, splitY4m, succeeding } from "../cli/support.ts";
 import { record } from "../ffmpeg/recordings.ts";
 import { ffmpegTest } from "../ffmpeg/support.ts";
-import { writeMixed } from "../pieces/support.ts";
+import { writeMixed } from "../segments/support.ts";
 import { seededRandom } from "../support/video.ts";
 import { FRAME_SIZE, pictureAt, SAMPLE } from "./sample.ts";
 

@@ -11,7 +11,7 @@ import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { createSession, PtirError, runAsync } from "../../mod.ts";
 import { clockTime, percent } from "../../src/common/text.ts";
-import { parseReport, ReportBuilder } from "../../src/report/mod.ts";
+import { parseReport, ReportBuilder } from "../../src/entries/report.ts";
 import { Folder, run, succeeding } from "../cli/support.ts";
 import { testIf } from "../ffmpeg/support.ts";
 import { chromium, chromiumCommand } from "../server/browser.ts";

@@ -2,8 +2,8 @@ import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import { PtirError } from "../../mod.ts";
+import { Y4mEncoderStream, Y4mReader } from "../../src/entries/y4m.ts";
 import { formatHeader } from "../../src/y4m/header.ts";
-import { Y4mEncoderStream, Y4mReader } from "../../src/y4m/mod.ts";
 
 const streamOf = (text: string) => new Blob([Buffer.from(text, "latin1")]).stream();
 const open = (text: string) => Y4mReader.open(streamOf(text));

@@ -2,8 +2,8 @@ import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/as
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import { PtirError } from "../../mod.ts";
+import { restoreY4m, Y4mReader } from "../../src/entries/y4m.ts";
 import { packedLayout } from "../../src/session/format.ts";
-import { restoreY4m, Y4mReader } from "../../src/y4m/mod.ts";
 import { identify, LONG, range, splitY4m, y4m } from "../cli/support.ts";
 import {
   framesOf,

@@ -6,15 +6,22 @@ import { samplingText } from "../../common/text.ts";
 import { PtirError } from "../../session/error.ts";
 import { packedLayout } from "../../session/format.ts";
 import type { FrameRate } from "../../session/options.ts";
-import { hasOption } from "../abilities.ts";
-import { TO_PIPE } from "../pipe/nut.ts";
-import { isRgb, samplingOf } from "../pixels.ts";
-import { hasOwnProbe } from "../program.ts";
+import { hasOption } from "../capabilities.ts";
+import { TO_PIPE } from "../nut/format.ts";
+import { isRgb, samplingOf } from "../pixel_formats.ts";
+import { hasOwnProbe } from "../process.ts";
+import { BARE } from "./allowed_formats.ts";
 import { DecoderLog } from "./decoder_log.ts";
-import { BARE } from "./formats.ts";
-import { commonLook, conversionArguments, CROP, headerOf, type Look, sideDataOf } from "./look.ts";
+import { fitsRate, steadyRateOf, TimeGrid } from "./frame_rate.ts";
 import { type Recording, type Run, RunReader, warnIfShort } from "./recording.ts";
-import { fitsRate, steadyRateOf, TimeGrid } from "./timing.ts";
+import {
+  commonLook,
+  conversionArguments,
+  CROP,
+  headerOf,
+  type Look,
+  sideDataOf,
+} from "./video_format.ts";
 
 /** Frames that must keep to another rate before it is believed. */
 const RATE_EVIDENCE = 7;

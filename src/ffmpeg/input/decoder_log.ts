@@ -1,10 +1,10 @@
 import type { Context } from "../../common/context.ts";
 import { clockTime, shapeText } from "../../common/text.ts";
 import type { InputFrame } from "../../session/frame.ts";
-import { HEAD_START } from "../pipe/nut.ts";
-import { isError, type LogLine } from "../program.ts";
-import { CAPTIONS, isSameShape, type Look, shapeOf } from "./look.ts";
+import { HEAD_START } from "../nut/format.ts";
+import { isError, type LogLine } from "../process.ts";
 import type { Recording, Run } from "./recording.ts";
+import { CAPTIONS, isSameShape, type Look, shapeOf } from "./video_format.ts";
 
 /** What the log says of one picture. */
 export interface Logged {

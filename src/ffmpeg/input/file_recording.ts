@@ -2,11 +2,10 @@
 import type { Context } from "../../common/context.ts";
 import type { Range } from "../../common/frames.ts";
 import { readAt } from "../../common/input.ts";
-import { storedFile } from "../../files/open.ts";
+import { storedFile } from "../../files/origin.ts";
 import { PtirError } from "../../session/error.ts";
-import type { Task } from "../program.ts";
-import { BARE, fileArguments, pipeArguments } from "./formats.ts";
-import { CAPTIONS, type Look, lookOf, sideDataOf } from "./look.ts";
+import type { Task } from "../process.ts";
+import { BARE, fileArguments, pipeArguments } from "./allowed_formats.ts";
 import {
   ffprobe,
   microsecondsOf,
@@ -20,6 +19,7 @@ import {
   unlessInput,
 } from "./probe.ts";
 import type { Recording, Run } from "./recording.ts";
+import { CAPTIONS, type Look, lookOf, sideDataOf } from "./video_format.ts";
 
 /** Codecs whose pictures state their own size and aspect, which can therefore change. */
 const CHANGEABLE = /^(mpeg[12]video|mpeg4|h264|hevc|vp[89]|av1|vc1|dvvideo|mjpeg)$/;

@@ -12,14 +12,13 @@ import {
   type Stored,
 } from "../../common/input.ts";
 import { Tee } from "../../common/tee.ts";
+import { DvDemuxer, LARGEST_FRAME } from "../../demux/dv.ts";
+import { isPlainTape, surveyLive, surveyStored } from "../../demux/packet_source.ts";
+import { carriesOn, recognise, Walk, walkAs } from "../../demux/reader.ts";
 import { spool } from "../../files/spool.ts";
-import { DvDemuxer, LARGEST_FRAME } from "../../packets/dv.ts";
-import { isPlainTape, surveyLive, surveyStored } from "../../packets/supply.ts";
-import { carriesOn, recognise, Walk, walkAs } from "../../packets/walk.ts";
+import { pipeArguments } from "./allowed_formats.ts";
+import { openSurveyed } from "./demuxed_recording.ts";
 import { openFiles, probeFile } from "./file_recording.ts";
-import { pipeArguments } from "./formats.ts";
-import { CAPTIONS, lookOf, sideDataOf } from "./look.ts";
-import { openSurveyed } from "./packet_recording.ts";
 import {
   ffprobe,
   microsecondsOf,
@@ -30,6 +29,7 @@ import {
   unlessInput,
 } from "./probe.ts";
 import type { Recording, Run } from "./recording.ts";
+import { CAPTIONS, lookOf, sideDataOf } from "./video_format.ts";
 
 export interface OpenOptions {
   /** What will be read, so that no more than that is surveyed. */

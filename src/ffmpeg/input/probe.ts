@@ -1,7 +1,7 @@
 // What ffprobe says of an input.
 import type { Context } from "../../common/context.ts";
 import { PtirError } from "../../session/error.ts";
-import { Program, type Task } from "../program.ts";
+import { Program, type Task } from "../process.ts";
 
 /** Its fields depend on its type. */
 export type SideData = { readonly side_data_type?: string } & Readonly<Record<string, unknown>>;

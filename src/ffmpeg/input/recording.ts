@@ -4,11 +4,11 @@ import type { Context } from "../../common/context.ts";
 import type { Range } from "../../common/frames.ts";
 import { clockTime } from "../../common/text.ts";
 import { PtirError } from "../../session/error.ts";
-import { HEAD_START } from "../pipe/nut.ts";
-import { NutReader, type Packet } from "../pipe/nut_reader.ts";
-import { type LogLine, Program } from "../program.ts";
-import type { Look } from "./look.ts";
+import { HEAD_START } from "../nut/format.ts";
+import { NutReader, type Packet } from "../nut/reader.ts";
+import { type LogLine, Program } from "../process.ts";
 import type { Track } from "./probe.ts";
+import type { Look } from "./video_format.ts";
 
 /** A track that ends earlier than its input's by more than this has lost something. */
 const SHORTFALL = 500_000;

@@ -2,15 +2,15 @@
 import type { Context } from "../../common/context.ts";
 import { checkFrameSize, type Sink } from "../../common/frames.ts";
 import type { Y4mHeader } from "../../common/header.ts";
-import type { Destination } from "../../files/target.ts";
+import type { Destination } from "../../files/destination.ts";
 import { PtirError } from "../../session/error.ts";
-import { HEAD_START } from "../pipe/nut.ts";
-import type { Packet } from "../pipe/nut_reader.ts";
-import { type LogLine, Program } from "../program.ts";
-import { altersLengths } from "./given.ts";
+import { HEAD_START } from "../nut/format.ts";
+import type { Packet } from "../nut/reader.ts";
+import { type LogLine, Program } from "../process.ts";
+import { type EncoderOptions, type Plan, planOf } from "./encoder_setup.ts";
 import { Interleaver } from "./interleaver.ts";
-import { checkLengths } from "./lengths.ts";
-import { type EncoderOptions, type Plan, planOf } from "./plan.ts";
+import { checkLengths } from "./length_check.ts";
+import { altersLengths } from "./user_arguments.ts";
 
 interface Picture {
   readonly data: Uint8Array;

@@ -1,9 +1,9 @@
 import type { Context } from "../../common/context.ts";
-import type { Packet } from "../pipe/nut_reader.ts";
-import { nutFrameHead, TIME_SCALE } from "../pipe/nut_writer.ts";
-import type { Program } from "../program.ts";
-import type { CodedPacket } from "./coded.ts";
-import type { Lane } from "./lanes.ts";
+import type { Packet } from "../nut/reader.ts";
+import { nutFrameHead, TIME_SCALE } from "../nut/writer.ts";
+import type { Program } from "../process.ts";
+import type { CodedPacket } from "./segments/reader.ts";
+import type { Lane } from "./tracks/side_streams.ts";
 
 /** The lanes run this many microseconds ahead, so that FFmpeg has met each before it writes. */
 const LEAD = 200_000;

@@ -1,0 +1,89 @@
+// DV at 25 Mb/s, as tapes hold it (IEC 61834). It has no clock, so time is a count of frames.
+import type { Demuxer, PacketTrack, Piece } from "./packet.ts";
+
+const [BLOCK, SEQUENCE] = [80, 12_000];
+const SYSTEMS = [{ size: 10 * SEQUENCE, period: 3003 }, { size: 12 * SEQUENCE, period: 3600 }];
+export const LARGEST_FRAME = SYSTEMS[1].size;
+
+const [SOUND_SOURCE, VIDEO_CONTROL] = [0x50, 0x61];
+const AT_32_KHZ = 2;
+
+const VIDEO: PacketTrack = { kind: "video", slot: "video 0", key: "", codec: "dv" };
+
+/** Whether the header block of a frame is here, and then its first block of subcode. */
+function startsFrame(bytes: Uint8Array, at: number): boolean {
+  return bytes[at] === 0x1f && bytes[at + 1] === 7 && bytes[at + 2] === 0 &&
+    (bytes[at + 3] & 0x7f) === 0x3f && bytes[at + BLOCK] >> 5 === 1;
+}
+
+/** Not for the kinds at 50 Mb/s and more, which come from studios and stay the same throughout. */
+export function startsWithFrame(head: Uint8Array): boolean {
+  return startsFrame(head, 0) && !(head[5 * BLOCK + 51] & 0x1f);
+}
+
+/** A pack is repeated in each sequence, at one of two places, so that a dropout leaves a copy. */
+function packOf(frame: Uint8Array, id: number, places: readonly number[]): Uint8Array | undefined {
+  for (let sequence = 0; sequence < 10; sequence++) {
+    const at = sequence * SEQUENCE + places[sequence % 2];
+    if (frame[at] === id) return frame.subarray(at, at + 5);
+  }
+}
+
+function soundOf(frame: Uint8Array): PacketTrack[] {
+  const pack = packOf(frame, SOUND_SOURCE, [54 * BLOCK + 3, 6 * BLOCK + 3]);
+  if (!pack) return [];
+  const [rate, isTwelveBit] = [pack[4] >> 3 & 7, (pack[4] & 7) !== 0];
+  // Twelve bits leave room for a second pair of channels.
+  return Array.from({ length: rate === AT_32_KHZ && isTwelveBit ? 2 : 1 }, (_, ordinal) => {
+    const key = `${frame.length} ${rate} ${isTwelveBit}`;
+    return { kind: "audio", slot: `audio ${ordinal}`, key, codec: "pcm", ordinal };
+  });
+}
+
+export class DvDemuxer implements Demuxer {
+  readonly format = "dv";
+  readonly announced = [];
+  readonly leftOut = new Set<string>();
+  #time = 0;
+  #system = SYSTEMS[0];
+  #hadSound = false;
+  /** Bytes that a hop has passed over, which are to be counted as frames. */
+  #skipped = 0;
+
+  split(bytes: Uint8Array, isLast: boolean): { pieces: Piece[]; used: number } {
+    const pieces: Piece[] = [];
+    let at = 0;
+    while (at + (isLast ? 1 : LARGEST_FRAME) <= bytes.length) {
+      const system = SYSTEMS[bytes[at + 3] >> 7];
+      const isWhole = startsFrame(bytes, at) && at + system.size <= bytes.length;
+      if (isWhole) pieces.push(...this.#piecesOf(bytes.subarray(at, at + system.size), system));
+      else if (this.#skipped) this.#skipped++;
+      at += isWhole ? system.size : 1;
+    }
+    return { pieces, used: at };
+  }
+
+  copy(skipped: number): DvDemuxer {
+    const copy = new DvDemuxer();
+    copy.#time = this.#time;
+    copy.#system = this.#system;
+    copy.#hadSound = this.#hadSound;
+    copy.#skipped = this.#skipped + skipped;
+    return copy;
+  }
+
+  #piecesOf(bytes: Uint8Array, system: typeof SYSTEMS[number]): Piece[] {
+    const time = this.#time + Math.round(this.#skipped / this.#system.size) * this.#system.period;
+    const end = this.#time = time + system.period;
+    const aspect = (packOf(bytes, VIDEO_CONTROL, [5 * BLOCK + 53, 3 * BLOCK + 8])?.[2] ?? 0) & 7;
+    const look = `${system.size} ${aspect}`;
+    const sound = soundOf(bytes);
+    const pieces: Piece[] = [
+      { track: VIDEO, bytes, time, end, look, restarts: system !== this.#system },
+      // FFmpeg times the sound by its length, so after a silence it would come early.
+      ...sound.map((track) => ({ track, bytes, time, end, restarts: !this.#hadSound })),
+    ];
+    [this.#system, this.#hadSound, this.#skipped] = [system, sound.length > 0, 0];
+    return pieces;
+  }
+}

@@ -1,0 +1,142 @@
+// The tables by which a transport stream says what its PIDs hold (ISO/IEC 13818-1, 2.4.4).
+import { checksum, withChecksum } from "../common/checksum.ts";
+import type { PacketTrack } from "./packet.ts";
+
+export const PACKET_BYTES = 188;
+export const SYNC = 0x47;
+
+const ALL_ONES = -1;
+
+/** One line of a programme's table. */
+export interface Entry {
+  readonly pid: number;
+  /** Absent where the table does not say, and the packets have to. */
+  readonly kind?: PacketTrack["kind"];
+  readonly codec: string;
+  /** Tables that announce this track alone. */
+  readonly preamble: Uint8Array;
+}
+
+const VIDEO_TYPES: Readonly<Record<number, string>> = {
+  0x01: "mpeg",
+  0x02: "mpeg",
+  0x10: "mpeg4",
+  0x1b: "h264",
+  0x21: "jpeg2000",
+  0x24: "hevc",
+  0x33: "vvc",
+  0x42: "avs",
+  0xd1: "dirac",
+  0xea: "vc1",
+};
+const SOUND_TYPES: Readonly<Record<number, string>> = {
+  0x03: "mpa",
+  0x04: "mpa",
+  0x0f: "adts",
+  0x11: "latm",
+  0x1c: "aac",
+  0x81: "ac3",
+  0x82: "dts",
+  0x83: "truehd",
+  0x87: "eac3",
+};
+const BLU_RAY_SOUND_TYPES = [0x80, 0x84, 0x85, 0x86, 0xa1, 0xa2];
+const BLU_RAY_SUBTITLES = 0x90;
+
+/** DVB gives all these one type, and says more in a descriptor: by its tag, or a registered name. */
+const DESCRIBED: Readonly<Record<string, PacketTrack["kind"]>> = {
+  0x56: "subtitle",
+  0x59: "subtitle",
+  0x6a: "audio",
+  0x7a: "audio",
+  0x7b: "audio",
+  "AC-3": "audio",
+  "EAC3": "audio",
+  "BSSD": "audio",
+  "DTS1": "audio",
+  "DTS2": "audio",
+  "DTS3": "audio",
+  "Opus": "audio",
+};
+const REGISTRATION = 5;
+
+const twelveBits = (bytes: Uint8Array, at: number): number => (bytes[at] & 15) << 8 | bytes[at + 1];
+export const pidAt = (bytes: Uint8Array, at: number): number =>
+  (bytes[at] & 31) << 8 | bytes[at + 1];
+
+/** The whole section that the bytes start with, or undefined while more of it is to come. */
+export function wholeSection(bytes: Uint8Array): Uint8Array | undefined {
+  const length = 3 + twelveBits(bytes, 1);
+  return bytes.length >= length ? bytes.subarray(0, length) : undefined;
+}
+
+/** Undamaged, and in force now. */
+export function isValid(section: Uint8Array): boolean {
+  return checksum(section, ALL_ONES) === 0 && (section[5] & 1) === 1;
+}
+
+/** The PID of each programme's table. */
+export function readAssociations(section: Uint8Array): number[] {
+  const pids = [];
+  for (let at = 8; at + 8 <= section.length; at += 4) {
+    if (section[at] || section[at + 1]) pids.push(pidAt(section, at + 2));
+  }
+  return pids;
+}
+
+function namesOf(descriptors: Uint8Array): string[] {
+  const names = [];
+  for (let at = 0; at + 1 < descriptors.length; at += 2 + descriptors[at + 1]) {
+    const registered = String.fromCharCode(...descriptors.subarray(at + 2, at + 6));
+    names.push(descriptors[at] === REGISTRATION ? registered : String(descriptors[at]));
+  }
+  return names;
+}
+
+function classify(
+  type: number,
+  names: readonly string[],
+  isBluRay: boolean,
+): Pick<Entry, "kind" | "codec"> {
+  if (VIDEO_TYPES[type]) return { kind: "video", codec: VIDEO_TYPES[type] };
+  if (SOUND_TYPES[type]) return { kind: "audio", codec: SOUND_TYPES[type] };
+  const codec = String(type);
+  if (isBluRay && BLU_RAY_SOUND_TYPES.includes(type)) return { kind: "audio", codec };
+  if (isBluRay && type === BLU_RAY_SUBTITLES) return { kind: "subtitle", codec };
+  if (type === 0x80) return { kind: "video", codec: "mpeg" }; // As American cable has it.
+  const name = names.find((name) => Object.hasOwn(DESCRIBED, name));
+  return name === undefined ? { codec } : { kind: DESCRIBED[name], codec: name };
+}
+
+function packetsOf(pid: number, table: number, body: readonly number[]): number[] {
+  const length = body.length + 9;
+  const [number, versionAndCurrent] = [[0, 1], 0xc1];
+  const head = [table, 0xb0 | length >> 8, length & 255, ...number, versionAndCurrent, 0, 0];
+  const rest = [0, ...withChecksum([...head, ...body], ALL_ONES)];
+  const packets: number[] = [];
+  for (let count = 0; rest.length > 0; count++) {
+    const payload = rest.splice(0, PACKET_BYTES - 4);
+    packets.push(SYNC, (count ? 0 : 0x40) | pid >> 8, pid & 255, 0x10 | count, ...payload);
+    packets.push(...Array(PACKET_BYTES - 4 - payload.length).fill(0xff));
+  }
+  return packets;
+}
+
+/** The lines of a programme's table, which came on `tablePid`. */
+export function readProgramme(section: Uint8Array, tablePid: number): Entry[] {
+  const first = 12 + twelveBits(section, 10);
+  const isBluRay = namesOf(section.subarray(12, first)).includes("HDMV");
+  const association = packetsOf(0, 0, [0, 1, 0xe0 | tablePid >> 8, tablePid & 255]);
+  const common = [0xff, 0xff, ...section.subarray(10, first)]; // It names no PID for the clock.
+  const entries: Entry[] = [];
+  for (let at = first, line; at + 9 <= section.length; at += line.length) {
+    line = section.subarray(at, at + 5 + twelveBits(section, at + 3));
+    const found = classify(line[0], namesOf(line.subarray(5)), isBluRay);
+    const preamble = Uint8Array.from([
+      ...association,
+      ...packetsOf(tablePid, 2, [...common, ...line]),
+    ]);
+    entries.push({ ...found, pid: pidAt(line, 1), preamble });
+  }
+  return entries;
+}

@@ -1,0 +1,88 @@
+// MPEG program streams: DVDs, Video CDs and the files of many recorders.
+import { type Demuxer, hasStartCode, type PacketTrack, type Piece } from "./packet.ts";
+import { readHeader } from "./pes.ts";
+
+const [PACK, STREAM_MAP, PRIVATE, EXTENDED] = [0xba, 0xbc, 0xbd, 0xfd];
+/** The longest that a pack's header can be. */
+const PACK_BYTES = 21;
+
+export function startsWithPack(head: Uint8Array): boolean {
+  return hasStartCode(head, 0) && head[3] === PACK;
+}
+
+/** A DVD's sound and subtitles share one stream, and the first byte of each packet says which. */
+function identify(
+  packet: Uint8Array,
+  payloadAt: number,
+): [PacketTrack["kind"], number] | undefined {
+  const id = packet[3];
+  if (id >> 4 === 0xe || id === EXTENDED) return ["video", 256 + id];
+  if (id >> 5 === 6) return ["audio", 256 + id];
+  if (id !== PRIVATE) return undefined;
+  const part = packet[payloadAt];
+  return part >> 5 === 1
+    ? ["subtitle", part]
+    : part >= 0x80 && part < 0xd0
+    ? ["audio", part]
+    : undefined;
+}
+
+export class ProgramDemuxer implements Demuxer {
+  readonly format = "mpeg";
+  readonly announced = [];
+  readonly leftOut = new Set<string>();
+  #tracks = new Map<number, PacketTrack>();
+  /** Names the codecs, in the few streams that have one. */
+  #streamMap: Uint8Array | undefined;
+  /** Some recorders write AC-3 with no byte before it to say so. */
+  #hasBareAc3 = false;
+  /** After damage only a pack is believed, since other start codes occur by chance in sound. */
+  #isLost = false;
+
+  split(bytes: Uint8Array, isLast: boolean): { pieces: Piece[]; used: number } {
+    const pieces: Piece[] = [];
+    let at = 0;
+    while (at + (isLast ? 6 : PACK_BYTES) <= bytes.length) {
+      const id = bytes[at + 3];
+      this.#isLost = !hasStartCode(bytes, at) || (this.#isLost ? id !== PACK : id < PACK);
+      if (this.#isLost) at++;
+      else if (id === PACK) at += bytes[at + 4] >> 6 === 1 ? 14 + (bytes[at + 13] & 7) : 12;
+      else {
+        const end = at + 6 + (bytes[at + 4] << 8 | bytes[at + 5]);
+        if (end > bytes.length && !isLast) break;
+        const piece = this.#pieceOf(bytes.subarray(at, end));
+        if (piece) pieces.push(piece);
+        at = end;
+      }
+    }
+    return { pieces, used: Math.min(at, bytes.length) };
+  }
+
+  copy(skipped: number): ProgramDemuxer {
+    const copy = new ProgramDemuxer();
+    copy.#tracks = new Map(this.#tracks);
+    copy.#streamMap = this.#streamMap;
+    copy.#hasBareAc3 = this.#hasBareAc3;
+    copy.#isLost = this.#isLost || skipped > 0;
+    return copy;
+  }
+
+  #pieceOf(bytes: Uint8Array): Piece | undefined {
+    if (bytes[3] === STREAM_MAP) this.#streamMap = bytes.slice();
+    const header = readHeader(bytes, 0);
+    const payloadAt = header.payloadAt!;
+    const isPrivate = bytes[3] === PRIVATE;
+    this.#hasBareAc3 ||= isPrivate && bytes[payloadAt] === 0x0b && bytes[payloadAt + 1] === 0x77;
+    const found = isPrivate && this.#hasBareAc3
+      ? ["audio", 0] as const
+      : identify(bytes, payloadAt);
+    if (!found) return undefined;
+    const [kind, id] = found;
+    if (!this.#tracks.has(id)) {
+      const codec = kind === "video" ? "mpeg" : String(id >> 3);
+      const preamble = this.#streamMap;
+      this.#tracks.set(id, { kind, slot: `${kind} ${id}`, key: String(id), codec, preamble });
+    }
+    return { track: this.#tracks.get(id)!, bytes, ...header };
+  }
+}

@@ -1,0 +1,26 @@
+// What the user's ffmpeg has.
+import type { Context } from "../common/context.ts";
+import { locate, Program } from "./process.ts";
+
+/** By the program's path. A server or a batch asks once. */
+const answers = new Map<string, string>();
+
+async function answerTo(words: readonly string[], context: Context): Promise<string> {
+  const key = [locate("ffmpeg"), ...words].join(" ");
+  const task = { what: "list its abilities", kind: "setup", words } as const;
+  const answer = answers.get(key) ?? await new Program("ffmpeg", task, context).text();
+  answers.set(key, answer);
+  return answer;
+}
+
+export async function encodersOf(context: Context): Promise<string[]> {
+  return Array.from(
+    (await answerTo(["-encoders"], context)).matchAll(/^ V\S+ (\S+)/gm),
+    (m) => m[1],
+  );
+}
+
+/** Whether ffmpeg itself has an option, such as `-mastering_display`. Its version does not say. */
+export async function hasOption(name: string, context: Context): Promise<boolean> {
+  return (await answerTo(["-h", "long"], context)).includes(`\n${name}`);
+}

@@ -1,0 +1,198 @@
+// From what is asked for to the arguments of an encoding process.
+import { basename, dirname, extname, join } from "node:path";
+import type { Context } from "../../common/context.ts";
+import { type Range, WHOLE } from "../../common/frames.ts";
+import { parseRatio, perSecond, rateOf, tagValue, type Y4mHeader } from "../../common/header.ts";
+import {
+  type Destination,
+  destinationName,
+  filePathOf,
+  openTarget,
+  type Target,
+} from "../../files/destination.ts";
+import { type Staged, stageFile, stageFiles } from "../../files/staged.ts";
+import { PtirError } from "../../session/error.ts";
+import { packedLayout } from "../../session/format.ts";
+import type { FrameRate } from "../../session/options.ts";
+import type { Decoder } from "../input/decoder.ts";
+import { nutHeader, type NutVideo, TIME_SCALE } from "../nut/writer.ts";
+import { fourccOf } from "../pixel_formats.ts";
+import { fileUrl } from "../process.ts";
+import { type Container, containerOf } from "./containers.ts";
+import { RateLabel } from "./matroska_rate.ts";
+import type { CodedVideo } from "./segments/reader.ts";
+import { planTracks, tagArguments, type TrackPlan } from "./tracks/mapping.ts";
+import { CODEC_OPTIONS, givenValue } from "./user_arguments.ts";
+import { copyingArguments, videoArguments } from "./video_arguments.ts";
+import { retimed } from "./video_metadata.ts";
+
+export interface EncoderOptions {
+  /** An extension without its dot, in place of the destination's. */
+  readonly container?: string;
+  readonly encoderArguments?: readonly string[];
+  readonly force?: boolean;
+  /** Where the pictures came from. Its other tracks and its tags are kept. */
+  readonly source?: Decoder;
+  /** The part of the source that the pictures show. Their times count from its start. */
+  readonly range?: Range;
+  /** The pictures, encoded already. The frames that are written then need no pixels. */
+  readonly coded?: CodedVideo;
+}
+
+/** All that is settled before the first frame. */
+export interface Plan {
+  readonly name: string;
+  /** One or the other. */
+  readonly file?: Staged;
+  readonly target?: Target;
+  readonly streamHeader: Uint8Array;
+  readonly frameSize: number;
+  readonly coded?: CodedVideo;
+  /** The encoder's arguments on either side of its first input. */
+  readonly before: readonly string[];
+  readonly after: readonly string[];
+  readonly tracks?: TrackPlan;
+  readonly label?: RateLabel;
+  /** Of a frame, in microseconds, where the rate is constant. */
+  readonly period?: number;
+  readonly isLive: boolean;
+  readonly isOneFile: boolean;
+  readonly given: readonly string[];
+  /** The codecs of the input. */
+  readonly decoders: readonly (string | undefined)[];
+}
+
+/** They take only a standard rate, or a coarse clock. */
+const CONSTANT_RATE_ENCODERS = /^(mpeg[124](video)?|libxvid|dvvideo|dnxhd)$/;
+
+/** Formats and extensions beside those of our table for which FFmpeg names further files itself. */
+const MANY_FILES = /^(hls|dash|mpd|image2|s?segment|stream_segment)$/;
+
+/** `options` are those of the video, which end with the user's own. */
+export function timingOf(
+  container: Container,
+  options: readonly string[],
+  rate: FrameRate,
+): string[] {
+  if (givenValue(options, /^-(r|r:v|fps_mode|fps_mode:v)$/)) return [];
+  const variable = container.variableRate &&
+    !CONSTANT_RATE_ENCODERS.test(givenValue(options, CODEC_OPTIONS) ?? "");
+  if (variable) return ["-fps_mode:v", "passthrough", "-enc_time_base:v", `1/${TIME_SCALE}`];
+  return ["-fps_mode:v", "cfr", "-r:v", rate.join("/")];
+}
+
+export function rawVideo(header: Y4mHeader): NutVideo {
+  const { width, height, format, bitDepth = 8, tags = [] } = header;
+  const sampleAspect = parseRatio(tagValue(tags, "A")) ?? undefined;
+  const fourcc = fourccOf({ format, bitDepth });
+  return { width, height, fourcc, sampleAspect, frameRate: rateOf(header) };
+}
+
+export function isOneFileOf(name: string, extension: string, given: readonly string[]): boolean {
+  const { isSeries, muxer } = containerOf(extension);
+  return !isSeries && !MANY_FILES.test(givenValue(given, /^-f$/) ?? extension) &&
+    (muxer !== undefined || !/%\d*d/.test(basename(name)));
+}
+
+async function timecodeArguments(
+  { recording, look, header }: Decoder,
+  { start }: Range,
+  rate: FrameRate,
+  context: Context,
+): Promise<string[]> {
+  const tracks = recording.reopening ? await recording.tracks(context) : [];
+  const stated = [recording.tags, ...tracks.map(({ tags }) => tags)]
+    .map((tags) => tags?.timecode ?? tags?.TIMECODE).find((value) => value) ?? look.timecode;
+  // An encoder that was given none counts from zero.
+  if (!stated || stated.startsWith("00:00:00") && /^mpeg/.test(look.video.codec_name ?? "")) {
+    return [];
+  }
+  const timecode = retimed(
+    stated,
+    Math.max(0, start - recording.firstTime),
+    header.frameRate,
+    rate,
+  );
+  return timecode
+    ? ["-metadata", `timecode=${timecode}`, "-metadata:s:v:0", `timecode=${timecode}`]
+    : [];
+}
+
+/** FFmpeg reads a `%` anywhere in the path of stills as the place for its number. */
+function urlOf({ temporary }: Staged, { muxer }: Container): string {
+  if (muxer !== "image2") return fileUrl(temporary);
+  return join(fileUrl(dirname(temporary)).replaceAll("%", "%%"), basename(temporary));
+}
+
+export async function planOf(
+  destination: Destination,
+  header: Y4mHeader,
+  options: EncoderOptions,
+  context: Context,
+): Promise<Plan> {
+  const { encoderArguments: given = [], force = false, source, range = WHOLE, coded } = options;
+  const [name, path] = [destinationName(destination), filePathOf(destination)];
+  const picture = { ...header, bitDepth: header.bitDepth ?? 8 };
+  const raw = rawVideo(header);
+  const extension = options.container ?? extname(name).slice(1).toLowerCase();
+  const muxer = givenValue(given, /^-f$/);
+  if (extension === "" && !muxer) {
+    const message = `cannot write ${name}: it needs an extension, such as .mkv or .y4m`;
+    throw new PtirError("MFX_ERR_UNKNOWN", message, { kind: "usage" });
+  }
+  const container = containerOf(extension);
+  const isOneFile = isOneFileOf(name, extension, given);
+  if (path === undefined && !isOneFile) {
+    throw new PtirError(
+      "MFX_ERR_UNSUPPORTED",
+      `${extension} is many files, so it cannot go to ${name}`,
+    );
+  }
+  const file = path === undefined
+    ? undefined
+    : (isOneFile ? stageFile : stageFiles)(path, force, context);
+  const target = file ? undefined : await openTarget(destination, force, context);
+
+  const recording = source?.recording;
+  const rate = rateOf(header);
+  const [video, tracks] = await Promise.all([
+    videoArguments(picture, source?.look, container, given, context),
+    recording && planTracks({ recording, range, container, given, isStreamed: !file }, context),
+  ]);
+  const timing = timingOf(container, video.options, rate);
+  const isConstant = timing.includes("cfr");
+  const relabel = !muxer && file && container.matroska && timing.includes("passthrough");
+  const label = relabel ? new RateLabel(rate) : undefined;
+  const frameRate = label?.provisional ?? rate;
+  const isLive = recording?.isLive ?? false;
+  return {
+    name,
+    file,
+    target,
+    streamHeader: nutHeader({ ...coded?.coding ?? raw, frameRate }, tracks?.lanes),
+    frameSize: packedLayout(header).size,
+    coded,
+    before: [...video.before, ...tracks?.laneCodecs ?? []],
+    after: [
+      ...tracks?.inputs ?? [],
+      ...["-map", "0:v", ...tagArguments(":s:v:0", source?.look.video.tags)],
+      ...tracks?.options ?? [],
+      ...source ? await timecodeArguments(source, range, rate, context) : [],
+      ...!coded ? timing : isConstant ? ["-r:v", rate.join("/")] : [],
+      ...(file ? container.options : container.streaming) ?? [],
+      ...options.container ? ["-f", container.muxer ?? extension] : [],
+      // Subtitles must not hold up a live stream for FFmpeg's usual ten seconds.
+      ...isLive && tracks?.lanes.some(({ sound }) => !sound) ? ["-max_interleave_delta", "4M"] : [],
+      ...coded ? copyingArguments(header, source?.look, given) : video.options,
+      file ? urlOf(file, container) : "pipe:1",
+      ...tracks?.after ?? [],
+    ],
+    tracks,
+    label,
+    period: isConstant ? 1e6 / perSecond(rate) : undefined,
+    isLive,
+    isOneFile,
+    given,
+    decoders: [source?.look.video.codec_name, ...tracks?.lanes.map(({ codec }) => codec) ?? []],
+  };
+}

@@ -1,0 +1,156 @@
+// Tracks that reach the encoding process through us, beside the pictures, and not from a file.
+import type { Context } from "../../../common/context.ts";
+import type { Range } from "../../../common/frames.ts";
+import { clockTime } from "../../../common/text.ts";
+import type { Track } from "../../input/probe.ts";
+import { type Recording, type Run, RunReader } from "../../input/recording.ts";
+import {
+  blockOf,
+  formatText,
+  isSameFormat,
+  LOG_BLOCKS,
+  type SoundFormat,
+  statedFormat,
+} from "../../input/sound_survey.ts";
+import { TO_PIPE } from "../../nut/format.ts";
+import type { Packet } from "../../nut/reader.ts";
+import type { NutTrack } from "../../nut/writer.ts";
+import type { LogLine } from "../../process.ts";
+import { captionsOf } from "./captions.ts";
+import { seamless } from "./sound_gaps.ts";
+
+export interface Lane extends NutTrack {
+  /** FFmpeg's name for what the packets hold. */
+  readonly codec: string;
+  /** In order, with times from the start of the range. */
+  readonly packets: AsyncIterator<Packet>;
+}
+
+/** Where a lane's packets come from. */
+export interface Feeder {
+  readonly recording: Recording;
+  readonly range: Range;
+  /** The track as messages call it. */
+  readonly name: string;
+  readonly context: Context;
+}
+
+/** NUT refuses a codec for which it has no code, unless it is given one. */
+const COPY = ["-c", "copy", "-tag:0", "ptir", "-strict", "experimental"];
+const LONGEST_PRIMING = 100_000;
+/** How long before a range a caption may have begun to be written. */
+const CAPTION_LEAD = 10e6;
+
+async function* packetsOf(
+  { recording, name, context }: Feeder,
+  runs: AsyncIterable<Run>,
+  outputOf: (run: Run) => readonly string[],
+  onLog: (line: LogLine, run: Run) => void = () => {},
+): AsyncGenerator<Packet> {
+  for await (const run of runs) {
+    const words = { output: [...outputOf(run), ...TO_PIPE] };
+    const listener = (line: LogLine): void => onLog(line, run);
+    await using reader = new RunReader(
+      recording,
+      { ...run, isStretch: true },
+      words,
+      listener,
+      context,
+    );
+    for (let packet; (packet = await reader.read());) yield packet;
+    if (reader.damage) {
+      context.warn(`a stretch of ${name} is lost: ${reader.damage.message}`, "losses");
+    }
+  }
+}
+
+async function* within(
+  { start, end }: Range,
+  packets: AsyncIterable<Packet>,
+): AsyncGenerator<Packet> {
+  // An encoder's priming comes just before the start of a file, and a decoder needs it.
+  const earliest = start > 0 ? start : -LONGEST_PRIMING;
+  for await (const { time, data } of packets) {
+    if (time >= end) return;
+    if (time >= earliest) yield { time: time - start, data };
+  }
+}
+
+/** The bytes of ffprobe's hex dump. */
+function bytesOfDump(dump = ""): number[] {
+  const digits = dump.split("\n").map((line) => line.slice(10, 50).replaceAll(" ", "")).join("");
+  return (digits.match(/../g) ?? []).map((pair) => parseInt(pair, 16));
+}
+
+/** The packets as they are. */
+export function copyLane(feeder: Feeder, track: Track): Lane {
+  const { recording, range, context } = feeder;
+  const codec = track.codec_name!;
+  const sound = track.codec_type === "audio" ? statedFormat(track) : undefined;
+  let first: string | undefined;
+  // Only a live stream can change its codec here, since a file's sound has been surveyed.
+  const outputOf = ({ setup }: Run): string[] =>
+    !sound || setup === (first ??= setup) ? COPY : [...COPY, "-c:a", codec, ...resampling(sound)];
+  const packets = packetsOf(feeder, recording.runs(track, range, context), outputOf);
+  return {
+    codec,
+    sound,
+    codecData: bytesOfDump(track.extradata),
+    packets: within(range, packets),
+  };
+}
+
+function resampling({ rate, channels, layout }: SoundFormat): string[] {
+  return ["-ar", String(rate), ...layout ? ["-ch_layout", layout] : ["-ac", String(channels)]];
+}
+
+/** The raw format that holds all of a track's depth, and the bytes of a sample. */
+function rawFormatOf({ sample_fmt = "", bits_per_raw_sample }: Track): [string, number] {
+  if (/^(u8|s16)/.test(sample_fmt)) return ["pcm_s16le", 2];
+  if (!sample_fmt.startsWith("s32")) return ["pcm_f32le", 4];
+  return Number(bits_per_raw_sample) <= 24 ? ["pcm_s24le", 3] : ["pcm_s32le", 4];
+}
+
+/** The sound decoded, in one format throughout. */
+export function decodedLane(feeder: Feeder, track: Track, format: SoundFormat): Lane {
+  const { recording, range, name, context } = feeder;
+  const [codec, bytes] = rawFormatOf(track);
+  let previous: SoundFormat | undefined;
+  const onLog = (line: LogLine, run: Run): void => {
+    const block = blockOf(line, run);
+    if (!block || block.end <= range.start || block.start >= range.end) return;
+    if (previous && !isSameFormat(previous, block)) {
+      context.warn(
+        `${name} changes from ${formatText(previous)} to ${formatText(block)} near ` +
+          `${clockTime(block.start / 1e6)}; all of it is written as ${formatText(format)}`,
+        "changes of sound",
+      );
+    }
+    previous = block;
+  };
+  const output = [...LOG_BLOCKS, ...resampling(format), "-c:a", codec];
+  const packets = packetsOf(feeder, recording.runs(track, range, context), () => output, onLog);
+  const statedEnd = recording.isLive ? undefined : recording.endOf(track);
+  const onGap = (time: number, length: number): void => {
+    const [near, seconds] = [clockTime(time / 1e6), (length / 1e6).toFixed(1)];
+    context.warn(`a gap of ${seconds} s in ${name} near ${near} is filled with silence`, "gaps");
+  };
+  return {
+    codec,
+    sound: format,
+    packets: seamless(packets, {
+      rate: format.rate,
+      sampleBytes: bytes * format.channels,
+      range,
+      statedEnd,
+    }, onGap),
+  };
+}
+
+/** The closed captions inside the coded pictures, for FFmpeg to turn into subtitles. */
+export function captionLane(feeder: Feeder): Lane {
+  const { recording, range, context } = feeder;
+  const runs = recording.runs("captions", { ...range, start: range.start - CAPTION_LEAD }, context);
+  const pictures = packetsOf(feeder, runs, () => [...COPY, "-copyinkf"]);
+  return { codec: "eia_608", packets: captionsOf(pictures, range) };
+}

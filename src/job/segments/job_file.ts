@@ -1,0 +1,169 @@
+// What a submitter tells a worker. Redis carries only a message that names a step and a folder.
+// The job itself is a file in that folder, so a worker that can read it sees the same storage.
+import { realpathSync } from "node:fs";
+import { isAbsolute, join, relative, resolve, sep } from "node:path";
+import type { Context } from "../../common/context.ts";
+import { namesOthers } from "../../ffmpeg/input/allowed_formats.ts";
+import { checkForPieces, firstUnconfined } from "../../ffmpeg/output/segments/arguments.ts";
+import { readText } from "../../files/origin.ts";
+import { statOf } from "../../files/paths.ts";
+import { DECIDING, pick } from "../../plan/format.ts";
+import { isSame } from "../../plan/identity.ts";
+import { Fault, list, record, text, whole } from "../../plan/json_checks.ts";
+import { LONGEST_PIECE } from "../../plan/spans.ts";
+import { PtirError } from "../../session/error.ts";
+import type { SessionOptions } from "../../session/options.ts";
+import { VERSION } from "../../session/version.ts";
+import type { RestoreOptions } from "../options.ts";
+import { jobOf, usage } from "../request.ts";
+import { identify } from "../sinks/plan.ts";
+import { FOLDER_SUFFIX, type Step, Work } from "./folder.ts";
+
+export interface Message {
+  readonly release: string;
+  readonly folder: string;
+  readonly key: string;
+  readonly step: Step;
+}
+
+/** What is the worker's own to choose. */
+export interface Terms extends Pick<SessionOptions, "threads" | "backend" | "device"> {
+  /** Real paths. Without them, any folder will do. */
+  readonly allow?: readonly string[];
+}
+
+const CHOICES = [...DECIDING, "quality", "denoise"] as const;
+const OPTIONS = [
+  ...CHOICES,
+  "start",
+  "duration",
+  "compare",
+  "encoderArguments",
+  "maxPixels",
+] as const;
+const MOST_BYTES = 10e6;
+
+export const orderPath = (folder: string, key: string): string => join(folder, `${key}.job`);
+
+export function messageOf({ folder, keys }: Work, step: Step): Message {
+  return { release: VERSION, folder, key: keys.pieces, step };
+}
+
+export function orderText({ job, input, keys, extension }: Work): string {
+  const origins = "read" in job.input ? [job.input] : job.input;
+  if (!origins.every((origin) => typeof origin === "string")) {
+    throw usage("workers open the input by its path, so a queue takes no Blob");
+  }
+  const { range: { start, end }, compare, encoderArguments, maxPixels, corrections } = job;
+  const duration = end < Infinity ? end - start : undefined;
+  return JSON.stringify({
+    ...{ inputs: origins.map((path) => resolve(path)), input, planKey: keys.plan, extension },
+    options: {
+      ...pick(job.choices, CHOICES),
+      start,
+      duration,
+      compare,
+      encoderArguments,
+      maxPixels,
+    },
+    ...{ corrections, longestPiece: job.longestPiece, hasTimestamps: job.timestamps !== undefined },
+  });
+}
+
+const refusal = (message: string): PtirError =>
+  new PtirError("MFX_ERR_UNSUPPORTED", message, { kind: "setup" });
+
+function matching(name: string, value: unknown, pattern: RegExp): string {
+  if (pattern.test(text(name, value))) return value as string;
+  throw new Fault(`${name} has the wrong form`);
+}
+
+const keyOf = (value: unknown): string => matching("the key", value, /^[0-9a-f]{16}$/);
+
+function absolute(name: string, value: unknown): string {
+  if (isAbsolute(matching(name, value, /^[^\0]{1,4096}$/))) return value as string;
+  throw new Fault(`${name} is not an absolute path`);
+}
+
+export function checkMessage(data: unknown): Message {
+  const { release, folder, key, step } = record("the message", data);
+  if (matching("the release", release, /^[\w.+-]{1,40}$/) !== VERSION) {
+    throw refusal(`the job is from ptir ${release}, and this worker is ${VERSION}`);
+  }
+  if (!absolute("the folder", folder).endsWith(FOLDER_SUFFIX)) {
+    throw new Fault("the folder is not one of pieces");
+  }
+  const named = step === "analysis" || step === "join" ? step : whole("the step", step, 0, 1e7);
+  return { release: VERSION, folder: folder as string, key: keyOf(key), step: named };
+}
+
+/** Throws unless the path is there, and within the allowed folders once links are followed. */
+function reach(path: string, { allow }: Terms): void {
+  const real = statOf(path) ? realpathSync(path) : undefined;
+  const isInside = (root: string): boolean => {
+    const way = relative(root, real ?? resolve(path));
+    return way.split(sep)[0] !== ".." && !isAbsolute(way);
+  };
+  if (allow && !allow.some(isInside)) {
+    throw refusal(`${path} is outside the folders that this worker may use`);
+  }
+  if (!real) throw unseen(`does not see ${path}`);
+}
+
+const unseen = (what: string): PtirError =>
+  refusal(
+    `this worker ${what}; every machine needs the files at the same paths, on shared storage`,
+  );
+
+/** Nothing in the message or in the folder is trusted. It throws a `Fault` where they are no job. */
+export async function takeOrder(message: Message, terms: Terms, context: Context): Promise<Work> {
+  const { folder, key, step } = message;
+  const path = orderPath(folder, key);
+  for (const one of [folder, path]) reach(one, terms);
+  const contents = await readText(path, MOST_BYTES, "a job", context);
+  const order = record("the job", await Promise.try(JSON.parse, contents).catch(() => {}));
+  const inputs = list("the inputs", order.inputs, 1).map((input) => absolute("an input", input));
+  for (const input of inputs) reach(input, terms);
+  const options = pick(record("the options", order.options) as RestoreOptions, OPTIONS);
+  const extension = matching("the extension", order.extension, /^\w{1,20}$/);
+  const { threads, backend, device } = terms;
+  const said = order.corrections === undefined
+    ? undefined
+    : record("corrections", order.corrections);
+  const job = {
+    ...jobOf(inputs, undefined, { ...options, threads, backend, device }),
+    container: extension === "y4m" ? extension : undefined,
+    corrections: said &&
+      { name: text("corrections", said.name), text: text("corrections", said.text) },
+    longestPiece: whole("the job", order.longestPiece ?? LONGEST_PIECE, 1e5, LONGEST_PIECE),
+    // The submitter writes them. Here they only mean that Y4M has each picture once.
+    timestamps: order.hasTimestamps ? path : undefined,
+  };
+  checkForPieces(job.encoderArguments);
+  if (terms.allow) {
+    const [option, playlist] = [firstUnconfined(job.encoderArguments), inputs.find(namesOthers)];
+    const what = option ? `the encoder argument ${option}` : playlist;
+    if (what) {
+      throw refusal(`this worker is confined to its folders, and ${what} could reach outside`);
+    }
+  }
+  const [input, wanted] = [await identify(job, context), record("the input", order.input)];
+  if (!isSame(input, wanted as unknown as typeof input)) {
+    throw unseen(`sees another file at ${inputs[0]}`);
+  }
+  const work = new Work({
+    job,
+    input,
+    folder,
+    keys: { plan: keyOf(order.planKey), pieces: key },
+    extension,
+  });
+  // A link in the folder would be written through.
+  for (const file of [work.pathOf("analysis"), work.pathOf(step), work.joinedPath]) {
+    if (statOf(file)) reach(file, terms);
+  }
+  if (typeof step === "number" && step >= (await work.cut()).pieces.length) {
+    throw new Fault("the job has no such piece");
+  }
+  return work;
+}

@@ -1,0 +1,68 @@
+// Hands a job's corrections to the frames that they are about.
+import type { Context } from "../../common/context.ts";
+import type { Source } from "../../common/frames.ts";
+import { perSecond } from "../../common/header.ts";
+import { readText } from "../../files/origin.ts";
+import { type CorrectionLine, covers, merged, parseCorrections } from "../../plan/corrections.ts";
+import { ROUNDING } from "../part.ts";
+import type { Corrections, Job } from "../request.ts";
+
+const MOST_BYTES = 1e6;
+
+export async function withText(
+  corrections: Corrections,
+  context: Context,
+): Promise<Required<Corrections>> {
+  const { name, text = await readText(name, MOST_BYTES, "a list of corrections", context) } =
+    corrections;
+  parseCorrections(name, text);
+  return { name, text };
+}
+
+/** Reads and checks them, so that a mistake is found before any work. */
+export async function openCorrections(
+  job: Job,
+  corrections: Corrections,
+  context: Context,
+): Promise<(source: Source) => Source> {
+  const { name, text } = await withText(corrections, context);
+  // A part may rightly lie clear of a line.
+  const isWhole = job.range.start === 0 && job.range.end === Infinity;
+  const onUnused = ({ number }: CorrectionLine): void => {
+    if (isWhole) {
+      context.warn(`${name}, line ${number}: the input has no frame there`, "such lines");
+    }
+  };
+  return (source) => corrected(source, parseCorrections(name, text), onUnused);
+}
+
+function corrected(
+  source: Source,
+  lines: readonly CorrectionLine[],
+  onUnused: (line: CorrectionLine) => void,
+): Source {
+  const unused = new Set(lines);
+  const { header, highestRate, firstTime, duration } = source;
+  let [frame, rate] = [0, header.frameRate];
+  return {
+    ...{ header, highestRate, firstTime, duration },
+    async seek(time): Promise<void> {
+      // After a seek, nobody knows how many frames went before.
+      if (lines.every(({ from, to }) => "time" in from && "time" in to)) await source.seek(time);
+    },
+    async read(into): ReturnType<Source["read"]> {
+      const read = await source.read(into);
+      if (!read) {
+        unused.forEach(onUnused);
+        return (unused.clear(), null);
+      }
+      const length = 1e6 / perSecond(rate = read.frameRate ?? rate) * (read.fieldCount ?? 2) / 2;
+      const start = read.timestamp - ROUNDING;
+      const place = { frame: frame++, start, end: start + length };
+      const covering = lines.filter((line) => covers(line, place));
+      for (const line of covering) unused.delete(line);
+      return { ...read, correction: merged(covering) };
+    },
+    close: () => source.close(),
+  };
+}

@@ -1,0 +1,76 @@
+// Opens a job's input as what its contents say that it is.
+import { basename } from "node:path";
+import type { Context } from "../../common/context.ts";
+import type { Range, Source } from "../../common/frames.ts";
+import { checkSize } from "../../common/header.ts";
+import { type Input, isLive, type Stored } from "../../common/input.ts";
+import type { Decoder } from "../../ffmpeg/input/decoder.ts";
+import { STDIN } from "../../files/descriptor.ts";
+import { openOrigin, type Origin } from "../../files/origin.ts";
+import { PtirError } from "../../session/error.ts";
+import { openY4m } from "../../y4m/input.ts";
+import { type Job, usage } from "../request.ts";
+
+export interface Opened {
+  readonly source: Source;
+  /** The same source, unless it is Y4M. */
+  readonly decoder?: Decoder;
+  /** It is in a file or a `Blob`, so nobody waits for a frame that has just gone in. */
+  readonly isStored?: boolean;
+}
+
+/** As a report gives it: without its folder. */
+export function inputNameOf({ input }: Pick<Job, "input">): string | undefined {
+  const first: Origin | undefined = "read" in input ? undefined : input[0];
+  if (first === STDIN) return "standard input";
+  const path = typeof first === "string" ? first : (first as File | undefined)?.name;
+  return path && basename(path);
+}
+
+async function inputOf(origins: readonly Origin[], context: Context): Promise<Input> {
+  const pieces: Stored[] = [];
+  for (const origin of origins) {
+    const piece = await openOrigin(origin, context);
+    if (!("bytes" in piece)) pieces.push(piece);
+    else if (origins.length === 1) return piece;
+    else throw usage(`only files can be joined, and ${piece.name} is none`);
+  }
+  return pieces;
+}
+
+async function openAny(job: Job, range: Range, context: Context): Promise<Opened> {
+  if ("read" in job.input) return { source: job.input };
+  const input = await inputOf(job.input, context);
+  const isStored = !isLive(input);
+  const source = await openY4m(input, context);
+  if (source) return { source, isStored };
+  // Y4M needs none of this, and starts sooner without it.
+  const [{ openRecording }, { Decoder }] = await Promise.all([
+    import("../../ffmpeg/input/open.ts"),
+    import("../../ffmpeg/input/decoder.ts"),
+  ]);
+  const how = { range, spoolLimit: job.spoolLimit };
+  const recording = await openRecording(input, how, context).catch((cause) => {
+    if (!(cause instanceof PtirError && cause.message.includes("Invalid data"))) throw cause;
+    throw new PtirError(cause.code, `${cause.message}; it is not Y4M either`, {
+      cause,
+      kind: "input",
+    });
+  });
+  const decoder = new Decoder(recording, context);
+  return { source: decoder, decoder, isStored };
+}
+
+/** `range` is all that will be read. */
+export async function openSource(job: Job, range: Range, context: Context): Promise<Opened> {
+  const opened = await openAny(job, range, context);
+  context.defer(() => opened.source.close());
+  const { header } = opened.source;
+  if (header.width * header.height > job.maxPixels) {
+    const message =
+      `a frame of ${header.width}x${header.height} has more than ${job.maxPixels} pixels`;
+    throw new PtirError("MFX_ERR_NOT_ENOUGH_BUFFER", message, { kind: "input" });
+  }
+  checkSize(header);
+  return opened;
+}

@@ -1,9 +1,0 @@
-import { runJob } from "./job.ts";
-import type { JobResult } from "./options.ts";
-import type { Job } from "./request.ts";
-
-/** Runs a job at one go, or in pieces if it asks for that. */
-export async function startJob(job: Job): Promise<JobResult> {
-  if (!job.resume && job.queue === undefined) return await runJob(job);
-  return await (await import("./pieces/run.ts")).runInPieces(job);
-}

@@ -1,0 +1,61 @@
+import { clockTime } from "../../common/text.ts";
+import { KINDS } from "../prose.ts";
+import type { Doubt, Section } from "../report.ts";
+import { type Markup, markup } from "./markup.ts";
+
+/** However many sections there are, the picture has this many columns. */
+const COLUMNS = 1000;
+const TICKS = 5;
+
+interface Run {
+  readonly kind: string;
+  readonly first: number;
+  count: number;
+}
+
+/** Columns by the kind that fills most of each. `columnOf` gives a time's place, with a fraction. */
+function runsOf(sections: readonly Section[], columnOf: (time: number) => number): Run[] {
+  const shares = Array.from({ length: COLUMNS }, () => KINDS.map(() => 0));
+  for (const { start, end, content } of sections) {
+    const [from, to] = [columnOf(start), columnOf(end)];
+    for (let column = Math.floor(from); column < to; column++) {
+      shares[column][KINDS.indexOf(content)] += Math.min(to, column + 1) - Math.max(from, column);
+    }
+  }
+  const runs: Run[] = [];
+  for (const [column, share] of shares.entries()) {
+    const most = Math.max(...share);
+    const kind = most > 0 ? KINDS[share.indexOf(most)] : "";
+    if (runs.at(-1)?.kind === kind) runs.at(-1)!.count++;
+    else runs.push({ kind, first: column, count: 1 });
+  }
+  return runs.filter(({ kind }) => kind);
+}
+
+/** A bar coloured by kind, under marks that lead to the doubtful places. */
+export function timeline(sections: readonly Section[], doubts: readonly Doubt[]): Markup {
+  if (sections.length === 0) return markup``;
+  const start = sections[0].start;
+  const length = Math.max(1, sections.at(-1)!.end - start);
+  const columnOf = (time: number): number =>
+    Math.min(COLUMNS, Math.max(0, COLUMNS * (time - start) / length));
+  const timeAt = (column: number): string =>
+    clockTime((start + length * column / COLUMNS) / 1e6, length < 60e6 ? 1 : 0);
+  const bars = runsOf(sections, columnOf).map(({ kind, first, count }) => {
+    const title = markup`<title>${kind}, ${timeAt(first)} to ${timeAt(first + count)}</title>`;
+    return markup`<rect class="${kind}" x="${first}" y="16" width="${count}" height="48">${title}</rect>`;
+  });
+  const marks = doubts.map(({ timestamp }, i) => {
+    const x = Math.min(COLUMNS - 4, Math.round(columnOf(timestamp)));
+    const title = markup`<title>${clockTime(timestamp / 1e6, 2)}</title>`;
+    const mark = markup`<rect class="doubt" x="${x}" width="4" height="13">${title}</rect>`;
+    return markup`<a href="#place-${i + 1}">${mark}</a>`;
+  });
+  const ticks = Array.from({ length: TICKS }, (_, i) => timeAt(COLUMNS * i / (TICKS - 1)));
+  const keys = KINDS.map((kind) => markup`<span class="key ${kind}">${kind}</span> `);
+  return markup`
+<svg id="timeline" viewBox="0 0 ${COLUMNS} 64" preserveAspectRatio="none" aria-label="Timeline">
+${bars}${marks}</svg>
+<div class="axis soft">${ticks.map((tick) => markup`<span>${tick}</span>`)}</div>
+<p>${keys}<span class="key doubt">doubtful place</span></p>`;
+}

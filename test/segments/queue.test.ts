@@ -1,0 +1,289 @@
+import {
+  assert,
+  assertEquals,
+  assertMatch,
+  assertRejects,
+  assertStringIncludes,
+} from "@std/assert";
+import { Queue } from "bullmq";
+import { Redis } from "ioredis";
+import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import process from "node:process";
+import { test } from "node:test";
+import { PASSWORD, REDIS, startRedis } from "../../bench/redis.ts";
+import { PtirError } from "../../mod.ts";
+import { restoreFile, restoreFiles, runWorker } from "../../src/entries/queue.ts";
+import { VERSION } from "../../src/session/version.ts";
+import { ROOT } from "../../tools/programs.ts";
+import { Folder, PTIR, ptir, run, start, succeeding, until } from "../cli/support.ts";
+import { ffmpegTest, testIf, type Workshop } from "../ffmpeg/support.ts";
+import { RUNTIME } from "../support/process.ts";
+import {
+  assertSame,
+  contentsOf,
+  filesIn,
+  LOSSLESS,
+  piecesOf,
+  restoreIn,
+  writeMixed,
+} from "./support.ts";
+
+function redisTest(name: string, body: (redis, folder: Folder) => Promise<void>): void {
+  testIf(REDIS, "Redis", name, async () => {
+    await using redis = await startRedis();
+    using folder = new Folder();
+    await body(redis, folder);
+  });
+}
+
+function inThisProcess(url: string, options = {}) {
+  const [stopping, warnings] = [new AbortController(), [] as string[]];
+  const onWarning = (message: string) => warnings.push(message);
+  const working = runWorker(url, { ...options, signal: stopping.signal, onWarning });
+  return { warnings, [Symbol.asyncDispose]: () => (stopping.abort(), working) };
+}
+
+function command(words: string[], options) {
+  const running = { ...start([...PTIR, ...words], options), said: "" };
+  running.child.stderr.on("data", (text) => running.said += text);
+  // After a child's own kill, Deno gives no exit status.
+  const stop = (signal: string) => (process.kill(running.child.pid, signal), running.result);
+  const kill = () => (running.child.kill("SIGKILL"), running.result);
+  return Object.assign(running, { stop, [Symbol.asyncDispose]: kill });
+}
+
+/** An FFmpeg that, asked to encode a piece, says so in a file and waits for another. */
+function heldFfmpeg(workshop: Workshop, name: string) {
+  const [folder, real] = [workshop.path(name), workshop.env.PTIR_FFMPEG];
+  mkdirSync(folder);
+  const hold =
+    `touch "${folder}.began"; while [ -d "${folder}" -a ! -e "${folder}.go" ]; do sleep 0.05; done`;
+  const script = `#!/bin/sh\ncase "$*" in *"-f nut pipe:1") ${hold};; esac\nexec "${real}" "$@"\n`;
+  writeFileSync(join(folder, "ffmpeg"), script, { mode: 0o755 });
+  symlinkSync(join(dirname(real), "ffprobe"), join(folder, "ffprobe"));
+  return {
+    env: { PTIR_FFMPEG: folder },
+    began: () => until(() => workshop.list().includes(`${name}.began`)),
+    release: () => writeFileSync(`${folder}.go`, ""),
+  };
+}
+
+async function ask({ url }, use: (client: Redis) => Promise<unknown>) {
+  const client = new Redis(url);
+  try {
+    return await use(client);
+  } finally {
+    client.disconnect();
+  }
+}
+
+/** In place of the ten seconds for which a dead worker's lock lasts. */
+const expireLocks = (redis) =>
+  ask(
+    redis,
+    async (client) => assertEquals(await client.del(await client.keys("bull:ptir:*:lock")), 1),
+  );
+
+const keysOf = (redis) => ask(redis, (client) => client.keys("*"));
+
+if (REDIS || process.env.CI) {
+  ffmpegTest(
+    "a killed worker, a piece done twice, and restarts of Redis and the submitter",
+    async (workshop) => {
+      await using redis = await startRedis();
+      writeMixed(workshop, "in.y4m", 330, "3:1");
+      const words = [
+        "--queue",
+        redis.url,
+        "--quality",
+        "fast",
+        "in.y4m",
+        "out.mkv",
+        "--",
+        ...LOSSLESS,
+      ];
+      const [doomed, slow, last] = ["doomed", "slow", "last"].map((name) =>
+        heldFfmpeg(workshop, name)
+      );
+
+      await using stopped = command(words, workshop);
+      await until(() => stopped.said.includes("there is no worker at redis://127.0.0.1:"));
+      await using killed = command(["--worker", redis.url], doomed);
+      await doomed.began();
+      killed.child.kill("SIGKILL");
+      doomed.release();
+      await expireLocks(redis);
+      const { status, stderr } = await stopped.stop("SIGINT");
+      assertEquals(status, 130);
+      assertStringIncludes(stderr, "the same command goes on");
+
+      // The restart loses the lock of the piece that one worker is in, so that another does it too.
+      await using submitter = command(words, workshop);
+      await using first = command(["--worker", redis.url], slow);
+      await slow.began();
+      await redis.restart();
+      await using second = command(["--worker", redis.url], last);
+      await last.began();
+      const begun = () =>
+        filesIn(workshop, "out.mkv", "ptir-partial-").filter((path) =>
+          !path.includes(`-${killed.child.pid}-`)
+        );
+      assertEquals(begun().length, 2);
+      assertEquals(piecesOf(workshop, "out.mkv"), []);
+      slow.release();
+      last.release();
+      assertStringIncludes((await succeeding(submitter.result)).stderr, "is gone; waiting for it");
+
+      const workers = await Promise.all(
+        [first, second].map((one) => succeeding(one.stop("SIGTERM"))),
+      );
+      const [done, doneToo] = workers.map(({ stderr }) => stderr.match(/piece \d+ is done/g) ?? []);
+      assert(
+        done.some((line) => doneToo.includes(line)),
+        `no piece was done twice: ${done}; ${doneToo}`,
+      );
+      await restoreIn(workshop, "in.y4m", "plain.mkv", { encoderArguments: LOSSLESS });
+      await assertSame(workshop, "out.mkv", await contentsOf(workshop, "plain.mkv"));
+      assert(!workshop.list().some((name) => /pieces|partial/.test(name)));
+      for (const { said } of [stopped, killed, submitter, first, second]) {
+        assert(!said.includes(PASSWORD));
+      }
+    },
+  );
+
+  ffmpegTest("a piece that always fails ends the job with its cause", async (workshop) => {
+    await using redis = await startRedis();
+    writeMixed(workshop, "in.y4m", 6);
+    await using worker = inThisProcess(redis.url);
+    const options = { queue: redis.url, encoderArguments: ["-c:v", "no-such"] };
+    const error = await assertRejects(
+      () => restoreIn(workshop, "in.y4m", "out.mkv", options),
+      PtirError,
+    );
+    assertMatch(error.message, /^piece 1 failed on \S+: ffmpeg cannot encode piece 1: .*no-such/);
+    assertEquals([error.kind, worker.warnings.length], ["usage", 3]);
+    assertEquals((await keysOf(redis)).filter((key) => !key.endsWith("stalled-check")), []);
+  });
+}
+
+redisTest(
+  "a batch goes through the queue, past a bad file, and leaves no key",
+  async (redis, folder) => {
+    const names = ["a", "b", "bad", "c"].map((name) => `${name}.y4m`);
+    for (const [i, name] of names.entries()) writeMixed(folder, name, 30 + 3 * i);
+    writeFileSync(folder.path("bad.y4m"), "YUV4MPEG2 W0\n");
+    await using _one = inThisProcess(redis.url),
+      _two = inThisProcess(redis.url, { allow: [folder.cwd] });
+    const batch = (outDir: string, queue?: string) =>
+      restoreFiles(names.map((name) => folder.path(name)), {
+        outDir: folder.path(outDir),
+        container: "y4m",
+        queue,
+      });
+    const [queued] = await Promise.all([batch("queued", redis.url), batch("plain")]);
+    assertEquals(queued.map(({ status }) => status), ["done", "done", "failed", "done"]);
+    for (const name of ["a.y4m", "b.y4m", "c.y4m"]) {
+      assert(
+        readFileSync(folder.path(`queued/${name}`)).equals(
+          readFileSync(folder.path(`plain/${name}`)),
+        ),
+      );
+    }
+    // A running worker renews this one, which expires by itself.
+    assertEquals((await keysOf(redis)).filter((key) => !key.endsWith("stalled-check")), []);
+  },
+);
+
+redisTest(
+  "a worker refuses what is no job, what it does not see, and what lies outside its folders",
+  async (redis, folder) => {
+    mkdirSync(folder.path("allowed"));
+    writeMixed(folder, "outside.y4m", 3);
+    writeMixed(folder, "allowed/in.y4m", 3);
+    symlinkSync(folder.path("outside.y4m"), folder.path("allowed/link.y4m"));
+    await using worker = inThisProcess(redis.url, { allow: [folder.path("allowed")] });
+    const good = {
+      release: VERSION,
+      folder: folder.path("allowed/unseen.pieces"),
+      key: "0".repeat(16),
+      step: 0,
+    };
+    const messages = [
+      ["text", "the message is not an object"],
+      [{ ...good, key: "../../x" }, "the key has the wrong form"],
+      [{ ...good, folder: "relative.pieces" }, "not an absolute path"],
+      [{ ...good, step: -1 }, "the step"],
+      [{ ...good, release: "0.0.1" }, "the job is from ptir 0.0.1"],
+      [good, "every machine needs the files at the same paths"],
+    ];
+    await ask(redis, async (connection) => {
+      const queue = new Queue("ptir", { connection });
+      for (const [message] of messages) await queue.add("step", message);
+      await until(() => worker.warnings.length === messages.length);
+      await queue.close();
+    });
+    for (const [i, [, why]] of messages.entries()) assertStringIncludes(worker.warnings[i], why);
+
+    await Promise.all([
+      ["outside.y4m", "allowed/a.y4m", [], "outside.y4m is outside the folders"],
+      ["allowed/link.y4m", "allowed/b.y4m", [], "link.y4m is outside the folders"],
+      ["allowed/in.y4m", "c.y4m", [], "c.y4m.pieces is outside the folders"],
+      ["allowed/in.y4m", "allowed/d.mkv", ["-vf", "movie=outside.y4m"], "-vf could reach outside"],
+      [
+        "allowed/in.y4m",
+        "allowed/e.mkv",
+        ["-progress", folder.path("log")],
+        "-progress could reach outside",
+      ],
+    ].map(([input, output, encoderArguments, why]) =>
+      assertRejects(
+        () => restoreIn(folder, input, output, { queue: redis.url, encoderArguments }),
+        PtirError,
+        why,
+      )
+    ));
+    assertEquals(folder.list(), ["allowed", "outside.y4m"]);
+  },
+);
+
+redisTest("no message holds the password", async (redis, folder) => {
+  writeMixed(folder, "in.y4m", 3);
+  const [input, output] = [folder.path("in.y4m"), folder.path("out.y4m")];
+  for (
+    const [queue, why] of [
+      [redis.url.replace(PASSWORD, `${PASSWORD}x`), "WRONGPASS"],
+      [redis.url.replace(PASSWORD, `1234#${PASSWORD}`), "percent-encoded"],
+      [redis.url.replace("redis", "http"), "a queue is a URL such as"],
+    ]
+  ) {
+    const error = await assertRejects(() => restoreFile(input, output, { queue }), PtirError, why);
+    assert(!`${error.stack} ${JSON.stringify(error.cause)}`.includes(PASSWORD));
+  }
+  const { status, stderr } = await ptir([`--wroker=${redis.url}`], folder);
+  assertEquals([status, stderr.includes(PASSWORD)], [2, false]);
+  assertEquals(folder.list(), ["in.y4m"]);
+});
+
+test("without BullMQ a queue says what to install, and resuming works", async () => {
+  using folder = new Folder();
+  for (const name of ["src", "ffi", "zig/zig-out/lib"]) {
+    cpSync(join(ROOT, name), folder.path(name), { recursive: true });
+  }
+  writeMixed(folder, "in.y4m", 3);
+  const bare = [
+    ...PTIR.slice(0, -1),
+    ...RUNTIME === "bun" ? ["--no-install"] : [],
+    "src/cli/main.ts",
+  ];
+  const { status, stderr } = await run([
+    ...bare,
+    "--queue",
+    "redis://127.0.0.1:0",
+    "in.y4m",
+    "out.y4m",
+  ], folder);
+  assertEquals(status, 1);
+  assertMatch(stderr, /^ptir: a queue needs two more packages: npm install bullmq ioredis.*\n$/);
+  await succeeding(run([...bare, "--resume", "in.y4m", "out.y4m"], folder));
+});

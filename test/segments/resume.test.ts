@@ -1,0 +1,156 @@
+import {
+  assert,
+  assertEquals,
+  assertMatch,
+  assertRejects,
+  assertStringIncludes,
+} from "@std/assert";
+import { readFileSync, rmSync, statSync, truncateSync, writeFileSync } from "node:fs";
+import { test } from "node:test";
+import { PtirError } from "../../mod.ts";
+import { restoreFile } from "../../src/entries/ffmpeg.ts";
+import { Folder, PTIR, ptir, run, start, succeeding, until } from "../cli/support.ts";
+import { ffmpegTest } from "../ffmpeg/support.ts";
+import {
+  assertSame,
+  contentsOf,
+  filesIn,
+  LOSSLESS,
+  piecesOf,
+  restoreIn,
+  writeMixed,
+} from "./support.ts";
+
+const identityOf = (path: string) => [statSync(path).ino, statSync(path).mtimeMs];
+const bytesOf = (folder: Folder, name: string) => readFileSync(folder.path(name), "latin1");
+
+/** Leaves every piece of a job of three seconds, by making its output appear before it ends. */
+async function leavePieces(folder: Folder, options = {}) {
+  const onProgress = () => writeFileSync(folder.path("out.y4m"), "");
+  const job = restoreIn(folder, "in.y4m", "out.y4m", { resume: true, onProgress, ...options }, 0.7);
+  await assertRejects(() => job, PtirError, "exists");
+  rmSync(folder.path("out.y4m"));
+  return piecesOf(folder, "out.y4m");
+}
+
+ffmpegTest("after SIGKILL the same command makes only the unfinished pieces", async (workshop) => {
+  writeMixed(workshop, "in.y4m", 330, "3:1");
+  const command = [...PTIR, "--resume", "--quiet", "in.y4m", "out.mkv", "--", ...LOSSLESS];
+  const killed = start(command, workshop);
+  await until(() => piecesOf(workshop, "out.mkv").length > 0);
+  killed.child.kill("SIGKILL");
+  await killed.result;
+  const kept = piecesOf(workshop, "out.mkv");
+  const before = kept.map(identityOf);
+  assert(!workshop.list().includes("out.mkv"));
+
+  const again = start(command, workshop);
+  await until(() =>
+    filesIn(workshop, "out.mkv", ".mkv").some((path) => /(partial|joined)[^/]*\.mkv$/.test(path))
+  );
+  assert(piecesOf(workshop, "out.mkv").length >= 4);
+  assertEquals(kept.map(identityOf), before);
+  assertEquals((await succeeding(again.result)).stderr, "");
+  assertEquals(workshop.list(), ["in.y4m", "out.mkv"]);
+  await restoreIn(workshop, "in.y4m", "plain.mkv", {
+    quality: "balanced",
+    encoderArguments: LOSSLESS,
+  });
+  await assertSame(workshop, "out.mkv", await contentsOf(workshop, "plain.mkv"));
+});
+
+test("what a power cut leaves short, blank or garbled is made again", async () => {
+  using folder = new Folder();
+  writeMixed(folder, "in.y4m", 90);
+  await restoreIn(folder, "in.y4m", "plain.y4m", {});
+  const [short, blank, swapped, whole] = await leavePieces(folder);
+  truncateSync(short, 5000);
+  writeFileSync(blank, readFileSync(blank).fill(0, 100, 4196));
+  writeFileSync(swapped, readFileSync(whole));
+  truncateSync(filesIn(folder, "out.y4m", ".plan.json")[0], 300);
+  const before = identityOf(whole);
+  await leavePieces(folder);
+  assertEquals(identityOf(whole), before);
+  await restoreIn(folder, "in.y4m", "out.y4m", { resume: true }, 0.7);
+  assert(bytesOf(folder, "out.y4m") === bytesOf(folder, "plain.y4m"));
+  assertEquals(folder.list(), ["in.y4m", "out.y4m", "plain.y4m"]);
+});
+
+test("a disk that fills keeps the finished pieces, and the same command ends the job", async () => {
+  using folder = new Folder();
+  writeMixed(folder, "in.y4m", 300, "3:1");
+  const words = ["--resume", "--quality", "fast", "in.y4m", "out.y4m"];
+  // Room for any piece, and not for all in one file.
+  const full = await run([
+    "sh",
+    "-c",
+    `trap '' XFSZ; ulimit -f 2000; exec "$@"`,
+    "sh",
+    ...PTIR,
+    ...words,
+  ], folder);
+  assertEquals(full.status, 1);
+  assertMatch(full.stderr, /^ptir: cannot write .* too large.*\n$/);
+  assert(piecesOf(folder, "out.y4m").length >= 4);
+  await succeeding(ptir(words, folder));
+  await restoreIn(folder, "in.y4m", "plain.y4m", {});
+  assert(bytesOf(folder, "out.y4m") === bytesOf(folder, "plain.y4m"));
+  assertEquals(folder.list(), ["in.y4m", "out.y4m", "plain.y4m"]);
+});
+
+test("pieces from another input or other options are never mixed in", async () => {
+  using folder = new Folder();
+  const corrections = folder.path("corrections.txt");
+  const changes = {
+    quality: () => ({ quality: "balanced" }),
+    mode: () => ({ mode: "double" }),
+    denoise: () => ({ denoise: 5 }),
+    part: () => ({ start: 1e6 }),
+    corrections: () => (writeFileSync(corrections, "0 20 video"), { corrections }),
+    input: (bytes) => (writeFileSync(folder.path("in.y4m"), bytes.fill(7, 100, 200)), {}),
+  };
+  for (const [name, change] of Object.entries(changes)) {
+    const bytes = writeMixed(folder, "in.y4m", 60);
+    await leavePieces(folder);
+    const options = change(bytes);
+    const { warnings } = await restoreIn(
+      folder,
+      "in.y4m",
+      "out.y4m",
+      { ...options, resume: true },
+      0.7,
+    );
+    assertStringIncludes(
+      warnings.join(),
+      "from another input, other options or another release",
+      name,
+    );
+    await restoreIn(folder, "in.y4m", "plain.y4m", { ...options, force: true });
+    assert(bytesOf(folder, "out.y4m") === bytesOf(folder, "plain.y4m"), name);
+    rmSync(folder.path("out.y4m"));
+    assert(!folder.list().includes("out.y4m.pieces"));
+  }
+});
+
+test("what cannot be done in pieces is refused, and leaves nothing", async () => {
+  using folder = new Folder();
+  const bytes = writeMixed(folder, "in.y4m", 3);
+  const [input, output] = [folder.path("in.y4m"), folder.path("out.mkv")];
+  for (
+    const [from, to, encoderArguments, why] of [
+      [new Blob([bytes]).stream(), output, [], "needs an input that is a file"],
+      [input, new WritableStream(), [], "needs an output that is a file"],
+      [input, folder.path("out.m3u8"), [], "pieces cannot be joined into"],
+      [input, output, ["-t", "1"], "-t acts on the whole video"],
+      [input, output, ["-vf", "scale=32:24,fps=10"], "the filter fps acts on the whole video"],
+      [folder.path("missing.dv"), output, [], "no such file"],
+    ]
+  ) {
+    await assertRejects(
+      () => restoreFile(from, to, { resume: true, encoderArguments }),
+      PtirError,
+      why,
+    );
+  }
+  assertEquals(folder.list(), ["in.y4m"]);
+});
