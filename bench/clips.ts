@@ -20,14 +20,14 @@ export const SHAPES: readonly Omit<Clip, "content">[] = [1080, 480].flatMap((lin
   [8, 10].map((bits) => ({ ...HD, lines, bits }))
 );
 
-export interface Work {
+export interface Workload {
   readonly content: Clip["content"];
   readonly mode: "film" | "double";
   readonly quality?: "fast" | "balanced" | "best";
 }
 
 /** By the names that the native benchmark gives them. */
-export const WORKS: Readonly<Record<string, Work>> = {
+export const WORKS: Readonly<Record<string, Workload>> = {
   "film": { content: "film", mode: "film" },
   "double-fast": { content: "video", mode: "double", quality: "fast" },
   "double-balanced": { content: "video", mode: "double", quality: "balanced" },
@@ -91,7 +91,7 @@ export class Clips implements Disposable {
 export interface Bench {
   readonly clips: Clips;
   readonly rounds: number;
-  /** The length of a job in pieces. */
+  /** The length of a job in segments. */
   readonly minutes: number;
   readonly footage?: string;
 }

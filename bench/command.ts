@@ -10,13 +10,13 @@ import { MAIN, recordings } from "./jobs.ts";
 import { NEWEST_FFMPEG } from "./peers.ts";
 import {
   figure,
+  type Goal,
   inRounds,
   median,
   printTable,
   ratios,
   type Samples,
   spread,
-  type Target,
   verdict,
 } from "./samples.ts";
 
@@ -45,7 +45,7 @@ function race(
   rounds: number,
   ours: string[],
   theirs: string[],
-  judge: (own: Samples, peer: Samples) => [Samples, Target],
+  judge: (own: Samples, peer: Samples) => [Samples, Goal],
 ): string[][] {
   const times = inRounds(rounds, {
     Bun: () => timed([...RUNTIMES.Bun, MAIN, ...ours]).ms,
@@ -121,7 +121,7 @@ export function footprint({ clips, rounds }: Bench): void {
     const row = (
       what: string,
       samples: readonly number[],
-      target: Target,
+      target: Goal,
     ): string[] => [name, what, spread(samples), verdict(samples, target)];
     const pairs = repeat(rounds, () => [watched(short), watched(long)]);
     const refusals = REFUSED.map((input) =>

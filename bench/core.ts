@@ -11,12 +11,12 @@ import {
 } from "./peers.ts";
 import {
   figure,
+  type Goal,
   inRounds,
   median,
   printTable,
   ratios,
   spread,
-  type Target,
   verdict,
 } from "./samples.ts";
 
@@ -30,7 +30,7 @@ interface Peer {
 }
 
 /** How many times as fast as a peer, on one thread. */
-const TARGETS: Readonly<Record<string, Readonly<Record<string, Target>>>> = {
+const TARGETS: Readonly<Record<string, Readonly<Record<string, Goal>>>> = {
   "film": { "pullup": { least: 1 }, "fieldmatch,decimate": { least: 10 } },
   "double-fast": { "bwdif=1": { least: 1 } },
   "double-best": { "QTGMC": { least: 1 } },

@@ -37,10 +37,10 @@ export function ratios(above: Samples, below: Samples): Samples {
   return above.map((value, round) => value / below[round]);
 }
 
-export type Target = { readonly least: number } | { readonly most: number };
+export type Goal = { readonly least: number } | { readonly most: number };
 
 /** The target, and whether the median meets it. */
-export function verdict(samples: Samples, target?: Target): string {
+export function verdict(samples: Samples, target?: Goal): string {
   if (!target) return "";
   const [bound, met] = "least" in target
     ? [`>= ${Number(target.least.toPrecision(3))}`, median(samples) >= target.least]

@@ -1,4 +1,4 @@
-// A job in pieces: what resuming costs, and what a second worker gains. Each is run only once.
+// A job in segments: what resuming costs, and what a second worker gains. Each is run only once.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
@@ -53,7 +53,7 @@ async function startWorker(
   return { [Symbol.asyncDispose]: async () => void await (child.kill(), closed) };
 }
 
-/** In seconds: until the analysis is done, the last piece, and all. */
+/** In seconds: until the analysis is done, the last segment, and all. */
 async function queued(input: string, count: number): Promise<number[]> {
   await using stack = new AsyncDisposableStack();
   const { url } = stack.use(await startRedis());
@@ -78,7 +78,7 @@ export async function workers({ minutes }: Bench): Promise<void> {
     return [String(i + 1), ...figures, verdict([gain], i > 0 ? { least: 1.7 } : undefined)];
   });
   printTable(`${minutes} min of 480-line video at best, on workers of one core: elapsed seconds`, [
-    ["workers", "analysis", "pieces", "join", "all", "times as fast", "target"],
+    ["workers", "analysis", "segments", "join", "all", "times as fast", "target"],
     ...rows,
   ]);
 }

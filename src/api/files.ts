@@ -26,8 +26,8 @@ async function run(
 
 /**
  * Restores a video, as the command line does, and keeps its sound, subtitles and chapters. If it
- * rejects, no FFmpeg is left running and nothing is left on disk but the finished pieces of `resume`
- * or `queue`. An output stream is closed when the job succeeds, and aborted when it fails.
+ * rejects, no FFmpeg is left running and nothing is left on disk but the finished segments of
+ * `resume` or `queue`. An output stream is closed when the job succeeds, and aborted when it fails.
  *
  * ```ts ignore
  * import { restoreFile } from "@ptir/ptir/ffmpeg";

@@ -4,7 +4,7 @@ import { runJob, sessionOptions } from "../job/one_pass.ts";
 import { ANY_SHAPE, jobOf } from "../job/request.ts";
 import type { SessionInit } from "../session/spelling.ts";
 import { checkOptions } from "../session/validate.ts";
-import { Y4mSource } from "../y4m/input.ts";
+import { Y4mInput } from "../y4m/input.ts";
 import type { Y4mReader } from "../y4m/reader.ts";
 
 /**
@@ -30,7 +30,7 @@ export function restoreY4m(
 ): ReadableStream<Uint8Array> {
   const { frameRate = rateOf(reader.header) } = options;
   const choices = checkOptions({ ...options, ...ANY_SHAPE, frameRate });
-  const source = new Y4mSource([{ reader }], choices.frameRate);
+  const source = new Y4mInput([{ reader }], choices.frameRate);
   const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
   const [chunks, writer, stopping] = [
     readable.getReader(),

@@ -24,7 +24,7 @@ export function asUsage<T>(check: () => T): T {
 }
 
 export interface Command {
-  /** Several are a batch, or the pieces of one recording. `-` is standard input. */
+  /** Several are a batch, or the files of one recording. `-` is standard input. */
   readonly inputs: readonly string[];
   /** With neither of these, the input is only analysed. */
   readonly output?: string;
@@ -222,12 +222,12 @@ function namesOf(flags: Flags, files: string[]): Pick<Command, "inputs" | "outpu
         "--out-dir restores many, and --join takes them as one",
     );
   }
-  // `--join *.VOB`, with the output forgotten, would take the last piece for it.
+  // `--join *.VOB`, with the output forgotten, would take the last input for it.
   const kindOf = (name = ""): string => extname(name).toLowerCase();
   if (
     flags.has("join") && !named && kindOf(output) === kindOf(names[0]) && existsSync(output ?? "")
   ) {
-    throw new UsageError(`${output} looks like a piece to join; name the output with -o`);
+    throw new UsageError(`${output} looks like a file to join; name the output with -o`);
   }
   // Where standard output is a file, that file must not be replaced under the shell.
   return { inputs: names, output: output === "/dev/stdout" ? "-" : output };

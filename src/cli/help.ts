@@ -31,13 +31,13 @@ PATH, or the one that PTIR_FFMPEG names.
   --duration TIME      only a part of this length
   --compare            the source on the left and the result on the right
   --container EXT      the container of an output that has no name of its own
-  --join               the inputs are pieces of one recording
+  --join               the inputs are one recording, in order
   --out-dir DIR        restore each input to DIR/NAME.mkv, or the --container
   --corrections FILE   lines of FROM TO WHAT, such as 1200 1349 video
   --save-plan FILE     write every decision to FILE
   --plan FILE          render from such a file, without deciding again
-  --resume             keep finished pieces beside the output, and go on from them
-  --queue URL          have workers do the pieces, through this Redis server
+  --resume             keep finished segments beside the output, and go on from them
+  --queue URL          have workers do the segments, through this Redis server
   --worker URL         be such a worker until stopped
   --allow DIR          confine the worker to this folder; may be repeated
   --backend BACKEND    auto (default), cpu or vulkan

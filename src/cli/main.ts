@@ -32,7 +32,7 @@ import {
 import { HELP } from "./help.ts";
 import { jobFor } from "./request.ts";
 import { Interrupted, Signals } from "./signals.ts";
-import { Status } from "./status.ts";
+import { StatusPrinter } from "./status.ts";
 import { batchLine, summaryLines } from "./summary.ts";
 
 const ANSWERS = {
@@ -44,7 +44,7 @@ const ANSWERS = {
     }).join("") || "No Vulkan device was found.\n",
 };
 
-function complain(error: unknown, status: Status, input?: string): void {
+function complain(error: unknown, status: StatusPrinter, input?: string): void {
   const { kind = "internal", code = "MFX_ERR_UNKNOWN" } = error instanceof PtirError ? error : {};
   const message = error instanceof OutputExists
     ? `${error.path} exists; --force replaces it`
@@ -56,7 +56,7 @@ function complain(error: unknown, status: Status, input?: string): void {
 async function runOne(
   command: Command,
   listeners: Pick<Job, "signal" | "onUndoable" | "onProgress" | "onWarning">,
-  status: Status,
+  status: StatusPrinter,
 ): Promise<JobResult> {
   const began = performance.now();
   let cutShort: PtirError | undefined;
@@ -78,7 +78,7 @@ async function runMany(
   command: Command,
   folder: string,
   signal: AbortSignal,
-  status: Status,
+  status: StatusPrinter,
 ): Promise<number> {
   const pairs = asUsage(() => pairsOf(command.inputs, folder, command.options.container));
   const { queue } = jobFor({ ...command, output: pairs[0].output });
@@ -110,20 +110,24 @@ async function runMany(
 async function serve(
   { worker, options }: Service,
   signal: AbortSignal,
-  status: Status,
+  status: StatusPrinter,
 ): Promise<void> {
   const { work } = await import("../job/segments/worker.ts");
   await work(worker, { ...options, signal, onWarning: (message) => status.warn(message) }, {
     onReady: (server) => status.tell(undefined, [`Taking work from ${server}`]),
     onDone: ({ step, output }) =>
-      status.tell({ type: "result", status: "done", step, output }, [`${output}: ${step} is done`]),
+      status.tell(
+        // Programs know a segment by its released name.
+        { type: "result", status: "done", step: step.replace("segment", "piece"), output },
+        [`${output}: ${step} is done`],
+      ),
   });
 }
 
-async function run(command: Command | Service, status: Status): Promise<number> {
-  const inPieces = !("worker" in command) && (command.options.resume || command.options.queue);
+async function run(command: Command | Service, status: StatusPrinter): Promise<number> {
+  const inSegments = !("worker" in command) && (command.options.resume || command.options.queue);
   using signals = new Signals(
-    inPieces ? "the same command goes on from the finished pieces" : undefined,
+    inSegments ? "the same command goes on from the finished segments" : undefined,
   );
   const { signal } = signals;
   if ("worker" in command) {
@@ -158,11 +162,11 @@ async function run(command: Command | Service, status: Status): Promise<number> 
  */
 export async function main(args: readonly string[]): Promise<number> {
   const json = wantsJson(args);
-  let status = new Status({ quiet: false, json });
+  let status = new StatusPrinter({ quiet: false, json });
   try {
     const request = parseArguments(args);
     if (typeof request !== "string") {
-      return await run(request, status = new Status({ ...request, json }));
+      return await run(request, status = new StatusPrinter({ ...request, json }));
     }
     print(STDOUT, ANSWERS[request]());
     return 0;

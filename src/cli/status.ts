@@ -32,7 +32,7 @@ const withoutPassword = (line: string): string =>
   line.replace(/(\b(?:redis|valkey)s?:\/\/?)[^\s"]*@/gi, "$1");
 
 /** In a batch, each call names the `input` that it is about. */
-export class Status {
+export class StatusPrinter {
   readonly #quiet: boolean;
   readonly #form: keyof typeof EVERY_MS;
   #lastShown: number;

@@ -18,7 +18,7 @@ export type ByteSource =
 /** What a source's own reads go through, to add a way out of them or to name their failures. */
 export type Guard = <T>(reading: Promise<T>) => Promise<T>;
 
-interface Supply {
+interface Chunks {
   /** The next bytes, valid until the next call, or null at the end. `wanted` is only a hint. */
   next(wanted: number): Promise<Uint8Array | null>;
   /** Reads straight into the target. 0 is the end. */
@@ -31,7 +31,7 @@ const SMALL_READ = 1024;
 const LARGE_READ = 1 << 16;
 const NOTHING = new Uint8Array(0);
 
-function supplyOf(source: ByteSource, guard: Guard): Supply {
+function chunksOf(source: ByteSource, guard: Guard): Chunks {
   if ("getReader" in source) {
     const reader = source.getReader();
     return {
@@ -74,12 +74,12 @@ export function concat(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
 export class ByteReader {
   /** How many bytes have been taken. */
   position = 0;
-  readonly #supply: Supply;
+  readonly #chunks: Chunks;
   #chunk: Uint8Array = NOTHING;
   #at = 0;
 
   constructor(source: ByteSource, guard: Guard = (reading) => reading) {
-    this.#supply = supplyOf(source, guard);
+    this.#chunks = chunksOf(source, guard);
   }
 
   /** The bytes that have come and are still unread: at least `length`, except at the end. */
@@ -112,8 +112,8 @@ export class ByteReader {
 
   /** Makes this a `ByteSource` itself. 0 is the end. */
   async read(into: Uint8Array): Promise<number> {
-    if (this.#at === this.#chunk.length && this.#supply.readInto) {
-      const count = await this.#supply.readInto(into);
+    if (this.#at === this.#chunk.length && this.#chunks.readInto) {
+      const count = await this.#chunks.readInto(into);
       this.position += count;
       return count;
     }
@@ -137,7 +137,7 @@ export class ByteReader {
   async fill(target: Uint8Array): Promise<number> {
     let filled = 0;
     while (filled < target.length) {
-      if (this.#at === this.#chunk.length && this.#supply.readInto) {
+      if (this.#at === this.#chunk.length && this.#chunks.readInto) {
         const count = await this.read(target.subarray(filled));
         if (count === 0) break;
         filled += count;
@@ -153,7 +153,7 @@ export class ByteReader {
 
   /** Tells a stream that no more will be read. A stream that has failed needs no telling. */
   async cancel(): Promise<void> {
-    await this.#supply.cancel?.()?.catch(() => {});
+    await this.#chunks.cancel?.()?.catch(() => {});
   }
 
   #take(most: number): Uint8Array {
@@ -167,7 +167,7 @@ export class ByteReader {
     while (this.#at === this.#chunk.length) {
       // The source may take its last chunk back once it is asked for the next.
       [this.#chunk, this.#at] = [NOTHING, 0];
-      const chunk = await this.#supply.next(wanted);
+      const chunk = await this.#chunks.next(wanted);
       if (chunk === null) return false;
       this.#chunk = chunk;
     }

@@ -1,4 +1,4 @@
-// What every source gives, and every sink takes.
+// The frames that go into a job, and those that come out.
 import { PtirError } from "../session/error.ts";
 import type { InputFrame, OutputFrame } from "../session/frame.ts";
 import type { FrameRate } from "../session/options.ts";
@@ -7,7 +7,7 @@ import type { Y4mHeader } from "./header.ts";
 
 export type PackedFrame = InputFrame & { readonly data: Uint8Array };
 
-export interface SourceFrame extends PackedFrame {
+export interface DecodedFrame extends PackedFrame {
   readonly timestamp: number;
   /** Set on the first frame at another rate. */
   readonly frameRate?: FrameRate;
@@ -22,7 +22,8 @@ export interface Range {
 
 export const WHOLE: Range = { start: 0, end: Infinity };
 
-export interface Source {
+/** The decoded video of an input: Y4M, or anything through FFmpeg. */
+export interface InputVideo {
   readonly header: Y4mHeader & { readonly frameRate: FrameRate };
   /** Where the rate is known to change. */
   readonly highestRate?: FrameRate;
@@ -33,7 +34,7 @@ export interface Source {
   /** Before the first read: says that no frame is needed before the one that shows at this time. */
   seek(time: number): Promise<void>;
   /** The next frame, in the given buffer or a new one, or null at the end. */
-  read(into?: Uint8Array): Promise<SourceFrame | null>;
+  read(into?: Uint8Array): Promise<DecodedFrame | null>;
   /** Says that no more frames are wanted. */
   close(): Promise<void>;
 }

@@ -1,4 +1,4 @@
-// The description of a video that every source gives and every sink takes. It is that of Y4M.
+// The description of a video that every input gives and every sink takes. It is that of Y4M.
 import { PtirError } from "../session/error.ts";
 import type { PixelFormat } from "../session/format.ts";
 import type { FieldOrder, FrameRate, Mode } from "../session/options.ts";

@@ -2,7 +2,7 @@
 import type { ByteReader } from "./bytes.ts";
 
 /** Bytes that can be read from any place, any number of times: a file or a `Blob`. */
-export interface Stored {
+export interface InputFile {
   /** For messages. */
   readonly name: string;
   readonly size: number;
@@ -15,26 +15,26 @@ export interface Stored {
 }
 
 /** Bytes that pass once. */
-export interface Live {
+export interface InputStream {
   readonly name: string;
   readonly bytes: ByteReader;
 }
 
-/** The pieces of one recording, in order, or a stream. */
-export type Input = readonly Stored[] | Live;
+/** The files of one recording, in order, or a stream. */
+export type Input = readonly InputFile[] | InputStream;
 
-export const isLive = (input: Input): input is Live => "bytes" in input;
+export const isLive = (input: Input): input is InputStream => "bytes" in input;
 
 /** The files end to end. */
-export function joined(pieces: readonly Stored[]): Stored {
-  if (pieces.length === 1) return pieces[0];
+export function joined(files: readonly InputFile[]): InputFile {
+  if (files.length === 1) return files[0];
   return {
-    name: pieces[0].name,
-    size: pieces.reduce((sum, { size }) => sum + size, 0),
+    name: files[0].name,
+    size: files.reduce((sum, { size }) => sum + size, 0),
     read(into, at): Promise<number> {
-      for (const piece of pieces) {
-        if (at < piece.size) return piece.read(into.subarray(0, piece.size - at), at);
-        at -= piece.size;
+      for (const file of files) {
+        if (at < file.size) return file.read(into.subarray(0, file.size - at), at);
+        at -= file.size;
       }
       return Promise.resolve(0);
     },
@@ -42,19 +42,19 @@ export function joined(pieces: readonly Stored[]): Stored {
 }
 
 /** Fills the buffer, and gives the part that holds bytes, which is short only at the end. */
-export async function readAt(stored: Stored, at: number, into: Uint8Array): Promise<Uint8Array> {
+export async function readAt(file: InputFile, at: number, into: Uint8Array): Promise<Uint8Array> {
   let filled = 0;
   for (let count; filled < into.length; filled += count) {
-    if ((count = await stored.read(into.subarray(filled), at + filled)) === 0) break;
+    if ((count = await file.read(into.subarray(filled), at + filled)) === 0) break;
   }
   return into.subarray(0, filled);
 }
 
 /** Reads on from a place, as a `ByteSource`. */
-export function cursorOf(stored: Stored, at = 0): { read(into: Uint8Array): Promise<number> } {
+export function cursorOf(file: InputFile, at = 0): { read(into: Uint8Array): Promise<number> } {
   return {
     async read(into): Promise<number> {
-      const count = await stored.read(into, at);
+      const count = await file.read(into, at);
       at += count;
       return count;
     },
@@ -62,7 +62,7 @@ export function cursorOf(stored: Stored, at = 0): { read(into: Uint8Array): Prom
 }
 
 /** The first bytes, which stay unread. */
-export async function headOf(input: Stored | Live, length: number): Promise<Uint8Array> {
+export async function headOf(input: InputFile | InputStream, length: number): Promise<Uint8Array> {
   if ("bytes" in input) return (await input.bytes.peek(length)).subarray(0, length);
   return await readAt(input, 0, new Uint8Array(length));
 }

@@ -1,5 +1,5 @@
 // DV at 25 Mb/s, as tapes hold it (IEC 61834). It has no clock, so time is a count of frames.
-import type { Demuxer, PacketTrack, Piece } from "./packet.ts";
+import type { Demuxer, Packet, PacketTrack } from "./packet.ts";
 
 const [BLOCK, SEQUENCE] = [80, 12_000];
 const SYSTEMS = [{ size: 10 * SEQUENCE, period: 3003 }, { size: 12 * SEQUENCE, period: 3600 }];
@@ -22,7 +22,11 @@ export function startsWithFrame(head: Uint8Array): boolean {
 }
 
 /** A pack is repeated in each sequence, at one of two places, so that a dropout leaves a copy. */
-function packOf(frame: Uint8Array, id: number, places: readonly number[]): Uint8Array | undefined {
+function packOf(
+  frame: Uint8Array,
+  id: number,
+  places: readonly number[],
+): Uint8Array | undefined {
   for (let sequence = 0; sequence < 10; sequence++) {
     const at = sequence * SEQUENCE + places[sequence % 2];
     if (frame[at] === id) return frame.subarray(at, at + 5);
@@ -50,17 +54,17 @@ export class DvDemuxer implements Demuxer {
   /** Bytes that a hop has passed over, which are to be counted as frames. */
   #skipped = 0;
 
-  split(bytes: Uint8Array, isLast: boolean): { pieces: Piece[]; used: number } {
-    const pieces: Piece[] = [];
+  split(bytes: Uint8Array, isLast: boolean): { packets: Packet[]; used: number } {
+    const packets: Packet[] = [];
     let at = 0;
     while (at + (isLast ? 1 : LARGEST_FRAME) <= bytes.length) {
       const system = SYSTEMS[bytes[at + 3] >> 7];
       const isWhole = startsFrame(bytes, at) && at + system.size <= bytes.length;
-      if (isWhole) pieces.push(...this.#piecesOf(bytes.subarray(at, at + system.size), system));
+      if (isWhole) packets.push(...this.#packetsOf(bytes.subarray(at, at + system.size), system));
       else if (this.#skipped) this.#skipped++;
       at += isWhole ? system.size : 1;
     }
-    return { pieces, used: at };
+    return { packets, used: at };
   }
 
   copy(skipped: number): DvDemuxer {
@@ -72,18 +76,18 @@ export class DvDemuxer implements Demuxer {
     return copy;
   }
 
-  #piecesOf(bytes: Uint8Array, system: typeof SYSTEMS[number]): Piece[] {
+  #packetsOf(bytes: Uint8Array, system: typeof SYSTEMS[number]): Packet[] {
     const time = this.#time + Math.round(this.#skipped / this.#system.size) * this.#system.period;
     const end = this.#time = time + system.period;
     const aspect = (packOf(bytes, VIDEO_CONTROL, [5 * BLOCK + 53, 3 * BLOCK + 8])?.[2] ?? 0) & 7;
-    const look = `${system.size} ${aspect}`;
+    const videoFormat = `${system.size} ${aspect}`;
     const sound = soundOf(bytes);
-    const pieces: Piece[] = [
-      { track: VIDEO, bytes, time, end, look, restarts: system !== this.#system },
+    const packets: Packet[] = [
+      { track: VIDEO, bytes, time, end, videoFormat, restarts: system !== this.#system },
       // FFmpeg times the sound by its length, so after a silence it would come early.
       ...sound.map((track) => ({ track, bytes, time, end, restarts: !this.#hadSound })),
     ];
     [this.#system, this.#hadSound, this.#skipped] = [system, sound.length > 0, 0];
-    return pieces;
+    return packets;
   }
 }

@@ -21,8 +21,8 @@ export interface PacketTrack {
   readonly ordinal?: number;
 }
 
-/** Where the times of a PES packet lie in a piece. */
-export interface Stamp {
+/** Where the PTS and DTS lie in the bytes of a `Packet`. */
+export interface PesTimes {
   readonly ptsAt: number;
   /** The same as `ptsAt` where the packet states only one time. */
   readonly dtsAt: number;
@@ -30,18 +30,18 @@ export interface Stamp {
   readonly length: number;
 }
 
-/** Packets of one track that lie together. */
-export interface Piece {
+/** A PES packet, a frame of DV, or transport packets of one track that lie together. */
+export interface Packet {
   readonly track: PacketTrack;
   bytes: Uint8Array;
-  readonly stamp?: Stamp;
-  /** Where the coded data starts, in a piece that begins a PES packet. */
+  readonly stamp?: PesTimes;
+  /** Where the coded data starts, in one that begins with a PES header. */
   readonly payloadAt?: number;
   /** When it is shown, and when it ends, on the mended clock. */
   time?: number;
   end?: number;
   /** The bytes that state the picture's size, aspect and rate, as text, where it has them. */
-  look?: string;
+  videoFormat?: string;
   /** FFmpeg would go wrong here, so it has to be started again. */
   restarts?: boolean;
 }
@@ -53,8 +53,8 @@ export interface Demuxer {
   readonly announced: readonly PacketTrack[];
   /** What it has passed over that a viewer might miss. */
   readonly leftOut: ReadonlySet<string>;
-  /** The pieces are views of `bytes`. What is not `used` has to be given again, with more. */
-  split(bytes: Uint8Array, isLast: boolean): { pieces: Piece[]; used: number };
+  /** The packets are views of `bytes`. What is not `used` has to be given again, with more. */
+  split(bytes: Uint8Array, isLast: boolean): { packets: Packet[]; used: number };
   /** One that goes on from the same place, or `skipped` bytes after it. */
   copy(skipped: number): Demuxer;
 }

@@ -2,18 +2,18 @@
 import type { ByteReader } from "../common/bytes.ts";
 import type { Context } from "../common/context.ts";
 import type { Range } from "../common/frames.ts";
-import type { Stored } from "../common/input.ts";
+import type { InputFile } from "../common/input.ts";
 import { Tee } from "../common/tee.ts";
 import { clockTime, TRACK_NOUNS } from "../common/text.ts";
-import { type Demuxer, type Piece, SECOND, toTicks } from "./packet.ts";
-import { livePieces, storedPieces, type Walk } from "./reader.ts";
+import { type Demuxer, type Packet, SECOND, toTicks } from "./packet.ts";
+import { filePackets, type PacketReader, streamPackets } from "./reader.ts";
 import { Survey, surveyFile } from "./survey.ts";
 
 /** How far apart the tracks of one moment can lie in a stream. */
 const SKEW = 2 * SECOND;
 
 /** All that differs between a file and a live stream. */
-export interface Supply {
+export interface PacketSource {
   readonly name: string;
   readonly paths: readonly string[];
   readonly demuxer: Demuxer;
@@ -22,63 +22,64 @@ export interface Supply {
   readonly isWhole: boolean;
   readonly isLive: boolean;
   /** The range is in ticks, on the mended clock. */
-  pieces(leads: boolean, range: Range, context: Context): AsyncIterator<readonly Piece[]>;
+  packets(leads: boolean, range: Range, context: Context): AsyncIterator<readonly Packet[]>;
 }
 
-async function* until(end: number, batches: AsyncIterable<Piece[]>): AsyncGenerator<Piece[]> {
-  for await (const pieces of batches) {
-    const timed = pieces.filter(({ time }) => time !== undefined);
+async function* until(end: number, batches: AsyncIterable<Packet[]>): AsyncGenerator<Packet[]> {
+  for await (const packets of batches) {
+    const timed = packets.filter(({ time }) => time !== undefined);
     if (timed.length > 0 && timed.every(({ time }) => time! > end + SKEW)) return;
-    yield pieces;
+    yield packets;
   }
 }
 
 /** Surveys a file, as far as the range needs. */
-export async function surveyStored(
-  start: Walk,
-  stored: Stored,
+export async function fileSource(
+  start: PacketReader,
+  file: InputFile,
   paths: readonly string[],
   range: Range,
   context: Context,
-): Promise<Supply> {
+): Promise<PacketSource> {
   const ticks = { start: toTicks(range.start), end: toTicks(range.end) };
-  const { survey, places, walk, isWhole } = await surveyFile(start, stored, ticks, context);
+  const { survey, seekPoints, reader, isWhole } = await surveyFile(start, file, ticks, context);
   return {
-    name: stored.name,
+    name: file.name,
     paths,
-    demuxer: walk.demuxer,
+    demuxer: reader.demuxer,
     survey,
     isWhole,
     isLive: false,
-    pieces(leads, { start, end }, context): AsyncIterator<Piece[]> {
-      const place = places.findLast(({ time }) => time < start - (leads ? 0 : SKEW)) ?? places[0];
-      return until(end, storedPieces(place.walk.copy(), stored, context));
+    packets(leads, { start, end }, context): AsyncIterator<Packet[]> {
+      const from = seekPoints.findLast(({ time }) => time < start - (leads ? 0 : SKEW)) ??
+        seekPoints[0];
+      return until(end, filePackets(from.reader.copy(), file, context));
     },
   };
 }
 
 /** Whether nothing changes in a tape, so that FFmpeg may as well read the file itself. */
-export function isPlainTape({ demuxer, survey }: Supply): boolean {
-  const strands = [...survey.strands.values()];
-  return demuxer.format === "dv" && survey.stretches.size === 1 &&
-    strands.every(({ parts, start, end }) => parts === 1 && start === 0 && end === strands[0].end);
+export function isPlainTape({ demuxer, survey }: PacketSource): boolean {
+  const tracks = [...survey.tracks.values()];
+  return demuxer.format === "dv" && survey.formats.size === 1 &&
+    tracks.every(({ runs, start, end }) => runs === 1 && start === 0 && end === tracks[0].end);
 }
 
 /** Surveys the opening of a stream, and after it notes how far each track has come, and any new one. */
-export async function surveyLive(
-  walk: Walk,
+export async function streamSource(
+  reader: PacketReader,
   name: string,
   stream: ByteReader,
   context: Context,
-): Promise<Supply> {
+): Promise<PacketSource> {
   const survey = new Survey();
   /** Empty until the opening has been seen. */
   const known = new Set<string>();
-  async function* watched(): AsyncGenerator<Piece[]> {
-    for await (const pieces of livePieces(walk, stream)) {
-      for (const { track: { slot, kind }, time, end = 0 } of known.size > 0 ? pieces : []) {
-        const strand = survey.strands.get(slot);
-        if (strand) strand.end = Math.max(strand.end, end);
+  async function* watched(): AsyncGenerator<Packet[]> {
+    for await (const packets of streamPackets(reader, stream)) {
+      for (const { track: { slot, kind }, time, end = 0 } of known.size > 0 ? packets : []) {
+        const summary = survey.tracks.get(slot);
+        if (summary) summary.end = Math.max(summary.end, end);
         if (known.has(slot) || time === undefined) continue;
         known.add(slot);
         const near = clockTime((time - survey.start) / SECOND);
@@ -87,18 +88,18 @@ export async function surveyLive(
           "tracks",
         );
       }
-      yield pieces;
+      yield packets;
     }
   }
-  const sizeOf = (pieces: Piece[]): number =>
-    pieces.reduce((sum, { bytes }) => sum + bytes.length, 0);
+  const sizeOf = (packets: Packet[]): number =>
+    packets.reduce((sum, { bytes }) => sum + bytes.length, 0);
   const tee = new Tee(watched(), sizeOf);
-  for await (const pieces of tee.branch("leader")) {
-    for (const piece of pieces) survey.add(piece);
-    if (survey.hasSeenEnough(walk.demuxer.announced)) break;
+  for await (const packets of tee.branch("leader")) {
+    for (const packet of packets) survey.add(packet);
+    if (survey.hasSeenEnough(reader.demuxer.announced)) break;
   }
-  const demuxer = walk.demuxer.copy(0);
-  for (const slot of [...survey.strands.keys(), ...demuxer.announced.map(({ slot }) => slot)]) {
+  const demuxer = reader.demuxer.copy(0);
+  for (const slot of [...survey.tracks.keys(), ...demuxer.announced.map(({ slot }) => slot)]) {
     known.add(slot);
   }
   return {
@@ -108,7 +109,7 @@ export async function surveyLive(
     survey,
     isWhole: false,
     isLive: true,
-    pieces(leads): AsyncIterator<Piece[]> {
+    packets(leads): AsyncIterator<Packet[]> {
       if (leads) tee.seal();
       return tee.branch(leads ? "leader" : "follower");
     },

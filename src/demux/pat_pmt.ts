@@ -1,19 +1,20 @@
-// The tables by which a transport stream says what its PIDs hold (ISO/IEC 13818-1, 2.4.4).
+// The PAT lists a transport stream's programmes, and the PMT of each says what its PIDs hold
+// (ISO/IEC 13818-1, 2.4.4).
 import { checksum, withChecksum } from "../common/checksum.ts";
 import type { PacketTrack } from "./packet.ts";
 
-export const PACKET_BYTES = 188;
+export const TS_PACKET_BYTES = 188;
 export const SYNC = 0x47;
 
 const ALL_ONES = -1;
 
-/** One line of a programme's table. */
-export interface Entry {
+/** One track of a PMT. */
+export interface PmtEntry {
   readonly pid: number;
-  /** Absent where the table does not say, and the packets have to. */
+  /** Absent where the PMT does not say, and the packets have to. */
   readonly kind?: PacketTrack["kind"];
   readonly codec: string;
-  /** Tables that announce this track alone. */
+  /** A PAT and a PMT that announce this track alone. */
   readonly preamble: Uint8Array;
 }
 
@@ -75,8 +76,8 @@ export function isValid(section: Uint8Array): boolean {
   return checksum(section, ALL_ONES) === 0 && (section[5] & 1) === 1;
 }
 
-/** The PID of each programme's table. */
-export function readAssociations(section: Uint8Array): number[] {
+/** The PID of each programme's PMT. */
+export function readPat(section: Uint8Array): number[] {
   const pids = [];
   for (let at = 8; at + 8 <= section.length; at += 4) {
     if (section[at] || section[at + 1]) pids.push(pidAt(section, at + 2));
@@ -97,7 +98,7 @@ function classify(
   type: number,
   names: readonly string[],
   isBluRay: boolean,
-): Pick<Entry, "kind" | "codec"> {
+): Pick<PmtEntry, "kind" | "codec"> {
   if (VIDEO_TYPES[type]) return { kind: "video", codec: VIDEO_TYPES[type] };
   if (SOUND_TYPES[type]) return { kind: "audio", codec: SOUND_TYPES[type] };
   const codec = String(type);
@@ -115,26 +116,26 @@ function packetsOf(pid: number, table: number, body: readonly number[]): number[
   const rest = [0, ...withChecksum([...head, ...body], ALL_ONES)];
   const packets: number[] = [];
   for (let count = 0; rest.length > 0; count++) {
-    const payload = rest.splice(0, PACKET_BYTES - 4);
+    const payload = rest.splice(0, TS_PACKET_BYTES - 4);
     packets.push(SYNC, (count ? 0 : 0x40) | pid >> 8, pid & 255, 0x10 | count, ...payload);
-    packets.push(...Array(PACKET_BYTES - 4 - payload.length).fill(0xff));
+    packets.push(...Array(TS_PACKET_BYTES - 4 - payload.length).fill(0xff));
   }
   return packets;
 }
 
-/** The lines of a programme's table, which came on `tablePid`. */
-export function readProgramme(section: Uint8Array, tablePid: number): Entry[] {
+/** The tracks of a PMT, which came on `pmtPid`. */
+export function readPmt(section: Uint8Array, pmtPid: number): PmtEntry[] {
   const first = 12 + twelveBits(section, 10);
   const isBluRay = namesOf(section.subarray(12, first)).includes("HDMV");
-  const association = packetsOf(0, 0, [0, 1, 0xe0 | tablePid >> 8, tablePid & 255]);
+  const pat = packetsOf(0, 0, [0, 1, 0xe0 | pmtPid >> 8, pmtPid & 255]);
   const common = [0xff, 0xff, ...section.subarray(10, first)]; // It names no PID for the clock.
-  const entries: Entry[] = [];
+  const entries: PmtEntry[] = [];
   for (let at = first, line; at + 9 <= section.length; at += line.length) {
     line = section.subarray(at, at + 5 + twelveBits(section, at + 3));
     const found = classify(line[0], namesOf(line.subarray(5)), isBluRay);
     const preamble = Uint8Array.from([
-      ...association,
-      ...packetsOf(tablePid, 2, [...common, ...line]),
+      ...pat,
+      ...packetsOf(pmtPid, 2, [...common, ...line]),
     ]);
     entries.push({ ...found, pid: pidAt(line, 1), preamble });
   }

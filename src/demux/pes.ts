@@ -1,5 +1,5 @@
 // The header of a PES packet, as MPEG-1 and MPEG-2 have it (ISO/IEC 11172-1 and 13818-1).
-import { hasStartCode, type Piece } from "./packet.ts";
+import { hasStartCode, type Packet } from "./packet.ts";
 
 /** Times have 33 bits, and then start again. */
 export const WRAP = 2 ** 33;
@@ -7,7 +7,7 @@ export const WRAP = 2 ** 33;
 const TIME_BYTES = 5;
 
 /** Of the packet that starts at `at`. Empty if none does, or its times lie past the bytes. */
-export function readHeader(bytes: Uint8Array, at: number): Pick<Piece, "stamp" | "payloadAt"> {
+export function readHeader(bytes: Uint8Array, at: number): Pick<Packet, "stamp" | "payloadAt"> {
   if (!hasStartCode(bytes, at)) return {};
   const length = bytes[at + 4] << 8 | bytes[at + 5];
   let ptsAt = at + 6;

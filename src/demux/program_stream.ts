@@ -1,5 +1,5 @@
 // MPEG program streams: DVDs, Video CDs and the files of many recorders.
-import { type Demuxer, hasStartCode, type PacketTrack, type Piece } from "./packet.ts";
+import { type Demuxer, hasStartCode, type Packet, type PacketTrack } from "./packet.ts";
 import { readHeader } from "./pes.ts";
 
 const [PACK, STREAM_MAP, PRIVATE, EXTENDED] = [0xba, 0xbc, 0xbd, 0xfd];
@@ -39,8 +39,8 @@ export class ProgramDemuxer implements Demuxer {
   /** After damage only a pack is believed, since other start codes occur by chance in sound. */
   #isLost = false;
 
-  split(bytes: Uint8Array, isLast: boolean): { pieces: Piece[]; used: number } {
-    const pieces: Piece[] = [];
+  split(bytes: Uint8Array, isLast: boolean): { packets: Packet[]; used: number } {
+    const packets: Packet[] = [];
     let at = 0;
     while (at + (isLast ? 6 : PACK_BYTES) <= bytes.length) {
       const id = bytes[at + 3];
@@ -50,12 +50,12 @@ export class ProgramDemuxer implements Demuxer {
       else {
         const end = at + 6 + (bytes[at + 4] << 8 | bytes[at + 5]);
         if (end > bytes.length && !isLast) break;
-        const piece = this.#pieceOf(bytes.subarray(at, end));
-        if (piece) pieces.push(piece);
+        const packet = this.#packetOf(bytes.subarray(at, end));
+        if (packet) packets.push(packet);
         at = end;
       }
     }
-    return { pieces, used: Math.min(at, bytes.length) };
+    return { packets, used: Math.min(at, bytes.length) };
   }
 
   copy(skipped: number): ProgramDemuxer {
@@ -67,7 +67,7 @@ export class ProgramDemuxer implements Demuxer {
     return copy;
   }
 
-  #pieceOf(bytes: Uint8Array): Piece | undefined {
+  #packetOf(bytes: Uint8Array): Packet | undefined {
     if (bytes[3] === STREAM_MAP) this.#streamMap = bytes.slice();
     const header = readHeader(bytes, 0);
     const payloadAt = header.payloadAt!;

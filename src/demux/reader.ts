@@ -1,122 +1,128 @@
-// From bytes to timed pieces.
+// Recognises TS, VOB and DV, and turns their bytes into timed packets.
 import { type ByteReader, concat } from "../common/bytes.ts";
 import type { Context } from "../common/context.ts";
-import { headOf, type Live, readAt, type Stored } from "../common/input.ts";
+import { headOf, type InputFile, type InputStream, readAt } from "../common/input.ts";
 import { takeTurn } from "../session/turns.ts";
-import { headerOf } from "./codec_headers.ts";
+import { codecHeaderOf } from "./codec_headers.ts";
 import { DvDemuxer, startsWithFrame } from "./dv.ts";
-import type { Demuxer, Piece } from "./packet.ts";
+import type { Demuxer, Packet } from "./packet.ts";
 import { ProgramDemuxer, startsWithPack } from "./program_stream.ts";
-import { Clock } from "./timestamps.ts";
+import { TimestampRepair } from "./timestamps.ts";
 import { strideOf, TransportDemuxer } from "./transport_stream.ts";
 
 /** More than the largest packet, which is a frame of DV. */
 const READ_BYTES = 300_000;
-const FIRST_LOOK = 2048;
-/** How far into a stream its tables, or its first packet after rubbish, are looked for. */
-const LONGEST_LOOK = 4 << 20;
+const FIRST_PROBE_BYTES = 2048;
+/** How far into a stream its PMT, or its first packet after rubbish, is looked for. */
+const MOST_PROBE_BYTES = 4 << 20;
 
-/** Its place in a stream, with all that has to be known there. */
-export class Walk {
+/** A demuxer and the repair of its timestamps, at one place in a stream. */
+export class PacketReader {
   readonly demuxer: Demuxer;
-  readonly clock: Clock;
+  readonly timestamps: TimestampRepair;
   /** The first byte that is not used yet. */
   at = 0;
   /** By slot. */
   #setups = new Map<string, string>();
 
-  constructor(demuxer: Demuxer, clock: Clock = new Clock()) {
+  constructor(demuxer: Demuxer, timestamps: TimestampRepair = new TimestampRepair()) {
     this.demuxer = demuxer;
-    this.clock = clock;
+    this.timestamps = timestamps;
   }
 
   /** Takes the bytes from `at` on, which it changes. */
-  take(bytes: Uint8Array, isLast: boolean): Piece[] {
-    const { pieces, used } = this.demuxer.split(bytes, isLast);
+  take(bytes: Uint8Array, isLast: boolean): Packet[] {
+    const { packets, used } = this.demuxer.split(bytes, isLast);
     this.at += used;
-    for (const piece of pieces) if (piece.stamp) this.#readHeader(piece);
-    return this.clock.mend(pieces, isLast);
+    for (const packet of packets) if (packet.stamp) this.#readHeader(packet);
+    return this.timestamps.mend(packets, isLast);
   }
 
   /** One that goes on from the same place, or `skipped` bytes after it. The clock is settled. */
-  copy(skipped = 0): Walk {
-    const copy = new Walk(this.demuxer.copy(skipped), this.clock.copy(skipped));
+  copy(skipped = 0): PacketReader {
+    const copy = new PacketReader(this.demuxer.copy(skipped), this.timestamps.copy(skipped));
     copy.at = this.at + skipped;
     copy.#setups = new Map(this.#setups);
     return copy;
   }
 
-  #readHeader(piece: Piece): void {
-    const { look, setup, isAtStart } = headerOf(piece, this.demuxer.format) ?? {};
-    piece.look = look;
+  #readHeader(packet: Packet): void {
+    const { videoFormat, setup, isAtStart } = codecHeaderOf(packet, this.demuxer.format) ?? {};
+    packet.videoFormat = videoFormat;
     if (setup === undefined) return;
-    piece.restarts = isAtStart && setup !== (this.#setups.get(piece.track.slot) ?? setup);
-    this.#setups.set(piece.track.slot, setup);
+    packet.restarts = isAtStart && setup !== (this.#setups.get(packet.track.slot) ?? setup);
+    this.#setups.set(packet.track.slot, setup);
   }
 }
 
-async function transportDemuxer(input: Stored | Live, stride: number): Promise<Demuxer> {
+async function transportDemuxer(input: InputFile | InputStream, stride: number): Promise<Demuxer> {
   const demuxer = new TransportDemuxer(stride);
-  for (let length = FIRST_LOOK;; length *= 2) {
+  for (let length = FIRST_PROBE_BYTES;; length *= 2) {
     const head = await headOf(input, length);
-    if (demuxer.choose(head, head.length < length || length >= LONGEST_LOOK)) return demuxer;
+    if (demuxer.choose(head, head.length < length || length >= MOST_PROBE_BYTES)) return demuxer;
   }
 }
 
-/** A walk from the start of an input, if that begins as one of the kinds of this folder. */
-export async function recognise(input: Stored | Live): Promise<Walk | undefined> {
-  const head = await headOf(input, FIRST_LOOK);
-  if (startsWithPack(head)) return new Walk(new ProgramDemuxer());
-  if (startsWithFrame(head)) return new Walk(new DvDemuxer());
+/** A reader from the start of an input, if that begins as one of the kinds of this folder. */
+export async function recognise(input: InputFile | InputStream): Promise<PacketReader | undefined> {
+  const head = await headOf(input, FIRST_PROBE_BYTES);
+  if (startsWithPack(head)) return new PacketReader(new ProgramDemuxer());
+  if (startsWithFrame(head)) return new PacketReader(new DvDemuxer());
   const stride = strideOf(head, 204);
-  return stride ? new Walk(await transportDemuxer(input, stride)) : undefined;
+  return stride ? new PacketReader(await transportDemuxer(input, stride)) : undefined;
 }
 
-/** Whether a file can be a later piece of the same recording, which may have been cut anywhere. */
-export async function carriesOn({ demuxer }: Walk, piece: Stored): Promise<boolean> {
-  const head = await headOf(piece, READ_BYTES);
-  const own = await recognise(piece);
+/** Whether a file can be a later one of the same recording, which may have been cut anywhere. */
+export async function carriesOn({ demuxer }: PacketReader, file: InputFile): Promise<boolean> {
+  const head = await headOf(file, READ_BYTES);
+  const own = await recognise(file);
   if (own) return own.demuxer.format === demuxer.format;
-  return head.length < FIRST_LOOK || demuxer.copy(1).split(head, true).pieces.length > 0;
+  return head.length < FIRST_PROBE_BYTES || demuxer.copy(1).split(head, true).packets.length > 0;
 }
 
 /** For an input that starts with something else, but that FFmpeg has found to be of this format. */
-export async function walkAs(format: string, input: Stored | Live): Promise<Walk | undefined> {
-  if (format === "mpeg") return new Walk(new ProgramDemuxer());
+export async function readerAs(
+  format: string,
+  input: InputFile | InputStream,
+): Promise<PacketReader | undefined> {
+  if (format === "mpeg") return new PacketReader(new ProgramDemuxer());
   if (format !== "mpegts") return undefined;
-  const stride = strideOf(await headOf(input, LONGEST_LOOK), LONGEST_LOOK);
-  return stride ? new Walk(await transportDemuxer(input, stride)) : undefined;
+  const stride = strideOf(await headOf(input, MOST_PROBE_BYTES), MOST_PROBE_BYTES);
+  return stride ? new PacketReader(await transportDemuxer(input, stride)) : undefined;
 }
 
-/** The next pieces of a file, or null at its end. */
-export async function step(
-  walk: Walk,
-  stored: Stored,
+/** The next packets of a file, or null at its end. */
+export async function readPackets(
+  reader: PacketReader,
+  file: InputFile,
   context: Context,
   length = READ_BYTES,
-): Promise<Piece[] | null> {
+): Promise<Packet[] | null> {
   await takeTurn(0); // Reading a file need not wait for anything, and would starve the event loop.
   context.signal.throwIfAborted();
-  const bytes = await readAt(stored, walk.at, new Uint8Array(length));
-  const before = walk.at;
-  const pieces = walk.take(bytes, bytes.length < length);
-  return bytes.length < length && walk.at === before && pieces.length === 0 ? null : pieces;
+  const bytes = await readAt(file, reader.at, new Uint8Array(length));
+  const before = reader.at;
+  const packets = reader.take(bytes, bytes.length < length);
+  return bytes.length < length && reader.at === before && packets.length === 0 ? null : packets;
 }
 
-export async function* storedPieces(
-  walk: Walk,
-  stored: Stored,
+export async function* filePackets(
+  reader: PacketReader,
+  file: InputFile,
   context: Context,
-): AsyncGenerator<Piece[]> {
-  for (let pieces; (pieces = await step(walk, stored, context));) yield pieces;
+): AsyncGenerator<Packet[]> {
+  for (let packets; (packets = await readPackets(reader, file, context));) yield packets;
 }
 
-export async function* livePieces(walk: Walk, stream: ByteReader): AsyncGenerator<Piece[]> {
+export async function* streamPackets(
+  reader: PacketReader,
+  stream: ByteReader,
+): AsyncGenerator<Packet[]> {
   let rest: Uint8Array = new Uint8Array(0);
   for (let chunk; (chunk = await stream.some());) {
-    const [bytes, before] = [concat([rest, chunk]), walk.at];
-    yield walk.take(bytes, false);
-    rest = bytes.subarray(walk.at - before);
+    const [bytes, before] = [concat([rest, chunk]), reader.at];
+    yield reader.take(bytes, false);
+    rest = bytes.subarray(reader.at - before);
   }
-  yield walk.take(rest, true);
+  yield reader.take(rest, true);
 }

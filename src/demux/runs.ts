@@ -1,40 +1,40 @@
 import { concat } from "../common/bytes.ts";
-import type { PacketTrack, Piece } from "./packet.ts";
+import type { Packet, PacketTrack } from "./packet.ts";
 
 /** A stretch of one track, as a stream of its own in which FFmpeg meets no surprise. */
-export interface Part {
+export interface PacketRun {
   readonly track: PacketTrack;
-  /** That of its first piece, if it has one. */
+  /** That of its first packet, if it has one. */
   readonly time?: number;
-  /** It has to be read or given up before the next part is asked for. */
+  /** It has to be read or given up before the next run is asked for. */
   readonly bytes: AsyncGenerator<Uint8Array>;
 }
 
-export function bytesOf(track: PacketTrack, pieces: readonly Piece[]): Uint8Array {
-  return concat([track.preamble ?? new Uint8Array(0), ...pieces.map(({ bytes }) => bytes)]);
+export function bytesOf(track: PacketTrack, packets: readonly Packet[]): Uint8Array {
+  return concat([track.preamble ?? new Uint8Array(0), ...packets.map(({ bytes }) => bytes)]);
 }
 
 /** The packets of the given slots, cut wherever they need a new decoder. */
-export async function* partsOf(
-  batches: AsyncIterator<readonly Piece[]>,
+export async function* runsOfPackets(
+  batches: AsyncIterator<readonly Packet[]>,
   slots: readonly string[],
-): AsyncGenerator<Part> {
-  let queue: Piece[] = [];
-  async function peek(): Promise<Piece | undefined> {
+): AsyncGenerator<PacketRun> {
+  let queue: Packet[] = [];
+  async function peek(): Promise<Packet | undefined> {
     for (let next; queue.length === 0 && !(next = await batches.next()).done;) {
-      queue = next.value.filter(({ track }: Piece) => slots.includes(track.slot));
+      queue = next.value.filter(({ track }: Packet) => slots.includes(track.slot));
     }
     return queue[0];
   }
-  async function* rest(first: Piece): AsyncGenerator<Uint8Array> {
-    const ends = (piece: Piece): boolean =>
-      piece !== first && (piece.restarts || piece.track.key !== first.track.key);
+  async function* rest(first: Packet): AsyncGenerator<Uint8Array> {
+    const ends = (packet: Packet): boolean =>
+      packet !== first && (packet.restarts || packet.track.key !== first.track.key);
     for (let next; (next = await peek()) && !ends(next);) {
       const count = queue.findIndex(ends);
-      const pieces = queue.splice(0, count < 0 ? queue.length : count);
+      const packets = queue.splice(0, count < 0 ? queue.length : count);
       yield next === first
-        ? bytesOf(first.track, pieces)
-        : concat(pieces.map(({ bytes }) => bytes));
+        ? bytesOf(first.track, packets)
+        : concat(packets.map(({ bytes }) => bytes));
     }
   }
   try {

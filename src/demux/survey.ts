@@ -1,23 +1,23 @@
 // One pass over the packets, to learn what the recording holds before any of it is decoded.
 import type { Context } from "../common/context.ts";
-import { readAt, type Stored } from "../common/input.ts";
-import { type PacketTrack, type Piece, SECOND } from "./packet.ts";
-import { step, type Walk } from "./reader.ts";
+import { type InputFile, readAt } from "../common/input.ts";
+import { type Packet, type PacketTrack, SECOND } from "./packet.ts";
+import { type PacketReader, readPackets } from "./reader.ts";
 import { bytesOf } from "./runs.ts";
 
 /** Enough of a track for FFmpeg to say what it is, and for a picture's rate to be measured. */
-const SAMPLE = { ticks: 1.5 * SECOND, bytes: 4e6, soundTicks: 0.3 * SECOND };
+const EXCERPT = { ticks: 1.5 * SECOND, bytes: 4e6, soundTicks: 0.3 * SECOND };
 /** Damage can make up any number. */
-const MOST_LOOKS = 32;
+const MOST_FORMATS = 32;
 /** How long a live stream is waited for to show a track that it announces, or a sequence header. */
 const PATIENCE = { ticks: 8 * SECOND, bytes: 32e6 };
 /** "GA94", and the type of user data that holds captions. */
 const CAPTION_MARK = [0x47, 0x41, 0x39, 0x34, 3];
 
-/** The first packets of something. */
-export class Sample {
+/** The first packets of a track or of a video format, for ffprobe to describe. */
+export class Excerpt {
   readonly track: PacketTrack;
-  readonly pieces: Piece[] = [];
+  readonly packets: Packet[] = [];
   isFull = false;
   #bytes = 0;
   #first: number | undefined;
@@ -27,40 +27,40 @@ export class Sample {
   }
 
   get bytes(): Uint8Array {
-    return bytesOf(this.track, this.pieces);
+    return bytesOf(this.track, this.packets);
   }
 
-  add(piece: Piece): void {
+  add(packet: Packet): void {
     if (this.isFull) return;
     const { kind, key } = this.track;
-    const span = (piece.time ?? NaN) - (this.#first ??= piece.time)!;
-    this.isFull = piece.track.key !== key || this.#bytes > SAMPLE.bytes ||
-      span > (kind === "video" ? SAMPLE.ticks : SAMPLE.soundTicks);
+    const span = (packet.time ?? NaN) - (this.#first ??= packet.time)!;
+    this.isFull = packet.track.key !== key || this.#bytes > EXCERPT.bytes ||
+      span > (kind === "video" ? EXCERPT.ticks : EXCERPT.soundTicks);
     if (this.isFull) return;
-    this.#bytes += piece.bytes.length;
-    this.pieces.push({ ...piece, bytes: piece.bytes.slice() });
+    this.#bytes += packet.bytes.length;
+    this.packets.push({ ...packet, bytes: packet.bytes.slice() });
   }
 }
 
 /** The packets of one slot. */
-export interface Strand {
-  readonly sample: Sample;
+export interface TrackSummary {
+  readonly excerpt: Excerpt;
   start: number;
   end: number;
   /** How many decoders it takes, one after another. */
-  parts: number;
+  runs: number;
   key: string;
 }
 
 /** One size, aspect and rate of the picture. */
-export interface Stretch {
-  readonly sample: Sample;
+export interface FormatSummary {
+  readonly excerpt: Excerpt;
   /** How long it holds within the range, and how many headers state it. */
   ticks: number;
   headers: number;
 }
 
-function hasCaptions({ bytes }: Piece): boolean {
+function hasCaptions({ bytes }: Packet): boolean {
   const opening = bytes.subarray(0, 1024);
   for (let at = -1; (at = opening.indexOf(CAPTION_MARK[0], at + 1)) >= 0;) {
     if (CAPTION_MARK.every((byte, i) => opening[at + i] === byte)) return true;
@@ -70,9 +70,9 @@ function hasCaptions({ bytes }: Piece): boolean {
 
 export class Survey {
   /** By slot, in the order in which they appear. */
-  readonly strands = new Map<string, Strand>();
+  readonly tracks = new Map<string, TrackSummary>();
   /** The first is that of the opening. */
-  readonly stretches = new Map<string, Stretch>();
+  readonly formats = new Map<string, FormatSummary>();
   hasCaptions = false;
   /** The earliest time of any picture or sound, and that of the latest picture. */
   start = Infinity;
@@ -80,75 +80,78 @@ export class Survey {
   /** Counted from `start`. */
   readonly #from: number;
   #videoSlot: string | undefined;
-  #current: Stretch | undefined;
+  #current: FormatSummary | undefined;
   #bytes = 0;
 
   constructor(from = 0) {
     this.#from = from;
   }
 
-  /** Whether every sample that was begun is full, so that bytes may be passed over. */
-  get isBetweenSamples(): boolean {
-    return !!this.#current?.sample.isFull &&
-      [...this.strands.values()].every(({ sample, end }) => {
-        return sample.isFull || sample.track.kind !== "audio" || end < this.now - SECOND;
+  /** Whether every excerpt that was begun is full, so that bytes may be passed over. */
+  get isBetweenExcerpts(): boolean {
+    return !!this.#current?.excerpt.isFull &&
+      [...this.tracks.values()].every(({ excerpt, end }) => {
+        return excerpt.isFull || excerpt.track.kind !== "audio" || end < this.now - SECOND;
       });
   }
 
   /** Whether the opening of a live stream has shown what there is to show. */
   hasSeenEnough(announced: readonly PacketTrack[]): boolean {
     if (this.now - this.start > PATIENCE.ticks || this.#bytes > PATIENCE.bytes) return true;
-    return this.isBetweenSamples && !this.stretches.has("") &&
-      announced.every(({ kind, slot }) => kind !== "audio" || this.strands.has(slot));
+    return this.isBetweenExcerpts && !this.formats.has("") &&
+      announced.every(({ kind, slot }) => kind !== "audio" || this.tracks.has(slot));
   }
 
-  add(piece: Piece): void {
-    const { track, time, end = time } = piece;
-    const strand = this.strands.get(track.slot) ??
-      { sample: new Sample(track), start: Infinity, end: -Infinity, parts: 0, key: "none" };
-    this.strands.set(track.slot, strand);
-    this.#bytes += piece.bytes.length;
-    if (piece.restarts || strand.key !== track.key) strand.parts++;
-    strand.key = track.key;
+  add(packet: Packet): void {
+    const { track, time, end = time } = packet;
+    const summary = this.tracks.get(track.slot) ??
+      { excerpt: new Excerpt(track), start: Infinity, end: -Infinity, runs: 0, key: "none" };
+    this.tracks.set(track.slot, summary);
+    this.#bytes += packet.bytes.length;
+    if (packet.restarts || summary.key !== track.key) summary.runs++;
+    summary.key = track.key;
     if (time !== undefined && track.kind !== "subtitle") {
       this.start = Math.min(this.start, time);
-      strand.start = Math.min(strand.start, time);
-      strand.end = Math.max(strand.end, end!);
+      summary.start = Math.min(summary.start, time);
+      summary.end = Math.max(summary.end, end!);
     }
-    if (track.kind !== "video") strand.sample.add(piece);
-    else if (this.#isMain(piece)) this.#addPicture(piece);
+    if (track.kind !== "video") summary.excerpt.add(packet);
+    else if (this.#isMain(packet)) this.#addPicture(packet);
   }
 
   /** Of two angles only the first counts, but another track may take over when that has ended. */
-  #isMain({ track, time = -Infinity }: Piece): boolean {
+  #isMain({ track, time = -Infinity }: Packet): boolean {
     if (this.#videoSlot === undefined || time > this.now + 2 * SECOND) this.#videoSlot = track.slot;
     return track.slot === this.#videoSlot;
   }
 
-  #addPicture(piece: Piece): void {
-    const time = Math.max(this.now, piece.time ?? this.now);
+  #addPicture(packet: Packet): void {
+    const time = Math.max(this.now, packet.time ?? this.now);
     if (this.#current && Number.isFinite(this.now)) {
       this.#current.ticks += Math.max(0, time - Math.max(this.now, this.start + this.#from));
     }
     this.now = time;
-    this.hasCaptions ||= piece.time !== undefined && hasCaptions(piece);
+    this.hasCaptions ||= packet.time !== undefined && hasCaptions(packet);
     // What comes before any header counts only where none ever comes.
-    const look = piece.look ?? (this.#current ? undefined : "");
-    if (look) this.stretches.delete("");
-    if (look !== undefined && (this.stretches.has(look) || this.stretches.size < MOST_LOOKS)) {
-      const stretch = this.stretches.get(look) ??
-        { sample: new Sample(piece.track), ticks: 0, headers: 0 };
-      if (this.#current && this.#current !== stretch) this.#current.sample.isFull = true;
-      this.stretches.set(look, this.#current = stretch);
-      stretch.headers++;
+    const format = packet.videoFormat ?? (this.#current ? undefined : "");
+    if (format) this.formats.delete("");
+    if (
+      format !== undefined &&
+      (this.formats.has(format) || this.formats.size < MOST_FORMATS)
+    ) {
+      const summary = this.formats.get(format) ??
+        { excerpt: new Excerpt(packet.track), ticks: 0, headers: 0 };
+      if (this.#current && this.#current !== summary) this.#current.excerpt.isFull = true;
+      this.formats.set(format, this.#current = summary);
+      summary.headers++;
     }
-    this.#current!.sample.add(piece);
+    this.#current!.excerpt.add(packet);
   }
 }
 
-/** Somewhere that a walk can start. */
-export interface Place {
-  readonly walk: Walk;
+/** Somewhere that reading can start. */
+export interface SeekPoint {
+  readonly reader: PacketReader;
   /** No picture before it is shown later than this. */
   readonly time: number;
 }
@@ -156,46 +159,51 @@ export interface Place {
 /** So short that no jump of the clock can hide in one, except a small step back. */
 const HOP = 4 * SECOND;
 const PEEK_BYTES = { mpegts: 32_000, mpeg: 70_000, dv: 300_000 };
-/** The last seconds before a range are walked, to see each track and the picture's header. */
+/** The last seconds before a range are read in full, to see each track and the picture's header. */
 const APPROACH = 3 * HOP;
 const OVERSHOOT = 3 * SECOND;
 
-/** The walk some `bytes` further on, if the clock there is as the rate so far would have it. */
-async function hop(from: Place, bytes: number, stored: Stored): Promise<Walk | undefined> {
-  const walk = from.walk.copy(bytes);
-  const peeked = await readAt(stored, walk.at, new Uint8Array(PEEK_BYTES[walk.demuxer.format]));
-  const piece = walk.demuxer.copy(0).split(peeked, false).pieces
+/** The reader some `bytes` further on, if the clock there is as the rate so far would have it. */
+async function hop(
+  from: SeekPoint,
+  bytes: number,
+  file: InputFile,
+): Promise<PacketReader | undefined> {
+  const reader = from.reader.copy(bytes);
+  const peeked = await readAt(file, reader.at, new Uint8Array(PEEK_BYTES[reader.demuxer.format]));
+  const packet = reader.demuxer.copy(0).split(peeked, false).packets
     .find(({ track, stamp, time }) => track.kind === "video" && (stamp || time !== undefined));
-  const gain = piece ? (piece.time ?? from.walk.clock.peek(piece)) - from.time : NaN;
-  return gain > HOP / 2 && gain < 2 * HOP ? walk : undefined;
+  const gain = packet ? (packet.time ?? from.reader.timestamps.peek(packet)) - from.time : NaN;
+  return gain > HOP / 2 && gain < 2 * HOP ? reader : undefined;
 }
 
 /**
  * Surveys a file from `start` to `end`, in ticks from its beginning. The way to `start` is covered
- * in hops, and gives the places from which a decoder can be fed.
+ * in hops, and gives the points from which a decoder can be fed.
  */
 export async function surveyFile(
-  walk: Walk,
-  stored: Stored,
+  reader: PacketReader,
+  file: InputFile,
   { start, end }: { start: number; end: number },
   context: Context,
-): Promise<{ survey: Survey; places: Place[]; walk: Walk; isWhole: boolean }> {
+): Promise<{ survey: Survey; seekPoints: SeekPoint[]; reader: PacketReader; isWhole: boolean }> {
   const survey = new Survey(start);
-  const places: Place[] = [{ walk: walk.copy(), time: -Infinity }];
+  const seekPoints: SeekPoint[] = [{ reader: reader.copy(), time: -Infinity }];
   while (!(survey.now > survey.start + end + OVERSHOOT)) {
-    const [last, ahead] = [places.at(-1)!, survey.start + start - survey.now];
+    const [last, ahead] = [seekPoints.at(-1)!, survey.start + start - survey.now];
     let hopped;
-    if (ahead > 0 && walk.clock.isSettled && survey.now > last.time + SECOND) {
-      const here = { walk: walk.copy(), time: survey.now };
-      places.push(here);
-      const bytes = Math.round(HOP * (walk.at - last.walk.at) / (here.time - last.time));
-      const mayHop = ahead > APPROACH && survey.isBetweenSamples && bytes > 0;
-      hopped = mayHop ? await hop(here, bytes, stored) : undefined;
-      walk = hopped ?? walk;
+    if (ahead > 0 && reader.timestamps.isSettled && survey.now > last.time + SECOND) {
+      const here = { reader: reader.copy(), time: survey.now };
+      seekPoints.push(here);
+      const bytes = Math.round(HOP * (reader.at - last.reader.at) / (here.time - last.time));
+      const mayHop = ahead > APPROACH && survey.isBetweenExcerpts && bytes > 0;
+      hopped = mayHop ? await hop(here, bytes, file) : undefined;
+      reader = hopped ?? reader;
     }
-    const pieces = await step(walk, stored, context, hopped && PEEK_BYTES[walk.demuxer.format]);
-    if (!pieces) return { survey, places, walk, isWhole: true };
-    for (const piece of pieces) survey.add(piece);
+    const length = hopped && PEEK_BYTES[reader.demuxer.format];
+    const packets = await readPackets(reader, file, context, length);
+    if (!packets) return { survey, seekPoints, reader, isWhole: true };
+    for (const packet of packets) survey.add(packet);
   }
-  return { survey, places, walk, isWhole: false };
+  return { survey, seekPoints, reader, isWhole: false };
 }

@@ -1,6 +1,7 @@
-// Mends the clock of an MPEG stream. Its times start anywhere, wrap, jump where recordings were
-// joined, and are sometimes just damaged. What tells a jump from a gap is that all tracks make it.
-import { type Piece, SECOND } from "./packet.ts";
+// Repairs the PTS and DTS of a TS or VOB, before FFmpeg sees them. They start anywhere, wrap, jump
+// where recordings were joined, and are sometimes just damaged. Only here are all tracks in sight,
+// and what tells a jump from a gap is that all of them make it.
+import { type Packet, SECOND } from "./packet.ts";
 import { readTime, WRAP, writeTime } from "./pes.ts";
 
 /** The time of the first packet, which leaves room for other tracks to start earlier. */
@@ -16,7 +17,7 @@ const SUBTITLE_REACH = 30 * SECOND;
 const WINDOW = { ticks: 3 * SECOND, stamps: 400, bytes: 16e6 };
 
 /** Where a track stands on the mended clock. */
-interface Line {
+interface TrackClock {
   /** Added to the times that it states. */
   readonly offset: number;
   /** The last time of decoding, and the step to it. */
@@ -30,10 +31,10 @@ interface Line {
   readonly run: number;
 }
 
-/** Each other track's line where its run in the window ends, and the piece that breaks it. */
-type Outlook = { line: Line; next?: Piece; goesOn: boolean }[];
+/** Each other track's clock where its run in the window ends, and the packet that breaks it. */
+type Outlook = { clock: TrackClock; next?: Packet; goesOn: boolean }[];
 
-const statedTime = ({ bytes, stamp }: Piece): number => readTime(bytes, stamp!.dtsAt);
+const statedTime = ({ bytes, stamp }: Packet): number => readTime(bytes, stamp!.dtsAt);
 
 /** The shorter way round the wrap. */
 function difference(a: number, b: number): number {
@@ -41,44 +42,49 @@ function difference(a: number, b: number): number {
 }
 
 /** From its decoding to its showing. A still is decoded as the one before it appears. */
-function delayOf(piece: Piece): number {
-  const delay = difference(readTime(piece.bytes, piece.stamp!.ptsAt), statedTime(piece));
+function delayOf(packet: Packet): number {
+  const delay = difference(readTime(packet.bytes, packet.stamp!.ptsAt), statedTime(packet));
   return delay >= 0 && delay <= LONGEST_STILL ? delay : 0;
 }
 
-const timeNear = (near: number, piece: Piece, offset: number): number =>
-  near + difference(statedTime(piece) + offset, near);
+const timeNear = (near: number, packet: Packet, offset: number): number =>
+  near + difference(statedTime(packet) + offset, near);
 
-const follows = (line: Line, time: number): boolean =>
-  time >= line.last - BEHIND && time <= line.end + AHEAD;
+const follows = (clock: TrackClock, time: number): boolean =>
+  time >= clock.last - BEHIND && time <= clock.end + AHEAD;
 
-function advance(line: Line | undefined, piece: Piece, time: number, offset: number): Line {
-  const goesOn = line !== undefined && follows(line, time);
-  const step = goesOn && time > line.last ? time - line.last : line?.step ?? 0;
-  const packetLength = piece.stamp!.length;
+function advance(
+  clock: TrackClock | undefined,
+  packet: Packet,
+  time: number,
+  offset: number,
+): TrackClock {
+  const goesOn = clock !== undefined && follows(clock, time);
+  const step = goesOn && time > clock.last ? time - clock.last : clock?.step ?? 0;
+  const packetLength = packet.stamp!.length;
   // The last packet of a sound track is often not full.
-  const share = piece.track.kind === "audio" && packetLength / (line?.packetLength ?? 0) || 1;
+  const share = packet.track.kind === "audio" && packetLength / (clock?.packetLength ?? 0) || 1;
   const end = time + Math.round(step * Math.min(1, share));
-  const shownEnd = Math.max(end + delayOf(piece), goesOn ? line.shownEnd : 0);
-  return { offset, last: time, step, end, shownEnd, packetLength, run: goesOn ? line.run + 1 : 1 };
+  const shownEnd = Math.max(end + delayOf(packet), goesOn ? clock.shownEnd : 0);
+  return { offset, last: time, step, end, shownEnd, packetLength, run: goesOn ? clock.run + 1 : 1 };
 }
 
-export class Clock {
-  #lines = new Map<string, Line>();
+export class TimestampRepair {
+  #clocks = new Map<string, TrackClock>();
   /** That of the latest jump, and of the time before it. */
   #offsets: readonly number[] = [];
   /** The time of the latest packet. */
   #now = FIRST_TIME;
-  /** From the first piece that cannot be judged yet. */
-  #waiting: Piece[] = [];
+  /** From the first packet that cannot be judged yet. */
+  #waiting: Packet[] = [];
 
   get isSettled(): boolean {
     return this.#waiting.length === 0;
   }
 
-  /** Rewrites the times in the pieces, and gives those that are done, in order. */
-  mend(pieces: readonly Piece[], isLast: boolean): Piece[] {
-    const waiting = this.#waiting.concat(pieces);
+  /** Rewrites the times in the packets, and gives those that are done, in order. */
+  mend(packets: readonly Packet[], isLast: boolean): Packet[] {
+    const waiting = this.#waiting.concat(packets);
     let done = 0;
     while (done < waiting.length && (!waiting[done].stamp || this.#place(waiting, done, isLast))) {
       done++;
@@ -87,171 +93,171 @@ export class Clock {
     return waiting;
   }
 
-  /** The time that a piece states, if the clock has not jumped since the last one. */
-  peek(piece: Piece): number {
-    const offset = this.#lines.get(piece.track.slot)?.offset ?? this.#offsets[0];
-    return timeNear(this.#now, piece, offset) + delayOf(piece);
+  /** The time that a packet states, if the clock has not jumped since the last one. */
+  peek(packet: Packet): number {
+    const offset = this.#clocks.get(packet.track.slot)?.offset ?? this.#offsets[0];
+    return timeNear(this.#now, packet, offset) + delayOf(packet);
   }
 
   /** Of a settled clock. With `skipped`, each track may go on from any time nearby. */
-  copy(skipped: number): Clock {
-    const copy = new Clock();
-    if (!skipped) copy.#lines = new Map(this.#lines);
+  copy(skipped: number): TimestampRepair {
+    const copy = new TimestampRepair();
+    if (!skipped) copy.#clocks = new Map(this.#clocks);
     copy.#offsets = this.#offsets;
     copy.#now = this.#now;
     return copy;
   }
 
   /** Gives false if more has to be seen first. */
-  #place(pieces: readonly Piece[], index: number, isLast: boolean): boolean {
-    const piece = pieces[index];
-    if (piece.track.kind === "subtitle") return this.#placeSubtitle(piece);
-    const line = this.#lines.get(piece.track.slot);
-    const offset = this.#likeliestOffset(piece, line);
-    const time = timeNear(this.#now, piece, offset);
-    if (line ? follows(line, time) : this.#mayBegin(time)) {
-      return this.#accept(piece, time, offset);
+  #place(packets: readonly Packet[], index: number, isLast: boolean): boolean {
+    const packet = packets[index];
+    if (packet.track.kind === "subtitle") return this.#placeSubtitle(packet);
+    const clock = this.#clocks.get(packet.track.slot);
+    const offset = this.#likeliestOffset(packet, clock);
+    const time = timeNear(this.#now, packet, offset);
+    if (clock ? follows(clock, time) : this.#mayBegin(time)) {
+      return this.#accept(packet, time, offset);
     }
     const isFirst = this.#offsets.length === 0;
-    const window = windowAfter(pieces, index, isLast, isFirst ? 3 : WINDOW.stamps);
+    const window = windowAfter(packets, index, isLast, isFirst ? 3 : WINDOW.stamps);
     if (!window) return false;
-    if (isFirst) return this.#begin(piece, window);
-    const later = window.filter(({ track }) => track.slot === piece.track.slot).slice(0, 3);
-    if (line && isStray(piece, later, line)) {
-      return this.#accept(piece, line.end, line.offset, true);
+    if (isFirst) return this.#begin(packet, window);
+    const later = window.filter(({ track }) => track.slot === packet.track.slot).slice(0, 3);
+    if (clock && isStray(packet, later, clock)) {
+      return this.#accept(packet, clock.end, clock.offset, true);
     }
 
-    const others = this.#outlook(piece, window);
+    const others = this.#outlook(packet, window);
     const isAlone = others.some(({ goesOn }) => goesOn);
-    const reach = isAlone || others.length === 0 && isStill(piece, later, line)
+    const reach = isAlone || others.length === 0 && isStill(packet, later, clock)
       ? LONGEST_STILL
       : LONGEST_GAP;
     // One track that steps back a little only overlaps itself.
-    const earliest = line ? line.last - (isAlone ? LONGEST_GAP : 0) : this.#now;
-    if (time >= earliest && time <= this.#now + reach) return this.#accept(piece, time, offset);
+    const earliest = clock ? clock.last - (isAlone ? LONGEST_GAP : 0) : this.#now;
+    if (time >= earliest && time <= this.#now + reach) return this.#accept(packet, time, offset);
 
     // All tracks move by one amount, so that they stay together, and none overlaps itself.
-    const moving = isAlone ? [] : others.filter(({ next }) => next && isNear(next, piece));
+    const moving = isAlone ? [] : others.filter(({ next }) => next && isNear(next, packet));
     const start = Math.max(
-      line ? startAfter(line, piece) : this.#now,
-      ...moving.map(({ line, next }) => {
-        return startAfter(line, next!) + difference(statedTime(piece), statedTime(next!));
+      clock ? startAfter(clock, packet) : this.#now,
+      ...moving.map(({ clock, next }) => {
+        return startAfter(clock, next!) + difference(statedTime(packet), statedTime(next!));
       }),
     );
-    if (!isAlone) this.#offsets = [start - statedTime(piece), this.#offsets[0]];
-    return this.#accept(piece, start, start - statedTime(piece));
+    if (!isAlone) this.#offsets = [start - statedTime(packet), this.#offsets[0]];
+    return this.#accept(packet, start, start - statedTime(packet));
   }
 
   /** A track starts among the others, or at any time while a still is showing. */
   #mayBegin(time: number): boolean {
-    const lines = [...this.#lines.values()];
-    const amongStills = lines.length > 0 && lines.every(({ run }) => run <= 2);
+    const clocks = [...this.#clocks.values()];
+    const amongStills = clocks.length > 0 && clocks.every(({ run }) => run <= 2);
     return time >= this.#now - LONGEST_GAP &&
       time <= this.#now + (amongStills ? LONGEST_STILL : LONGEST_GAP);
   }
 
-  #begin(piece: Piece, window: readonly Piece[]): true {
-    const isBorneOut = (candidate: Piece): boolean =>
+  #begin(packet: Packet, window: readonly Packet[]): true {
+    const isBorneOut = (candidate: Packet): boolean =>
       window.some((other) => other !== candidate && isNear(other, candidate, LONGEST_STILL));
-    const first = [piece, ...window].find(isBorneOut) ?? piece;
+    const first = [packet, ...window].find(isBorneOut) ?? packet;
     this.#offsets = [FIRST_TIME - statedTime(first)];
-    return this.#accept(piece, FIRST_TIME, this.#offsets[0], first !== piece);
+    return this.#accept(packet, FIRST_TIME, this.#offsets[0], first !== packet);
   }
 
   /** A track keeps its offset until the latest one brings it nearer to where it should be. */
-  #likeliestOffset(piece: Piece, line: Line | undefined): number {
+  #likeliestOffset(packet: Packet, clock: TrackClock | undefined): number {
     const [latest = NaN] = this.#offsets;
-    if (!line || line.offset === latest) return latest;
+    if (!clock || clock.offset === latest) return latest;
     const error = (offset: number): number => {
-      const time = timeNear(this.#now, piece, offset);
-      return Math.max(line.end - time, time - Math.max(line.end, this.#now), 0);
+      const time = timeNear(this.#now, packet, offset);
+      return Math.max(clock.end - time, time - Math.max(clock.end, this.#now), 0);
     };
-    return error(latest) < error(line.offset) ? latest : line.offset;
+    return error(latest) < error(clock.offset) ? latest : clock.offset;
   }
 
-  #outlook({ track }: Piece, window: readonly Piece[]): Outlook {
-    return [...this.#lines].filter(([slot]) => slot !== track.slot).flatMap(([slot, line]) => {
-      const own = window.filter((piece) => piece.track.slot === slot);
+  #outlook({ track }: Packet, window: readonly Packet[]): Outlook {
+    return [...this.#clocks].filter(([slot]) => slot !== track.slot).flatMap(([slot, clock]) => {
+      const own = window.filter((packet) => packet.track.slot === slot);
       for (const next of own) {
-        const offset = this.#likeliestOffset(next, line);
-        const time = timeNear(line.last, next, offset);
-        if (!follows(line, time)) return { line, next, goesOn: false };
-        line = advance(line, next, time, offset);
+        const offset = this.#likeliestOffset(next, clock);
+        const time = timeNear(clock.last, next, offset);
+        if (!follows(clock, time)) return { clock, next, goesOn: false };
+        clock = advance(clock, next, time, offset);
       }
       if (own.length === 0) return [];
-      return { line, goesOn: window.indexOf(own.at(-1)!) >= window.length / 2 - 1 };
+      return { clock, goesOn: window.indexOf(own.at(-1)!) >= window.length / 2 - 1 };
     });
   }
 
-  #placeSubtitle(piece: Piece): true {
-    const time = this.#offsets.map((offset) => timeNear(this.#now, piece, offset))
+  #placeSubtitle(packet: Packet): true {
+    const time = this.#offsets.map((offset) => timeNear(this.#now, packet, offset))
       .find((time) => Math.abs(time - this.#now) <= SUBTITLE_REACH);
-    rewrite(piece, time ?? this.#now, time === undefined ? 0 : Math.min(delayOf(piece), AHEAD));
+    rewrite(packet, time ?? this.#now, time === undefined ? 0 : Math.min(delayOf(packet), AHEAD));
     return true;
   }
 
-  #accept(piece: Piece, time: number, offset: number, isGuess = false): true {
-    const { slot } = piece.track;
-    const before = this.#lines.get(slot);
+  #accept(packet: Packet, time: number, offset: number, isGuess = false): true {
+    const { slot } = packet.track;
+    const before = this.#clocks.get(slot);
     // In a run of pictures, so long a delay is a damaged time.
-    const isLate = before !== undefined && before.run > 2 && delayOf(piece) > LONGEST_GAP &&
+    const isLate = before !== undefined && before.run > 2 && delayOf(packet) > LONGEST_GAP &&
       follows(before, time);
-    rewrite(piece, time, isGuess || isLate ? 0 : delayOf(piece));
-    const line = advance(before, piece, time, offset);
-    this.#lines.set(slot, line);
+    rewrite(packet, time, isGuess || isLate ? 0 : delayOf(packet));
+    const clock = advance(before, packet, time, offset);
+    this.#clocks.set(slot, clock);
     this.#now = time;
-    piece.end = line.shownEnd;
+    packet.end = clock.shownEnd;
     return true;
   }
 }
 
-function rewrite(piece: Piece, time: number, delay: number): void {
-  writeTime(piece.bytes, piece.stamp!.dtsAt, time);
-  writeTime(piece.bytes, piece.stamp!.ptsAt, piece.time = time + delay);
+function rewrite(packet: Packet, time: number, delay: number): void {
+  writeTime(packet.bytes, packet.stamp!.dtsAt, time);
+  writeTime(packet.bytes, packet.stamp!.ptsAt, packet.time = time + delay);
 }
 
-function isNear(a: Piece, b: Piece, reach = LONGEST_GAP): boolean {
+function isNear(a: Packet, b: Packet, reach = LONGEST_GAP): boolean {
   return Math.abs(difference(statedTime(a), statedTime(b))) <= reach;
 }
 
-/** The earliest that a piece can be decoded, so that it is decoded and shown after the line. */
-function startAfter(line: Line, piece: Piece): number {
-  return Math.max(line.end, line.shownEnd - delayOf(piece));
+/** The earliest that a packet can be decoded, so that it is decoded and shown after its track. */
+function startAfter(clock: TrackClock, packet: Packet): number {
+  return Math.max(clock.end, clock.shownEnd - delayOf(packet));
 }
 
 /** The track goes on as if this time had not been. */
-function isStray(piece: Piece, later: readonly Piece[], line: Line): boolean {
+function isStray(packet: Packet, later: readonly Packet[], clock: TrackClock): boolean {
   if (later.length === 0) {
-    return timeNear(line.last, piece, line.offset) > line.last + LONGEST_STILL;
+    return timeNear(clock.last, packet, clock.offset) > clock.last + LONGEST_STILL;
   }
-  return !isNear(later[0], piece, AHEAD) &&
-    later.some((next) => follows(line, timeNear(line.last, next, line.offset)));
+  return !isNear(later[0], packet, AHEAD) &&
+    later.some((next) => follows(clock, timeNear(clock.last, next, clock.offset)));
 }
 
 /** With no sound to go by, a long wait beside a picture that stands alone is a slide show. */
-function isStill(piece: Piece, later: readonly Piece[], line: Line | undefined): boolean {
-  return line !== undefined && (line.run <= 2 || !later[0] || !isNear(later[0], piece, AHEAD));
+function isStill(packet: Packet, later: readonly Packet[], clock: TrackClock | undefined): boolean {
+  return clock !== undefined && (clock.run <= 2 || !later[0] || !isNear(later[0], packet, AHEAD));
 }
 
-/** The timed pieces that follow one, or undefined while there are too few. */
+/** The timed packets that follow one, or undefined while there are too few. */
 function windowAfter(
-  pieces: readonly Piece[],
+  packets: readonly Packet[],
   index: number,
   isLast: boolean,
   most: number,
-): Piece[] | undefined {
-  const window: Piece[] = [];
-  const spans = new Map<string, { last: Piece; ticks: number }>();
+): Packet[] | undefined {
+  const window: Packet[] = [];
+  const spans = new Map<string, { last: Packet; ticks: number }>();
   let bytes = 0;
-  for (let i = index + 1; i < pieces.length; i++) {
-    const piece = pieces[i];
-    if ((bytes += piece.bytes.length) > WINDOW.bytes) return window;
-    if (!piece.stamp || piece.track.kind === "subtitle") continue;
-    const span = spans.get(piece.track.slot) ?? { last: piece, ticks: 0 };
-    const step = difference(statedTime(piece), statedTime(span.last));
+  for (let i = index + 1; i < packets.length; i++) {
+    const packet = packets[i];
+    if ((bytes += packet.bytes.length) > WINDOW.bytes) return window;
+    if (!packet.stamp || packet.track.kind === "subtitle") continue;
+    const span = spans.get(packet.track.slot) ?? { last: packet, ticks: 0 };
+    const step = difference(statedTime(packet), statedTime(span.last));
     const ticks = span.ticks + (Math.abs(step) <= AHEAD ? step : 0);
-    spans.set(piece.track.slot, { last: piece, ticks });
-    if (window.push(piece) >= most || ticks >= WINDOW.ticks) return window;
+    spans.set(packet.track.slot, { last: packet, ticks });
+    if (window.push(packet) >= most || ticks >= WINDOW.ticks) return window;
   }
   return isLast ? window : undefined;
 }

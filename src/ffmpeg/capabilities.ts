@@ -1,14 +1,14 @@
 // What the user's ffmpeg has.
 import type { Context } from "../common/context.ts";
-import { locate, Program } from "./process.ts";
+import { FfmpegProcess, locate } from "./process.ts";
 
 /** By the program's path. A server or a batch asks once. */
 const answers = new Map<string, string>();
 
 async function answerTo(words: readonly string[], context: Context): Promise<string> {
   const key = [locate("ffmpeg"), ...words].join(" ");
-  const task = { what: "list its abilities", kind: "setup", words } as const;
-  const answer = answers.get(key) ?? await new Program("ffmpeg", task, context).text();
+  const invocation = { what: "list its abilities", kind: "setup", words } as const;
+  const answer = answers.get(key) ?? await new FfmpegProcess("ffmpeg", invocation, context).text();
   answers.set(key, answer);
   return answer;
 }

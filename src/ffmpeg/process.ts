@@ -16,7 +16,7 @@ export interface LogLine {
   readonly text: string;
 }
 
-export interface Task {
+export interface Invocation {
   /** Completes "ffmpeg cannot …". */
   readonly what: string;
   /** Whose fault a failure is, unless its cause says otherwise. */
@@ -100,14 +100,14 @@ function cannotRun(path: string, cause: unknown): PtirError {
   return new PtirError("MFX_ERR_NOT_FOUND", `cannot run ${path}: ${reason}`, { cause });
 }
 
-/** It is stopped when its context ends or aborts. Disposing of it closes its pipes sooner. */
-export class Program implements AsyncDisposable {
+/** A running ffmpeg or ffprobe. It is stopped when its context ends, or sooner if disposed of. */
+export class FfmpegProcess implements AsyncDisposable {
   /** Ends early if the program is stopped. `succeeded` then says why. */
   readonly stdout: ByteReader;
   /** Resolves when it has ended and all its log is read, to why it failed, or to null. */
   readonly #ended: Promise<unknown>;
   readonly #name: Name;
-  readonly #task: Task;
+  readonly #invocation: Invocation;
   readonly #context: Context;
   readonly #child: Child;
   readonly #release: () => void;
@@ -119,13 +119,13 @@ export class Program implements AsyncDisposable {
   #errors: string[] = [];
   #lastLine = "";
 
-  constructor(name: Name, task: Task, context: Context) {
+  constructor(name: Name, invocation: Invocation, context: Context) {
     context.beginUndoable();
-    [this.#name, this.#task, this.#context] = [name, task, context];
+    [this.#name, this.#invocation, this.#context] = [name, invocation, context];
     const path = locate(name);
-    const logging = ["-hide_banner", "-loglevel", `repeat+level+${task.level ?? "warning"}`];
+    const logging = ["-hide_banner", "-loglevel", `repeat+level+${invocation.level ?? "warning"}`];
     try {
-      this.#child = spawn(path, [...logging, ...task.words]);
+      this.#child = spawn(path, [...logging, ...invocation.words]);
     } catch (cause) {
       throw cannotRun(path, cause);
     }
@@ -144,7 +144,7 @@ export class Program implements AsyncDisposable {
       for (const resolve of this.#sending) resolve(false);
     });
     this.#startTimer();
-    if (task.feed) this.#pump(task.feed).catch((error) => this.#stop(error));
+    if (invocation.feed) this.#pump(invocation.feed).catch((error) => this.#stop(error));
   }
 
   /** Whether it has logged an error, which need not have stopped it. */
@@ -175,7 +175,7 @@ export class Program implements AsyncDisposable {
   /** All that it prints, once it has succeeded. */
   async text(): Promise<string> {
     await using _ = this;
-    if (!this.#task.feed) this.endInput();
+    if (!this.#invocation.feed) this.endInput();
     const decoder = new TextDecoder();
     let text = "";
     for (let chunk; (chunk = await this.stdout.some());) {
@@ -198,13 +198,13 @@ export class Program implements AsyncDisposable {
   }
 
   #startTimer(): void {
-    const { seconds } = this.#task;
+    const { seconds } = this.#invocation;
     if (seconds === undefined || this.#hasEnded) return;
     const giveUp = (): void => this.#stop(this.#error(`it took more than ${seconds} s`, "input"));
     this.#timer = setTimeout(giveUp, 1000 * seconds);
   }
 
-  async #pump(feed: NonNullable<Task["feed"]>): Promise<void> {
+  async #pump(feed: NonNullable<Invocation["feed"]>): Promise<void> {
     clearTimeout(this.#timer);
     for await (const chunk of feed) {
       this.#startTimer();
@@ -222,7 +222,7 @@ export class Program implements AsyncDisposable {
       const lines = (partial + text).split(/[\r\n]+/);
       partial = lines.pop()!.slice(0, 4096);
       for (const line of lines.filter((line) => line !== "").map(parseLine)) {
-        if (this.#task.onLog?.(line) === false || ECHOES.test(line.text)) continue;
+        if (this.#invocation.onLog?.(line) === false || ECHOES.test(line.text)) continue;
         if (line.level === "") this.#lastLine = line.text;
         if (isError(line)) {
           this.#errors = [...new Set([...this.#errors, line.text.trim()])].slice(-8);
@@ -234,7 +234,7 @@ export class Program implements AsyncDisposable {
   }
 
   #error(reason: string, kind: ErrorKind): PtirError {
-    const message = `${this.#name} cannot ${this.#task.what}: ${reason}`;
+    const message = `${this.#name} cannot ${this.#invocation.what}: ${reason}`;
     return new PtirError("MFX_ERR_UNKNOWN", message, { kind });
   }
 
@@ -254,6 +254,6 @@ export class Program implements AsyncDisposable {
     // The shell's statuses for a program that is not one, or lacks a library.
     const isBroken = code === 126 || code === 127;
     const reason = said || this.#lastLine || `it exited with status ${code}`;
-    return this.#error(reason, isBroken ? "setup" : this.#task.kind);
+    return this.#error(reason, isBroken ? "setup" : this.#invocation.kind);
   }
 }

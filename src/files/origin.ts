@@ -2,7 +2,7 @@
 import { closeSync, fstatSync, openSync, readSync, type Stats, statSync } from "node:fs";
 import { ByteReader, type ByteSource, concat } from "../common/bytes.ts";
 import type { Context } from "../common/context.ts";
-import { cursorOf, type Live, type Stored } from "../common/input.ts";
+import { cursorOf, type InputFile, type InputStream } from "../common/input.ts";
 import { decodeText } from "../common/text.ts";
 import { openDevice, readerOf, STDIN } from "./descriptor.ts";
 import { fileError, statOf } from "./paths.ts";
@@ -17,7 +17,7 @@ export function statOfOrigin(origin: Origin): Stats | undefined {
 }
 
 /** It holds no descriptor, so it needs no closing, and outlives the job that made it. */
-export function storedFile(path: string, name: string = path): Stored {
+export function storedFile(path: string, name: string = path): InputFile {
   const reading = <T>(work: () => T): T => {
     try {
       return work();
@@ -43,7 +43,7 @@ export function storedFile(path: string, name: string = path): Stored {
   };
 }
 
-function storedBlob(blob: Blob): Stored {
+function storedBlob(blob: Blob): InputFile {
   const name = (blob as File).name || "the input";
   return {
     name,
@@ -60,7 +60,7 @@ function storedBlob(blob: Blob): Stored {
   };
 }
 
-function live(name: string, source: ByteSource, context: Context): Live {
+function live(name: string, source: ByteSource, context: Context): InputStream {
   const bytes = new ByteReader(source, (reading) =>
     context.waitFor(reading).catch((error) => {
       context.signal.throwIfAborted();
@@ -71,7 +71,10 @@ function live(name: string, source: ByteSource, context: Context): Live {
   return { name, bytes };
 }
 
-export async function openOrigin(origin: Origin, context: Context): Promise<Stored | Live> {
+export async function openOrigin(
+  origin: Origin,
+  context: Context,
+): Promise<InputFile | InputStream> {
   if (origin === STDIN) return live("standard input", { read: readerOf(STDIN, context) }, context);
   if (typeof origin !== "string") {
     return "getReader" in origin ? live("the input", origin, context) : storedBlob(origin);

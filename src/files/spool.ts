@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { currentRuntime } from "../../ffi/library.ts";
 import { ByteReader } from "../common/bytes.ts";
 import type { Context } from "../common/context.ts";
-import { cursorOf, type Live, type Stored } from "../common/input.ts";
+import { cursorOf, type InputFile, type InputStream } from "../common/input.ts";
 import { PtirError } from "../session/error.ts";
 import { writerOf } from "./descriptor.ts";
 import { storedFile } from "./origin.ts";
@@ -23,10 +23,10 @@ export function temporaryFolder(): string {
 
 /** Only this user can read the copy, and it is deleted when the job ends. `limit` is in bytes. */
 export async function spool(
-  input: Stored | Live,
+  input: InputFile | InputStream,
   limit: number,
   context: Context,
-): Promise<Stored> {
+): Promise<InputFile> {
   const checkSize = (size: number): void => {
     if (size <= limit) return;
     const message = `${input.name} is of a kind that needs a temporary copy, ` +

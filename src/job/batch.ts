@@ -4,7 +4,7 @@ import { join, parse } from "node:path";
 import { Context } from "../common/context.ts";
 import { fileError } from "../files/paths.ts";
 import { OutputExists } from "../files/staged.ts";
-import { connect, within } from "../queue/connection.ts";
+import { connect, waitAtMost } from "../queue/connection.ts";
 import { hasRoom } from "../queue/counts.ts";
 import { PtirError } from "../session/error.ts";
 import type { JobResult } from "./options.ts";
@@ -58,7 +58,7 @@ export interface Batch extends Pick<Job, "signal" | "queue"> {
   onResult?(result: BatchResult): void;
 }
 
-const LOOK_MS = 100;
+const POLL_MS = 100;
 
 async function runOne(
   { run, onResult }: Batch,
@@ -93,7 +93,7 @@ export async function runBatch(batch: Batch): Promise<BatchResult[]> {
     let running = 0;
     for (const pair of pairs) {
       while (queue !== undefined && !hasRoom(queue, running)) {
-        await context.waitFor(within(LOOK_MS));
+        await context.waitFor(waitAtMost(POLL_MS));
       }
       running++;
       const result = runOne(batch, pair, context.signal).finally(() => running--);

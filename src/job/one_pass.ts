@@ -1,6 +1,6 @@
 // The one job: source → session → sinks. The command, the API and the server all run this.
 import { Context } from "../common/context.ts";
-import type { Range, Sink, Source } from "../common/frames.ts";
+import type { InputVideo, Range, Sink } from "../common/frames.ts";
 import { malformed, restoredHeader, type Y4mHeader } from "../common/header.ts";
 import { keptBy } from "../ffmpeg/output/user_arguments.ts";
 import { statOfOrigin } from "../files/origin.ts";
@@ -26,7 +26,7 @@ import type { Opened } from "./sources/input.ts";
 /** Throws what a session would. */
 export function sessionOptions(
   { choices }: Job,
-  { header }: Source,
+  { header }: InputVideo,
 ): SessionOptions {
   const { width, height, format, bitDepth, frameRate } = header;
   let options;
@@ -39,7 +39,7 @@ export function sessionOptions(
   return options;
 }
 
-export function outputHeader(source: Source, options: SessionOptions): Y4mHeader {
+export function outputHeader(source: InputVideo, options: SessionOptions): Y4mHeader {
   const fastest = query({ ...options, frameRate: source.highestRate ?? options.frameRate });
   return restoredHeader(
     source.header,

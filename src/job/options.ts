@@ -5,7 +5,7 @@ import type { Report } from "../report/report.ts";
 import type { SessionInit } from "../session/spelling.ts";
 
 /**
- * A path, a file URL, a `Blob` or a stream. An array holds the pieces of one recording, in order.
+ * A path, a file URL, a `Blob` or a stream. An array holds the files of one recording, in order.
  *
  * ```ts ignore
  * import { analyseFile, type JobInput } from "@ptir/ptir/ffmpeg";
@@ -66,7 +66,7 @@ export interface AnalyseOptions
   readonly start?: number;
   /** Only a part of this length. */
   readonly duration?: number;
-  /** Says that the inputs are pieces of one recording, as an array does by itself. */
+  /** Accepted and ignored: an array of inputs is always joined. */
   readonly join?: boolean;
   /** Files for the report, which end in `.json` or `.html`. */
   readonly report?: string | URL | readonly (string | URL)[];
@@ -101,7 +101,7 @@ export interface RestoreOptions extends AnalyseOptions, FfmpegWriteOptions {
   readonly compare?: boolean;
   /** A file for the time of each picture, in mkvmerge's format. Y4M then has each picture once. */
   readonly timestamps?: string | URL;
-  /** Keeps finished pieces beside the output, and goes on from those that are there. */
+  /** Keeps finished segments beside the output, and goes on from those that are there. */
   readonly resume?: boolean;
   /** The same, but workers do the work, through the Redis server at this URL. */
   readonly queue?: string | URL;

@@ -1,5 +1,5 @@
 // Restoring only a range of the input, to the pictures that a whole run gives there.
-import type { Range, SinkFrame, Source, SourceFrame } from "../common/frames.ts";
+import type { DecodedFrame, InputVideo, Range, SinkFrame } from "../common/frames.ts";
 import { perSecond } from "../common/header.ts";
 import { clockTime } from "../common/text.ts";
 import type { PtirError } from "../session/error.ts";
@@ -10,7 +10,7 @@ import type { Read } from "./sources/session_frames.ts";
 const LEAD_FRAMES = 50;
 /** A constant output rate is in step with the input again after this many frames, in any mode. */
 const CYCLE_FRAMES = 20;
-/** The most that a range's lead can last, at the slowest usual rate, for a look at it beforehand. */
+/** The most that a range's lead can last, at the slowest usual rate, for probing it beforehand. */
 const LONGEST_LEAD = 3e6;
 /** Containers round their times by up to this many microseconds. */
 export const ROUNDING = 1000;
@@ -23,17 +23,17 @@ export function withLead({ start, end }: Range): Range {
 }
 
 /** Seeks, and reads from shortly before the range. The job stops reading once it has the range. */
-export async function readerFrom(source: Source, start: number): Promise<Read> {
+export async function readerFrom(source: InputVideo, start: number): Promise<Read> {
   const period = 1e6 / perSecond(source.header.frameRate);
   const cycles = Math.floor(((start - source.firstTime) / period - LEAD_FRAMES) / CYCLE_FRAMES);
   if (cycles <= 0) return (into) => source.read(into);
   const from = source.firstTime + cycles * CYCLE_FRAMES * period;
   await source.seek(from + ROUNDING);
   /** The frames that the search for the first one has read, in order. */
-  let found: (SourceFrame | null)[] | undefined;
+  let found: (DecodedFrame | null)[] | undefined;
   return async (into) => {
     if (!found) {
-      let [before, frame] = [null as SourceFrame | null, await source.read()];
+      let [before, frame] = [null as DecodedFrame | null, await source.read()];
       let frameRate = frame?.frameRate;
       while (frame && frame.timestamp < from - ROUNDING) {
         [before, frame] = [frame, await source.read(before?.data)];

@@ -2,7 +2,7 @@
 import { extname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Listeners } from "../common/context.ts";
-import type { Range, Source } from "../common/frames.ts";
+import type { InputVideo, Range } from "../common/frames.ts";
 import { areDifferent } from "../ffmpeg/output/containers.ts";
 import { keptBy } from "../ffmpeg/output/user_arguments.ts";
 import { type Destination, filePathOf } from "../files/destination.ts";
@@ -21,8 +21,8 @@ export interface Corrections {
 }
 
 export interface Job extends Listeners {
-  /** Several are the pieces of one recording. */
-  readonly input: readonly Origin[] | Source;
+  /** Several are the files of one recording. */
+  readonly input: readonly Origin[] | InputVideo;
   /** Without it, the input is only analysed. */
   readonly output?: Destination;
   /** The output's kind, where its name does not say or it has none. */
@@ -43,11 +43,11 @@ export interface Job extends Listeners {
   readonly savePlan?: string;
   /** The plan that is written keeps the confidence and noise of every picture. */
   readonly keepsFigures?: boolean;
-  /** Either makes it a job in pieces. The second is the URL of a Redis server. */
+  /** Either makes it a job in segments. The second is the URL of a Redis server. */
   readonly resume: boolean;
   readonly queue?: string;
   /** In microseconds, in place of the usual, so that a short video can show many joins. */
-  readonly longestPiece?: number;
+  readonly longestSegment?: number;
   readonly onProgress?: (progress: Progress) => void;
   /**
    * Told of Y4M that goes wrong part-way, once all its whole frames are written and before they are
@@ -81,7 +81,7 @@ export const usage = (message: string): PtirError =>
   new PtirError("MFX_ERR_INVALID_VIDEO_PARAM", message);
 
 export const needsFile = (): PtirError =>
-  usage("a plan, or a job in pieces, needs an input that is a file, since it is read again");
+  usage("a plan, or a job in segments, needs an input that is a file, since it is read again");
 
 export const isPage = (name: string): boolean => /\.html?$/i.test(name);
 
@@ -108,8 +108,8 @@ export function originsOf(input: unknown): Origin[] {
   }
   if (Array.isArray(input) && input.length > 0) {
     const expected = "a path, a file URL or a Blob";
-    return input.map((piece) =>
-      piece instanceof Blob ? piece : pathOf("each piece of the input", piece, expected)
+    return input.map((file) =>
+      file instanceof Blob ? file : pathOf("each file of the input", file, expected)
     );
   }
   const expected = "a path, a file URL, a Blob or a ReadableStream";

@@ -78,13 +78,13 @@ export function parseCorrections(name: string, contents: string): CorrectionLine
 }
 
 /** An input frame, with the times in microseconds for which it counts as shown. */
-export interface Place {
+export interface FramePlace {
   readonly frame: number;
   readonly start: number;
   readonly end: number;
 }
 
-export function covers({ from, to }: CorrectionLine, { frame, start, end }: Place): boolean {
+export function covers({ from, to }: CorrectionLine, { frame, start, end }: FramePlace): boolean {
   return ("frame" in from ? frame >= from.frame : end > from.time) &&
     ("frame" in to ? frame <= to.frame : start <= to.time);
 }

@@ -1,5 +1,5 @@
 // What the writer and the reader of a plan agree on.
-import type { Range, SinkFrame, SourceFrame } from "../common/frames.ts";
+import type { DecodedFrame, Range, SinkFrame } from "../common/frames.ts";
 import type { SessionOptions } from "../session/options.ts";
 import type { Recipe } from "../session/recipes.ts";
 import type { Identity } from "./identity.ts";
@@ -23,8 +23,8 @@ export function pick<T, Name extends keyof T>(from: T, names: readonly Name[]): 
 export interface About {
   readonly input: Identity;
   readonly options: Pick<SessionOptions, typeof DECIDING[number] | typeof SHAPE[number]>;
-  /** A digest of all else about the picture that depends on how much of the input was looked at. */
-  readonly look: string;
+  /** A digest of the video format, which depends on how much of the input was probed. */
+  readonly formatDigest: string;
   /** The part of the input that was analysed. Frames are counted from the first that was read. */
   readonly range: Range;
   /** Those of the analysis. */
@@ -32,7 +32,7 @@ export interface About {
 }
 
 /** An input frame. */
-export type PlannedFrame = Pick<SourceFrame, "timestamp" | "fieldOrder" | "fieldCount">;
+export type PlannedFrame = Pick<DecodedFrame, "timestamp" | "fieldOrder" | "fieldCount">;
 
 /** An output frame. */
 export interface PlannedPicture extends Pick<SinkFrame, "timestamp" | "duration" | "findings"> {

@@ -1,7 +1,7 @@
 // Short names for an input, and for anything else that must be recognised later.
 import { createHash } from "node:crypto";
 import { crc32 } from "node:zlib";
-import { joined, readAt, type Stored } from "../common/input.ts";
+import { type InputFile, joined, readAt } from "../common/input.ts";
 
 export interface Identity {
   readonly name: string;
@@ -26,8 +26,8 @@ export function digestOf(value: unknown): string {
 export const markOf = (pixels: Uint8Array): number => crc32(pixels);
 
 /** Reads all of an input of up to 16 MiB, and that much from all over a larger one. */
-export async function identityOf(pieces: readonly Stored[], name: string): Promise<Identity> {
-  const all = joined(pieces);
+export async function identityOf(files: readonly InputFile[], name: string): Promise<Identity> {
+  const all = joined(files);
   const [hash, buffer] = [createHash("sha256"), new Uint8Array(SAMPLE_BYTES)];
   const step = Math.max(SAMPLE_BYTES, (all.size - SAMPLE_BYTES) / (SAMPLES - 1));
   for (let i = 0; i < SAMPLES && i * step < all.size; i++) {

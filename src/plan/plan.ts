@@ -82,7 +82,7 @@ function aboutOf(stored: Record<string, unknown>): About {
       fingerprint: text("input.fingerprint", input.fingerprint),
     },
     options: pick(checkOptions(pick(options as unknown as SessionOptions, names)), names),
-    look: text("look", stored.look),
+    formatDigest: text("look", stored.look),
     range: { start, end: orNull(between(start, 2 * LONGEST))("range", range.end) ?? Infinity },
     warnings: list("warnings", stored.warnings).map((line) => printable(text("a warning", line))),
   };

@@ -9,7 +9,7 @@ export interface Span {
 }
 
 /** In microseconds. A cut is looked for in the second half. */
-export const LONGEST_PIECE = 30e6;
+export const LONGEST_SEGMENT = 30e6;
 
 /** The first picture that starts at this time or later. */
 export function pictureAt(plan: Plan, time: number): number {
@@ -17,17 +17,17 @@ export function pictureAt(plan: Plan, time: number): number {
 }
 
 /** Each starts with a new shot where it can, since an encoder starts afresh there anyway. */
-export function piecesOf(plan: Plan, span: Span, longest: number): Span[] {
-  const pieces: Span[] = [];
+export function segmentsOf(plan: Plan, span: Span, longest: number): Span[] {
+  const segments: Span[] = [];
   const { timestamp, duration } = plan.picture(span.end - 1);
-  for (let first = span.first; first < span.end; first = pieces.at(-1)!.end) {
+  for (let first = span.first; first < span.end; first = segments.at(-1)!.end) {
     const limit = plan.timeOf(first) + longest;
-    if (timestamp + duration <= limit) return [...pieces, { first, end: span.end }];
+    if (timestamp + duration <= limit) return [...segments, { first, end: span.end }];
     const latest = Math.min(span.end, Math.max(first + 1, pictureAt(plan, limit + 1) - 1));
     const earliest = Math.max(first + 1, pictureAt(plan, limit - longest / 2));
     let cut = Math.min(latest, span.end - 1);
     while (cut >= earliest && !plan.picture(cut).findings.cut) cut--;
-    pieces.push({ first, end: cut >= earliest ? cut : latest });
+    segments.push({ first, end: cut >= earliest ? cut : latest });
   }
-  return pieces;
+  return segments;
 }

@@ -80,14 +80,14 @@ export class PlanWriter {
     this.#last = { timestamp, frame, firstField };
   }
 
-  finish({ input, options, look, range: { start, end }, warnings }: About): string {
+  finish({ input, options, formatDigest, range: { start, end }, warnings }: About): string {
     return sealed({
       format: PLAN_FORMAT,
       version: PLAN_VERSION,
       generator: `ptir ${VERSION}`,
       input,
       options: pick(options, [...SHAPE, ...DECIDING]),
-      look,
+      look: formatDigest,
       range: { start, end: end < Infinity ? end : null },
       warnings,
       frames: { count: this.#frames.count, ...this.#frames.finish(), marks: this.#marks },

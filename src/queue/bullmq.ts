@@ -10,7 +10,7 @@ export interface Redis {
   disconnect(): void;
 }
 
-export interface Entry {
+export interface BullJob {
   readonly data: unknown;
   readonly progress: unknown;
   readonly finishedOn?: number;
@@ -27,7 +27,7 @@ interface Closable {
 
 export interface Queue extends Closable {
   add(name: string, data: unknown, options: object): Promise<unknown>;
-  getJob(id: string): Promise<Entry | undefined>;
+  getJob(id: string): Promise<BullJob | undefined>;
   getJobs(states: string[]): Promise<({ readonly id?: string } | undefined)[]>;
   getJobCountByTypes(...states: string[]): Promise<number>;
   getWorkersCount(): Promise<number>;
@@ -41,7 +41,7 @@ export interface Packages {
   readonly Queue: new (name: string, options: object) => Queue;
   readonly Worker: new (
     name: string,
-    work: (entry: Entry, token?: string) => Promise<void>,
+    work: (entry: BullJob, token?: string) => Promise<void>,
     options: object,
   ) => Closable;
   readonly UnrecoverableError: new (message: string) => Error;

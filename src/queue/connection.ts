@@ -22,7 +22,10 @@ export interface Connection extends Omit<Packages, "Redis"> {
 }
 
 /** Resolves after this long, or sooner once `work` has settled. It never rejects. */
-export function within(ms: number, work: Promise<unknown> = new Promise(() => {})): Promise<void> {
+export function waitAtMost(
+  ms: number,
+  work: Promise<unknown> = new Promise(() => {}),
+): Promise<void> {
   return new Promise((resolve) => {
     const timer = setTimeout(resolve, ms);
     work.catch(() => {}).then(() => resolve(clearTimeout(timer)));
@@ -62,7 +65,7 @@ export async function connect(url: string, context: Context): Promise<Connection
       if (error.name === "ReplyError" || isForbidden(error)) resolve();
     });
   });
-  await context.waitFor(within(FIRST_CONTACT_MS, context.waitFor(answer)));
+  await context.waitFor(waitAtMost(FIRST_CONTACT_MS, context.waitFor(answer)));
   if (!isUp) throw failure(lastError);
   return { ...packages, redis, server, failure };
 }

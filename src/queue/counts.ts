@@ -1,6 +1,6 @@
-// What the jobs of this process know together of each server.
+// The workers and steps at each Redis server, which this process's jobs count together.
 
-export interface Census {
+export interface QueueCounts {
   /** Infinite where the server will not say. */
   workers: number;
   countedAt: number;
@@ -15,22 +15,22 @@ export interface Census {
 /** Where they cannot be counted. */
 const USUAL_WORKERS = 8;
 
-const censuses = new Map<string, Census>();
+const countsByUrl = new Map<string, QueueCounts>();
 
-export function censusOf(url: string): Census {
-  if (!censuses.has(url)) {
-    censuses.set(url, { workers: 0, countedAt: -Infinity, jobs: 0, surplus: 0 });
+export function countsOf(url: string): QueueCounts {
+  if (!countsByUrl.has(url)) {
+    countsByUrl.set(url, { workers: 0, countedAt: -Infinity, jobs: 0, surplus: 0 });
   }
-  return censuses.get(url)!;
+  return countsByUrl.get(url)!;
 }
 
 /** How many steps should be under way or waiting, so that no worker is ever idle. */
-export function appetiteOf(url: string): number {
-  const { workers } = censusOf(url);
+export function stepsWantedAt(url: string): number {
+  const { workers } = countsOf(url);
   return 1 + (workers < Infinity ? workers : USUAL_WORKERS);
 }
 
 /** Whether workers would lack steps without another job beside those that are `running`. */
 export function hasRoom(url: string, running: number): boolean {
-  return running + censusOf(url).surplus < appetiteOf(url);
+  return running + countsOf(url).surplus < stepsWantedAt(url);
 }

@@ -2,8 +2,8 @@
 // remembers, so one that Redis has lost is only put there again.
 import type { Context } from "../common/context.ts";
 import { type Queue, QUEUE_NAME } from "./bullmq.ts";
-import { connect, type Connection, within } from "./connection.ts";
-import { appetiteOf, type Census, censusOf } from "./counts.ts";
+import { connect, type Connection, waitAtMost } from "./connection.ts";
+import { countsOf, type QueueCounts, stepsWantedAt } from "./counts.ts";
 import { failureOf } from "./failure.ts";
 
 export interface Task {
@@ -36,7 +36,7 @@ export class Submitter {
   readonly #prefix: string;
   readonly #connection: Connection;
   readonly #queue: Queue;
-  readonly #census: Census;
+  readonly #counts: QueueCounts;
   readonly #context: Context;
   #surplus = 0;
 
@@ -50,13 +50,13 @@ export class Submitter {
     const streams = { events: { maxLen: 100 } };
     this.#queue = new connection.Queue(QUEUE_NAME, { connection: connection.redis, streams });
     this.#queue.on("error", () => {}); // The connection tells of its own.
-    this.#census = censusOf(url);
-    this.#census.jobs++;
+    this.#counts = countsOf(url);
+    this.#counts.jobs++;
     context.defer(async () => {
-      this.#census.jobs--;
+      this.#counts.jobs--;
       this.#countSteps(0);
-      await within(CLEANING_MS, this.#clean());
-      await within(POLL_MS, this.#queue.close());
+      await waitAtMost(CLEANING_MS, this.#clean());
+      await waitAtMost(POLL_MS, this.#queue.close());
     });
   }
 
@@ -72,7 +72,7 @@ export class Submitter {
       this.#countSteps(waiting.length + sent.size);
       await this.#ask(this.#countWorkers());
       // No more than the workers can take, so that jobs take turns and few tasks are watched.
-      const most = Math.ceil(2 * appetiteOf(this.#url) / this.#census.jobs);
+      const most = Math.ceil(2 * stepsWantedAt(this.#url) / this.#counts.jobs);
       while (sent.size < most && waiting.length > 0) {
         const task = waiting.pop()!;
         // One that has failed for an earlier run gets its tries anew.
@@ -88,7 +88,7 @@ export class Submitter {
         else if (sent.delete(task)) done += task.weight;
       }
       onWeight(done + partly);
-      if (!shares.includes("done")) await this.#context.waitFor(within(POLL_MS));
+      if (!shares.includes("done")) await this.#context.waitFor(waitAtMost(POLL_MS));
     }
   }
 
@@ -113,18 +113,18 @@ export class Submitter {
   }
 
   #countSteps(unfinished: number): void {
-    this.#census.surplus -= this.#surplus;
-    this.#census.surplus += this.#surplus = Math.max(0, unfinished - 1);
+    this.#counts.surplus -= this.#surplus;
+    this.#counts.surplus += this.#surplus = Math.max(0, unfinished - 1);
   }
 
   async #countWorkers(): Promise<void> {
-    const [census, now] = [this.#census, performance.now()];
-    if (now - census.countedAt < (census.workers > 0 ? COUNT_MS : POLL_MS)) return;
-    census.countedAt = now;
-    census.workers = await this.#queue.getWorkersCount().catch(() => Infinity);
-    const vacancy = census.vacancy = census.workers > 0
+    const [counts, now] = [this.#counts, performance.now()];
+    if (now - counts.countedAt < (counts.workers > 0 ? COUNT_MS : POLL_MS)) return;
+    counts.countedAt = now;
+    counts.workers = await this.#queue.getWorkersCount().catch(() => Infinity);
+    const vacancy = counts.vacancy = counts.workers > 0
       ? undefined
-      : census.vacancy ?? { since: performance.now(), isTold: false };
+      : counts.vacancy ?? { since: performance.now(), isTold: false };
     if (!vacancy || vacancy.isTold || now - vacancy.since < VACANCY_MS) return;
     vacancy.isTold = true;
     const { server } = this.#connection;
@@ -136,15 +136,15 @@ export class Submitter {
   /** A task that a worker holds cannot be removed. It goes by itself, unless it fails. */
   async #clean(): Promise<void> {
     const [queue, { redis }] = [this.#queue, this.#connection];
-    if (this.#census.jobs === 0) this.#census.vacancy = undefined;
+    if (this.#counts.jobs === 0) this.#counts.vacancy = undefined;
     const deadline = performance.now() + CLEANING_MS / 2;
     for (let isHeld = true; isHeld && performance.now() < deadline;) {
       const ids = (await queue.getJobs(STATES)).flatMap((entry) => entry?.id ?? []);
       const own = ids.filter((id) => id.startsWith(this.#prefix));
       isHeld = (await Promise.all(own.map((id) => queue.remove(id)))).includes(0);
-      if (isHeld) await within(POLL_MS);
+      if (isHeld) await waitAtMost(POLL_MS);
     }
-    if (this.#census.jobs > 0 || await queue.getJobCountByTypes(...STATES) > 0) return;
+    if (this.#counts.jobs > 0 || await queue.getJobCountByTypes(...STATES) > 0) return;
     // BullMQ makes these again as it needs them.
     await redis.del(...["id", "events", "meta", "marker"].map((name) => queue.toKey(name)));
   }

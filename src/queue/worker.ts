@@ -2,8 +2,8 @@
 // a worker that has died.
 import { Context, type Listeners } from "../common/context.ts";
 import { printable } from "../common/text.ts";
-import { type Entry, QUEUE_NAME } from "./bullmq.ts";
-import { connect, within } from "./connection.ts";
+import { type BullJob, QUEUE_NAME } from "./bullmq.ts";
+import { connect, waitAtMost } from "./connection.ts";
 import { reasonOf } from "./failure.ts";
 
 /** A message that is no task, and that no other try would make one. */
@@ -33,7 +33,7 @@ async function serveIn(
   const connection = await connect(url, context);
   const { Worker, UnrecoverableError, WaitingError, redis, server } = connection;
   let performing: Promise<unknown> | undefined;
-  async function take(entry: Entry, token?: string): Promise<void> {
+  async function take(entry: BullJob, token?: string): Promise<void> {
     let told = performance.now();
     const onShare = (share: number): void => {
       if (performance.now() - told < PROGRESS_MS) return;
@@ -59,7 +59,7 @@ async function serveIn(
   worker.on("error", () => {}); // The connection tells of its own, and a lost lock does no harm.
   context.defer(async () => {
     await performing?.catch(() => {});
-    await within(CLOSING_MS, worker.close());
+    await waitAtMost(CLOSING_MS, worker.close());
   });
   await context.waitFor(
     worker.waitUntilReady().catch((cause) => {

@@ -5,7 +5,7 @@ import type { SessionInit } from "../session/spelling.ts";
 import { checkOptions } from "../session/validate.ts";
 import { VERSION } from "../session/version.ts";
 import { Doubts } from "./doubts.ts";
-import { compare, type Comparison, type Pixels } from "./html/before_after.ts";
+import { compare, type Comparison, type FrameData } from "./html/before_after.ts";
 import { page } from "./html/page.ts";
 import {
   type Mutable,
@@ -14,7 +14,7 @@ import {
   REPORT_VERSION,
   type Section,
 } from "./report.ts";
-import { inputFrameOf, kindOf, Tally } from "./summary.ts";
+import { inputFrameOf, kindOf, SummaryBuilder } from "./summary.ts";
 
 /** An output can draw on an input this many frames older than the one before it did. */
 const LOOK_BACK = 2;
@@ -43,11 +43,11 @@ const NEW_RATE = 0.08;
 export class ReportBuilder {
   readonly #options: SessionOptions;
   readonly #name: string | null;
-  readonly #tally: Tally;
+  readonly #summary: SummaryBuilder;
   readonly #sections: Mutable<Section>[] = [];
   readonly #doubts = new Doubts<Comparison | undefined>();
   /** Copies of the input frames that may still be shown, by their number. */
-  readonly #inputs: Map<number, Pixels> | undefined;
+  readonly #inputs: Map<number, FrameData> | undefined;
   readonly #spare: Uint8Array[] = [];
   #inputCount = 0;
 
@@ -61,19 +61,19 @@ export class ReportBuilder {
   ) {
     this.#options = checkOptions(options);
     this.#name = name ?? null;
-    this.#tally = new Tally(this.#options.mode ?? "auto", this.#options.frameRate);
+    this.#summary = new SummaryBuilder(this.#options.mode ?? "auto", this.#options.frameRate);
     this.#inputs = pictures ? new Map() : undefined;
   }
 
   /** Takes note of a frame. Call it for each one, before the session gets it. */
   addInput(frame: InputFrame): void {
-    this.#tally.addInput(frame);
+    this.#summary.addInput(frame);
     this.#inputs?.set(this.#inputCount++, { data: this.#copyOf(frame.data), layout: frame.layout });
   }
 
   /** Takes note of a restored frame. Call it for each one, before closing it. */
   addOutput(frame: OutputFrame): void {
-    this.#tally.addOutput(frame);
+    this.#summary.addOutput(frame);
     this.#extendSections(frame);
     const source = inputFrameOf(frame.findings);
     const before = this.#inputs?.get(source);
@@ -96,7 +96,7 @@ export class ReportBuilder {
       input: { name: this.#name, width, height, format, bitDepth, frameRate },
       mode,
       denoise: this.#options.denoise ?? "off",
-      summary: this.#tally.summary(),
+      summary: this.#summary.summary(),
       sections: this.#sections.map((section) => ({
         ...section,
         pictureRate: section.pictureRate ? Number(section.pictureRate.toFixed(3)) : null,

@@ -9,7 +9,7 @@ const NEARBY = 500_000;
 const MAX_LISTED = 1000;
 const MAX_ILLUSTRATED = 12;
 
-export interface Place<Pictures> {
+export interface DoubtfulPlace<Pictures> {
   doubt: Doubt;
   pictures?: Pictures;
 }
@@ -24,8 +24,8 @@ export function reasonFor(findings: Findings): Doubt["reason"] | undefined {
 export class Doubts<Pictures> {
   count = 0;
   /** The least sure first. */
-  readonly places: Place<Pictures>[] = [];
-  #latest: Place<Pictures> | undefined;
+  readonly places: DoubtfulPlace<Pictures>[] = [];
+  #latest: DoubtfulPlace<Pictures> | undefined;
 
   /** `illustrate` is called only for a frame that may be among the few that are shown. */
   add({ timestamp, duration, findings }: FoundFrame, illustrate: () => Pictures): void {
@@ -42,7 +42,7 @@ export class Doubts<Pictures> {
     else if (this.places.includes(open)) this.places.splice(this.places.indexOf(open), 1);
     const start = open ? open.doubt.start : timestamp;
     const inputFrame = inputFrameOf(findings);
-    const place: Place<Pictures> = this.#latest = {
+    const place: DoubtfulPlace<Pictures> = this.#latest = {
       doubt: { start, end, timestamp, inputFrame, reason, confidence, content, cadence },
     };
     const rank = this.places.findLastIndex(({ doubt }) => doubt.confidence <= confidence) + 1;

@@ -17,7 +17,7 @@ const NEARLY_ALL = 0.98;
 const SAME_RATE = 1.02;
 
 /** These modes consider every cadence, so what they find describes the input. */
-export function looksForEverything(mode: Mode): boolean {
+function looksForEverything(mode: Mode): boolean {
   return mode.startsWith("auto") || mode === "detect";
 }
 
@@ -32,7 +32,7 @@ export function inputFrameOf({ topFrame, bottomFrame }: Findings): number {
 }
 
 /** Adds up the findings of a stream, in constant memory. */
-export class Tally {
+export class SummaryBuilder {
   readonly #mode: Mode;
   readonly #frameRate: FrameRate | undefined;
   readonly #flags: InputFrame["fieldOrder"][] = [];

@@ -112,8 +112,8 @@ function copyPlanes(
 ): Pixels {
   for (const [i, { offset, stride, rows }] of planes.entries()) {
     const source = sources[i];
-    const [pieces, length] = source.stride === stride ? [1, rows * stride] : [rows, stride];
-    for (let row = 0; row < pieces; row++) {
+    const [copies, length] = source.stride === stride ? [1, rows * stride] : [rows, stride];
+    for (let row = 0; row < copies; row++) {
       const start = source.offset + row * source.stride;
       pixels.set(bytes.subarray(start, start + length), offset + row * stride);
     }

@@ -138,7 +138,7 @@ export function frameInfo(options: SessionOptions): StructValues<"mfxFrameInfo">
   };
 }
 
-/** An `mfxVideoParam` and its extension buffers, in one piece of memory. */
+/** An `mfxVideoParam` and its extension buffers, in one block of memory. */
 export class VideoParams {
   readonly #options: SessionOptions;
   readonly #params: Struct<"mfxVideoParam">;

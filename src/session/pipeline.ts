@@ -11,8 +11,8 @@ import type { SessionOptions } from "./options.ts";
 import { RestoredFrame } from "./output.ts";
 import { type Stage, type StreamInfo, VideoParams } from "./params.ts";
 import { FramePool } from "./pool.ts";
-import { decisions, type Notes, readDecision, writeCorrection, writeOrders } from "./recipes.ts";
-import { Clock } from "./sdk_clock.ts";
+import { decisions, type Notes, readDecision, writeCorrection, writeRecipes } from "./recipes.ts";
+import { SdkClock } from "./sdk_clock.ts";
 import { Surface } from "./surface.ts";
 import { takeTurn } from "./turns.ts";
 
@@ -33,7 +33,7 @@ export class Pipeline {
   readonly #planes: readonly PackedPlane[];
   readonly #session: number;
   readonly #memory: SessionMemory;
-  readonly #clock = new Clock();
+  readonly #clock = new SdkClock();
   readonly #outputAddress = new Uint8Array(POINTER_SIZE);
   readonly #syncPoint = new Uint8Array(new ArrayBuffer(POINTER_SIZE));
   readonly #syncPointView = viewOf(this.#syncPoint);
@@ -198,7 +198,7 @@ export class Pipeline {
     const surface = this.#idleSurface();
     surface.load(pixels, this.#clock.toTicks(timestamp), pictureStructure);
     writeCorrection(surface.correction, notes.correction ?? {});
-    if (this.#stage === "render") writeOrders(surface.recipes, notes.orders ?? []);
+    if (this.#stage === "render") writeRecipes(surface.recipes, notes.recipes ?? []);
     this.#inputs.add(surface);
     return surface;
   }

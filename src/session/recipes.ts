@@ -28,13 +28,13 @@ export interface Decision {
 export const decisions: WeakMap<Findings, Decision> = new WeakMap();
 
 /** A recipe, and how many outputs in a row it makes. */
-export interface Order {
+export interface RecipeRun {
   readonly recipe: Recipe;
   readonly count: number;
 }
 
 /** One for each of its fields. */
-export const MOST_ORDERS = 2;
+export const MOST_RECIPES = 2;
 
 /** What is known of an input frame. */
 export interface Correction {
@@ -46,7 +46,7 @@ export interface Correction {
 /** What goes with an input frame. */
 export interface Notes {
   readonly correction?: Correction;
-  readonly orders?: readonly Order[];
+  readonly recipes?: readonly RecipeRun[];
 }
 
 function wordsOf(buffer: Struct<"ptirExtRecipes">, slot: 0 | 1): Int16Array {
@@ -58,10 +58,13 @@ export function readDecision(buffer: Struct<"ptirExtRecipes">): Decision {
   return { frame: buffer.get("Frame"), recipe: Array.from(wordsOf(buffer, 0)) };
 }
 
-export function writeOrders(buffer: Struct<"ptirExtRecipes">, orders: readonly Order[]): void {
+export function writeRecipes(
+  buffer: Struct<"ptirExtRecipes">,
+  recipes: readonly RecipeRun[],
+): void {
   for (const slot of [0, 1] as const) {
-    buffer.set(`Count[${slot}]`, orders[slot]?.count ?? 0);
-    wordsOf(buffer, slot).fill(0).set(orders[slot]?.recipe ?? []);
+    buffer.set(`Count[${slot}]`, recipes[slot]?.count ?? 0);
+    wordsOf(buffer, slot).fill(0).set(recipes[slot]?.recipe ?? []);
   }
 }
 

@@ -4,7 +4,7 @@ import { C } from "../../ffi/constants.ts";
 const FIRST_TICK = 2 ** 44;
 
 /** Converts between a caller's timestamps, which may be negative, and the SDK's, which may not. */
-export class Clock {
+export class SdkClock {
   #offset: number | undefined;
 
   toTicks(timestamp: number | undefined): number {

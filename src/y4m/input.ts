@@ -1,60 +1,60 @@
-// Y4M as the source of a job.
+// Y4M as the input of a job.
 import type { Context } from "../common/context.ts";
-import type { Source, SourceFrame } from "../common/frames.ts";
+import type { DecodedFrame, InputVideo } from "../common/frames.ts";
 import { perSecond, rateOf } from "../common/header.ts";
-import { cursorOf, headOf, type Input, isLive, readAt, type Stored } from "../common/input.ts";
+import { cursorOf, headOf, type Input, type InputFile, isLive, readAt } from "../common/input.ts";
 import { packedLayout } from "../session/format.ts";
 import type { FrameRate } from "../session/options.ts";
 import { MAX_HEADER, SIGNATURE } from "./header.ts";
 import { Y4mReader } from "./reader.ts";
 import { frameMarker } from "./writer.ts";
 
-interface Piece {
+interface Y4mFile {
   reader: Y4mReader;
-  readonly stored?: Stored;
+  readonly stored?: InputFile;
 }
 
 const textOf = (bytes: Uint8Array): string => String.fromCharCode(...bytes);
 
-export class Y4mSource implements Source {
-  readonly header: Source["header"];
+export class Y4mInput implements InputVideo {
+  readonly header: InputVideo["header"];
   readonly firstTime = 0;
   readonly duration: number | undefined;
   /** Those that are not finished. */
-  readonly #pieces: Piece[];
+  readonly #files: Y4mFile[];
   readonly #frameBytes: number;
   /** How long a field lasts, and how many have gone by. */
   readonly #fieldTime: number;
   #fields = 0;
 
-  constructor(pieces: readonly Piece[], frameRate: FrameRate = rateOf(pieces[0].reader.header)) {
-    this.#pieces = [...pieces];
-    this.header = { ...pieces[0].reader.header, frameRate };
+  constructor(files: readonly Y4mFile[], frameRate: FrameRate = rateOf(files[0].reader.header)) {
+    this.#files = [...files];
+    this.header = { ...files[0].reader.header, frameRate };
     this.#frameBytes = packedLayout(this.header).size + frameMarker().length;
     this.#fieldTime = 1e6 / perSecond(frameRate) / 2;
-    const frames = pieces.reduce((sum, piece) => sum + this.#framesIn(piece), 0);
+    const frames = files.reduce((sum, file) => sum + this.#framesIn(file), 0);
     this.duration = Number.isNaN(frames) ? undefined : 2 * frames * this.#fieldTime;
   }
 
   /** Frames with no tags of their own lie at even steps. Any others are read through. */
   async seek(time: number): Promise<void> {
-    const [piece] = this.#pieces;
-    const frames = Math.min(Math.floor(time / this.#fieldTime / 2), this.#framesIn(piece) - 1);
+    const [file] = this.#files;
+    const frames = Math.min(Math.floor(time / this.#fieldTime / 2), this.#framesIn(file) - 1);
     if (!(frames > 0)) return;
-    const stored = piece.stored!;
+    const stored = file.stored!;
     const head = await headOf(stored, MAX_HEADER);
     const line = head.subarray(0, head.indexOf(0x0a) + 1);
     const at = line.length + frames * this.#frameBytes;
     for (const place of [line.length, at]) {
       if (textOf(await readAt(stored, place, frameMarker())) !== textOf(frameMarker())) return;
     }
-    piece.reader = await Y4mReader.open({ read: continuing(line, cursorOf(stored, at).read) });
+    file.reader = await Y4mReader.open({ read: continuing(line, cursorOf(stored, at).read) });
     this.#fields = 2 * frames;
   }
 
-  async read(into?: Uint8Array): Promise<SourceFrame | null> {
-    for (; this.#pieces.length > 0; this.#pieces.shift()) {
-      const frame = await this.#pieces[0].reader.read(into);
+  async read(into?: Uint8Array): Promise<DecodedFrame | null> {
+    for (; this.#files.length > 0; this.#files.shift()) {
+      const frame = await this.#files[0].reader.read(into);
       if (!frame) continue;
       const timestamp = Math.round(this.#fields * this.#fieldTime);
       this.#fields += frame.fieldCount ?? 2;
@@ -64,10 +64,10 @@ export class Y4mSource implements Source {
   }
 
   async close(): Promise<void> {
-    for (const { reader } of this.#pieces.splice(0)) await reader.close();
+    for (const { reader } of this.#files.splice(0)) await reader.close();
   }
 
-  #framesIn({ stored }: Piece): number {
+  #framesIn({ stored }: Y4mFile): number {
     return Math.floor((stored?.size ?? NaN) / this.#frameBytes);
   }
 }
@@ -86,27 +86,27 @@ function continuing(
   };
 }
 
-/** Undefined if the input is something else, or needs FFmpeg to drop its alpha or match its pieces. */
-export async function openY4m(input: Input, context: Context): Promise<Y4mSource | undefined> {
-  const pieces: Piece[] = [];
-  for (const piece of isLive(input) ? [input] : input) {
-    const stored = "bytes" in piece ? undefined : piece;
-    const head = textOf(await headOf(piece, stored ? 256 : SIGNATURE.length));
+/** Undefined if the input is something else, or needs FFmpeg to drop its alpha or match its files. */
+export async function openY4m(input: Input, context: Context): Promise<Y4mInput | undefined> {
+  const files: Y4mFile[] = [];
+  for (const file of isLive(input) ? [input] : input) {
+    const stored = "bytes" in file ? undefined : file;
+    const head = textOf(await headOf(file, stored ? 256 : SIGNATURE.length));
     // The reader says what is wrong with an input that is empty.
     if (!SIGNATURE.startsWith(head.slice(0, SIGNATURE.length)) || stored?.isSeries) {
       return undefined;
     }
     if (/^.* C444alpha/.test(head)) return undefined;
-    const reader = await Y4mReader.open("bytes" in piece ? piece.bytes : cursorOf(piece));
-    pieces.push({ reader, stored });
+    const reader = await Y4mReader.open("bytes" in file ? file.bytes : cursorOf(file));
+    files.push({ reader, stored });
   }
-  const kinds = pieces.map(({ reader: { header } }) => {
+  const kinds = files.map(({ reader: { header } }) => {
     return [header.width, header.height, header.format, header.bitDepth, perSecond(rateOf(header))]
       .join();
   });
   if (new Set(kinds).size > 1) return undefined;
-  const source = new Y4mSource(pieces);
-  if (!pieces[0].reader.header.frameRate) {
+  const source = new Y4mInput(files);
+  if (!files[0].reader.header.frameRate) {
     context.warn(
       `the input states no frame rate, so ${source.header.frameRate.join("/")} is assumed`,
     );

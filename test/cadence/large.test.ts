@@ -1,4 +1,4 @@
-// The census of a large frame is sampled, which must not lose small motion.
+// The histograms of a large frame are sampled, which must not lose small motion.
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import { assertEquals } from "@std/assert";

@@ -55,7 +55,7 @@ test("--json gives one object a line, for progress, warnings, the result and err
   }
 });
 
-test("--join of Y4M gives what the whole gives, and never takes a piece for the output", async () => {
+test("--join of Y4M gives what the whole gives, and never takes a file for the output", async () => {
   using folder = new Folder();
   writeFileSync(folder.path("1.y4m"), clip(FRAMES.slice(0, 13)));
   writeFileSync(folder.path("2.y4m"), clip(FRAMES.slice(13)));
@@ -64,7 +64,7 @@ test("--join of Y4M gives what the whole gives, and never takes a piece for the 
   assert((await joined).stdout.equals((await whole).stdout));
   assertStringIncludes(
     (await ptir(["-y", "--join", "1.y4m", "2.y4m"], folder)).stderr,
-    "looks like a piece",
+    "looks like a file",
   );
 });
 
@@ -79,11 +79,11 @@ ffmpegTest("--join takes a title's VOBs, cut anywhere, as one recording", async 
   await assertInStep(workshop, "out.mkv", 3);
 });
 
-ffmpegTest("a tape's pieces in AVI are joined, though their sound differs", async (workshop) => {
-  const piece = { video: "ffv1", sound: "pcm_s16le" };
+ffmpegTest("a tape's files in AVI are joined, though their sound differs", async (workshop) => {
+  const file = { video: "ffv1", sound: "pcm_s16le" };
   await Promise.all([
-    record(workshop, "1.avi", [{ ...piece, sampleRate: 32000 }], "avi"),
-    record(workshop, "2.avi", [{ ...piece, seconds: 2 }], "avi"),
+    record(workshop, "1.avi", [{ ...file, sampleRate: 32000 }], "avi"),
+    record(workshop, "2.avi", [{ ...file, seconds: 2 }], "avi"),
   ]);
   const { report, warnings } = await workshop.restore(["1.avi", "2.avi"], "out.mov", {
     join: true,
@@ -93,7 +93,7 @@ ffmpegTest("a tape's pieces in AVI are joined, though their sound differs", asyn
   await assertInStep(workshop, "out.mov", 3);
 });
 
-ffmpegTest("pieces of different kinds are each read as what they are", async (workshop) => {
+ffmpegTest("files of different kinds are each read as what they are", async (workshop) => {
   await Promise.all([record(workshop, "1.ts", [{}]), record(workshop, "2.mkv", [{}], "matroska")]);
   await workshop.restore(["1.ts", "2.mkv"], "out.mkv");
   await assertInStep(workshop, "out.mkv", 2);

@@ -3,7 +3,7 @@ import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { test } from "node:test";
 import { SECOND } from "../../src/demux/packet.ts";
 import { readHeader, readTime, writeTime } from "../../src/demux/pes.ts";
-import { Clock } from "../../src/demux/timestamps.ts";
+import { TimestampRepair } from "../../src/demux/timestamps.ts";
 import { range } from "../cli/support.ts";
 import { seededRandom } from "../support/video.ts";
 
@@ -28,14 +28,14 @@ const both = (from, seconds, ahead = 0) =>
 /** How far each packet comes out from its true time, counted from the first. */
 function errorsOf(packets, random = () => 7) {
   const sorted = packets.toSorted((a, b) => a.sent - b.sent);
-  const pieces = sorted.map(({ kind, stated }) => {
+  const unread = sorted.map(({ kind, stated }) => {
     const bytes = Uint8Array.of(0, 0, 1, 0xe0, 0, 8, 0x80, 0x80, 5, 0x21, 0, 1, 0, 1);
     writeTime(bytes, 9, Math.round(stated * SECOND));
     return { track: { kind, slot: kind }, bytes, ...readHeader(bytes, 0) };
   });
-  const [clock, mended] = [new Clock(), []];
-  while (pieces.length > 0) {
-    mended.push(...clock.mend(pieces.splice(0, random()), pieces.length === 0));
+  const [clock, mended] = [new TimestampRepair(), []];
+  while (unread.length > 0) {
+    mended.push(...clock.mend(unread.splice(0, random()), unread.length === 0));
   }
   assertEquals(mended.length, packets.length);
   const errors = mended.map(({ bytes }, i) => readTime(bytes, 9) / SECOND - sorted[i].truth);

@@ -3,7 +3,7 @@ import { assert, assertAlmostEquals, assertEquals, assertStringIncludes } from "
 import { Buffer } from "node:buffer";
 import { readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { pairsOf } from "../../src/ffmpeg/output/tracks/captions.ts";
+import { captionPairsOf } from "../../src/ffmpeg/output/tracks/captions.ts";
 import { retimed } from "../../src/ffmpeg/output/video_metadata.ts";
 import { range, run, splitY4m, y4m } from "../cli/support.ts";
 import { framesOf, telecinePairs, videoPairs } from "../support/video.ts";
@@ -150,17 +150,17 @@ ffmpegTest(
 
 test("captions are found as DVDs and cable have them too", () => {
   const userData = (hex) => Buffer.from(`000001b2${hex.replaceAll(" ", "")}000001`, "hex");
-  assertEquals(pairsOf(userData("434301f8 84 ffc845 fe8080 ff4c4c fe8080")), [[0xc8, 0x45], [
+  assertEquals(captionPairsOf(userData("434301f8 84 ffc845 fe8080 ff4c4c fe8080")), [[0xc8, 0x45], [
     0x4c,
     0x4c,
   ]]);
-  assertEquals(pairsOf(userData("434301f8 04 ff8080 ffc845 ff8080 ff4c4c")), [[0xc8, 0x45], [
+  assertEquals(captionPairsOf(userData("434301f8 04 ff8080 ffc845 ff8080 ff4c4c")), [[0xc8, 0x45], [
     0x4c,
     0x4c,
   ]]);
   const record = (field) => `00${field}01011 00010011 10100010 1`;
   const cable = BigInt(`0b1 00010 ${record("01")} ${record("10")} 0000000`.replaceAll(" ", ""));
-  assertEquals(pairsOf(userData(`0381${cable.toString(16).slice(1)}`)), [[0xc8, 0x45]]);
+  assertEquals(captionPairsOf(userData(`0381${cable.toString(16).slice(1)}`)), [[0xc8, 0x45]]);
 });
 
 test("a timecode is counted again at the output's rate, from the start of a part", () => {

@@ -1,6 +1,6 @@
 import { assertEquals } from "@std/assert";
 import { test } from "node:test";
-import { seamless } from "../../src/ffmpeg/output/tracks/sound_gaps.ts";
+import { gapless } from "../../src/ffmpeg/output/tracks/sound_gaps.ts";
 import { range } from "../cli/support.ts";
 
 /** Blocks of 50 samples at 1 kHz, each filled with its number from 1, and so many ms out of place. */
@@ -17,7 +17,7 @@ async function laid(errors: number[], start = 0, end = Infinity) {
   };
   const gaps = [];
   const result = await Array.fromAsync(
-    seamless(ReadableStream.from(packets), sound, (...gap) => gaps.push(gap)),
+    gapless(ReadableStream.from(packets), sound, (...gap) => gaps.push(gap)),
   );
   const samples = result.flatMap(({ data }) => [...data]);
   // How many samples of silence there are, and of each block.

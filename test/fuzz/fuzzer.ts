@@ -33,17 +33,17 @@ export function mutate(random: Random, input: Buffer, words: readonly Buffer[]):
   return bytes;
 }
 
-/** The bytes in pieces of any size, through either kind of source. */
-export function inPieces(random: Random, bytes: Uint8Array) {
+/** The bytes in chunks of any size, through either kind of source. */
+export function inChunks(random: Random, bytes: Uint8Array) {
   const most = pick(random, [3, 50, 100_000]) + (bytes.length >> 8);
   let at = 0;
   const take = (limit: number) => bytes.subarray(at, at += Math.min(limit, random(most) + 1));
   if (random(2)) {
     return {
       read(into: Uint8Array): number {
-        const piece = take(into.length);
-        into.set(piece);
-        return piece.length;
+        const chunk = take(into.length);
+        into.set(chunk);
+        return chunk.length;
       },
     };
   }

@@ -12,7 +12,7 @@ import {
   endingOf,
   fuzz,
   FUZZ_TIMEOUT,
-  inPieces,
+  inChunks,
   mutate,
   noise,
   pick,
@@ -98,8 +98,8 @@ test(
         () => mutate(random, sample.bytes, WORDS),
         () => mutate(random, forge(random, sample.bytes), WORDS),
       ])();
-      const result = await readAll(inPieces(random, bytes), sample.frameSize);
-      assertEquals(await readAll(inPieces(random, bytes), sample.frameSize), result);
+      const result = await readAll(inChunks(random, bytes), sample.frameSize);
+      assertEquals(await readAll(inChunks(random, bytes), sample.frameSize), result);
       assert(
         result.times.every((time) => Number.isSafeInteger(Math.round(time))),
         `${result.times}`,

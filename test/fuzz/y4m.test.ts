@@ -8,7 +8,7 @@ import {
   endingOf,
   fuzz,
   FUZZ_TIMEOUT,
-  inPieces,
+  inChunks,
   mutate,
   noise,
   pick,
@@ -95,9 +95,9 @@ test("no Y4M stream gives anything but its frames or a one-line error", FUZZ_TIM
   const endings = await fuzz(async (random) => {
     const valid = validStream(random);
     const bytes = random(8) ? mutate(random, valid.bytes, WORDS) : valid.bytes;
-    const { header, frames, error } = await readAll(inPieces(random, bytes));
+    const { header, frames, error } = await readAll(inChunks(random, bytes));
     if (bytes === valid.bytes) assertEquals([frames, error], [valid.frames, undefined]);
-    const again = await readAll(inPieces(random, bytes));
+    const again = await readAll(inChunks(random, bytes));
     assertEquals([again.header, again.frames, again.error?.message], [
       header,
       frames,

@@ -7,7 +7,7 @@ import { PtirError } from "../../mod.ts";
 import { analyseFile, restoreFile } from "../../src/entries/ffmpeg.ts";
 import { Column, ColumnWriter } from "../../src/plan/column.ts";
 import { Plan } from "../../src/plan/plan.ts";
-import { LONGEST_PIECE, piecesOf } from "../../src/plan/spans.ts";
+import { LONGEST_SEGMENT, segmentsOf } from "../../src/plan/spans.ts";
 import { PlanWriter, sealed } from "../../src/plan/writer.ts";
 import { Folder, identify, ptir, range, splitY4m, succeeding } from "../cli/support.ts";
 import { record } from "../ffmpeg/recordings.ts";
@@ -183,20 +183,21 @@ function twoHours(shot: number): string {
   return writer.finish(kept.about);
 }
 
-test("two hours of film take kilobytes, and are cut into pieces at their scenes", () => {
+test("two hours of film take kilobytes, and are cut into segments at their scenes", () => {
   const text = twoHours(150);
   assert(text.length < 50_000, `${text.length} bytes`);
   const plan = new Plan("long", text);
-  const pieces = piecesOf(plan, { first: 0, end: plan.pictureCount }, LONGEST_PIECE);
-  assertEquals([0, ...pieces.map(({ end }) => end)], [
-    ...pieces.map(({ first }) => first),
+  const segments = segmentsOf(plan, { first: 0, end: plan.pictureCount }, LONGEST_SEGMENT);
+  assertEquals([0, ...segments.map(({ end }) => end)], [
+    ...segments.map(({ first }) => first),
     plan.pictureCount,
   ]);
   assert(
-    pieces.every(({ first, end }) => plan.timeOf(end - 1) + 41_708 - plan.timeOf(first) <= 30e6),
+    segments.every(({ first, end }) => plan.timeOf(end - 1) + 41_708 - plan.timeOf(first) <= 30e6),
   );
   assert(
-    pieces.filter(({ first }) => plan.picture(first).findings.cut).length > 0.85 * pieces.length,
+    segments.filter(({ first }) => plan.picture(first).findings.cut).length >
+      0.85 * segments.length,
   );
 });
 

@@ -24,8 +24,8 @@ import {
   contentsOf,
   filesIn,
   LOSSLESS,
-  piecesOf,
   restoreIn,
+  segmentsOf,
   writeMixed,
 } from "./support.ts";
 
@@ -53,7 +53,7 @@ function command(words: string[], options) {
   return Object.assign(running, { stop, [Symbol.asyncDispose]: kill });
 }
 
-/** An FFmpeg that, asked to encode a piece, says so in a file and waits for another. */
+/** An FFmpeg that, asked to encode a segment, says so in a file and waits for another. */
 function heldFfmpeg(workshop: Workshop, name: string) {
   const [folder, real] = [workshop.path(name), workshop.env.PTIR_FFMPEG];
   mkdirSync(folder);
@@ -89,7 +89,7 @@ const keysOf = (redis) => ask(redis, (client) => client.keys("*"));
 
 if (REDIS || process.env.CI) {
   ffmpegTest(
-    "a killed worker, a piece done twice, and restarts of Redis and the submitter",
+    "a killed worker, a segment done twice, and restarts of Redis and the submitter",
     async (workshop) => {
       await using redis = await startRedis();
       writeMixed(workshop, "in.y4m", 330, "3:1");
@@ -118,7 +118,7 @@ if (REDIS || process.env.CI) {
       assertEquals(status, 130);
       assertStringIncludes(stderr, "the same command goes on");
 
-      // The restart loses the lock of the piece that one worker is in, so that another does it too.
+      // The restart loses the lock of the segment that one worker is in, so that another does it too.
       await using submitter = command(words, workshop);
       await using first = command(["--worker", redis.url], slow);
       await slow.began();
@@ -130,7 +130,7 @@ if (REDIS || process.env.CI) {
           !path.includes(`-${killed.child.pid}-`)
         );
       assertEquals(begun().length, 2);
-      assertEquals(piecesOf(workshop, "out.mkv"), []);
+      assertEquals(segmentsOf(workshop, "out.mkv"), []);
       slow.release();
       last.release();
       assertStringIncludes((await succeeding(submitter.result)).stderr, "is gone; waiting for it");
@@ -138,21 +138,23 @@ if (REDIS || process.env.CI) {
       const workers = await Promise.all(
         [first, second].map((one) => succeeding(one.stop("SIGTERM"))),
       );
-      const [done, doneToo] = workers.map(({ stderr }) => stderr.match(/piece \d+ is done/g) ?? []);
+      const [done, doneToo] = workers.map(({ stderr }) =>
+        stderr.match(/segment \d+ is done/g) ?? []
+      );
       assert(
         done.some((line) => doneToo.includes(line)),
-        `no piece was done twice: ${done}; ${doneToo}`,
+        `no segment was done twice: ${done}; ${doneToo}`,
       );
       await restoreIn(workshop, "in.y4m", "plain.mkv", { encoderArguments: LOSSLESS });
       await assertSame(workshop, "out.mkv", await contentsOf(workshop, "plain.mkv"));
-      assert(!workshop.list().some((name) => /pieces|partial/.test(name)));
+      assert(!workshop.list().some((name) => /segments|partial/.test(name)));
       for (const { said } of [stopped, killed, submitter, first, second]) {
         assert(!said.includes(PASSWORD));
       }
     },
   );
 
-  ffmpegTest("a piece that always fails ends the job with its cause", async (workshop) => {
+  ffmpegTest("a segment that always fails ends the job with its cause", async (workshop) => {
     await using redis = await startRedis();
     writeMixed(workshop, "in.y4m", 6);
     await using worker = inThisProcess(redis.url);
@@ -161,7 +163,10 @@ if (REDIS || process.env.CI) {
       () => restoreIn(workshop, "in.y4m", "out.mkv", options),
       PtirError,
     );
-    assertMatch(error.message, /^piece 1 failed on \S+: ffmpeg cannot encode piece 1: .*no-such/);
+    assertMatch(
+      error.message,
+      /^segment 1 failed on \S+: ffmpeg cannot encode segment 1: .*no-such/,
+    );
     assertEquals([error.kind, worker.warnings.length], ["usage", 3]);
     assertEquals((await keysOf(redis)).filter((key) => !key.endsWith("stalled-check")), []);
   });

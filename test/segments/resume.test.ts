@@ -16,71 +16,74 @@ import {
   contentsOf,
   filesIn,
   LOSSLESS,
-  piecesOf,
   restoreIn,
+  segmentsOf,
   writeMixed,
 } from "./support.ts";
 
 const identityOf = (path: string) => [statSync(path).ino, statSync(path).mtimeMs];
 const bytesOf = (folder: Folder, name: string) => readFileSync(folder.path(name), "latin1");
 
-/** Leaves every piece of a job of three seconds, by making its output appear before it ends. */
-async function leavePieces(folder: Folder, options = {}) {
+/** Leaves every segment of a job of three seconds, by making its output appear before it ends. */
+async function leaveSegments(folder: Folder, options = {}) {
   const onProgress = () => writeFileSync(folder.path("out.y4m"), "");
   const job = restoreIn(folder, "in.y4m", "out.y4m", { resume: true, onProgress, ...options }, 0.7);
   await assertRejects(() => job, PtirError, "exists");
   rmSync(folder.path("out.y4m"));
-  return piecesOf(folder, "out.y4m");
+  return segmentsOf(folder, "out.y4m");
 }
 
-ffmpegTest("after SIGKILL the same command makes only the unfinished pieces", async (workshop) => {
-  writeMixed(workshop, "in.y4m", 330, "3:1");
-  const command = [...PTIR, "--resume", "--quiet", "in.y4m", "out.mkv", "--", ...LOSSLESS];
-  const killed = start(command, workshop);
-  await until(() => piecesOf(workshop, "out.mkv").length > 0);
-  killed.child.kill("SIGKILL");
-  await killed.result;
-  const kept = piecesOf(workshop, "out.mkv");
-  const before = kept.map(identityOf);
-  assert(!workshop.list().includes("out.mkv"));
+ffmpegTest(
+  "after SIGKILL the same command makes only the unfinished segments",
+  async (workshop) => {
+    writeMixed(workshop, "in.y4m", 330, "3:1");
+    const command = [...PTIR, "--resume", "--quiet", "in.y4m", "out.mkv", "--", ...LOSSLESS];
+    const killed = start(command, workshop);
+    await until(() => segmentsOf(workshop, "out.mkv").length > 0);
+    killed.child.kill("SIGKILL");
+    await killed.result;
+    const kept = segmentsOf(workshop, "out.mkv");
+    const before = kept.map(identityOf);
+    assert(!workshop.list().includes("out.mkv"));
 
-  const again = start(command, workshop);
-  await until(() =>
-    filesIn(workshop, "out.mkv", ".mkv").some((path) => /(partial|joined)[^/]*\.mkv$/.test(path))
-  );
-  assert(piecesOf(workshop, "out.mkv").length >= 4);
-  assertEquals(kept.map(identityOf), before);
-  assertEquals((await succeeding(again.result)).stderr, "");
-  assertEquals(workshop.list(), ["in.y4m", "out.mkv"]);
-  await restoreIn(workshop, "in.y4m", "plain.mkv", {
-    quality: "balanced",
-    encoderArguments: LOSSLESS,
-  });
-  await assertSame(workshop, "out.mkv", await contentsOf(workshop, "plain.mkv"));
-});
+    const again = start(command, workshop);
+    await until(() =>
+      filesIn(workshop, "out.mkv", ".mkv").some((path) => /(partial|joined)[^/]*\.mkv$/.test(path))
+    );
+    assert(segmentsOf(workshop, "out.mkv").length >= 4);
+    assertEquals(kept.map(identityOf), before);
+    assertEquals((await succeeding(again.result)).stderr, "");
+    assertEquals(workshop.list(), ["in.y4m", "out.mkv"]);
+    await restoreIn(workshop, "in.y4m", "plain.mkv", {
+      quality: "balanced",
+      encoderArguments: LOSSLESS,
+    });
+    await assertSame(workshop, "out.mkv", await contentsOf(workshop, "plain.mkv"));
+  },
+);
 
 test("what a power cut leaves short, blank or garbled is made again", async () => {
   using folder = new Folder();
   writeMixed(folder, "in.y4m", 90);
   await restoreIn(folder, "in.y4m", "plain.y4m", {});
-  const [short, blank, swapped, whole] = await leavePieces(folder);
+  const [short, blank, swapped, whole] = await leaveSegments(folder);
   truncateSync(short, 5000);
   writeFileSync(blank, readFileSync(blank).fill(0, 100, 4196));
   writeFileSync(swapped, readFileSync(whole));
   truncateSync(filesIn(folder, "out.y4m", ".plan.json")[0], 300);
   const before = identityOf(whole);
-  await leavePieces(folder);
+  await leaveSegments(folder);
   assertEquals(identityOf(whole), before);
   await restoreIn(folder, "in.y4m", "out.y4m", { resume: true }, 0.7);
   assert(bytesOf(folder, "out.y4m") === bytesOf(folder, "plain.y4m"));
   assertEquals(folder.list(), ["in.y4m", "out.y4m", "plain.y4m"]);
 });
 
-test("a disk that fills keeps the finished pieces, and the same command ends the job", async () => {
+test("a disk that fills keeps the finished segments, and the same command ends the job", async () => {
   using folder = new Folder();
   writeMixed(folder, "in.y4m", 300, "3:1");
   const words = ["--resume", "--quality", "fast", "in.y4m", "out.y4m"];
-  // Room for any piece, and not for all in one file.
+  // Room for any segment, and not for all in one file.
   const full = await run([
     "sh",
     "-c",
@@ -91,14 +94,14 @@ test("a disk that fills keeps the finished pieces, and the same command ends the
   ], folder);
   assertEquals(full.status, 1);
   assertMatch(full.stderr, /^ptir: cannot write .* too large.*\n$/);
-  assert(piecesOf(folder, "out.y4m").length >= 4);
+  assert(segmentsOf(folder, "out.y4m").length >= 4);
   await succeeding(ptir(words, folder));
   await restoreIn(folder, "in.y4m", "plain.y4m", {});
   assert(bytesOf(folder, "out.y4m") === bytesOf(folder, "plain.y4m"));
   assertEquals(folder.list(), ["in.y4m", "out.y4m", "plain.y4m"]);
 });
 
-test("pieces from another input or other options are never mixed in", async () => {
+test("segments from another input or other options are never mixed in", async () => {
   using folder = new Folder();
   const corrections = folder.path("corrections.txt");
   const changes = {
@@ -111,7 +114,7 @@ test("pieces from another input or other options are never mixed in", async () =
   };
   for (const [name, change] of Object.entries(changes)) {
     const bytes = writeMixed(folder, "in.y4m", 60);
-    await leavePieces(folder);
+    await leaveSegments(folder);
     const options = change(bytes);
     const { warnings } = await restoreIn(
       folder,
@@ -132,7 +135,7 @@ test("pieces from another input or other options are never mixed in", async () =
   }
 });
 
-test("what cannot be done in pieces is refused, and leaves nothing", async () => {
+test("what cannot be done in segments is refused, and leaves nothing", async () => {
   using folder = new Folder();
   const bytes = writeMixed(folder, "in.y4m", 3);
   const [input, output] = [folder.path("in.y4m"), folder.path("out.mkv")];
@@ -140,7 +143,7 @@ test("what cannot be done in pieces is refused, and leaves nothing", async () =>
     const [from, to, encoderArguments, why] of [
       [new Blob([bytes]).stream(), output, [], "needs an input that is a file"],
       [input, new WritableStream(), [], "needs an output that is a file"],
-      [input, folder.path("out.m3u8"), [], "pieces cannot be joined into"],
+      [input, folder.path("out.m3u8"), [], "segments cannot be joined into"],
       [input, output, ["-t", "1"], "-t acts on the whole video"],
       [input, output, ["-vf", "scale=32:24,fps=10"], "the filter fps acts on the whole video"],
       [folder.path("missing.dv"), output, [], "no such file"],

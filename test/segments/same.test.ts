@@ -9,11 +9,11 @@ import { LONG } from "../cli/support.ts";
 import { assertInStep, H264, record } from "../ffmpeg/recordings.ts";
 import { ffmpegTest, flagPulldown, type Workshop } from "../ffmpeg/support.ts";
 import { RUNTIME } from "../support/process.ts";
-import { assertSame, contentsOf, LOSSLESS, piecesOf, restoreIn, writeMixed } from "./support.ts";
+import { assertSame, contentsOf, LOSSLESS, restoreIn, segmentsOf, writeMixed } from "./support.ts";
 
 const VIDEO = { rate: "30000/1001", sound: "ac3" };
 const FILM = { ...VIDEO, rate: "24000/1001", progressive: true, more: "-vf telecine" };
-/** With pieces of five seconds, the last needs a seek. */
+/** With segments of five seconds, the last needs a seek. */
 const SECONDS = 12;
 
 const INPUTS: Record<string, (workshop: Workshop, name: string) => unknown> = {
@@ -82,7 +82,7 @@ for (const [i, [input, make]] of Object.entries(INPUTS).entries()) {
         await assertSame(workshop, "planned.mkv", expected);
 
         const stopping = new AbortController();
-        const onProgress = () => piecesOf(workshop, "resumed.mkv").length > 0 && stopping.abort();
+        const onProgress = () => segmentsOf(workshop, "resumed.mkv").length > 0 && stopping.abort();
         const first = await restore("resumed.mkv", {
           resume: true,
           onProgress,
@@ -103,7 +103,7 @@ for (const [i, [input, make]] of Object.entries(INPUTS).entries()) {
         );
         await assertSame(workshop, "queued.mkv", expected);
         assertEquals(queued, plain);
-        assert(!workshop.list().some((name) => /pieces|partial/.test(name)));
+        assert(!workshop.list().some((name) => /segments|partial/.test(name)));
       }
     },
   );
@@ -125,7 +125,7 @@ const OUTPUTS = [
 ];
 
 ffmpegTest(
-  "joined pieces have a plain run's times and tags in other containers",
+  "joined segments have a plain run's times and tags in other containers",
   async (workshop) => {
     const colour = "-colorspace smpte170m -color_primaries smpte170m -color_trc smpte170m";
     const stretches = [{ ...FILM, more: `${FILM.more} ${colour}` }, { ...VIDEO, more: colour }];
@@ -153,7 +153,7 @@ ffmpegTest(
 );
 
 ffmpegTest(
-  "pieces of a part, side by side, come with their timestamps and plan",
+  "segments of a part, side by side, come with their timestamps and plan",
   async (workshop) => {
     writeMixed(workshop, "in.y4m", 150);
     const options = { start: 1.9e6, duration: 2.5e6, compare: true, denoise: 4, force: true };
@@ -170,7 +170,7 @@ ffmpegTest(
         readFileSync(workshop.path(name), "latin1")
       );
     };
-    const [inPieces, plain] = [await files(true), await files(false)];
-    assertEquals(inPieces.map((text, i) => text === plain[i]), [true, true, true]);
+    const [inSegments, plain] = [await files(true), await files(false)];
+    assertEquals(inSegments.map((text, i) => text === plain[i]), [true, true, true]);
   },
 );

@@ -1,4 +1,4 @@
-// Inputs that are long enough for several pieces, and comparing what is made of them.
+// Inputs that are long enough for several segments, and comparing what is made of them.
 import { assert, assertEquals } from "@std/assert";
 import type { Buffer } from "node:buffer";
 import { existsSync, readdirSync, writeFileSync } from "node:fs";
@@ -11,7 +11,7 @@ import { mixedFrames } from "../support/video.ts";
 export const LOSSLESS = ["-c:v", "ffv1"];
 export const SHAPE = { width: 64, height: 48, format: "i420" } as const;
 
-/** Film, video and progressive, in equal parts. At a low rate, few frames last for several pieces. */
+/** Film, video and progressive, in equal parts. At a low rate, few frames last for several segments. */
 export function writeMixed(
   folder: Folder,
   name: string,
@@ -23,19 +23,19 @@ export function writeMixed(
   return bytes;
 }
 
-/** As `restoreFile`, with pieces of at most `seconds`. */
+/** As `restoreFile`, with segments of at most `seconds`. */
 export function restoreIn(folder: Folder, input: string, output: string, options, seconds = 30) {
   const job = jobOf([folder.path(input)], folder.path(output), { quality: "fast", ...options });
-  return startJob({ ...job, longestPiece: 1e6 * seconds });
+  return startJob({ ...job, longestSegment: 1e6 * seconds });
 }
 
 export function filesIn(folder: Folder, output: string, part: string): string[] {
-  const pieces = folder.path(`${output}.pieces`);
-  const names = existsSync(pieces) ? readdirSync(pieces).sort() : [];
-  return names.filter((name) => name.includes(part)).map((name) => `${pieces}/${name}`);
+  const segments = folder.path(`${output}.pieces`);
+  const names = existsSync(segments) ? readdirSync(segments).sort() : [];
+  return names.filter((name) => name.includes(part)).map((name) => `${segments}/${name}`);
 }
 
-export const piecesOf = (folder: Folder, output: string): string[] =>
+export const segmentsOf = (folder: Folder, output: string): string[] =>
   filesIn(folder, output, ".piece").filter((path) => !path.includes("ptir-partial"));
 
 /** The track, time and checksum of every decoded picture and of every packet of sound. */

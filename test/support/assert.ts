@@ -1,6 +1,6 @@
 // Stands in for `@std/assert` where only npm is at hand. It has the functions whose behaviour
 // `node:assert` can match.
-import { AssertionError, deepStrictEqual, notDeepStrictEqual, strictEqual } from "node:assert";
+import { AssertionError, deepStrictEqual } from "node:assert";
 
 // deno-lint-ignore no-explicit-any
 type ErrorClass<E extends Error> = abstract new (...args: any[]) => E;
@@ -15,14 +15,6 @@ export function assertEquals<T>(actual: T, expected: T, message?: string): void 
   } catch (error) {
     throw message ? new AssertionError({ message: `${message}: ${error}` }) : error;
   }
-}
-
-export function assertNotEquals<T>(actual: T, expected: T, message = "values are equal"): void {
-  notDeepStrictEqual(actual, expected, message);
-}
-
-export function assertStrictEquals<T>(actual: unknown, expected: T): asserts actual is T {
-  strictEqual(actual, expected);
 }
 
 export function assertAlmostEquals(

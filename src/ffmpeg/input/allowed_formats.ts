@@ -31,10 +31,10 @@ const NAMING_OTHERS: readonly (readonly [extension: RegExp, formats: string])[] 
 /** Formats with no times of their own, so that FFmpeg cannot seek in them. */
 export const BARE: RegExp = /^(h264|hevc|vvc)$/;
 
-/** A DVD's subtitles show up only when they first speak, hence the long look. */
-const LONG_LOOK = ["-probesize", "100M", "-analyzeduration", "100M"];
+/** A DVD's subtitles show up only when they first speak, hence the long probe. */
+const LONG_PROBE = ["-probesize", "100M", "-analyzeduration", "100M"];
 /** A live stream is held up for as long as FFmpeg looks it over. */
-const SHORT_LOOK = ["-probesize", "32M", "-analyzeduration", "1M"];
+const SHORT_PROBE = ["-probesize", "32M", "-analyzeduration", "1M"];
 
 function formatsNamedBy(path: string): string[] {
   const extension = extname(path).toLowerCase();
@@ -44,11 +44,11 @@ function formatsNamedBy(path: string): string[] {
 export const namesOthers = (path: string): boolean => formatsNamedBy(path).length > 0;
 
 /** Opens a file in the same way in every process. */
-export function fileArguments(path: string, look: "long" | "brief" = "long"): string[] {
+export function fileArguments(path: string, probe: "long" | "brief" = "long"): string[] {
   const own = formatsNamedBy(path);
   return [
     ...["-protocol_whitelist", "file", "-format_whitelist", [...SELF_CONTAINED, ...own].join()],
-    ...[...look === "long" ? LONG_LOOK : SHORT_LOOK, "-fflags", "+genpts", "-i", fileUrl(path)],
+    ...[...probe === "long" ? LONG_PROBE : SHORT_PROBE, "-fflags", "+genpts", "-i", fileUrl(path)],
   ];
 }
 
@@ -57,6 +57,6 @@ export function pipeArguments(format?: string): string[] {
   return [
     ...["-protocol_whitelist", "pipe", "-format_whitelist", SELF_CONTAINED.join()],
     ...format ? ["-f", format] : [],
-    ...[...SHORT_LOOK, "-fflags", "+genpts", "-i", "pipe:0"],
+    ...[...SHORT_PROBE, "-fflags", "+genpts", "-i", "pipe:0"],
   ];
 }

@@ -1,6 +1,6 @@
 // The pictures of a recording, as a source.
 import type { Context } from "../../common/context.ts";
-import { frameBuffer, type Source, type SourceFrame } from "../../common/frames.ts";
+import { type DecodedFrame, frameBuffer, type InputVideo } from "../../common/frames.ts";
 import { checkSize, perSecond } from "../../common/header.ts";
 import { samplingText } from "../../common/text.ts";
 import { PtirError } from "../../session/error.ts";
@@ -15,12 +15,12 @@ import { DecoderLog } from "./decoder_log.ts";
 import { fitsRate, steadyRateOf, TimeGrid } from "./frame_rate.ts";
 import { type Recording, type Run, RunReader, warnIfShort } from "./recording.ts";
 import {
-  commonLook,
+  commonFormat,
   conversionArguments,
   CROP,
   headerOf,
-  type Look,
   sideDataOf,
+  type VideoFormat,
 } from "./video_format.ts";
 
 /** Frames that must keep to another rate before it is believed. */
@@ -30,14 +30,14 @@ const LONGEST_FRAME = 100_000;
 /** How much earlier a seek is tried again, when it has landed late. Each try goes further back. */
 const FIRST_RETREAT = 1e6;
 
-export class Decoder implements Source {
-  readonly header: Source["header"];
+export class Decoder implements InputVideo {
+  readonly header: InputVideo["header"];
   readonly highestRate: FrameRate;
   readonly firstTime: number;
   readonly duration: number | undefined;
   readonly recording: Recording;
   /** The one that all pictures are given. */
-  readonly look: Look;
+  readonly videoFormat: VideoFormat;
   readonly #context: Context;
   readonly #log: DecoderLog;
   readonly #frameSize: number;
@@ -45,7 +45,7 @@ export class Decoder implements Source {
   #reader: RunReader | undefined;
   #run: Run | undefined;
   /** Frames that were read to check a seek or a rate. */
-  readonly #ahead: SourceFrame[] = [];
+  readonly #ahead: DecodedFrame[] = [];
   #rate: FrameRate;
   #grid: TimeGrid;
   #lastGiven = NaN;
@@ -55,28 +55,28 @@ export class Decoder implements Source {
 
   constructor(recording: Recording, context: Context) {
     [this.recording, this.#context] = [recording, context];
-    this.look = commonLook(recording.looks);
-    checkSize(this.header = headerOf(this.look));
-    const { pix_fmt } = this.look.video;
+    this.videoFormat = commonFormat(recording.formats);
+    checkSize(this.header = headerOf(this.videoFormat));
+    const { pix_fmt } = this.videoFormat.video;
     if (isRgb(pix_fmt) || /^(yuva|ya|ayuv|vuya|yuv410|yuvj?440)/.test(pix_fmt)) {
       context.warn(
         `the video is converted from ${pix_fmt} to ${samplingText(samplingOf(pix_fmt))}`,
       );
     }
     this.#rate = this.header.frameRate;
-    this.highestRate = recording.looks.filter(({ weight }) => weight > 0)
+    this.highestRate = recording.formats.filter(({ weight }) => weight > 0)
       .map(({ frameRate = this.#rate }) => frameRate)
       .reduce((a, b) => perSecond(b) > perSecond(a) ? b : a, this.#rate);
     [this.firstTime, this.duration] = [recording.firstTime, recording.duration];
     this.#grid = new TimeGrid(this.#rate, this.firstTime);
-    this.#log = new DecoderLog(recording, this.look, context);
+    this.#log = new DecoderLog(recording, this.videoFormat, context);
     this.#frameSize = packedLayout(this.header).size;
   }
 
   /** No seek is exact, and pictures may need others before them, so the landing is checked. */
   async seek(time: number): Promise<void> {
     this.#log.quietUntil = time;
-    if (this.recording.isLive || BARE.test(this.recording.format)) return;
+    if (this.recording.isLive || BARE.test(this.recording.container)) return;
     for (let retreat = 0; time - retreat > this.firstTime; retreat = 4 * retreat || FIRST_RETREAT) {
       this.#start(time - retreat);
       const frame = await this.#readPicture();
@@ -86,7 +86,7 @@ export class Decoder implements Source {
     }
   }
 
-  async read(into?: Uint8Array): Promise<SourceFrame | null> {
+  async read(into?: Uint8Array): Promise<DecodedFrame | null> {
     const data = frameBuffer(this.#frameSize, into);
     const frame = this.#ahead.shift() ?? await this.#readPicture(data);
     if (!frame) return this.#end();
@@ -110,14 +110,15 @@ export class Decoder implements Source {
   }
 
   async #open(run: Run): Promise<RunReader> {
-    const { recording, look } = this;
+    const { recording, videoFormat } = this;
     // From 7.1 FFmpeg applies a container's crop, which can swap the fields.
-    const mayCrop = (!hasOwnProbe() || recording.looks.some((look) => sideDataOf(look, CROP))) &&
+    const mayCrop =
+      (!hasOwnProbe() || recording.formats.some((videoFormat) => sideDataOf(videoFormat, CROP))) &&
       await hasOption("-apply_cropping", this.#context);
-    const isMixed = new Set(recording.looks.map(({ video }) => video.color_space)).size > 1;
+    const isMixed = new Set(recording.formats.map(({ video }) => video.color_space)).size > 1;
     const before = ["-noautorotate", ...mayCrop ? ["-apply_cropping", "codec"] : []];
     const output = [
-      ...conversionArguments(run.look ?? recording.looks[0], look, isMixed),
+      ...conversionArguments(run.videoFormat ?? recording.formats[0], videoFormat, isMixed),
       ...["-fps_mode", "passthrough", "-enc_time_base", "1/360000", "-c:v", "rawvideo", ...TO_PIPE],
     ];
     this.#run = run;
@@ -132,7 +133,7 @@ export class Decoder implements Source {
 
   async #readPicture(
     data: Uint8Array = new Uint8Array(this.#frameSize),
-  ): Promise<SourceFrame | null> {
+  ): Promise<DecodedFrame | null> {
     for (;;) {
       this.#context.signal.throwIfAborted();
       if (!this.#reader) {
@@ -149,16 +150,16 @@ export class Decoder implements Source {
     }
   }
 
-  async #factsOf(piped: number): Promise<Pick<SourceFrame, "timestamp" | "fieldOrder">> {
+  async #factsOf(piped: number): Promise<Pick<DecodedFrame, "timestamp" | "fieldOrder">> {
     const { time = piped, flag } = await this.#log.next();
-    const { fields, repeatsFields } = this.#run!.look ?? this.recording.looks[0];
+    const { fields, repeatsFields } = this.#run!.videoFormat ?? this.recording.formats[0];
     // FFmpeg 5.1 invents uneven times where field and frame pictures are mixed, like soft telecine.
-    const isCounted = BARE.test(this.recording.format) && !repeatsFields;
+    const isCounted = BARE.test(this.recording.container) && !repeatsFields;
     const counted = this.#lastRead === undefined ? 0 : this.#lastRead + 1e6 / perSecond(this.#rate);
     return { timestamp: this.#lastRead = isCounted ? counted : time, fieldOrder: fields ?? flag };
   }
 
-  async #changeOfRate({ timestamp }: SourceFrame): Promise<FrameRate | undefined> {
+  async #changeOfRate({ timestamp }: DecodedFrame): Promise<FrameRate | undefined> {
     const step = timestamp - this.#lastGiven;
     if (step > LONGEST_FRAME || fitsRate(step, this.#rate)) return undefined;
     // The first frame after a seek may be of any rate, but that of the opening has been measured.

@@ -4,7 +4,7 @@ import type { InputFrame } from "../../session/frame.ts";
 import { HEAD_START } from "../nut/format.ts";
 import { isError, type LogLine } from "../process.ts";
 import type { Recording, Run } from "./recording.ts";
-import { CAPTIONS, isSameShape, type Look, shapeOf } from "./video_format.ts";
+import { CAPTIONS, isSameShape, shapeOf, type VideoFormat } from "./video_format.ts";
 
 /** What the log says of one picture. */
 export interface Logged {
@@ -23,7 +23,7 @@ const PATIENCE_MS = 3000;
 /** Takes from the decoding processes' logs the facts of each picture, and news of changes. */
 export class DecoderLog {
   readonly #recording: Recording;
-  readonly #common: Look["video"];
+  readonly #common: VideoFormat["video"];
   readonly #context: Context;
   #pictures: Logged[] = [];
   #arrived: (() => void) | undefined;
@@ -35,7 +35,7 @@ export class DecoderLog {
   /** Nothing before this time is told of. A seek lands among pictures that cannot be decoded. */
   quietUntil = -Infinity;
 
-  constructor(recording: Recording, common: Look, context: Context) {
+  constructor(recording: Recording, common: VideoFormat, context: Context) {
     [this.#recording, this.#common, this.#context] = [recording, common.video, context];
     this.#knowsOfCaptions = recording.hasCaptions;
   }
@@ -43,9 +43,9 @@ export class DecoderLog {
   /** Takes the lines of the process that reads this run. */
   listener(run: Run): (line: LogLine) => void {
     const pictures: Logged[] = this.#pictures = [];
-    const { blanking, fields } = run.look ?? this.#recording.looks[0];
+    const { blanking, fields } = run.videoFormat ?? this.#recording.formats[0];
     // The count of a broadcast's packets breaks at each join too. True losses upset the decoder.
-    const damaged = this.#recording.format === "mpegts" ? /corrupt decoded/ : /corrupt/i;
+    const damaged = this.#recording.container === "mpegts" ? /corrupt decoded/ : /corrupt/i;
     let tick = NaN;
     // Before this, FFmpeg is only looking the input over, and would report its damage twice.
     let isDecoding = false;

@@ -4,7 +4,7 @@ import type { Range } from "../../common/frames.ts";
 import { readAt } from "../../common/input.ts";
 import { storedFile } from "../../files/origin.ts";
 import { PtirError } from "../../session/error.ts";
-import type { Task } from "../process.ts";
+import type { Invocation } from "../process.ts";
 import { BARE, fileArguments, pipeArguments } from "./allowed_formats.ts";
 import {
   ffprobe,
@@ -19,7 +19,7 @@ import {
   unlessInput,
 } from "./probe.ts";
 import type { Recording, Run } from "./recording.ts";
-import { CAPTIONS, type Look, lookOf, sideDataOf } from "./video_format.ts";
+import { CAPTIONS, sideDataOf, type VideoFormat, videoFormatOf } from "./video_format.ts";
 
 /** Codecs whose pictures state their own size and aspect, which can therefore change. */
 const CHANGEABLE = /^(mpeg[12]video|mpeg4|h264|hevc|vp[89]|av1|vc1|dvvideo|mjpeg)$/;
@@ -36,20 +36,20 @@ interface File {
   readonly probe: Probe;
   readonly video: Track;
   readonly others: readonly Track[];
-  readonly looks: readonly Look[];
+  readonly formats: readonly VideoFormat[];
   /** On FFmpeg's clock, before it moves the start to 0. */
   readonly start: number;
   readonly duration?: number;
 }
 
-const formatOf = ({ format }: Probe): string => format?.format_name ?? "";
+const containerNameOf = ({ format }: Probe): string => format?.format_name ?? "";
 
 export function probeFile(path: string, name: string, context: Context): Promise<Probe> {
   return ffprobe(name, { words: [...STREAMS, ...fileArguments(path)] }, context);
 }
 
 function withEnd(track: Track, probe: Probe): Track {
-  if (!STATING_LENGTHS.test(formatOf(probe))) return track;
+  if (!STATING_LENGTHS.test(containerNameOf(probe))) return track;
   const [zero = 0, start = 0, duration, total = Infinity, tagged] = [
     probe.format?.start_time,
     track.start_time,
@@ -57,7 +57,7 @@ function withEnd(track: Track, probe: Probe): Track {
     probe.format?.duration,
     track.tags?.DURATION,
   ].map(microsecondsOf);
-  const end = formatOf(probe).startsWith("matroska") ? tagged : duration && start + duration;
+  const end = containerNameOf(probe).startsWith("matroska") ? tagged : duration && start + duration;
   return end ? { ...track, end: Math.min(end - zero, total) } : track;
 }
 
@@ -72,12 +72,12 @@ async function* slicesOf(path: string): AsyncGenerator<Uint8Array> {
 
 /** How to have ffprobe decode a few pictures from all over the range. */
 function sampling(
-  { path, probe, video, start, duration = 0 }: Omit<File, "looks">,
+  { path, probe, video, start, duration = 0 }: Omit<File, "formats">,
   range: Range,
-): Pick<Task, "words" | "feed"> | undefined {
+): Pick<Invocation, "words" | "feed"> | undefined {
   if (!CHANGEABLE.test(video.codec_name ?? "")) return undefined;
-  if (BARE.test(formatOf(probe)) || formatOf(probe) === "mpegvideo") {
-    const words = ["-skip_frame", "nokey", ...PICTURES, ...pipeArguments(formatOf(probe))];
+  if (BARE.test(containerNameOf(probe)) || containerNameOf(probe) === "mpegvideo") {
+    const words = ["-skip_frame", "nokey", ...PICTURES, ...pipeArguments(containerNameOf(probe))];
     return { words, feed: slicesOf(path) };
   }
   const [from, to] = [Math.max(0, range.start), Math.min(duration, range.end)];
@@ -100,30 +100,30 @@ function picturesAt(intervals: string, { specifier }: Track, path: string): stri
   ];
 }
 
-/** The opening's look, and those of pictures from all over the range. */
-async function looksOf(
-  file: Omit<File, "looks">,
+/** The opening's format, and those of pictures from all over the range. */
+async function formatsOf(
+  file: Omit<File, "formats">,
   range: Range,
   name: string,
   context: Context,
-): Promise<Look[]> {
+): Promise<VideoFormat[]> {
   const { path, video } = file;
-  const task = sampling(file, range);
+  const invocation = sampling(file, range);
   const [{ frames: first = [] }, { frames: sampled = [] } = {}] = await Promise.all([
     ffprobe(name, { words: picturesAt(`%+#${OPENING_PACKETS}`, video, path) }, context),
     // A file in which FFmpeg cannot seek is still read from its start.
-    task && ffprobe(name, task, context).catch(unlessInput),
+    invocation && ffprobe(name, invocation, context).catch(unlessInput),
   ]);
-  const look = lookOf(name, video, first);
+  const format = videoFormatOf(name, video, first);
   const keyOf = (one: ProbedPicture): string =>
     [one.width, one.height, one.pix_fmt, one.sample_aspect_ratio].join();
   const seen = Map.groupBy([...range.start <= 0 ? first.slice(0, 1) : [], ...sampled], keyOf);
-  if (look.fields || seen.size === 0) return [look];
+  if (format.fields || seen.size === 0) return [format];
   const others = Array.from(seen.values(), (pictures) => {
-    const { video: own, sideData, blanking } = lookOf(name, video, pictures);
-    return { ...look, video: own, sideData, blanking, weight: pictures.length };
+    const { video: own, sideData, blanking } = videoFormatOf(name, video, pictures);
+    return { ...format, video: own, sideData, blanking, weight: pictures.length };
   });
-  return [{ ...look, weight: 0 }, ...others];
+  return [{ ...format, weight: 0 }, ...others];
 }
 
 /**
@@ -131,7 +131,7 @@ async function looksOf(
  * same packets, and so agree on the zero of the clock and on its jumps.
  */
 function sameClock({ probe, video, others }: File, inputs: readonly number[]): string[] {
-  if (!JUMPING.test(formatOf(probe)) || inputs.length === 0) return [];
+  if (!JUMPING.test(containerNameOf(probe)) || inputs.length === 0) return [];
   const timed = others.filter((track) => track.codec_type === "audio" && !track.unusable);
   const maps = inputs.flatMap((input) => {
     return [video, ...timed].flatMap(({ specifier }) => ["-map", `${input}:${specifier}`]);
@@ -143,7 +143,7 @@ function seeking(start: number): string[] {
   return start > 0 ? ["-noaccurate_seek", "-ss", (start / 1e6).toFixed(6)] : [];
 }
 
-/** Each piece begins where the one before it ends. */
+/** Each file begins where the one before it ends. */
 async function* runsOf(
   files: readonly File[],
   wanted: Track | "pictures" | "captions",
@@ -156,7 +156,7 @@ async function* runsOf(
       ? file.video
       : file.others.find(({ specifier, unusable }) => specifier === wanted.specifier && !unusable);
     if (track && end > 0 && (file === files.at(-1) || start < file.duration!)) {
-      const from = BARE.test(formatOf(file.probe)) ? 0 : Math.max(0, start);
+      const from = BARE.test(containerNameOf(file.probe)) ? 0 : Math.max(0, start);
       yield {
         input: [
           ...seeking(from),
@@ -167,51 +167,54 @@ async function* runsOf(
         after: end < Infinity ? [] : sameClock(file, [0]),
         shift: offset + from,
         setup: `${track.codec_name} ${track.extradata}`,
-        look: file.looks[0],
+        videoFormat: file.formats[0],
       };
     }
     offset += file.duration!;
   }
 }
 
-/** One file, or the pieces of one recording, each with what `probeFile` said of it. */
+/** One file, or several of one recording, each with what `probeFile` said of it. */
 export async function openFiles(
-  pieces: readonly { path: string; name: string; probe: Probe }[],
+  probed: readonly { path: string; name: string; probe: Probe }[],
   range: Range,
   context: Context,
 ): Promise<Recording> {
   const files: File[] = [];
   let offset = 0;
-  for (const { path, name, probe } of pieces) {
+  for (const { path, name, probe } of probed) {
     const tracks = tracksOf(name, probe);
     const video = withEnd(tracks.video, probe);
     const others = tracks.others.map((track) => withEnd(track, probe));
     const start = microsecondsOf(probe.format?.start_time) ?? 0;
     const whole = microsecondsOf(probe.format?.duration) || undefined;
-    const duration = pieces.length > 1 ? lengthOf([video, ...others], whole, name) : whole;
+    const duration = probed.length > 1 ? lengthOf([video, ...others], whole, name) : whole;
     const file = { path, probe, video, others, start, duration };
     const own = { start: range.start - offset, end: range.end - offset };
-    files.push({ ...file, looks: await looksOf(file, own, name, context) });
+    files.push({ ...file, formats: await formatsOf(file, own, name, context) });
     offset += duration!;
   }
   const [first, last] = [files[0], files.at(-1)!];
   const lastOffset = files.length > 1 ? offset - last.duration! : 0;
-  const looks = files.flatMap(({ looks, duration = 1 }) => {
-    const total = looks.reduce((sum, { weight }) => sum + weight, 0);
-    return looks.map((look) => ({ ...look, weight: duration * look.weight / total }));
+  const formats = files.flatMap(({ formats, duration = 1 }) => {
+    const total = formats.reduce((sum, { weight }) => sum + weight, 0);
+    return formats.map((format) => ({
+      ...format,
+      weight: duration * format.weight / total,
+    }));
   });
   return {
-    name: pieces[0].name,
-    paths: pieces.map(({ path }) => path),
-    format: formatOf(first.probe),
+    name: probed[0].name,
+    paths: probed.map(({ path }) => path),
+    container: containerNameOf(first.probe),
     isLive: false,
-    looks,
-    firstTime: (looks[0].firstTime ?? first.start) - first.start,
+    formats,
+    firstTime: (formats[0].firstTime ?? first.start) - first.start,
     duration: last.duration && lastOffset + (last.video.end ?? last.duration),
     length: last.duration && lastOffset + last.duration,
     endOf: (track) =>
       track === "pictures" ? last.video.end && lastOffset + last.video.end : track.end,
-    hasCaptions: looks.some((look) => sideDataOf(look, CAPTIONS)),
+    hasCaptions: formats.some((format) => sideDataOf(format, CAPTIONS)),
     hasChapters: files.some(({ probe }) => probe.chapters?.length),
     tags: first.probe.format?.tags ?? {},
     reopening: files.length > 1 ? undefined : {
@@ -231,7 +234,7 @@ function lengthOf(tracks: readonly Track[], whole: number | undefined, name: str
   throw new PtirError("MFX_ERR_UNSUPPORTED", message, { kind: "input" });
 }
 
-/** The first sound track of each piece makes one track, and so on. */
+/** The first sound track of each file makes one track, and so on. */
 function joinedTracks(files: readonly File[]): Track[] {
   const tracks = new Map<string, Track>();
   let offset = 0;

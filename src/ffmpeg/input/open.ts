@@ -5,19 +5,19 @@ import type { Range } from "../../common/frames.ts";
 import {
   headOf,
   type Input,
+  type InputFile,
+  type InputStream,
   isLive,
   joined,
-  type Live,
   readAt,
-  type Stored,
 } from "../../common/input.ts";
 import { Tee } from "../../common/tee.ts";
 import { DvDemuxer, LARGEST_FRAME } from "../../demux/dv.ts";
-import { isPlainTape, surveyLive, surveyStored } from "../../demux/packet_source.ts";
-import { carriesOn, recognise, Walk, walkAs } from "../../demux/reader.ts";
+import { fileSource, isPlainTape, streamSource } from "../../demux/packet_source.ts";
+import { carriesOn, PacketReader, readerAs, recognise } from "../../demux/reader.ts";
 import { spool } from "../../files/spool.ts";
 import { pipeArguments } from "./allowed_formats.ts";
-import { openSurveyed } from "./demuxed_recording.ts";
+import { openDemuxed } from "./demuxed_recording.ts";
 import { openFiles, probeFile } from "./file_recording.ts";
 import {
   ffprobe,
@@ -29,7 +29,7 @@ import {
   unlessInput,
 } from "./probe.ts";
 import type { Recording, Run } from "./recording.ts";
-import { CAPTIONS, lookOf, sideDataOf } from "./video_format.ts";
+import { CAPTIONS, sideDataOf, videoFormatOf } from "./video_format.ts";
 
 export interface OpenOptions {
   /** What will be read, so that no more than that is surveyed. */
@@ -47,47 +47,50 @@ const TAPE_SAMPLES = 32;
  * An AVI states one aspect, and one rate for its sound. But each frame of DV in it has its own, and
  * holds the sound too. Where those differ, the frames are the better source.
  */
-async function tapeChanges(stored: Stored, { format, streams = [] }: Probe): Promise<boolean> {
+async function tapeChanges(file: InputFile, { format, streams = [] }: Probe): Promise<boolean> {
   if (format?.format_name !== "avi" || streams[0]?.codec_name !== "dvvideo") return false;
-  const [looks, sounds, buffer] = [new Set(), new Set(), new Uint8Array(3 * LARGEST_FRAME)];
-  const step = Math.max(buffer.length, Math.ceil(stored.size / TAPE_SAMPLES));
-  for (let at = 0; at < stored.size; at += step) {
-    const { pieces } = new DvDemuxer().split(await readAt(stored, at, buffer), true);
-    for (const { track, look } of pieces) (look ? looks : sounds).add(look ?? track.key);
+  const [formats, sounds, buffer] = [new Set(), new Set(), new Uint8Array(3 * LARGEST_FRAME)];
+  const step = Math.max(buffer.length, Math.ceil(file.size / TAPE_SAMPLES));
+  for (let at = 0; at < file.size; at += step) {
+    const { packets } = new DvDemuxer().split(await readAt(file, at, buffer), true);
+    for (const { track, videoFormat } of packets) {
+      (videoFormat ? formats : sounds).add(videoFormat ?? track.key);
+    }
   }
-  return sounds.size > 1 || sounds.size === 1 && looks.size > 1;
+  return sounds.size > 1 || sounds.size === 1 && formats.size > 1;
 }
 
-async function openStored(
-  pieces: readonly Stored[],
+async function openInputFiles(
+  files: readonly InputFile[],
   options: OpenOptions,
   context: Context,
 ): Promise<Recording> {
   const { range, spoolLimit } = options;
-  const paths = pieces.flatMap(({ path }) => path ?? []);
-  const asPackets = (walk: Walk): ReturnType<typeof surveyStored> =>
-    surveyStored(walk, joined(pieces), paths, range, context);
-  const walk = await recognise(pieces[0]);
-  const carryOn = walk && await Promise.all(pieces.slice(1).map((piece) => carriesOn(walk, piece)));
-  if (walk && carryOn?.every((does) => does)) {
-    const supply = await asPackets(walk);
-    const isPlain = pieces.length === 1 && paths.length === 1 && isPlainTape(supply);
-    if (!isPlain) return await openSurveyed(supply, context);
+  const paths = files.flatMap(({ path }) => path ?? []);
+  const asPackets = (reader: PacketReader): ReturnType<typeof fileSource> =>
+    fileSource(reader, joined(files), paths, range, context);
+  const reader = await recognise(files[0]);
+  const carryOn = reader &&
+    await Promise.all(files.slice(1).map((file) => carriesOn(reader, file)));
+  if (reader && carryOn?.every((does) => does)) {
+    const source = await asPackets(reader);
+    const isPlain = files.length === 1 && paths.length === 1 && isPlainTape(source);
+    if (!isPlain) return await openDemuxed(source, context);
   }
-  const files = [];
-  for (const piece of pieces) {
-    const { path, name } = piece.path ? piece : await spool(piece, spoolLimit, context);
-    files.push({ path: path!, name, probe: await probeFile(path!, name, context) });
+  const probed = [];
+  for (const file of files) {
+    const { path, name } = file.path ? file : await spool(file, spoolLimit, context);
+    probed.push({ path: path!, name, probe: await probeFile(path!, name, context) });
   }
-  const [{ probe }] = files;
-  const isAlike = files.every((file) =>
-    file.probe.format?.format_name === probe.format?.format_name
+  const [{ probe }] = probed;
+  const isAlike = probed.every((one) =>
+    one.probe.format?.format_name === probe.format?.format_name
   );
-  const late = await tapeChanges(pieces[0], probe)
-    ? new Walk(new DvDemuxer())
-    : await walkAs(probe.format?.format_name ?? "", pieces[0]);
-  if (late && isAlike) return await openSurveyed(await asPackets(late), context);
-  return await openFiles(files, range, context);
+  const late = await tapeChanges(files[0], probe)
+    ? new PacketReader(new DvDemuxer())
+    : await readerAs(probe.format?.format_name ?? "", files[0]);
+  if (late && isAlike) return await openDemuxed(await asPackets(late), context);
+  return await openFiles(probed, range, context);
 }
 
 async function* copiesOf(bytes: ByteReader): AsyncGenerator<Uint8Array> {
@@ -106,8 +109,8 @@ async function* firstBytes(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Ui
 function streamRecording(name: string, probe: Probe, tee: Tee<Uint8Array>): Recording {
   const { video, others } = tracksOf(name, probe);
   const pictures = probe.frames?.filter(({ stream_index }) => stream_index === video.index) ?? [];
-  const look = lookOf(name, video, pictures);
-  const format = probe.format!.format_name!;
+  const videoFormat = videoFormatOf(name, video, pictures);
+  const container = probe.format!.format_name!;
   const start = microsecondsOf(probe.format?.start_time) ?? 0;
   async function* only(run: Run): AsyncGenerator<Run> {
     yield run;
@@ -115,11 +118,11 @@ function streamRecording(name: string, probe: Probe, tee: Tee<Uint8Array>): Reco
   return {
     name,
     paths: [],
-    format,
+    container,
     isLive: true,
-    looks: [look],
-    firstTime: (look.firstTime ?? start) - start,
-    hasCaptions: sideDataOf(look, CAPTIONS) !== undefined,
+    formats: [videoFormat],
+    firstTime: (videoFormat.firstTime ?? start) - start,
+    hasCaptions: sideDataOf(videoFormat, CAPTIONS) !== undefined,
     hasChapters: false,
     tags: probe.format?.tags ?? {},
     endOf: () => undefined,
@@ -127,7 +130,7 @@ function streamRecording(name: string, probe: Probe, tee: Tee<Uint8Array>): Reco
     runs(track): AsyncIterable<Run> {
       if (track === "pictures") tee.seal();
       const { specifier } = typeof track === "string" ? video : track;
-      const input = [...pipeArguments(format.split(",")[0]), "-map", `0:${specifier}`];
+      const input = [...pipeArguments(container.split(",")[0]), "-map", `0:${specifier}`];
       const feed = tee.branch(track === "pictures" ? "leader" : "follower");
       return only({ input, feed, shift: 0, setup: "" });
     },
@@ -140,14 +143,18 @@ function canStream({ format, streams = [], chapters = [] }: Probe): boolean {
     streams.every(({ codec_type }) => codec_type !== "subtitle" && codec_type !== "attachment");
 }
 
-async function openLive(input: Live, options: OpenOptions, context: Context): Promise<Recording> {
+async function openInputStream(
+  input: InputStream,
+  options: OpenOptions,
+  context: Context,
+): Promise<Recording> {
   const { name } = input;
-  const asPackets = async (walk: Walk, { bytes }: Live): Promise<Recording> =>
-    await openSurveyed(await surveyLive(walk, name, bytes, context), context);
-  const asFile = async (live: Live): Promise<Recording> =>
-    await openStored([await spool(live, options.spoolLimit, context)], options, context);
-  const walk = await recognise(input);
-  if (walk) return await asPackets(walk, input);
+  const asPackets = async (reader: PacketReader, { bytes }: InputStream): Promise<Recording> =>
+    await openDemuxed(await streamSource(reader, name, bytes, context), context);
+  const asFile = async (live: InputStream): Promise<Recording> =>
+    await openInputFiles([await spool(live, options.spoolLimit, context)], options, context);
+  const reader = await recognise(input);
+  if (reader) return await asPackets(reader, input);
   const box = String.fromCharCode(...(await headOf(input, 8)).subarray(4));
   if (/^(ftyp|moov|mdat|free|wide)$/.test(box)) return await asFile(input);
 
@@ -159,7 +166,7 @@ async function openLive(input: Live, options: OpenOptions, context: Context): Pr
   if (probe && canStream(probe)) return streamRecording(name, probe, tee);
   const again = { name, bytes: new ByteReader(tee.branch("leader")) };
   tee.seal();
-  const late = await walkAs(probe?.format?.format_name ?? "", again);
+  const late = await readerAs(probe?.format?.format_name ?? "", again);
   return late ? await asPackets(late, again) : await asFile(again);
 }
 
@@ -168,5 +175,7 @@ export function openRecording(
   options: OpenOptions,
   context: Context,
 ): Promise<Recording> {
-  return isLive(input) ? openLive(input, options, context) : openStored(input, options, context);
+  return isLive(input)
+    ? openInputStream(input, options, context)
+    : openInputFiles(input, options, context);
 }

@@ -1,7 +1,7 @@
 // What ffprobe says of an input.
 import type { Context } from "../../common/context.ts";
 import { PtirError } from "../../session/error.ts";
-import { Program, type Task } from "../process.ts";
+import { FfmpegProcess, type Invocation } from "../process.ts";
 
 /** Its fields depend on its type. */
 export type SideData = { readonly side_data_type?: string } & Readonly<Record<string, unknown>>;
@@ -69,7 +69,7 @@ export interface Track extends ProbedStream {
 }
 
 /** An ordinary file takes a tenth of a second. A playlist or a made-up file can take for ever. */
-export const PROBE_SECONDS = 30;
+const PROBE_SECONDS = 30;
 export const OPENING_PACKETS = 48;
 
 export const STREAMS = [
@@ -96,12 +96,17 @@ const LETTERS: Readonly<Record<string, string>> = {
 
 export async function ffprobe(
   name: string,
-  task: Pick<Task, "words" | "feed" | "seconds">,
+  invocation: Pick<Invocation, "words" | "feed" | "seconds">,
   context: Context,
 ): Promise<Probe> {
-  const words = ["-of", "json=compact=1", ...task.words];
-  const whole = { what: `read ${name}`, kind: "input", seconds: PROBE_SECONDS, ...task } as const;
-  const program = new Program("ffprobe", { ...whole, words }, context);
+  const words = ["-of", "json=compact=1", ...invocation.words];
+  const whole = {
+    what: `read ${name}`,
+    kind: "input",
+    seconds: PROBE_SECONDS,
+    ...invocation,
+  } as const;
+  const program = new FfmpegProcess("ffprobe", { ...whole, words }, context);
   return { ...JSON.parse(await program.text()), hasComplained: program.hasComplained };
 }
 

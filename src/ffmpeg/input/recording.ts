@@ -5,10 +5,10 @@ import type { Range } from "../../common/frames.ts";
 import { clockTime } from "../../common/text.ts";
 import { PtirError } from "../../session/error.ts";
 import { HEAD_START } from "../nut/format.ts";
-import { NutReader, type Packet } from "../nut/reader.ts";
-import { type LogLine, Program } from "../process.ts";
+import { NutReader, type TimedPacket } from "../nut/reader.ts";
+import { FfmpegProcess, type LogLine } from "../process.ts";
 import type { Track } from "./probe.ts";
-import type { Look } from "./video_format.ts";
+import type { VideoFormat } from "./video_format.ts";
 
 /** A track that ends earlier than its input's by more than this has lost something. */
 const SHORTFALL = 500_000;
@@ -33,7 +33,7 @@ export interface Run {
   /** It is one of any number, so the job goes on if FFmpeg can make nothing of it. */
   readonly isStretch?: boolean;
   /** Of a run of video, where it is not that of the opening. */
-  readonly look?: Look;
+  readonly videoFormat?: VideoFormat;
 }
 
 /** Arguments that let the encoding process read the input too. */
@@ -48,12 +48,12 @@ export interface Recording {
   readonly name: string;
   /** The files that it is read from. */
   readonly paths: readonly string[];
-  /** FFmpeg's name for its format. */
-  readonly format: string;
+  /** FFmpeg's name for its container. */
+  readonly container: string;
   /** It passes once, so nothing is known past its opening. */
   readonly isLive: boolean;
-  /** The ways in which its picture looks. The first is that of the opening. */
-  readonly looks: readonly Look[];
+  /** Those that its video has. The first is that of the opening. */
+  readonly formats: readonly VideoFormat[];
   readonly firstTime: number;
   /** Of the picture, and of the longest track. */
   readonly duration?: number;
@@ -79,7 +79,7 @@ export class RunReader implements AsyncDisposable {
   /** After the end: why FFmpeg gave up on a run that is only a stretch of the input. */
   damage: PtirError | undefined;
   readonly #run: Run;
-  readonly #program: Program;
+  readonly #program: FfmpegProcess;
   readonly #nut: NutReader;
   #feedFailure: unknown;
 
@@ -93,7 +93,7 @@ export class RunReader implements AsyncDisposable {
     const general = ["-nostdin", "-nostats", "-max_error_rate", "1", ...before];
     const words = [...general, ...run.input, ...output, ...run.after ?? []];
     const feed = run.feed && this.#watched(run.feed);
-    const task = {
+    const invocation = {
       what: `read ${name}`,
       kind: "input",
       words,
@@ -102,12 +102,12 @@ export class RunReader implements AsyncDisposable {
       onLog,
     } as const;
     this.#run = run;
-    this.#program = new Program("ffmpeg", task, context);
+    this.#program = new FfmpegProcess("ffmpeg", invocation, context);
     this.#nut = new NutReader(this.#program.stdout);
   }
 
   /** The next packet, on the recording's clock. At the end it gives null, and disposes of itself. */
-  async read(into?: Uint8Array): Promise<Packet | null> {
+  async read(into?: Uint8Array): Promise<TimedPacket | null> {
     const packet = await this.#nut.read(into).catch(async (error) => {
       // A pipe that ends early is only the symptom of what stopped FFmpeg.
       if (await this.#program.stdout.some() !== null) throw error;

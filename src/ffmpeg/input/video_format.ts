@@ -1,4 +1,5 @@
-// How pictures are stored, and how they are to be shown.
+// The size, sampling, aspect and rate of a video, and the conversion to one such format where a
+// recording has several.
 import { colourTag, parseRatio, perSecond, rateOf, type Y4mHeader } from "../../common/header.ts";
 import { PtirError } from "../../session/error.ts";
 import { packedLayout } from "../../session/format.ts";
@@ -10,7 +11,7 @@ import { microsecondsOf, type ProbedPicture, type SideData, type Track } from ".
 export type Ratio = readonly [number, number];
 
 /** One size, aspect and rate that the pictures of a recording have. */
-export interface Look {
+export interface VideoFormat {
   /** Its size and aspect are those of a whole frame, without any blanking. */
   readonly video: Track & { width: number; height: number; pix_fmt: string };
   /** How long it holds, beside the others. 0 is for an opening that lies outside the range. */
@@ -35,7 +36,7 @@ const D10_BLANKING: Readonly<Record<number, number>> = { 608: 32, 512: 26 };
 export const CROP: RegExp = /Frame Cropping/;
 export const CAPTIONS: RegExp = /Closed Captions/i;
 
-export function sideDataOf({ sideData }: Look, type: RegExp): SideData | undefined {
+export function sideDataOf({ sideData }: VideoFormat, type: RegExp): SideData | undefined {
   return sideData.find(({ side_data_type = "" }) => type.test(side_data_type));
 }
 
@@ -46,7 +47,7 @@ function reduced(numerator: number, denominator: number): Ratio {
 }
 
 /** The pixel aspect that keeps the shape of a picture at another size. */
-function aspectAt(video: Look["video"], width: number, height: number): string | undefined {
+function aspectAt(video: VideoFormat["video"], width: number, height: number): string | undefined {
   const [across, down] = parseRatio(video.sample_aspect_ratio) ?? [0, 0];
   if (!across) return undefined;
   const exact = reduced(across * video.width * height, down * video.height * width);
@@ -63,7 +64,11 @@ function fieldsOf(track: Track, pictures: readonly ProbedPicture[]): FieldOrder 
 }
 
 /** From a stream and its opening pictures. */
-export function lookOf(name: string, track: Track, pictures: readonly ProbedPicture[]): Look {
+export function videoFormatOf(
+  name: string,
+  track: Track,
+  pictures: readonly ProbedPicture[],
+): VideoFormat {
   // Of a stream that changes, ffprobe describes the last picture that it saw.
   const { width = track.width, height = track.height, pix_fmt = track.pix_fmt } = pictures[0] ?? {};
   if (!width || !height || !pix_fmt) {
@@ -104,7 +109,7 @@ export function lookOf(name: string, track: Track, pictures: readonly ProbedPict
 }
 
 /** Most encoders state the aspect for the frame, but some for the field, which is half as high. */
-function fieldAspect(field: Look["video"]): string | undefined {
+function fieldAspect(field: VideoFormat["video"]): string | undefined {
   const shape = shapeOf(field);
   return shape < 2 ? aspectAt(field, field.width, 2 * field.height) : field.sample_aspect_ratio;
 }
@@ -112,7 +117,7 @@ function fieldAspect(field: Look["video"]): string | undefined {
 /** Width over height as it is shown, or NaN where the pixels have no stated aspect. */
 export function shapeOf(
   { width, height, sample_aspect_ratio }: Pick<
-    Look["video"],
+    VideoFormat["video"],
     "width" | "height" | "sample_aspect_ratio"
   >,
 ): number {
@@ -126,18 +131,20 @@ export const isSameShape = (a: number, b: number): boolean => Math.abs(a / b - 1
 const most = <T>(items: readonly T[], measure: (item: T) => number): T =>
   items.reduce((best, item) => measure(item) > measure(best) ? item : best);
 
-/** The one look that loses least: the largest size, the fullest colour, the longest aspect. */
-export function commonLook(all: readonly Look[]): Look {
-  const looks = all.some(({ weight }) => weight > 0) ? all.filter(({ weight }) => weight > 0) : all;
-  const largest = most(looks, ({ video }) => video.width * video.height);
+/** The one format that loses least: the largest size, the fullest colour, the longest aspect. */
+export function commonFormat(all: readonly VideoFormat[]): VideoFormat {
+  const formats = all.some(({ weight }) => weight > 0)
+    ? all.filter(({ weight }) => weight > 0)
+    : all;
+  const largest = most(formats, ({ video }) => video.width * video.height);
   const [width, height] = (["width", "height"] as const).map((side) => {
-    return Math.max(...looks.map(({ video }) => video[side]));
+    return Math.max(...formats.map(({ video }) => video[side]));
   });
-  const { pix_fmt } = most(looks, ({ video }) => {
+  const { pix_fmt } = most(formats, ({ video }) => {
     return packedLayout({ width, height, ...samplingOf(video.pix_fmt) }).size;
   }).video;
-  const longest = most([largest, ...looks], (look) => {
-    const alike = looks.filter(({ video }) => isSameShape(shapeOf(video), shapeOf(look.video)));
+  const longest = most([largest, ...formats], (format) => {
+    const alike = formats.filter(({ video }) => isSameShape(shapeOf(video), shapeOf(format.video)));
     return alike.reduce((sum, { weight }) => sum + weight, 0);
   });
   const sample_aspect_ratio = aspectAt(longest.video, width, height);
@@ -147,13 +154,13 @@ export function commonLook(all: readonly Look[]): Look {
   return {
     ...all[0],
     video: { ...largest.video, width, height, pix_fmt, sample_aspect_ratio, ...colour },
-    frameRate: looks[0].frameRate,
+    frameRate: formats[0].frameRate,
     isFlaggedInterlaced: all.some(({ isFlaggedInterlaced }) => isFlaggedInterlaced),
     sideData: [largest, ...all].flatMap(({ sideData }) => sideData),
   };
 }
 
-export function headerOf({ video, frameRate }: Look): Y4mHeader & { frameRate: FrameRate } {
+export function headerOf({ video, frameRate }: VideoFormat): Y4mHeader & { frameRate: FrameRate } {
   const { width, height, pix_fmt } = video;
   const { format, bitDepth } = samplingOf(pix_fmt);
   const aspect = parseRatio(video.sample_aspect_ratio) ?? [0, 0];
@@ -176,8 +183,12 @@ function weaving(order: FieldOrder): string {
   return `${alternate},setpts=PREV_INPTS,weave=first_field=${order === "tff" ? "top" : "bottom"}`;
 }
 
-/** Makes FFmpeg log each picture of a run as a whole frame, and then give it the common look. */
-export function conversionArguments(own: Look, common: Look, isMixed: boolean): string[] {
+/** Makes FFmpeg log each picture of a run as a whole frame, and then give it the common format. */
+export function conversionArguments(
+  own: VideoFormat,
+  common: VideoFormat,
+  isMixed: boolean,
+): string[] {
   const { width, height, pix_fmt, color_range, color_space } = common.video;
   // Full-range formats pass as they are: asking for the plain one would squeeze their values.
   const planar = /^yuvj4(20|22|44|11)p$/.test(pix_fmt)

@@ -122,7 +122,7 @@ function packetHead(fields: Fields): PacketHead {
   return { kind, size };
 }
 
-export interface Packet {
+export interface TimedPacket {
   /** In microseconds. */
   readonly time: number;
   readonly data: Uint8Array;
@@ -147,7 +147,7 @@ export class NutReader {
   }
 
   /** The next frame, or null at the end. With `into`, it must be just that long. */
-  async read(into?: Uint8Array): Promise<Packet | null> {
+  async read(into?: Uint8Array): Promise<TimedPacket | null> {
     if (this.#bytes.position === 0) {
       const id = await this.#bytes.line(FILE_ID.length);
       if (id === "") return null;
@@ -197,7 +197,7 @@ export class NutReader {
     return { size, elided, pts, isKey: (flags & FLAG.key) !== 0 };
   }
 
-  async #frame({ size, elided, pts, isKey }: FrameHead, given?: Uint8Array): Promise<Packet> {
+  async #frame({ size, elided, pts, isKey }: FrameHead, given?: Uint8Array): Promise<TimedPacket> {
     const into = given ?? new Uint8Array(Math.min(size, MAX_CODED_FRAME));
     if (size !== into.length) throw broken(`a frame has ${size} bytes, not ${into.length}`);
     if (!elided || elided.length > size) throw broken("a frame starts with unknown bytes");

@@ -5,9 +5,9 @@ import type { Y4mHeader } from "../../common/header.ts";
 import type { Destination } from "../../files/destination.ts";
 import { PtirError } from "../../session/error.ts";
 import { HEAD_START } from "../nut/format.ts";
-import type { Packet } from "../nut/reader.ts";
-import { type LogLine, Program } from "../process.ts";
-import { type EncoderOptions, type Plan, planOf } from "./encoder_setup.ts";
+import type { TimedPacket } from "../nut/reader.ts";
+import { FfmpegProcess, type LogLine } from "../process.ts";
+import { type EncoderOptions, type EncoderSetup, setUpEncoder } from "./encoder_setup.ts";
 import { Interleaver } from "./interleaver.ts";
 import { checkLengths } from "./length_check.ts";
 import { altersLengths } from "./user_arguments.ts";
@@ -22,19 +22,19 @@ interface Picture {
 export function pipeInput(origin: number): string[] {
   // Without -seek_timestamp, FFmpeg would move the first packet of the pipe to zero.
   const clock = ["-seek_timestamp", "1", "-itsoffset", (origin / 1e6).toFixed(6)];
-  const look = ["-fpsprobesize", "0", "-analyzeduration", "500K"];
-  return [...clock, ...look, "-f", "nut", "-i", "pipe:0"];
+  const probing = ["-fpsprobesize", "0", "-analyzeduration", "500K"];
+  return [...clock, ...probing, "-f", "nut", "-i", "pipe:0"];
 }
 
 export class Encoder implements Sink {
-  readonly #plan: Plan;
+  readonly #setup: EncoderSetup;
   readonly #context: Context;
-  #running: { program: Program; input: Interleaver; output: Promise<void> } | undefined;
+  #running: { program: FfmpegProcess; input: Interleaver; output: Promise<void> } | undefined;
   #last: Picture | undefined;
   #hasStopped = false;
 
-  private constructor(plan: Plan, context: Context) {
-    [this.#plan, this.#context] = [plan, context];
+  private constructor(setup: EncoderSetup, context: Context) {
+    [this.#setup, this.#context] = [setup, context];
   }
 
   /** The `frameRate` of the header is the highest that occurs. */
@@ -44,7 +44,7 @@ export class Encoder implements Sink {
     options: EncoderOptions,
     context: Context,
   ): Promise<Encoder> {
-    const encoder = new Encoder(await planOf(destination, header, options, context), context);
+    const encoder = new Encoder(await setUpEncoder(destination, header, options, context), context);
     // On a source's clock it need not wait for the first picture, and a live stream's sound cannot.
     if (options.source) encoder.#start(0);
     return encoder;
@@ -53,12 +53,12 @@ export class Encoder implements Sink {
   /** Waits while the encoder is behind. Gives false once that wants no more, as after `-t`. */
   async write(picture: Picture): Promise<boolean> {
     const { data, timestamp } = picture;
-    if (!this.#plan.coded) checkFrameSize(data, this.#plan.frameSize);
+    if (!this.#setup.coded) checkFrameSize(data, this.#setup.frameSize);
     if (!Number.isFinite(timestamp)) {
       throw new PtirError("MFX_ERR_INVALID_VIDEO_PARAM", "a frame needs a timestamp to be written");
     }
     const { program, input } = this.#running ?? this.#start(timestamp);
-    if (this.#last) this.#plan.label?.add(timestamp - this.#last.timestamp);
+    if (this.#last) this.#setup.label?.add(timestamp - this.#last.timestamp);
     this.#last = picture;
     if (await this.#send(input, { data, time: timestamp })) return true;
     await program.succeeded();
@@ -67,7 +67,7 @@ export class Encoder implements Sink {
   }
 
   async finish(): Promise<void> {
-    const { name, file, target, label, tracks, given, isOneFile, period, coded } = this.#plan;
+    const { name, file, target, label, tracks, given, isOneFile, period, coded } = this.#setup;
     if (!this.#running || !this.#last) {
       const message = `there is no frame to write to ${name}`;
       throw new PtirError("MFX_ERR_UNSUPPORTED", message, { kind: "input" });
@@ -83,8 +83,8 @@ export class Encoder implements Sink {
     await program.succeeded();
     if (file) label?.writeTo(file.temporary);
     if (tracks && !altersLengths(given)) {
-      const sounds = tracks.sounds.map(({ name, length, lane }) => {
-        return { name, wanted: length(), sent: lane && input.lastTimeOf(lane) };
+      const sounds = tracks.sounds.map(({ name, length, sideStream }) => {
+        return { name, wanted: length(), sent: sideStream && input.lastTimeOf(sideStream) };
       });
       const lengths = [{ name: "the picture", sent: timestamp }, ...sounds];
       await checkLengths(lengths, isOneFile ? file?.temporary : undefined, this.#context);
@@ -94,8 +94,8 @@ export class Encoder implements Sink {
   }
 
   /** Pictures that are encoded already only tell the time, up to which their packets are sent. */
-  async #send(input: Interleaver, picture: Packet): Promise<boolean> {
-    const { coded } = this.#plan;
+  async #send(input: Interleaver, picture: TimedPacket): Promise<boolean> {
+    const { coded } = this.#setup;
     if (!coded) return await input.sendPicture(picture);
     for await (const packet of coded.until(picture.time)) {
       if (!await input.sendPicture(packet)) return false;
@@ -103,9 +103,9 @@ export class Encoder implements Sink {
     return true;
   }
 
-  #start(firstTime: number): { program: Program; input: Interleaver; output: Promise<void> } {
+  #start(firstTime: number): { program: FfmpegProcess; input: Interleaver; output: Promise<void> } {
     const { name, target, streamHeader, before, after, tracks, isLive, given, decoders } =
-      this.#plan;
+      this.#setup;
     const origin = Math.min(0, firstTime) - HEAD_START;
     const words = ["-nostdin", "-nostats", "-y", ...before, ...pipeInput(origin), ...after];
     // It also looks the input over, and its complaints about that explain no failure.
@@ -114,7 +114,7 @@ export class Encoder implements Sink {
       !decoders.includes(part) && !/^null$/i.test(part) &&
         !/^(Error while decoding|Unknown codec tag)/.test(text);
     const kind = given.length > 0 ? "usage" : "output";
-    const program = new Program(
+    const program = new FfmpegProcess(
       "ffmpeg",
       { what: `write ${name}`, kind, words, onLog },
       this.#context,
@@ -123,7 +123,13 @@ export class Encoder implements Sink {
     const output = (async () => {
       for (let chunk; (chunk = await program.stdout.some());) await target?.write(chunk);
     })().catch((error) => this.#context.fail(error));
-    const input = new Interleaver(program, tracks?.lanes ?? [], origin, isLive, this.#context);
+    const input = new Interleaver(
+      program,
+      tracks?.sideStreams ?? [],
+      origin,
+      isLive,
+      this.#context,
+    );
     return this.#running = { program, input, output };
   }
 }

@@ -21,7 +21,7 @@ import { fileUrl } from "../process.ts";
 import { type Container, containerOf } from "./containers.ts";
 import { RateLabel } from "./matroska_rate.ts";
 import type { CodedVideo } from "./segments/reader.ts";
-import { planTracks, tagArguments, type TrackPlan } from "./tracks/mapping.ts";
+import { mapTracks, tagArguments, type TrackMapping } from "./tracks/mapping.ts";
 import { CODEC_OPTIONS, givenValue } from "./user_arguments.ts";
 import { copyingArguments, videoArguments } from "./video_arguments.ts";
 import { retimed } from "./video_metadata.ts";
@@ -40,7 +40,7 @@ export interface EncoderOptions {
 }
 
 /** All that is settled before the first frame. */
-export interface Plan {
+export interface EncoderSetup {
   readonly name: string;
   /** One or the other. */
   readonly file?: Staged;
@@ -51,7 +51,7 @@ export interface Plan {
   /** The encoder's arguments on either side of its first input. */
   readonly before: readonly string[];
   readonly after: readonly string[];
-  readonly tracks?: TrackPlan;
+  readonly tracks?: TrackMapping;
   readonly label?: RateLabel;
   /** Of a frame, in microseconds, where the rate is constant. */
   readonly period?: number;
@@ -95,16 +95,18 @@ export function isOneFileOf(name: string, extension: string, given: readonly str
 }
 
 async function timecodeArguments(
-  { recording, look, header }: Decoder,
+  { recording, videoFormat, header }: Decoder,
   { start }: Range,
   rate: FrameRate,
   context: Context,
 ): Promise<string[]> {
   const tracks = recording.reopening ? await recording.tracks(context) : [];
   const stated = [recording.tags, ...tracks.map(({ tags }) => tags)]
-    .map((tags) => tags?.timecode ?? tags?.TIMECODE).find((value) => value) ?? look.timecode;
+    .map((tags) => tags?.timecode ?? tags?.TIMECODE).find((value) => value) ?? videoFormat.timecode;
   // An encoder that was given none counts from zero.
-  if (!stated || stated.startsWith("00:00:00") && /^mpeg/.test(look.video.codec_name ?? "")) {
+  if (
+    !stated || stated.startsWith("00:00:00") && /^mpeg/.test(videoFormat.video.codec_name ?? "")
+  ) {
     return [];
   }
   const timecode = retimed(
@@ -124,12 +126,12 @@ function urlOf({ temporary }: Staged, { muxer }: Container): string {
   return join(fileUrl(dirname(temporary)).replaceAll("%", "%%"), basename(temporary));
 }
 
-export async function planOf(
+export async function setUpEncoder(
   destination: Destination,
   header: Y4mHeader,
   options: EncoderOptions,
   context: Context,
-): Promise<Plan> {
+): Promise<EncoderSetup> {
   const { encoderArguments: given = [], force = false, source, range = WHOLE, coded } = options;
   const [name, path] = [destinationName(destination), filePathOf(destination)];
   const picture = { ...header, bitDepth: header.bitDepth ?? 8 };
@@ -156,8 +158,8 @@ export async function planOf(
   const recording = source?.recording;
   const rate = rateOf(header);
   const [video, tracks] = await Promise.all([
-    videoArguments(picture, source?.look, container, given, context),
-    recording && planTracks({ recording, range, container, given, isStreamed: !file }, context),
+    videoArguments(picture, source?.videoFormat, container, given, context),
+    recording && mapTracks({ recording, range, container, given, isStreamed: !file }, context),
   ]);
   const timing = timingOf(container, video.options, rate);
   const isConstant = timing.includes("cfr");
@@ -169,21 +171,23 @@ export async function planOf(
     name,
     file,
     target,
-    streamHeader: nutHeader({ ...coded?.coding ?? raw, frameRate }, tracks?.lanes),
+    streamHeader: nutHeader({ ...coded?.coding ?? raw, frameRate }, tracks?.sideStreams),
     frameSize: packedLayout(header).size,
     coded,
-    before: [...video.before, ...tracks?.laneCodecs ?? []],
+    before: [...video.before, ...tracks?.sideCodecs ?? []],
     after: [
       ...tracks?.inputs ?? [],
-      ...["-map", "0:v", ...tagArguments(":s:v:0", source?.look.video.tags)],
+      ...["-map", "0:v", ...tagArguments(":s:v:0", source?.videoFormat.video.tags)],
       ...tracks?.options ?? [],
       ...source ? await timecodeArguments(source, range, rate, context) : [],
       ...!coded ? timing : isConstant ? ["-r:v", rate.join("/")] : [],
       ...(file ? container.options : container.streaming) ?? [],
       ...options.container ? ["-f", container.muxer ?? extension] : [],
       // Subtitles must not hold up a live stream for FFmpeg's usual ten seconds.
-      ...isLive && tracks?.lanes.some(({ sound }) => !sound) ? ["-max_interleave_delta", "4M"] : [],
-      ...coded ? copyingArguments(header, source?.look, given) : video.options,
+      ...isLive && tracks?.sideStreams.some(({ sound }) => !sound)
+        ? ["-max_interleave_delta", "4M"]
+        : [],
+      ...coded ? copyingArguments(header, source?.videoFormat, given) : video.options,
       file ? urlOf(file, container) : "pipe:1",
       ...tracks?.after ?? [],
     ],
@@ -193,6 +197,9 @@ export async function planOf(
     isLive,
     isOneFile,
     given,
-    decoders: [source?.look.video.codec_name, ...tracks?.lanes.map(({ codec }) => codec) ?? []],
+    decoders: [
+      source?.videoFormat.video.codec_name,
+      ...tracks?.sideStreams.map(({ codec }) => codec) ?? [],
+    ],
   };
 }

@@ -1,4 +1,4 @@
-// The net under everything: a track that came out shorter than it went in is never passed over.
+// The last check of an output: a track that came out shorter than it went in gets a warning.
 import type { Context } from "../../common/context.ts";
 import { fileArguments } from "../input/allowed_formats.ts";
 import { ffprobe, microsecondsOf, unlessInput } from "../input/probe.ts";

@@ -5,7 +5,7 @@ import { samplingText } from "../../common/text.ts";
 import { PtirError } from "../../session/error.ts";
 import { FORMATS, type PixelFormat } from "../../session/format.ts";
 import { encodersOf } from "../capabilities.ts";
-import type { Look } from "../input/video_format.ts";
+import type { VideoFormat } from "../input/video_format.ts";
 import { pixelFormatName, type Sampling } from "../pixel_formats.ts";
 import { type Container, ENCODERS, type VideoEncoder } from "./containers.ts";
 import { forJoining } from "./segments/arguments.ts";
@@ -36,14 +36,14 @@ const SUBSTITUTES: Readonly<Partial<Record<PixelFormat, readonly PixelFormat[]>>
 async function defaultEncoder(
   { encoders, hdrEncoder }: Container,
   bitDepth: number,
-  look: Look | undefined,
+  input: VideoFormat | undefined,
   context: Context,
 ): Promise<VideoEncoder | undefined> {
   if (encoders.length === 0) return undefined;
   const list = await encodersOf(context);
   const suitsHdr = hdrEncoder && list.includes(hdrEncoder.name) &&
     bitDepth <= hdrEncoder.depths.at(-1)!;
-  if (suitsHdr && isHdr(look)) return hdrEncoder;
+  if (suitsHdr && isHdr(input)) return hdrEncoder;
   const present = encoders.filter(({ name }) => list.includes(name));
   if (present.length === 0) {
     const message = `this ffmpeg has no ${encoders[0].name}; ` +
@@ -66,8 +66,8 @@ function samplingFor(encoder: VideoEncoder, header: Picture): Sampling {
 }
 
 /** What any player takes. A studio's depth goes with its sampling, unless the video is HDR. */
-function forDelivery(picture: Picture, look: Look | undefined): Picture {
-  const bitDepth = picture.format === "i420" || isHdr(look) ? picture.bitDepth : 8;
+function forDelivery(picture: Picture, input: VideoFormat | undefined): Picture {
+  const bitDepth = picture.format === "i420" || isHdr(input) ? picture.bitDepth : 8;
   const [width, height] = [picture.width, picture.height].map((side) => side + side % 2);
   return { ...picture, format: "i420", bitDepth, width, height };
 }
@@ -106,36 +106,36 @@ function conversion(
 /** The video options of the encoding process: before its input, and ending with the user's own. */
 export async function videoArguments(
   header: Picture,
-  look: Look | undefined,
+  input: VideoFormat | undefined,
   container: Container,
   given: readonly string[],
   context: Context,
 ): Promise<{ before: string[]; options: string[] }> {
-  const crop = shownPart(look, header);
+  const crop = shownPart(input, header);
   const shown = { ...header, ...crop };
   const named = givenValue(given, CODEC_OPTIONS);
   const encoder = named ? ENCODERS.find(({ name }) => name === named) : undefined;
   const wanted = container.isForDelivery && encoder?.formats.includes("i420") !== false
-    ? forDelivery(shown, look)
+    ? forDelivery(shown, input)
     : shown;
-  const chosen = named ? encoder : await defaultEncoder(container, wanted.bitDepth, look, context);
+  const chosen = named ? encoder : await defaultEncoder(container, wanted.bitDepth, input, context);
   if (!named && !container.muxer) context.warn("FFmpeg chooses the encoder for this kind of file");
   const ownRate = givenValue(given, RATE_OPTIONS) !== undefined;
   const quality = named || ownRate ? [] : chosen?.quality ?? ["-q:v", "2"];
-  const hdr = look && await hdrArguments(look, chosen?.name, given, context);
+  const hdr = input && await hdrArguments(input, chosen?.name, given, context);
   const { tags = [] } = header;
   const filters = [
     crop && `crop=${crop.width}:${crop.height}:${crop.x}:${crop.y}:exact=1`,
     ...conversion(shown, wanted, chosen, given, context),
-    colourFilter(tags, look),
-    turnFilter(look),
+    colourFilter(tags, input),
+    turnFilter(input),
     givenValue(given, FILTER_OPTIONS),
   ];
   const options = [
     ...chosen ? ["-c:v", chosen.name] : [],
     ...quality,
     ...["-vf", filters.filter((filter) => filter).join(","), "-field_order", "progressive"],
-    ...chromaLocation(tags, look),
+    ...chromaLocation(tags, input),
     ...given.filter((word, i) => !FILTER_OPTIONS.test(word) && !FILTER_OPTIONS.test(given[i - 1])),
     ...hdr?.after ?? [],
   ];
@@ -145,11 +145,11 @@ export async function videoArguments(
 /** The options for pictures that those of `videoArguments` have encoded already. */
 export function copyingArguments(
   { tags = [] }: Y4mHeader,
-  look: Look | undefined,
+  input: VideoFormat | undefined,
   given: readonly string[],
 ): string[] {
   return [
-    ...["-field_order", "progressive", ...colourArguments(tags, look)],
-    ...[...chromaLocation(tags, look), ...forJoining(given), "-c:v", "copy"],
+    ...["-field_order", "progressive", ...colourArguments(tags, input)],
+    ...[...chromaLocation(tags, input), ...forJoining(given), "-c:v", "copy"],
   ];
 }

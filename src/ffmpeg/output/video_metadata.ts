@@ -1,9 +1,10 @@
-// What raw frames lose on their way through the pipes, and the encoder has to be told again.
+// Colour, HDR, crop, rotation and timecode: raw frames lose these in the pipes, so the encoder is
+// told them again.
 import type { Context } from "../../common/context.ts";
 import { perSecond, tagValue } from "../../common/header.ts";
 import type { FrameRate } from "../../session/options.ts";
 import { hasOption } from "../capabilities.ts";
-import { CROP, type Look, sideDataOf } from "../input/video_format.ts";
+import { CROP, sideDataOf, type VideoFormat } from "../input/video_format.ts";
 import { givenValue } from "./user_arguments.ts";
 
 /** By the counter-clockwise angle of the input's display matrix. */
@@ -13,12 +14,12 @@ const TURNS: Readonly<Record<number, string>> = {
   270: "transpose=clock",
 };
 
-function coloursOf(tags: readonly string[], look?: Look): [string, string][] {
+function coloursOf(tags: readonly string[], input?: VideoFormat): [string, string][] {
   const stated = {
     range: { FULL: "pc", LIMITED: "tv" }[tagValue(tags, "XCOLORRANGE=") ?? ""],
-    color_primaries: look?.video.color_primaries,
-    color_trc: look?.video.color_transfer,
-    colorspace: look?.video.color_space,
+    color_primaries: input?.video.color_primaries,
+    color_trc: input?.video.color_transfer,
+    colorspace: input?.video.color_space,
   };
   return Object.entries(stated)
     .filter((entry): entry is [string, string] =>
@@ -26,36 +27,38 @@ function coloursOf(tags: readonly string[], look?: Look): [string, string][] {
     );
 }
 
-export function colourFilter(tags: readonly string[], look?: Look): string {
-  const stated = [["field_mode", "prog"], ...coloursOf(tags, look)];
+export function colourFilter(tags: readonly string[], input?: VideoFormat): string {
+  const stated = [["field_mode", "prog"], ...coloursOf(tags, input)];
   return `setparams=${stated.map((entry) => entry.join("=")).join(":")}`;
 }
 
 /** The same for pictures that are only copied, since not every codec states them itself. */
-export function colourArguments(tags: readonly string[], look?: Look): string[] {
-  return coloursOf(tags, look)
+export function colourArguments(tags: readonly string[], input?: VideoFormat): string[] {
+  return coloursOf(tags, input)
     .flatMap(([name, value]) => [`-${name === "range" ? "color_range" : name}:v`, value]);
 }
 
-export function chromaLocation(tags: readonly string[], look?: Look): string[] {
+export function chromaLocation(tags: readonly string[], input?: VideoFormat): string[] {
   const sitings: Record<string, string> = { "420mpeg2": "left", "420paldv": "topleft" };
-  const location = look?.video.chroma_location ?? sitings[tagValue(tags, "C") ?? ""];
+  const location = input?.video.chroma_location ?? sitings[tagValue(tags, "C") ?? ""];
   return location && location !== "unspecified" ? ["-chroma_sample_location", location] : [];
 }
 
-export function turnFilter(look?: Look): string | undefined {
-  const rotation = Number(look && sideDataOf(look, /Display Matrix/)?.rotation) || 0;
+export function turnFilter(input?: VideoFormat): string | undefined {
+  const rotation = Number(input && sideDataOf(input, /Display Matrix/)?.rotation) || 0;
   return TURNS[(Math.round(rotation) + 360) % 360];
 }
 
 /** The part of a restored frame that the input's container shows, if that is not all of it. */
 export function shownPart(
-  look: Look | undefined,
+  input: VideoFormat | undefined,
   frame: { width: number; height: number },
 ): { width: number; height: number; x: number; y: number } | undefined {
-  const crop = look && !look.blanking && sideDataOf(look, CROP);
+  const crop = input && !input.blanking && sideDataOf(input, CROP);
   // A comparison, or frames of the caller's own, are not the pictures that the crop was meant for.
-  if (!crop || frame.width !== look.video.width || frame.height !== look.video.height) return;
+  if (
+    !crop || frame.width !== input.video.width || frame.height !== input.video.height
+  ) return;
   const [x, y, right, bottom] = ["left", "top", "right", "bottom"]
     .map((edge) => Number(crop[`crop_${edge}`]) || 0);
   const [width, height] = [frame.width - x - right, frame.height - y - bottom];
@@ -64,16 +67,16 @@ export function shownPart(
     : undefined;
 }
 
-export function isHdr(look: Look | undefined): boolean {
-  return look !== undefined &&
-    (/^(smpte2084|arib-std-b67)$/.test(look.video.color_transfer ?? "") ||
-      Object.values(hdrOf(look)).some((value) => value));
+export function isHdr(input: VideoFormat | undefined): boolean {
+  return input !== undefined &&
+    (/^(smpte2084|arib-std-b67)$/.test(input.video.color_transfer ?? "") ||
+      Object.values(hdrOf(input)).some((value) => value));
 }
 
 /** The mastering display and the light levels, as x264, x265 and FFmpeg all write them. */
-function hdrOf(look: Look): { display?: string; light?: string } {
+function hdrOf(input: VideoFormat): { display?: string; light?: string } {
   const [display, light] = [/Mastering display/, /Content light/].map((type) =>
-    sideDataOf(look, type)
+    sideDataOf(input, type)
   );
   const pair = (first: string, second: string, scale: number): string =>
     [first, second].map((key) => {
@@ -91,15 +94,15 @@ function hdrOf(look: Look): { display?: string; light?: string } {
 
 /** Options that go before the pictures' input, and after it. */
 export async function hdrArguments(
-  look: Look,
+  input: VideoFormat,
   encoder: string | undefined,
   given: readonly string[],
   context: Context,
 ): Promise<{ before: string[]; after: string[] }> {
-  if (sideDataOf(look, /DOVI|Dolby Vision|HDR Dynamic/)) {
+  if (sideDataOf(input, /DOVI|Dolby Vision|HDR Dynamic/)) {
     context.warn("the metadata of Dolby Vision and HDR10+ is left out");
   }
-  const { display, light } = hdrOf(look);
+  const { display, light } = hdrOf(input);
   const named = (names: readonly string[]): string[][] =>
     [display, light].flatMap((value, i) => value ? [[names[i], value]] : []);
   if (!display && !light) return { before: [], after: [] };

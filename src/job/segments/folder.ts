@@ -1,15 +1,15 @@
-// A job in pieces, and the folder in which they gather. The files there are all of its state.
+// A job in segments, and the folder in which they gather. The files there are all of its state.
 import { mkdirSync, readdirSync, rmdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { Context } from "../../common/context.ts";
 import { fileError, statOf } from "../../files/paths.ts";
 import type { Identity } from "../../plan/identity.ts";
 import type { Plan } from "../../plan/plan.ts";
-import { LONGEST_PIECE, piecesOf, type Span } from "../../plan/spans.ts";
+import { LONGEST_SEGMENT, segmentsOf, type Span } from "../../plan/spans.ts";
 import type { Job } from "../request.ts";
 import { following, readPlan, spanOf } from "../sources/from_plan.ts";
 
-/** A piece is named by its number, from 0. */
+/** A segment is named by its number, from 0. */
 export type Step = "analysis" | number | "join";
 
 export const FOLDER_SUFFIX = ".pieces";
@@ -17,14 +17,14 @@ export const FOLDER_SUFFIX = ".pieces";
 /** Digests of all that the files depend on. Each file's name starts with one, so none is mixed in. */
 export interface Keys {
   readonly plan: string;
-  readonly pieces: string;
+  readonly segments: string;
 }
 
 const OURS = /^([0-9a-f]{16}[.-]|ptir-partial-)/;
-const PIECE = /^[0-9a-f]{16}-\d+\.piece$/;
+const SEGMENT = /^[0-9a-f]{16}-\d+\.piece$/;
 
 export function stepName(step: Step): string {
-  return typeof step === "number" ? `piece ${step + 1}` : `the ${step}`;
+  return typeof step === "number" ? `segment ${step + 1}` : `the ${step}`;
 }
 
 export interface Cut {
@@ -32,7 +32,7 @@ export interface Cut {
   /** It follows the plan. */
   readonly job: Job;
   readonly span: Span;
-  readonly pieces: readonly Span[];
+  readonly segments: readonly Span[];
 }
 
 export class Work {
@@ -50,20 +50,20 @@ export class Work {
     ({ keys: this.keys, extension: this.extension } = facts);
   }
 
-  /** Y4M has no encoder, so its pieces are bare frames. */
+  /** Y4M has no encoder, so its segments are bare frames. */
   get isRaw(): boolean {
     return this.extension === "y4m" && this.job.encoderArguments.length === 0;
   }
 
   get joinedPath(): string {
-    return join(this.folder, `${this.keys.pieces}.joined.${this.extension}`);
+    return join(this.folder, `${this.keys.segments}.joined.${this.extension}`);
   }
 
   /** The file that is there once the step is done. That of the join holds its warnings. */
   pathOf(step: Step): string {
     if (step === "analysis") return join(this.folder, `${this.keys.plan}.plan.json`);
     const end = step === "join" ? ".done" : `-${String(step + 1).padStart(5, "0")}.piece`;
-    return join(this.folder, this.keys.pieces + end);
+    return join(this.folder, this.keys.segments + end);
   }
 
   isDone(step: Step): boolean {
@@ -87,16 +87,16 @@ export class Work {
       plan,
       job,
       span,
-      pieces: piecesOf(plan, span, job.longestPiece ?? LONGEST_PIECE),
+      segments: segmentsOf(plan, span, job.longestSegment ?? LONGEST_SEGMENT),
     };
   }
 
-  /** Makes the folder, and gives how many pieces of other jobs lie in it. */
+  /** Makes the folder, and gives how many segments of other jobs lie in it. */
   prepare(): number {
     try {
       if (!statOf(this.folder)?.isDirectory()) mkdirSync(this.folder);
       return readdirSync(this.folder)
-        .filter((name) => PIECE.test(name) && !name.startsWith(this.keys.pieces)).length;
+        .filter((name) => SEGMENT.test(name) && !name.startsWith(this.keys.segments)).length;
     } catch (error) {
       throw fileError("write", this.folder, error);
     }

@@ -4,13 +4,13 @@ import { realpathSync } from "node:fs";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import type { Context } from "../../common/context.ts";
 import { namesOthers } from "../../ffmpeg/input/allowed_formats.ts";
-import { checkForPieces, firstUnconfined } from "../../ffmpeg/output/segments/arguments.ts";
+import { checkForSegments, firstUnconfined } from "../../ffmpeg/output/segments/arguments.ts";
 import { readText } from "../../files/origin.ts";
 import { statOf } from "../../files/paths.ts";
 import { DECIDING, pick } from "../../plan/format.ts";
 import { isSame } from "../../plan/identity.ts";
 import { Fault, list, record, text, whole } from "../../plan/json_checks.ts";
-import { LONGEST_PIECE } from "../../plan/spans.ts";
+import { LONGEST_SEGMENT } from "../../plan/spans.ts";
 import { PtirError } from "../../session/error.ts";
 import type { SessionOptions } from "../../session/options.ts";
 import { VERSION } from "../../session/version.ts";
@@ -46,7 +46,7 @@ const MOST_BYTES = 10e6;
 export const orderPath = (folder: string, key: string): string => join(folder, `${key}.job`);
 
 export function messageOf({ folder, keys }: Work, step: Step): Message {
-  return { release: VERSION, folder, key: keys.pieces, step };
+  return { release: VERSION, folder, key: keys.segments, step };
 }
 
 export function orderText({ job, input, keys, extension }: Work): string {
@@ -66,7 +66,11 @@ export function orderText({ job, input, keys, extension }: Work): string {
       encoderArguments,
       maxPixels,
     },
-    ...{ corrections, longestPiece: job.longestPiece, hasTimestamps: job.timestamps !== undefined },
+    ...{
+      corrections,
+      longestSegment: job.longestSegment,
+      hasTimestamps: job.timestamps !== undefined,
+    },
   });
 }
 
@@ -91,7 +95,7 @@ export function checkMessage(data: unknown): Message {
     throw refusal(`the job is from ptir ${release}, and this worker is ${VERSION}`);
   }
   if (!absolute("the folder", folder).endsWith(FOLDER_SUFFIX)) {
-    throw new Fault("the folder is not one of pieces");
+    throw new Fault("the folder is not one of segments");
   }
   const named = step === "analysis" || step === "join" ? step : whole("the step", step, 0, 1e7);
   return { release: VERSION, folder: folder as string, key: keyOf(key), step: named };
@@ -135,11 +139,11 @@ export async function takeOrder(message: Message, terms: Terms, context: Context
     container: extension === "y4m" ? extension : undefined,
     corrections: said &&
       { name: text("corrections", said.name), text: text("corrections", said.text) },
-    longestPiece: whole("the job", order.longestPiece ?? LONGEST_PIECE, 1e5, LONGEST_PIECE),
+    longestSegment: whole("the job", order.longestSegment ?? LONGEST_SEGMENT, 1e5, LONGEST_SEGMENT),
     // The submitter writes them. Here they only mean that Y4M has each picture once.
     timestamps: order.hasTimestamps ? path : undefined,
   };
-  checkForPieces(job.encoderArguments);
+  checkForSegments(job.encoderArguments);
   if (terms.allow) {
     const [option, playlist] = [firstUnconfined(job.encoderArguments), inputs.find(namesOthers)];
     const what = option ? `the encoder argument ${option}` : playlist;
@@ -155,15 +159,15 @@ export async function takeOrder(message: Message, terms: Terms, context: Context
     job,
     input,
     folder,
-    keys: { plan: keyOf(order.planKey), pieces: key },
+    keys: { plan: keyOf(order.planKey), segments: key },
     extension,
   });
   // A link in the folder would be written through.
   for (const file of [work.pathOf("analysis"), work.pathOf(step), work.joinedPath]) {
     if (statOf(file)) reach(file, terms);
   }
-  if (typeof step === "number" && step >= (await work.cut()).pieces.length) {
-    throw new Fault("the job has no such piece");
+  if (typeof step === "number" && step >= (await work.cut()).segments.length) {
+    throw new Fault("the job has no such segment");
   }
   return work;
 }

@@ -6,7 +6,7 @@ import { EVERY_MS } from "../sinks/progress.ts";
 import { framesFor } from "../sources/from_plan.ts";
 
 /** Where each starts and ends, as shares of a usual job. */
-const SHARES = { analysis: [0, 0.08], pieces: [0.08, 0.98], join: [0.98, 0.999] } as const;
+const SHARES = { analysis: [0, 0.08], segments: [0.08, 0.98], join: [0.98, 0.999] } as const;
 
 export class StepMeter {
   readonly #listener: ((progress: Progress) => void) | undefined;
@@ -26,9 +26,9 @@ export class StepMeter {
     const [frames, last] = [framesFor(plan, span), plan.picture(span.end - 1)];
     const time = last.timestamp + last.duration - plan.timeOf(span.first);
     this.#whole = { frames: frames.end - frames.first, time };
-    const [from, to] = SHARES.pieces;
+    const [from, to] = SHARES.segments;
     this.#inherited = (this.#fraction > 0 ? 0 : from) + done * (to - from);
-    this.advance("pieces", done);
+    this.advance("segments", done);
   }
 
   advance(step: keyof typeof SHARES, share: number): void {

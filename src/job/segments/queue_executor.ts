@@ -10,7 +10,7 @@ import { messageOf, orderPath, orderText } from "./job_file.ts";
 export async function queuedCrew(work: Work, url: string, context: Context): Promise<Crew> {
   const contents = orderText(work);
   const submitter = await Submitter.open(url, digestOf([work.folder, work.keys]), context);
-  const order = await openTarget(orderPath(work.folder, work.keys.pieces), true, context);
+  const order = await openTarget(orderPath(work.folder, work.keys.segments), true, context);
   await order.write(contents);
   await order.commit();
   const taskOf = (step: Step, weight = 1): Task => ({
@@ -23,8 +23,8 @@ export async function queuedCrew(work: Work, url: string, context: Context): Pro
   return {
     analyse: (onShare) => submitter.run([taskOf("analysis")], onShare),
     async render(numbers, onPictures): Promise<void> {
-      const { pieces } = await work.cut();
-      const tasks = numbers.map((one) => taskOf(one, pieces[one].end - pieces[one].first));
+      const { segments } = await work.cut();
+      const tasks = numbers.map((one) => taskOf(one, segments[one].end - segments[one].first));
       await submitter.run(tasks, onPictures);
     },
     join: (onShare) => submitter.run([taskOf("join")], onShare),

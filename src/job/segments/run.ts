@@ -1,4 +1,4 @@
-// Sees a job in pieces through, from whatever its folder holds.
+// Sees a job in segments through, from whatever its folder holds.
 import { copyFileSync, renameSync } from "node:fs";
 import { extname, resolve } from "node:path";
 import { Context } from "../../common/context.ts";
@@ -6,7 +6,7 @@ import type { SinkFrame } from "../../common/frames.ts";
 import { counted } from "../../common/text.ts";
 import { containerOf } from "../../ffmpeg/output/containers.ts";
 import { isOneFileOf } from "../../ffmpeg/output/encoder_setup.ts";
-import { checkForPieces } from "../../ffmpeg/output/segments/arguments.ts";
+import { checkForSegments } from "../../ffmpeg/output/segments/arguments.ts";
 import { CODEC_OPTIONS, givenValue } from "../../ffmpeg/output/user_arguments.ts";
 import { flush, isSealed } from "../../files/checksummed.ts";
 import { filePathOf, openTarget } from "../../files/destination.ts";
@@ -34,19 +34,19 @@ import { FOLDER_SUFFIX, Work } from "./folder.ts";
 import { StepMeter } from "./progress.ts";
 import { warningsOfJoin } from "./steps.ts";
 
-/** The output's path and extension, if it is of a kind that pieces can be joined into. */
+/** The output's path and extension, if it is of a kind that segments can be joined into. */
 function outputOf({ output, container, encoderArguments }: Job): [string, string] {
   const path = output === undefined ? undefined : filePathOf(output);
-  if (path === undefined) throw usage("a job in pieces needs an output that is a file");
+  if (path === undefined) throw usage("a job in segments needs an output that is a file");
   const extension = container ?? extname(path).slice(1).toLowerCase();
-  checkForPieces(encoderArguments);
+  checkForSegments(encoderArguments);
   const hasEncoder = extension === "y4m" || containerOf(extension).encoders.length > 0 ||
     givenValue(encoderArguments, CODEC_OPTIONS);
   if (/^\w+$/.test(extension) && hasEncoder && isOneFileOf(path, extension, encoderArguments)) {
     return [path, extension];
   }
   throw usage(
-    `pieces cannot be joined into ${path}; they can into .mkv, .mp4, .mov, .ts and the like`,
+    `segments cannot be joined into ${path}; they can into .mkv, .mp4, .mov, .ts and the like`,
   );
 }
 
@@ -62,8 +62,8 @@ async function workOf(asked: Job, context: Context): Promise<[Work, Plan | undef
   const deciding = given?.checksum ??
     [pick({ ...job.choices, mode }, DECIDING), range, corrections?.text];
   const plan = digestOf([VERSION, input.size, input.fingerprint, changed, deciding]);
-  const { compare, encoderArguments, longestPiece } = job;
-  const pieces = digestOf([
+  const { compare, encoderArguments, longestSegment } = job;
+  const segments = digestOf([
     plan,
     range,
     quality,
@@ -71,10 +71,10 @@ async function workOf(asked: Job, context: Context): Promise<[Work, Plan | undef
     compare,
     extension,
     encoderArguments,
-    longestPiece,
+    longestSegment,
   ]);
   const folder = resolve(output) + FOLDER_SUFFIX;
-  return [new Work({ job, input, folder, keys: { plan, pieces }, extension }), given];
+  return [new Work({ job, input, folder, keys: { plan, segments }, extension }), given];
 }
 
 /** Whether the folder has the plan. One that a power cut has damaged is made again. */
@@ -85,9 +85,9 @@ async function hasPlan(work: Work): Promise<boolean> {
   });
 }
 
-async function missingPieces(work: Work, context: Context): Promise<number[]> {
+async function missingSegments(work: Work, context: Context): Promise<number[]> {
   const missing = [];
-  for (const number of (await work.cut()).pieces.keys()) {
+  for (const number of (await work.cut()).segments.keys()) {
     if (work.isDone(number) && await isSealed(work.pathOf(number), context.signal)) continue;
     work.forget(number);
     missing.push(number);
@@ -173,7 +173,9 @@ async function seeThrough(asked: Job, context: Context): Promise<JobResult> {
   );
   if (foreign > 0) {
     const whose = "from another input, other options or another release";
-    context.warn(`${work.folder} holds ${counted(foreign, "piece")} ${whose}, which are not used`);
+    context.warn(
+      `${work.folder} holds ${counted(foreign, "segment")} ${whose}, which are not used`,
+    );
   }
   const crew = await hireCrew(work, context);
   const meter = new StepMeter(asked.onProgress);
@@ -185,13 +187,19 @@ async function seeThrough(asked: Job, context: Context): Promise<JobResult> {
       await copy.commit();
     }
   }
-  const { plan, span, pieces } = await work.cut();
+  const { plan, span, segments } = await work.cut();
   context.warnOnce(plan.about.warnings);
-  const missing = await missingPieces(work, context);
-  const left = missing.reduce((sum, number) => sum + pieces[number].end - pieces[number].first, 0);
+  const missing = await missingSegments(work, context);
+  const left = missing.reduce(
+    (sum, number) => sum + segments[number].end - segments[number].first,
+    0,
+  );
   const all = span.end - span.first;
   meter.begin(plan, span, 1 - left / all);
-  await crew.render(missing, (pictures) => meter.advance("pieces", (all - left + pictures) / all));
+  await crew.render(
+    missing,
+    (pictures) => meter.advance("segments", (all - left + pictures) / all),
+  );
   // What an earlier run joined may have been moved away since.
   work.forget("join");
   await crew.join((share) => meter.advance("join", share));
@@ -203,7 +211,7 @@ async function seeThrough(asked: Job, context: Context): Promise<JobResult> {
   return result;
 }
 
-/** If it rejects, the plan and the finished pieces stay, and nothing else does. */
-export function runInPieces(job: Job): Promise<JobResult> {
+/** If it rejects, the plan and the finished segments stay, and nothing else does. */
+export function runInSegments(job: Job): Promise<JobResult> {
   return Context.run(job, (context) => seeThrough(job, context));
 }

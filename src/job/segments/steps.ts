@@ -1,10 +1,10 @@
-// The three steps of a job in pieces. Each can run on any machine, and any number of times.
+// The three steps of a job in segments. Each can run on any machine, and any number of times.
 import { Buffer } from "node:buffer";
 import { ByteReader } from "../../common/bytes.ts";
 import { Context, type Listeners } from "../../common/context.ts";
 import type { Sink, SinkFrame } from "../../common/frames.ts";
 import type { Y4mHeader } from "../../common/header.ts";
-import { openPieceEncoder } from "../../ffmpeg/output/segments/encoder.ts";
+import { openSegmentEncoder } from "../../ffmpeg/output/segments/encoder.ts";
 import { openCoded } from "../../ffmpeg/output/segments/reader.ts";
 import { BrokenSeal, createSealed, flush, sealedChunks } from "../../files/checksummed.ts";
 import type { Span } from "../../plan/spans.ts";
@@ -38,9 +38,9 @@ export async function analyse(work: Work, { signal, onShare, onWarning }: Watche
   await flush(work.pathOf("analysis"));
 }
 
-async function openPiece(
+async function openSegment(
   work: Work,
-  { plan, job, pieces }: Cut,
+  { plan, job, segments }: Cut,
   number: number,
   header: Y4mHeader,
   { decoder }: Opened,
@@ -49,19 +49,24 @@ async function openPiece(
   const file = await createSealed(work.pathOf(number), context);
   if (work.isRaw) return { write: ({ data }) => file.write(data), finish: () => file.commit() };
   const [start, end] = [number, number + 1].map((one) => {
-    return one > 0 && one < pieces.length
-      ? plan.timeOf(pieces[one].first) - job.range.start
+    return one > 0 && one < segments.length
+      ? plan.timeOf(segments[one].first) - job.range.start
       : undefined;
   });
   const options = { ...job, name: stepName(number), extension: work.extension, start, end };
-  return await openPieceEncoder(file, header, { ...options, look: decoder?.look }, context);
+  return await openSegmentEncoder(
+    file,
+    header,
+    { ...options, videoFormat: decoder?.videoFormat },
+    context,
+  );
 }
 
-/** Renders pieces that follow each other, from one seek. The join repeats their warnings. */
+/** Renders segments that follow each other, from one seek. The join repeats their warnings. */
 export async function render(work: Work, numbers: Span, watchers: Watchers): Promise<void> {
   const cut = await work.cut();
-  const { plan, job, pieces } = cut;
-  const span = { first: pieces[numbers.first].first, end: pieces[numbers.end - 1].end };
+  const { plan, job, segments } = cut;
+  const span = { first: segments[numbers.first].first, end: segments[numbers.end - 1].end };
   const frames = framesFor(plan, span);
   const [start, end] = [frames.first, frames.end - 1].map((one) => plan.frame(one).timestamp);
   const range = { start: Math.max(0, start), end: Math.max(start, end) + 1e6 };
@@ -75,7 +80,7 @@ export async function render(work: Work, numbers: Span, watchers: Watchers): Pro
     for await (const frame of opened.frames(options, (input) => inputs.add(input))) {
       context.signal.throwIfAborted();
       if (!sink) {
-        sink = await openPiece(
+        sink = await openSegment(
           work,
           cut,
           number,
@@ -89,9 +94,9 @@ export async function render(work: Work, numbers: Span, watchers: Watchers): Pro
       inputs.forgetBefore(frame);
       keepHeapSmall();
       watchers.onShare((++index - span.first) / (span.end - span.first));
-      if (index < pieces[number].end) continue;
+      if (index < segments[number].end) continue;
       await finishing;
-      // The encoder's last frames are worked off while the next piece starts.
+      // The encoder's last frames are worked off while the next segment starts.
       const path = work.pathOf(number++);
       finishing = sink.finish().then(() => flush(path)).catch((error) => context.fail(error));
       sink = undefined;
@@ -102,7 +107,7 @@ export async function render(work: Work, numbers: Span, watchers: Watchers): Pro
   });
 }
 
-/** Each frame of raw pieces in turn. One is valid until the one after the next is asked for. */
+/** Each frame of raw segments in turn. One is valid until the one after the next is asked for. */
 async function* rawFrames(
   paths: readonly string[],
   size: number,
@@ -120,13 +125,13 @@ async function* rawFrames(
 }
 
 async function joinIn(work: Work, onShare: Watchers["onShare"], context: Context): Promise<void> {
-  const { plan, job: planned, span, pieces } = await work.cut();
+  const { plan, job: planned, span, segments } = await work.cut();
   const job = { ...planned, output: work.joinedPath, force: true };
   const { source, decoder } = await openAsPlanned(job, plan, job.range, context);
   const single = outputHeader(source, sessionOptions(job, source));
   const header = job.compare ? doubled(single) : single;
   const { size, planes: layout } = packedLayout(header);
-  const paths = pieces.map((_, number) => work.pathOf(number));
+  const paths = segments.map((_, number) => work.pathOf(number));
   const raw = work.isRaw ? rawFrames(paths, size) : undefined;
   context.defer(() => raw?.return(undefined));
   const coded = raw ? undefined : await openCoded(paths, context);
@@ -152,8 +157,8 @@ export async function join(work: Work, { signal, onShare }: Watchers): Promise<v
   await Context.run({ signal }, (context) => joinIn(work, onShare, context)).catch(
     async (error) => {
       if (!(error instanceof BrokenSeal)) throw error;
-      const { pieces } = await work.cut();
-      work.forget(pieces.findIndex((_, number) => work.pathOf(number) === error.path));
+      const { segments } = await work.cut();
+      work.forget(segments.findIndex((_, number) => work.pathOf(number) === error.path));
       throw Object.assign(error, { message: `${error.message}; the same command makes it again` });
     },
   );

@@ -1,4 +1,4 @@
-import type { SinkFrame, SourceFrame } from "../../common/frames.ts";
+import type { DecodedFrame, SinkFrame } from "../../common/frames.ts";
 import { inputFrameOf } from "../../report/summary.ts";
 
 /** An output can draw on an input this many frames older than the one before it did. */
@@ -8,7 +8,7 @@ const NO_PIXELS = new Uint8Array(0);
 /** The input frames that are still on their way through the session, by their number. */
 export class Inputs {
   count = 0;
-  readonly #frames = new Map<number, SourceFrame>();
+  readonly #frames = new Map<number, DecodedFrame>();
   readonly keepsPixels: boolean;
   readonly #spare: Uint8Array[] = [];
 
@@ -17,7 +17,7 @@ export class Inputs {
   }
 
   /** Call it for each frame, before the session gets it. */
-  add(frame: SourceFrame): void {
+  add(frame: DecodedFrame): void {
     const data = this.keepsPixels
       ? this.#spare.pop() ?? new Uint8Array(frame.data.length)
       : NO_PIXELS;
@@ -25,7 +25,7 @@ export class Inputs {
     this.#frames.set(this.count++, { ...frame, data });
   }
 
-  at(number: number): SourceFrame | undefined {
+  at(number: number): DecodedFrame | undefined {
     return this.#frames.get(number);
   }
 

@@ -1,6 +1,6 @@
 // Writing a job's decisions down.
 import type { Context } from "../../common/context.ts";
-import type { SinkFrame, SourceFrame } from "../../common/frames.ts";
+import type { DecodedFrame, SinkFrame } from "../../common/frames.ts";
 import { malformed } from "../../common/header.ts";
 import { openTarget } from "../../files/destination.ts";
 import { openOrigin } from "../../files/origin.ts";
@@ -14,24 +14,24 @@ import { type Job, needsFile } from "../request.ts";
 import { inputNameOf, type Opened } from "../sources/input.ts";
 
 export async function identify(job: Job, context: Context): Promise<Identity> {
-  const pieces = [];
+  const files = [];
   for (const origin of "read" in job.input ? [] : job.input) {
-    const piece = await openOrigin(origin, context);
-    if ("bytes" in piece || piece.isSeries) throw needsFile();
-    pieces.push(piece);
+    const file = await openOrigin(origin, context);
+    if ("bytes" in file || file.isSeries) throw needsFile();
+    files.push(file);
   }
-  return await identityOf(pieces, inputNameOf(job) ?? "the input");
+  return await identityOf(files, inputNameOf(job) ?? "the input");
 }
 
-/** A recording whose picture changes is given one look, which depends on how much of it was seen. */
-export function lookOf({ source: { header }, decoder }: Opened): string {
-  const looks = decoder?.recording.looks.map(({ video, frameRate, weight }) => {
+/** A recording whose picture changes is given one format, which depends on how much of it was seen. */
+export function formatDigestOf({ source: { header }, decoder }: Opened): string {
+  const formats = decoder?.recording.formats.map(({ video, frameRate, weight }) => {
     const { width, height, pix_fmt, color_space, color_primaries, color_transfer } = video;
     const colour = [color_space, color_primaries, color_transfer];
     return [width, height, pix_fmt, ...colour, weight > 0 && frameRate].join();
   });
   const { width, height, format, bitDepth, frameRate, tags } = header;
-  const seen = looks?.filter((look) => !look.endsWith("false"));
+  const seen = formats?.filter((one) => !one.endsWith("false"));
   return digestOf([width, height, format, bitDepth, frameRate, tags, [...new Set(seen)].sort()]);
 }
 
@@ -57,7 +57,7 @@ export function compact(plan: Plan): string {
 }
 
 export interface Planning {
-  addInput(frame: SourceFrame): void;
+  addInput(frame: DecodedFrame): void;
   add(frame: SinkFrame): void;
   finish(): Promise<void>;
 }
@@ -83,7 +83,13 @@ export async function openPlanning(
       const { range } = job;
       // With an output, some would be about that.
       const warnings = job.output === undefined ? context.warnings : [];
-      const text = writer.finish({ input, options, look: lookOf(opened), range, warnings });
+      const text = writer.finish({
+        input,
+        options,
+        formatDigest: formatDigestOf(opened),
+        range,
+        warnings,
+      });
       await target.write(job.keepsFigures ? text : compact(new Plan(job.savePlan!, text)));
       await target.commit();
     },

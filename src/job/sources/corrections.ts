@@ -1,6 +1,6 @@
 // Hands a job's corrections to the frames that they are about.
 import type { Context } from "../../common/context.ts";
-import type { Source } from "../../common/frames.ts";
+import type { InputVideo } from "../../common/frames.ts";
 import { perSecond } from "../../common/header.ts";
 import { readText } from "../../files/origin.ts";
 import { type CorrectionLine, covers, merged, parseCorrections } from "../../plan/corrections.ts";
@@ -24,7 +24,7 @@ export async function openCorrections(
   job: Job,
   corrections: Corrections,
   context: Context,
-): Promise<(source: Source) => Source> {
+): Promise<(source: InputVideo) => InputVideo> {
   const { name, text } = await withText(corrections, context);
   // A part may rightly lie clear of a line.
   const isWhole = job.range.start === 0 && job.range.end === Infinity;
@@ -37,10 +37,10 @@ export async function openCorrections(
 }
 
 function corrected(
-  source: Source,
+  source: InputVideo,
   lines: readonly CorrectionLine[],
   onUnused: (line: CorrectionLine) => void,
-): Source {
+): InputVideo {
   const unused = new Set(lines);
   const { header, highestRate, firstTime, duration } = source;
   let [frame, rate] = [0, header.frameRate];
@@ -50,7 +50,7 @@ function corrected(
       // After a seek, nobody knows how many frames went before.
       if (lines.every(({ from, to }) => "time" in from && "time" in to)) await source.seek(time);
     },
-    async read(into): ReturnType<Source["read"]> {
+    async read(into): ReturnType<InputVideo["read"]> {
       const read = await source.read(into);
       if (!read) {
         unused.forEach(onUnused);

@@ -1,6 +1,6 @@
 // Where a job's restored frames come from, when it decides for itself.
 import type { Context } from "../../common/context.ts";
-import type { SinkFrame, SourceFrame } from "../../common/frames.ts";
+import type { DecodedFrame, SinkFrame } from "../../common/frames.ts";
 import type { PtirError } from "../../session/error.ts";
 import type { SessionOptions } from "../../session/options.ts";
 import type { Stage } from "../../session/params.ts";
@@ -14,7 +14,7 @@ export interface Supply extends Opened {
    * Those of the job's range. Each is valid until the one after the next is asked for. `onInput`
    * sees each input frame before the session does.
    */
-  frames(options: SessionOptions, onInput: (frame: SourceFrame) => void): AsyncIterable<SinkFrame>;
+  frames(options: SessionOptions, onInput: (frame: DecodedFrame) => void): AsyncIterable<SinkFrame>;
   /** Why Y4M that went wrong part-way gave no more than its whole frames. */
   cutShort?: PtirError;
 }

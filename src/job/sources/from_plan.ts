@@ -1,6 +1,6 @@
 // Rendering from a plan, without deciding again.
 import type { Context } from "../../common/context.ts";
-import type { Range, SinkFrame, SourceFrame } from "../../common/frames.ts";
+import type { DecodedFrame, Range, SinkFrame } from "../../common/frames.ts";
 import { malformed } from "../../common/header.ts";
 import { clockTime } from "../../common/text.ts";
 import { readText } from "../../files/origin.ts";
@@ -11,7 +11,7 @@ import { pictureAt, type Span } from "../../plan/spans.ts";
 import { PtirError } from "../../session/error.ts";
 import type { OutputFrame } from "../../session/frame.ts";
 import type { SessionOptions } from "../../session/options.ts";
-import { MOST_ORDERS, type Order, REACH } from "../../session/recipes.ts";
+import { MOST_RECIPES, REACH, type RecipeRun } from "../../session/recipes.ts";
 import { createJobSession, drain, runNoted } from "../../session/session.ts";
 import { checkOptions } from "../../session/validate.ts";
 import { LONGEST_PICTURE, pastTheEnd, ROUNDING } from "../part.ts";
@@ -88,16 +88,16 @@ export function shownOf(
 }
 
 /** Pictures in a row that have one recipe are one order. */
-function ordersOf(plan: Plan, pictures: readonly PlannedPicture[]): Order[] {
-  const orders: { recipe: Order["recipe"]; count: number }[] = [];
+function recipesOf(plan: Plan, pictures: readonly PlannedPicture[]): RecipeRun[] {
+  const recipes: { recipe: RecipeRun["recipe"]; count: number }[] = [];
   for (const { recipe } of pictures) {
-    const last = orders.at(-1);
+    const last = recipes.at(-1);
     if (last && last.count < MOST_COPIES && last.recipe.join() === recipe.join()) last.count++;
-    else if (orders.push({ recipe, count: 1 }) > MOST_ORDERS) {
+    else if (recipes.push({ recipe, count: 1 }) > MOST_RECIPES) {
       throw plan.damaged("a frame has more pictures than fields");
     }
   }
-  return orders;
+  return recipes;
 }
 
 /** A frame is valid until the one after the next is asked for. */
@@ -107,7 +107,7 @@ async function* rendered(
   span: Span,
   landed: Landed,
   options: SessionOptions,
-  onInput: (frame: SourceFrame) => void,
+  onInput: (frame: DecodedFrame) => void,
   context: Context,
 ): AsyncGenerator<SinkFrame> {
   const session = createJobSession(options, "render");
@@ -119,14 +119,14 @@ async function* rendered(
   for (let number = frames.first; number <= frames.end; number++) {
     const before = due.length;
     while (index < span.end && plan.frameOf(index) === number) {
-      if (due.push(plan.picture(index++)) - before > MOST_ORDERS * MOST_COPIES) break;
+      if (due.push(plan.picture(index++)) - before > MOST_RECIPES * MOST_COPIES) break;
     }
-    const orders = ordersOf(plan, due.slice(before));
+    const recipes = recipesOf(plan, due.slice(before));
     const input = number < frames.end && await landed.next(session.allocate());
     if (input) onInput(input);
     try {
       const outputs = input
-        ? await runNoted(session, { data: input.data, transfer: true }, { orders })
+        ? await runNoted(session, { data: input.data, transfer: true }, { recipes })
         : drain(session);
       for await (const frame of outputs) {
         const { data, layout } = frame;

@@ -1,9 +1,9 @@
 // Opens a job's input as what its contents say that it is.
 import { basename } from "node:path";
 import type { Context } from "../../common/context.ts";
-import type { Range, Source } from "../../common/frames.ts";
+import type { InputVideo, Range } from "../../common/frames.ts";
 import { checkSize } from "../../common/header.ts";
-import { type Input, isLive, type Stored } from "../../common/input.ts";
+import { type Input, type InputFile, isLive } from "../../common/input.ts";
 import type { Decoder } from "../../ffmpeg/input/decoder.ts";
 import { STDIN } from "../../files/descriptor.ts";
 import { openOrigin, type Origin } from "../../files/origin.ts";
@@ -12,7 +12,7 @@ import { openY4m } from "../../y4m/input.ts";
 import { type Job, usage } from "../request.ts";
 
 export interface Opened {
-  readonly source: Source;
+  readonly source: InputVideo;
   /** The same source, unless it is Y4M. */
   readonly decoder?: Decoder;
   /** It is in a file or a `Blob`, so nobody waits for a frame that has just gone in. */
@@ -28,14 +28,14 @@ export function inputNameOf({ input }: Pick<Job, "input">): string | undefined {
 }
 
 async function inputOf(origins: readonly Origin[], context: Context): Promise<Input> {
-  const pieces: Stored[] = [];
+  const files: InputFile[] = [];
   for (const origin of origins) {
-    const piece = await openOrigin(origin, context);
-    if (!("bytes" in piece)) pieces.push(piece);
-    else if (origins.length === 1) return piece;
-    else throw usage(`only files can be joined, and ${piece.name} is none`);
+    const file = await openOrigin(origin, context);
+    if (!("bytes" in file)) files.push(file);
+    else if (origins.length === 1) return file;
+    else throw usage(`only files can be joined, and ${file.name} is none`);
   }
-  return pieces;
+  return files;
 }
 
 async function openAny(job: Job, range: Range, context: Context): Promise<Opened> {

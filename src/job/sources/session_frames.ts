@@ -1,6 +1,6 @@
 // A source's frames through a session.
 import type { Context } from "../../common/context.ts";
-import type { SourceFrame } from "../../common/frames.ts";
+import type { DecodedFrame } from "../../common/frames.ts";
 import { clockTime, rateText } from "../../common/text.ts";
 import type { OutputFrame } from "../../session/frame.ts";
 import type { SessionOptions } from "../../session/options.ts";
@@ -10,7 +10,7 @@ import { decisions } from "../../session/recipes.ts";
 import { createJobSession, drain, runNoted } from "../../session/session.ts";
 
 /** Gives the next frame in this buffer, or null at the end. */
-export type Read = (into: Uint8Array) => Promise<SourceFrame | null>;
+export type Read = (into: Uint8Array) => Promise<DecodedFrame | null>;
 
 /**
  * Reads straight into the session's buffers. A frame is valid until the one after the next is asked

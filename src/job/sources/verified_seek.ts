@@ -1,7 +1,7 @@
 // Finds a plan's frames in the input again. No seek is trusted: it counts only once it has come
 // to a frame whose time and checksum the plan has.
 import type { Context } from "../../common/context.ts";
-import type { Range, SourceFrame } from "../../common/frames.ts";
+import type { DecodedFrame, Range } from "../../common/frames.ts";
 import { malformed, perSecond } from "../../common/header.ts";
 import { clockTime } from "../../common/text.ts";
 import { MARK_EVERY } from "../../plan/format.ts";
@@ -11,7 +11,7 @@ import type { PtirError } from "../../session/error.ts";
 import { packedLayout } from "../../session/format.ts";
 import { readerFrom, ROUNDING, withLead } from "../part.ts";
 import type { Job } from "../request.ts";
-import { lookOf } from "../sinks/plan.ts";
+import { formatDigestOf } from "../sinks/plan.ts";
 import { type Opened, openSource } from "./input.ts";
 import type { Read } from "./session_frames.ts";
 
@@ -24,7 +24,7 @@ const MOST_DRIFT = 0.75;
 
 export interface Landed extends Opened {
   /** Gives the frames from the one that was asked for, and throws where they leave the plan. */
-  next(into: Uint8Array): Promise<SourceFrame>;
+  next(into: Uint8Array): Promise<DecodedFrame>;
 }
 
 function mismatch(plan: Plan, what: string): PtirError {
@@ -41,9 +41,12 @@ export async function openAsPlanned(
   range: Range,
   context: Context,
 ): Promise<Opened> {
-  const { look, options, range: analysed } = plan.about;
+  const { formatDigest, options, range: analysed } = plan.about;
   let opened = await openSource(job, withLead(range), context);
-  if (lookOf(opened) !== look && (range.start !== analysed.start || range.end !== analysed.end)) {
+  if (
+    formatDigestOf(opened) !== formatDigest &&
+    (range.start !== analysed.start || range.end !== analysed.end)
+  ) {
     await opened.source.close();
     opened = await openSource(job, withLead(analysed), context);
   }
@@ -56,7 +59,7 @@ export async function openAsPlanned(
 }
 
 /** Reads up to the marked frame and gives it, or null if the seek has missed it. */
-async function seekTo({ source }: Opened, plan: Plan, mark: number): Promise<SourceFrame | null> {
+async function seekTo({ source }: Opened, plan: Plan, mark: number): Promise<DecodedFrame | null> {
   const { timestamp } = plan.frame(mark);
   await source.seek(Math.max(0, timestamp - RUN_UP));
   let frame = await source.read();
@@ -75,7 +78,7 @@ async function passing(
   scratch: Uint8Array,
 ): Promise<Landed> {
   const period = 1e6 / perSecond(opened.source.highestRate ?? opened.source.header.frameRate);
-  async function next(into: Uint8Array): Promise<SourceFrame> {
+  async function next(into: Uint8Array): Promise<DecodedFrame> {
     const [planned, frame] = [plan.frame(number++), await read(into)];
     if (frame && Math.abs(frame.timestamp - planned.timestamp) < MOST_DRIFT * period) {
       return { data: frame.data, ...planned };

@@ -13,7 +13,7 @@ const OVERVIEW_SIDE = 176;
 /** Windows tried along each side, and samples taken along each side of one. */
 const [POSITIONS, SAMPLES] = [7, 24];
 
-export interface Pixels {
+export interface FrameData {
   readonly data: Uint8Array;
   readonly layout?: readonly PlaneLayout[];
 }
@@ -37,7 +37,7 @@ export interface Comparison {
 /** Gives Y, Cb or Cr (0, 1 or 2) at a pixel, on the scale of 8 bits. */
 type Sampler = (component: number, x: number, y: number) => number;
 
-function samplerOf(shape: FrameShape, pixels: Pixels): Sampler {
+function samplerOf(shape: FrameShape, pixels: FrameData): Sampler {
   const { data, layout = packedLayout(shape).planes } = pixels;
   const { planes, subsampling: [across, down] } = FORMATS[shape.format];
   const bytes = bitDepthOf(shape) > 8 ? 2 : 1;
@@ -95,7 +95,7 @@ function busiestWindow(shape: FrameShape, before: Sampler, after: Sampler): Rect
   return { x: best.x, y: best.y, width, height };
 }
 
-export function compare(shape: FrameShape, input: Pixels, output: Pixels): Comparison {
+export function compare(shape: FrameShape, input: FrameData, output: FrameData): Comparison {
   const [before, after] = [samplerOf(shape, input), samplerOf(shape, output)];
   const window = busiestWindow(shape, before, after);
   const { width, height } = shape;

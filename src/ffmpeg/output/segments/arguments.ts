@@ -1,4 +1,4 @@
-// The user's encoder arguments, where pieces are encoded first and joined afterwards.
+// The user's encoder arguments, where segments are encoded first and joined afterwards.
 import { PtirError } from "../../../session/error.ts";
 import { FILTER_OPTIONS } from "../user_arguments.ts";
 
@@ -14,11 +14,11 @@ const FILTERS_OF_THE_WHOLE =
 const FOR_JOINING =
   /^-((\w+:(s:)?[asdt](:|$))|(a(codec|f|b|r|c|q|n|tag)|s(codec|n)|dn|map\w*|metadata|disposition|f|movflags|v?tag|bsf|attach|timecode|ch\w*_layout|sample_fmt|output_ts_offset)(:|$))/;
 const FOR_BOTH = /^-(aspect|color\w*|chroma_sample_location|field_order)(:|$)/;
-const FOR_PIECES =
+const FOR_SEGMENTS =
   /^-(\w+:v(:|$)|(c|v?codec|vf|pix_fmt|v?profile|level|g|bf|s|q|qscale|threads|coder|context|slices|refs|crf|qp|preset|tune)$)/;
 
 /** Each option with its value. A word that belongs to none stands alone. */
-export function optionsOf(given: readonly string[]): string[][] {
+function optionsOf(given: readonly string[]): string[][] {
   const options = [];
   for (let at = 0; at < given.length; at += options.at(-1)!.length) {
     const hasValue = given[at].startsWith("-") && !WITHOUT_VALUE.test(given[at]);
@@ -27,28 +27,28 @@ export function optionsOf(given: readonly string[]): string[][] {
   return options;
 }
 
-/** Throws for arguments that would give another result in pieces than in one run. */
-export function checkForPieces(given: readonly string[]): void {
+/** Throws for arguments that would give another result in segments than in one run. */
+export function checkForSegments(given: readonly string[]): void {
   for (const [name, value = ""] of optionsOf(given)) {
     const filter = FILTER_OPTIONS.test(name) && FILTERS_OF_THE_WHOLE.exec(value)?.[1];
     if (!filter && name.startsWith("-") && !OF_THE_WHOLE.test(name)) continue;
     const what = filter ? `the filter ${filter}` : `the encoder argument ${name}`;
     throw new PtirError(
       "MFX_ERR_INVALID_VIDEO_PARAM",
-      `${what} acts on the whole video, so it cannot go with a job in pieces; ` +
+      `${what} acts on the whole video, so it cannot go with a job in segments; ` +
         "ptir's own start, duration and mode can",
     );
   }
 }
 
 /** An option that is not known here goes to both, and FFmpeg passes over it where it has no use. */
-export function forPieces(given: readonly string[]): string[] {
+export function forSegments(given: readonly string[]): string[] {
   return optionsOf(given).filter(([name]) => !FOR_JOINING.test(name)).flat();
 }
 
 export function forJoining(given: readonly string[]): string[] {
   return optionsOf(given)
-    .filter(([name]) => FOR_JOINING.test(name) || FOR_BOTH.test(name) || !FOR_PIECES.test(name))
+    .filter(([name]) => FOR_JOINING.test(name) || FOR_BOTH.test(name) || !FOR_SEGMENTS.test(name))
     .flat();
 }
 

@@ -1,28 +1,28 @@
-// Encodes a stretch of the pictures alone, as NUT, which keeps their exact times for the join.
+// Encodes one segment alone, as NUT, which keeps exact times for the join.
 import type { Context } from "../../../common/context.ts";
 import type { Sink, SinkFrame } from "../../../common/frames.ts";
 import { perSecond, rateOf, type Y4mHeader } from "../../../common/header.ts";
 import type { SealedWriter } from "../../../files/checksummed.ts";
-import type { Look } from "../../input/video_format.ts";
+import type { VideoFormat } from "../../input/video_format.ts";
 import { HEAD_START, toPipe } from "../../nut/format.ts";
 import { nutHeader } from "../../nut/writer.ts";
-import { Program } from "../../process.ts";
+import { FfmpegProcess } from "../../process.ts";
 import { containerOf } from "../containers.ts";
 import { pipeInput } from "../encoder.ts";
 import { rawVideo, timingOf } from "../encoder_setup.ts";
 import { Interleaver } from "../interleaver.ts";
 import { FILTER_OPTIONS } from "../user_arguments.ts";
 import { videoArguments } from "../video_arguments.ts";
-import { forPieces } from "./arguments.ts";
+import { forSegments } from "./arguments.ts";
 
-export interface PieceOptions {
+export interface SegmentOptions {
   /** For messages. */
   readonly name: string;
   /** That of the whole output. */
   readonly extension: string;
   readonly encoderArguments: readonly string[];
-  readonly look?: Look;
-  /** When its first picture is shown, unless it is the first piece; and the next piece's first. */
+  readonly videoFormat?: VideoFormat;
+  /** When its first picture is shown, unless it is the first segment; and when the next starts. */
   readonly start?: number;
   readonly end?: number;
 }
@@ -31,17 +31,17 @@ export interface PieceOptions {
 const slotOf = (time: number, period: number): number => Math.round(time / period - 0.1);
 
 /** The `frameRate` of the header is the highest that occurs. */
-export async function openPieceEncoder(
+export async function openSegmentEncoder(
   file: SealedWriter,
   header: Y4mHeader,
-  { name, extension, encoderArguments, look, start = 0, end }: PieceOptions,
+  { name, extension, encoderArguments, videoFormat, start = 0, end }: SegmentOptions,
   context: Context,
 ): Promise<Sink> {
-  const [container, given] = [containerOf(extension), forPieces(encoderArguments)];
+  const [container, given] = [containerOf(extension), forSegments(encoderArguments)];
   const [picture, rate] = [{ ...header, bitDepth: header.bitDepth ?? 8 }, rateOf(header)];
-  const video = await videoArguments(picture, look, container, given, context);
+  const video = await videoArguments(picture, videoFormat, container, given, context);
   const timing = timingOf(container, video.options, rate);
-  // At a constant rate FFmpeg fills the time from zero, so the piece's clock has to start there.
+  // At a constant rate FFmpeg fills the time from zero, so the segment's clock has to start there.
   const period = timing.includes("cfr") ? 1e6 / perSecond(rate) : undefined;
   const zero = period ? slotOf(start, period) * period : 0;
   const slots = period && end !== undefined ? slotOf(end - zero, period) : undefined;
@@ -55,7 +55,7 @@ export async function openPieceEncoder(
     ...[...timing, ...options, ...slots ? ["-frames:v", String(slots)] : [], ...toPipe(zero)],
   ];
   const kind = given.length > 0 ? "usage" : "output";
-  const program = new Program("ffmpeg", { what: `encode ${name}`, kind, words }, context);
+  const program = new FfmpegProcess("ffmpeg", { what: `encode ${name}`, kind, words }, context);
   program.send(nutHeader(rawVideo(header)));
   const output = (async () => {
     for (let chunk; (chunk = await program.stdout.some());) await file.write(chunk);

@@ -1,12 +1,12 @@
-// The packets of encoded pieces, as one track.
+// The packets of encoded segments, as one track.
 import { ByteReader } from "../../../common/bytes.ts";
 import type { Context } from "../../../common/context.ts";
 import { BrokenSeal, isSealed, sealedChunks } from "../../../files/checksummed.ts";
 import { PtirError } from "../../../session/error.ts";
 import { type Coding, HEAD_START } from "../../nut/format.ts";
-import { NutReader, type Packet } from "../../nut/reader.ts";
+import { NutReader, type TimedPacket } from "../../nut/reader.ts";
 
-export interface CodedPacket extends Packet {
+export interface CodedPacket extends TimedPacket {
   readonly isKey: boolean;
 }
 
@@ -24,7 +24,7 @@ async function* packetsOf(
   for (const path of paths) {
     const chunks = sealedChunks(path);
     const nut = new NutReader(new ByteReader(chunks));
-    const read = (): Promise<Packet | null> =>
+    const read = (): Promise<TimedPacket | null> =>
       nut.read().catch(async (error) => {
         throw await isSealed(path, context.signal) ? error : new BrokenSeal(path);
       });
@@ -32,7 +32,7 @@ async function* packetsOf(
       let packet = await read();
       if (JSON.stringify(found.coding ??= nut.coding) !== JSON.stringify(nut.coding)) {
         const message = `${path} is not encoded as ${paths[0]} is, so they cannot be joined; ` +
-          "delete the pieces of one kind, and let the same FFmpeg make them all";
+          "delete the segments of one kind, and let the same FFmpeg make them all";
         throw new PtirError("MFX_ERR_UNSUPPORTED", message, { kind: "setup" });
       }
       for (; packet; packet = await read()) {

@@ -2,7 +2,7 @@
 // frame, so they are taken out before frames are dropped or doubled.
 import { Buffer } from "node:buffer";
 import type { Range } from "../../../common/frames.ts";
-import type { Packet } from "../../nut/reader.ts";
+import type { TimedPacket } from "../../nut/reader.ts";
 
 type Pair = readonly [number, number];
 
@@ -49,7 +49,7 @@ const FORMS = [
   ["\0\0\x01\xb2\x03", cablePairs],
 ] as const;
 
-export function pairsOf(picture: Uint8Array): Pair[] {
+export function captionPairsOf(picture: Uint8Array): Pair[] {
   const bytes = Buffer.from(picture.buffer, picture.byteOffset, picture.length);
   for (const [mark, read] of FORMS) {
     const pairs = [];
@@ -61,7 +61,7 @@ export function pairsOf(picture: Uint8Array): Pair[] {
   return [];
 }
 
-async function* timedPairs(pictures: AsyncIterable<Packet>): AsyncGenerator<[number, Pair]> {
+async function* timedPairs(pictures: AsyncIterable<TimedPacket>): AsyncGenerator<[number, Pair]> {
   const held: { time: number; pairs: Pair[] }[] = [];
   let free = -Infinity;
   function* release(keep: number): Generator<[number, Pair]> {
@@ -72,7 +72,7 @@ async function* timedPairs(pictures: AsyncIterable<Packet>): AsyncGenerator<[num
     }
   }
   for await (const { time, data } of pictures) {
-    held.push({ time, pairs: pairsOf(data) });
+    held.push({ time, pairs: captionPairsOf(data) });
     yield* release(REORDERING);
   }
   yield* release(0);
@@ -83,10 +83,10 @@ const isCommand = ([a, b]: Pair, ...commands: number[]): boolean =>
 
 /** Packets for FFmpeg's caption decoder, with times from the start of the range. */
 export async function* captionsOf(
-  pictures: AsyncIterable<Packet>,
+  pictures: AsyncIterable<TimedPacket>,
   { start, end }: Range,
-): AsyncGenerator<Packet> {
-  const packet = (time: number, pairs: readonly Pair[]): Packet => {
+): AsyncGenerator<TimedPacket> {
+  const packet = (time: number, pairs: readonly Pair[]): TimedPacket => {
     return { time, data: Uint8Array.from(pairs.flatMap((pair) => [FIRST_FIELD, ...pair])) };
   };
   /** Before the range: what has written the caption that shows, and what is writing the next. */

@@ -10,21 +10,21 @@ import type { Recording } from "../../input/recording.ts";
 import type { Container } from "../containers.ts";
 import { givenValue } from "../user_arguments.ts";
 import { shownPart } from "../video_metadata.ts";
-import { captionLane, copyLane, type Feeder, type Lane } from "./side_streams.ts";
-import { planSound } from "./sound.ts";
+import { captionStream, copiedStream, type SideStream, type TrackSource } from "./side_streams.ts";
+import { routeSound } from "./sound.ts";
 import { retimedSubtitles } from "./subtitles.ts";
 
-/** For the encoding process, whose input 0 holds the lanes. */
-export interface TrackPlan {
-  readonly lanes: Lane[];
+/** For the encoding process, whose input 0 holds the side streams. */
+export interface TrackMapping {
+  readonly sideStreams: SideStream[];
   /** Goes before input 0. */
-  readonly laneCodecs: string[];
+  readonly sideCodecs: string[];
   readonly inputs: string[];
   readonly options: string[];
   /** Goes after the name of the output. */
   readonly after: string[];
   /** The sound tracks of the output, and how long the input says that each should last. */
-  readonly sounds: { name: string; length(): number | undefined; lane?: Lane }[];
+  readonly sounds: { name: string; length(): number | undefined; sideStream?: SideStream }[];
 }
 
 export interface TrackRequest {
@@ -60,13 +60,13 @@ function isPlumbing({ codec_type, codec_name }: Track): boolean {
 }
 
 export async function warnOfY4mLosses(
-  { recording, look, header }: Decoder,
+  { recording, videoFormat, header }: Decoder,
   context: Context,
 ): Promise<void> {
   const lost = (await recording.tracks(context))
     .filter(({ specifier, unusable }) => "as".includes(specifier[0]) && !unusable).map(nameOf);
   if (recording.hasCaptions) lost.push("the closed captions");
-  if (shownPart(look, header)) lost.push("the container's crop");
+  if (shownPart(videoFormat, header)) lost.push("the container's crop");
   if (lost.length > 0) context.warn(`Y4M holds only video; left out: ${lost.join(", ")}`);
 }
 
@@ -79,10 +79,10 @@ export function tagArguments(specifier: string, tags: Track["tags"] = {}): strin
     .flatMap(([key, value]) => [`-metadata${specifier}`, `${key}=${value!.slice(0, 4096)}`]);
 }
 
-class Planner {
-  readonly plan: TrackPlan = {
-    lanes: [],
-    laneCodecs: [],
+class TrackMapper {
+  readonly mapping: TrackMapping = {
+    sideStreams: [],
+    sideCodecs: [],
     inputs: [],
     options: [],
     after: [],
@@ -117,22 +117,22 @@ class Planner {
   addCaptions(): void {
     const { recording, container, given } = this.#request;
     if (given.includes("-sn")) return;
-    if (!container.text || BARE.test(recording.format)) {
+    if (!container.text || BARE.test(recording.container)) {
       const why = container.text
         ? "a bare stream has no times for them"
         : "the output cannot hold them";
       return this.#context.warn(`the closed captions are left out: ${why}`);
     }
     const track = { index: 0, specifier: "s:0", tags: { title: "Closed captions" } };
-    const target = this.#take(track, captionLane(this.#feeder("the closed captions")));
-    this.plan.options.push(`-c:${target}`, container.text);
+    const target = this.#take(track, captionStream(this.#source("the closed captions")));
+    this.mapping.options.push(`-c:${target}`, container.text);
   }
 
   finish(): void {
     const { recording: { reopening, hasChapters, tags }, container, range } = this.#request;
-    const { options, after } = this.plan;
+    const { options, after } = this.mapping;
     if (hasChapters && !(container.chapters && reopening)) {
-      const why = reopening ? "the output cannot hold them" : "the input is in pieces";
+      const why = reopening ? "the output cannot hold them" : "the input is several files";
       this.#context.warn(`the chapters are left out: ${why}`);
     }
     if (range.end < Infinity) options.push("-t", ((range.end - range.start) / 1e6).toFixed(6));
@@ -145,15 +145,15 @@ class Planner {
     const { recording, range, container, given, isStreamed } = this.#request;
     const name = nameOf(track);
     const named = givenValue(given, /^-((c|codec):a|acodec)$/);
-    const { codec, lane, channels, filters, end, conversion } = await planSound(
-      this.#feeder(name),
+    const { codec, sideStream, channels, filters, end, conversion } = await routeSound(
+      this.#source(name),
       track,
       container,
       named,
       isStreamed,
     );
-    const target = this.#take(track, lane ?? 1);
-    const { options, sounds } = this.plan;
+    const target = this.#take(track, sideStream ?? 1);
+    const { options, sounds } = this.mapping;
     if (codec) options.push(`-c:${target}`, codec);
     const kilobits = KILOBITS_A_CHANNEL[codec] * Math.min(channels, 6);
     if (kilobits && !named) options.push(`-b:${target}`, `${kilobits}k`);
@@ -164,16 +164,16 @@ class Planner {
     // A live stream's length is known only at its end.
     const length = (last = recording.endOf(track) ?? end): number | undefined =>
       last && Math.min(last, range.end) - range.start;
-    sounds.push({ name, lane, length });
+    sounds.push({ name, sideStream, length });
   }
 
   async #addSubtitles(track: Track): Promise<void> {
     const { recording: { reopening }, range, container, given } = this.#request;
     const { codec_name = "unknown" } = track;
-    const [isText, feeder] = [TEXT_SUBTITLES.test(codec_name), this.#feeder(nameOf(track))];
+    const [isText, source] = [TEXT_SUBTITLES.test(codec_name), this.#source(nameOf(track))];
     const codec = container.copies.test(codec_name) ? "copy" : isText ? container.text : undefined;
     if (!codec) return this.#leaveOut(track);
-    const { options } = this.plan;
+    const { options } = this.mapping;
     if (reopening && range.start === 0) {
       // Subtitles are sparse. On the sound's input, FFmpeg would read far ahead for the next one.
       options.push(
@@ -181,48 +181,48 @@ class Planner {
         codec,
       );
     } else if (isText) {
-      const text = await retimedSubtitles(feeder, track);
+      const text = await retimedSubtitles(source, track);
       if (!text) return;
       const target = this.#map(track, `${this.#addInput(text.input)}:0`);
       options.push(`-c:${target}`, container.copies.test(text.codec) ? "copy" : container.text!);
       this.#describe(track, target);
-    } else options.push(`-c:${this.#take(track, copyLane(feeder, track))}`, codec);
+    } else options.push(`-c:${this.#take(track, copiedStream(source, track))}`, codec);
     if (codec !== "copy" && !givenValue(given, /^-((c|codec):s|scodec)$/)) {
       this.#context.warn(`${nameOf(track)} is converted to ${codec}`);
     }
   }
 
   #addInput(words: readonly string[]): number {
-    this.plan.inputs.push(...words);
+    this.mapping.inputs.push(...words);
     return ++this.#lastInput;
   }
 
-  /** Takes a track from a lane, or from the input with this number. Gives its place in the output. */
-  #take(track: Track, from: Lane | number): string {
+  /** From a side stream, or from the input with this number. Gives its place in the output. */
+  #take(track: Track, from: SideStream | number): string {
     if (typeof from === "number") {
       this.#reopened.add(from);
       return this.#map(track, `${from}:${track.specifier}`);
     }
-    const number = this.plan.lanes.push(from);
-    this.plan.laneCodecs.push(`-c:${number}`, from.codec);
+    const number = this.mapping.sideStreams.push(from);
+    this.mapping.sideCodecs.push(`-c:${number}`, from.codec);
     const target = this.#map(track, `0:${number}`);
     this.#describe(track, target);
     return target;
   }
 
   #map({ specifier: [letter] }: Track, source: string): string {
-    this.plan.options.push("-map", source);
+    this.mapping.options.push("-map", source);
     return `${letter}:${this.#counts[letter]++}`;
   }
 
   /** For a track that FFmpeg does not take from the input itself. */
   #describe({ tags, disposition = {} }: Track, target: string): void {
     const roles = Object.keys(disposition).filter((role) => disposition[role]);
-    this.plan.options.push(...tagArguments(`:s:${target}`, tags));
-    if (roles.length > 0) this.plan.options.push(`-disposition:${target}`, roles.join("+"));
+    this.mapping.options.push(...tagArguments(`:s:${target}`, tags));
+    if (roles.length > 0) this.mapping.options.push(`-disposition:${target}`, roles.join("+"));
   }
 
-  #feeder(name: string): Feeder {
+  #source(name: string): TrackSource {
     const { recording, range } = this.#request;
     return { recording, range, name, context: this.#context };
   }
@@ -232,10 +232,10 @@ class Planner {
   }
 }
 
-export async function planTracks(request: TrackRequest, context: Context): Promise<TrackPlan> {
-  const planner = new Planner(request, context);
-  for (const track of await request.recording.tracks(context)) await planner.add(track);
-  if (request.recording.hasCaptions) planner.addCaptions();
-  planner.finish();
-  return planner.plan;
+export async function mapTracks(request: TrackRequest, context: Context): Promise<TrackMapping> {
+  const mapper = new TrackMapper(request, context);
+  for (const track of await request.recording.tracks(context)) await mapper.add(track);
+  if (request.recording.hasCaptions) mapper.addCaptions();
+  mapper.finish();
+  return mapper.mapping;
 }

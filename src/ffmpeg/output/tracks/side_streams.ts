@@ -1,4 +1,5 @@
-// Tracks that reach the encoding process through us, beside the pictures, and not from a file.
+// Side streams: tracks that reach the encoding process on the same pipe as the pictures, where it
+// cannot safely read them from the input itself.
 import type { Context } from "../../../common/context.ts";
 import type { Range } from "../../../common/frames.ts";
 import { clockTime } from "../../../common/text.ts";
@@ -13,21 +14,21 @@ import {
   statedFormat,
 } from "../../input/sound_survey.ts";
 import { TO_PIPE } from "../../nut/format.ts";
-import type { Packet } from "../../nut/reader.ts";
+import type { TimedPacket } from "../../nut/reader.ts";
 import type { NutTrack } from "../../nut/writer.ts";
 import type { LogLine } from "../../process.ts";
 import { captionsOf } from "./captions.ts";
-import { seamless } from "./sound_gaps.ts";
+import { gapless } from "./sound_gaps.ts";
 
-export interface Lane extends NutTrack {
+export interface SideStream extends NutTrack {
   /** FFmpeg's name for what the packets hold. */
   readonly codec: string;
   /** In order, with times from the start of the range. */
-  readonly packets: AsyncIterator<Packet>;
+  readonly packets: AsyncIterator<TimedPacket>;
 }
 
-/** Where a lane's packets come from. */
-export interface Feeder {
+/** Where a side stream's packets come from. */
+export interface TrackSource {
   readonly recording: Recording;
   readonly range: Range;
   /** The track as messages call it. */
@@ -42,11 +43,11 @@ const LONGEST_PRIMING = 100_000;
 const CAPTION_LEAD = 10e6;
 
 async function* packetsOf(
-  { recording, name, context }: Feeder,
+  { recording, name, context }: TrackSource,
   runs: AsyncIterable<Run>,
   outputOf: (run: Run) => readonly string[],
   onLog: (line: LogLine, run: Run) => void = () => {},
-): AsyncGenerator<Packet> {
+): AsyncGenerator<TimedPacket> {
   for await (const run of runs) {
     const words = { output: [...outputOf(run), ...TO_PIPE] };
     const listener = (line: LogLine): void => onLog(line, run);
@@ -66,8 +67,8 @@ async function* packetsOf(
 
 async function* within(
   { start, end }: Range,
-  packets: AsyncIterable<Packet>,
-): AsyncGenerator<Packet> {
+  packets: AsyncIterable<TimedPacket>,
+): AsyncGenerator<TimedPacket> {
   // An encoder's priming comes just before the start of a file, and a decoder needs it.
   const earliest = start > 0 ? start : -LONGEST_PRIMING;
   for await (const { time, data } of packets) {
@@ -83,15 +84,15 @@ function bytesOfDump(dump = ""): number[] {
 }
 
 /** The packets as they are. */
-export function copyLane(feeder: Feeder, track: Track): Lane {
-  const { recording, range, context } = feeder;
+export function copiedStream(source: TrackSource, track: Track): SideStream {
+  const { recording, range, context } = source;
   const codec = track.codec_name!;
   const sound = track.codec_type === "audio" ? statedFormat(track) : undefined;
   let first: string | undefined;
   // Only a live stream can change its codec here, since a file's sound has been surveyed.
   const outputOf = ({ setup }: Run): string[] =>
     !sound || setup === (first ??= setup) ? COPY : [...COPY, "-c:a", codec, ...resampling(sound)];
-  const packets = packetsOf(feeder, recording.runs(track, range, context), outputOf);
+  const packets = packetsOf(source, recording.runs(track, range, context), outputOf);
   return {
     codec,
     sound,
@@ -112,8 +113,8 @@ function rawFormatOf({ sample_fmt = "", bits_per_raw_sample }: Track): [string, 
 }
 
 /** The sound decoded, in one format throughout. */
-export function decodedLane(feeder: Feeder, track: Track, format: SoundFormat): Lane {
-  const { recording, range, name, context } = feeder;
+export function decodedStream(source: TrackSource, track: Track, format: SoundFormat): SideStream {
+  const { recording, range, name, context } = source;
   const [codec, bytes] = rawFormatOf(track);
   let previous: SoundFormat | undefined;
   const onLog = (line: LogLine, run: Run): void => {
@@ -129,7 +130,7 @@ export function decodedLane(feeder: Feeder, track: Track, format: SoundFormat): 
     previous = block;
   };
   const output = [...LOG_BLOCKS, ...resampling(format), "-c:a", codec];
-  const packets = packetsOf(feeder, recording.runs(track, range, context), () => output, onLog);
+  const packets = packetsOf(source, recording.runs(track, range, context), () => output, onLog);
   const statedEnd = recording.isLive ? undefined : recording.endOf(track);
   const onGap = (time: number, length: number): void => {
     const [near, seconds] = [clockTime(time / 1e6), (length / 1e6).toFixed(1)];
@@ -138,7 +139,7 @@ export function decodedLane(feeder: Feeder, track: Track, format: SoundFormat): 
   return {
     codec,
     sound: format,
-    packets: seamless(packets, {
+    packets: gapless(packets, {
       rate: format.rate,
       sampleBytes: bytes * format.channels,
       range,
@@ -148,9 +149,9 @@ export function decodedLane(feeder: Feeder, track: Track, format: SoundFormat): 
 }
 
 /** The closed captions inside the coded pictures, for FFmpeg to turn into subtitles. */
-export function captionLane(feeder: Feeder): Lane {
-  const { recording, range, context } = feeder;
+export function captionStream(source: TrackSource): SideStream {
+  const { recording, range, context } = source;
   const runs = recording.runs("captions", { ...range, start: range.start - CAPTION_LEAD }, context);
-  const pictures = packetsOf(feeder, runs, () => [...COPY, "-copyinkf"]);
+  const pictures = packetsOf(source, runs, () => [...COPY, "-copyinkf"]);
   return { codec: "eia_608", packets: captionsOf(pictures, range) };
 }

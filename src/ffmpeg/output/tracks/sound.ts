@@ -2,13 +2,13 @@
 import type { Track } from "../../input/probe.ts";
 import { type SoundSurvey, statedFormat, surveySound } from "../../input/sound_survey.ts";
 import type { Container } from "../containers.ts";
-import { copyLane, decodedLane, type Feeder, type Lane } from "./side_streams.ts";
+import { copiedStream, decodedStream, type SideStream, type TrackSource } from "./side_streams.ts";
 
-export interface SoundPlan {
+export interface SoundRoute {
   /** Such as "copy" or "flac"; "" lets FFmpeg choose. */
   readonly codec: string;
   /** Without it, the encoding process reads the track from the file. */
-  readonly lane?: Lane;
+  readonly sideStream?: SideStream;
   readonly channels: number;
   readonly filters: readonly string[];
   /** When its last sample was decoded, if it was surveyed. */
@@ -17,7 +17,7 @@ export interface SoundPlan {
   readonly conversion?: string;
 }
 
-/** Codecs whose packets need nothing beside them but what a lane takes along. */
+/** Codecs whose packets need nothing beside them but what a side stream takes along. */
 const PORTABLE = /^(aac|aac_latm|e?ac3|dts|truehd|mlp|flac|alac|mp[123]|opus|vorbis|s302m)$/;
 /** Each packet says all about itself, so that players follow a change in any container. */
 const SELF_DESCRIBING = /^(e?ac3|dts|mp[123])$/;
@@ -31,13 +31,14 @@ const FASTEST_TAPE_RATE = 48_000;
 function objection(
   track: Track,
   container: Container,
-  { isLive, format }: Feeder["recording"],
+  recording: TrackSource["recording"],
   survey: SoundSurvey | undefined,
   isStreamed: boolean,
 ): string | undefined {
   const { holdsGaps, holdsChanges } = container;
-  if (isLive) {
-    const mayChange = /^(mpeg|dv)/.test(format) && !SELF_DESCRIBING.test(track.codec_name ?? "");
+  if (recording.isLive) {
+    const mayChange = /^(mpeg|dv)/.test(recording.container) &&
+      !SELF_DESCRIBING.test(track.codec_name ?? "");
     return !holdsGaps || mayChange && !holdsChanges ? "a stream's sound may change" : undefined;
   }
   if (survey?.changesCodec || survey?.changesFormat && !holdsChanges) return "it changes part-way";
@@ -48,21 +49,21 @@ function objection(
   return (survey?.hasGaps || startsLate) && !holdsGaps ? "it has gaps" : undefined;
 }
 
-/** `named` is the user's codec. The sound of a streamed output takes a lane, to be counted there. */
-export async function planSound(
-  feeder: Feeder,
+/** `named` is the user's codec. A streamed output's sound is a side stream, to be counted there. */
+export async function routeSound(
+  source: TrackSource,
   track: Track,
   container: Container,
   named: string | undefined,
   isStreamed: boolean,
-): Promise<SoundPlan> {
-  const { recording, range, context } = feeder;
+): Promise<SoundRoute> {
+  const { recording, range, context } = source;
   const mayReopen = !!recording.reopening && !isStreamed && range.start === 0;
   const own = track.codec_name ?? "unknown";
   const isRaw = own.startsWith("pcm_");
   const fits = named ? named === "copy" : container.copies.test(own);
   const isSafe = mayReopen &&
-    (fits && container.holdsGaps || isRaw && GAPLESS.test(recording.format));
+    (fits && container.holdsGaps || isRaw && GAPLESS.test(recording.container));
   const survey = isSafe || recording.isLive
     ? undefined
     : await surveySound(recording, track, range, context);
@@ -72,19 +73,19 @@ export async function planSound(
   const end = survey?.end;
   const stated = statedFormat(track);
   if (fits && !why && (mayReopen || PORTABLE.test(own))) {
-    const lane = mayReopen ? undefined : copyLane(feeder, track);
-    return { codec: "copy", lane, channels: stated.channels, filters: [], end };
+    const sideStream = mayReopen ? undefined : copiedStream(source, track);
+    return { codec: "copy", sideStream, channels: stated.channels, filters: [], end };
   }
 
   // Raw sound is written again as it was, which loses nothing.
   const isKept = fits && isRaw;
   const codec = isKept ? own : !fits && named || container.sound || "";
-  const isLiveTape = recording.isLive && recording.format === "dv";
+  const isLiveTape = recording.isLive && recording.container === "dv";
   const format = survey?.format ?? (isLiveTape ? { ...stated, rate: FASTEST_TAPE_RATE } : stated);
   const isSteady = !why && !survey?.hasGaps && !survey?.changesFormat;
-  const lane = mayReopen && isSteady ? undefined : decodedLane(feeder, track, format);
+  const sideStream = mayReopen && isSteady ? undefined : decodedStream(source, track, format);
   const filters = [
-    ...lane && format.layout && format.channels > 2
+    ...sideStream && format.layout && format.channels > 2
       ? [`channelmap=channel_layout=${format.layout}`]
       : [],
     ...format.channels > 2 && /^(aac|libopus|libvorbis)$/.test(codec) ? [USUAL_LAYOUTS] : [],
@@ -93,7 +94,7 @@ export async function planSound(
   const isSaid = !isKept && (!named || fits);
   return {
     codec,
-    lane,
+    sideStream,
     channels: format.channels,
     filters,
     end,

@@ -1,7 +1,7 @@
 // Lays raw sound end to end, for containers and encoders that would not keep to its times.
 import type { Range } from "../../../common/frames.ts";
 import { SOUND_PATIENCE, SOUND_SLACK } from "../../input/sound_survey.ts";
-import type { Packet } from "../../nut/reader.ts";
+import type { TimedPacket } from "../../nut/reader.ts";
 
 export interface RawSound {
   readonly rate: number;
@@ -17,14 +17,14 @@ const NOTABLE_GAP = 100_000;
 
 /** Gives each packet the time at which the one before ends, unless the sound has moved for good. */
 async function* steadied(
-  packets: AsyncIterable<Packet>,
+  packets: AsyncIterable<TimedPacket>,
   { rate, sampleBytes, statedEnd = Infinity }: RawSound,
-): AsyncGenerator<Packet> {
-  const lengthOf = ({ data }: Packet): number => 1e6 * data.length / sampleBytes / rate;
+): AsyncGenerator<TimedPacket> {
+  const lengthOf = ({ data }: TimedPacket): number => 1e6 * data.length / sampleBytes / rate;
   /** Those that are out of place, the time at which they would go, and how long they last. */
-  const held: Packet[] = [];
+  const held: TimedPacket[] = [];
   let [next, heldFor] = [NaN, 0];
-  function* release(): Generator<Packet> {
+  function* release(): Generator<TimedPacket> {
     for (const packet of held.splice(0)) {
       yield { time: next, data: packet.data };
       next += lengthOf(packet);
@@ -46,16 +46,16 @@ async function* steadied(
 }
 
 /** Samples from the start of the range, with times from there: gaps are filled, overlaps dropped. */
-export async function* seamless(
-  packets: AsyncIterable<Packet>,
+export async function* gapless(
+  packets: AsyncIterable<TimedPacket>,
   sound: RawSound,
   onGap: (time: number, length: number) => void,
-): AsyncGenerator<Packet> {
+): AsyncGenerator<TimedPacket> {
   const { rate, sampleBytes, range } = sound;
   const samplesIn = (time: number): number => Math.round(time * rate / 1e6);
   const most = samplesIn(range.end - range.start);
   let count = 0;
-  function next(data: Uint8Array): Packet {
+  function next(data: Uint8Array): TimedPacket {
     const packet = {
       time: 1e6 * count / rate,
       data: data.subarray(0, (most - count) * sampleBytes),

@@ -1,4 +1,4 @@
-// Text subtitles of a part, or of several pieces. FFmpeg can neither join them nor keep the one that
+// Text subtitles of a part, or of several files. FFmpeg can neither join them nor keep the one that
 // is showing when a part begins, so they are written again with new times.
 import { writeFileSync } from "node:fs";
 import { clockTime } from "../../../common/text.ts";
@@ -7,8 +7,8 @@ import { fileError } from "../../../files/paths.ts";
 import { temporaryFolder } from "../../../files/spool.ts";
 import { microsecondsOf, type Track } from "../../input/probe.ts";
 import { HEAD_START } from "../../nut/format.ts";
-import { fileUrl, Program } from "../../process.ts";
-import type { Feeder } from "./side_streams.ts";
+import { FfmpegProcess, fileUrl } from "../../process.ts";
+import type { TrackSource } from "./side_streams.ts";
 
 /** How long before a range a subtitle may have appeared that still shows in it. */
 const LEAD = 30e6;
@@ -33,7 +33,7 @@ const FORMATS = {
 
 /** Gives the arguments that open the result, with its codec, or nothing if no subtitle is left. */
 export async function retimedSubtitles(
-  { recording, range, name, context }: Feeder,
+  { recording, range, name, context }: TrackSource,
   track: Track,
 ): Promise<{ input: string[]; codec: string } | undefined> {
   const format = /^(ass|ssa)$/.test(track.codec_name ?? "") ? "ass" : "srt";
@@ -42,12 +42,12 @@ export async function retimedSubtitles(
   let cues = "";
   for await (const run of recording.runs(track, { ...range, start: range.start - LEAD }, context)) {
     const output = ["-output_ts_offset", String(HEAD_START / 1e6), "-f", format, "pipe:1"];
-    const task = {
+    const invocation = {
       what: `read ${name}`,
       kind: "input",
       words: ["-nostdin", ...run.input, ...output],
     } as const;
-    const text = await new Program("ffmpeg", task, context).text();
+    const text = await new FfmpegProcess("ffmpeg", invocation, context).text();
     head ??= text.replace(cue, "");
     for (const [, before, start, end, rest] of text.matchAll(cue)) {
       const [from, to] = [start, end].map((stated) => {
