@@ -2,7 +2,7 @@
 import type { Destination } from "../files/destination.ts";
 import type { AnalyseOptions, JobInput, JobResult, RestoreOptions } from "../job/options.ts";
 import { jobOf, originsOf, pathOf, usage } from "../job/request.ts";
-import { startJob } from "../job/run.ts";
+import { runJob } from "../job/run.ts";
 import type { Report } from "../report/report.ts";
 
 async function run(
@@ -13,8 +13,8 @@ async function run(
   try {
     const job = jobOf(originsOf(input), output, options);
     // A file that ends badly is a damaged recording, but a stream that does has broken off.
-    if (input instanceof ReadableStream) return await startJob(job);
-    return await startJob({ ...job, onCutShort: ({ message }, warn) => warn(message) });
+    if (input instanceof ReadableStream) return await runJob(job);
+    return await runJob({ ...job, onCutShort: ({ message }, warn) => warn(message) });
   } catch (error) {
     // An abort rejects with the signal's own reason. The platform's is given a kind like any other.
     if (error instanceof DOMException && error === options?.signal?.reason) {

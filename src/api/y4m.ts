@@ -1,7 +1,8 @@
 // The job, as `@ptir/ptir/y4m` offers it.
 import { rateOf } from "../common/header.ts";
-import { runJob, sessionOptions } from "../job/one_pass.ts";
 import { ANY_SHAPE, jobOf } from "../job/request.ts";
+import { runJob } from "../job/run.ts";
+import { withInput } from "../job/sources/input.ts";
 import type { SessionInit } from "../session/spelling.ts";
 import { checkOptions } from "../session/validate.ts";
 import { Y4mInput } from "../y4m/input.ts";
@@ -30,15 +31,15 @@ export function restoreY4m(
 ): ReadableStream<Uint8Array> {
   const { frameRate = rateOf(reader.header) } = options;
   const choices = checkOptions({ ...options, ...ANY_SHAPE, frameRate });
-  const source = new Y4mInput([{ reader }], choices.frameRate);
+  const video = new Y4mInput([{ reader }], choices.frameRate);
   const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
   const [chunks, writer, stopping] = [
     readable.getReader(),
     writable.getWriter(),
     new AbortController(),
   ];
-  const job = { ...jobOf(source, writer, choices), signal: stopping.signal };
-  sessionOptions(job, source);
+  const job = { ...jobOf(video, writer, choices), signal: stopping.signal };
+  withInput(job, { video });
   const ended = runJob(job).catch((error) => void writer.abort(error).catch(() => {}));
   return new ReadableStream({
     async pull(controller): Promise<void> {

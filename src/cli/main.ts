@@ -17,7 +17,7 @@ import { OutputExists } from "../files/staged.ts";
 import { pairsOf, runBatch } from "../job/batch.ts";
 import type { JobResult } from "../job/options.ts";
 import type { Job } from "../job/request.ts";
-import { startJob } from "../job/run.ts";
+import { runJob } from "../job/run.ts";
 import { PtirError } from "../session/error.ts";
 import { listDevices } from "../session/query.ts";
 import { VERSION } from "../session/version.ts";
@@ -60,7 +60,7 @@ async function runOne(
 ): Promise<JobResult> {
   const began = performance.now();
   let cutShort: PtirError | undefined;
-  const result = await startJob({
+  const result = await runJob({
     ...jobFor(command),
     ...listeners,
     // Its whole frames are kept, and then the command fails.
@@ -112,8 +112,8 @@ async function serve(
   signal: AbortSignal,
   status: StatusPrinter,
 ): Promise<void> {
-  const { work } = await import("../job/segments/worker.ts");
-  await work(worker, { ...options, signal, onWarning: (message) => status.warn(message) }, {
+  const { serveSteps } = await import("../job/segments/worker.ts");
+  await serveSteps(worker, { ...options, signal, onWarning: (message) => status.warn(message) }, {
     onReady: (server) => status.tell(undefined, [`Taking work from ${server}`]),
     onDone: ({ step, output }) =>
       status.tell(

@@ -39,14 +39,19 @@ export interface InputVideo {
   close(): Promise<void>;
 }
 
-/** A restored frame, as far as a sink may rely on it. */
-export type SinkFrame = Omit<OutputFrame, "close" | typeof Symbol.dispose>;
+/** Gives the next frame in this buffer, or null at the end. */
+export type Read = (into: Uint8Array) => Promise<DecodedFrame | null>;
 
-/** Nothing that it writes has its final name before `finish`. */
+/** A restored frame with no padding, as far as a sink may rely on it. */
+export type SinkFrame = Pick<OutputFrame, "data" | "timestamp" | "duration" | "findings">;
+
+/** Takes a job's restored frames. Nothing that it writes has its final name before `finish`. */
 export interface Sink {
+  /** Sees each input frame, before the restored frames that are made of it. */
+  addInput?(frame: DecodedFrame): void;
   /** The frame is valid until the next call has ended. Gives false when it wants no more. */
-  write(frame: SinkFrame): Promise<boolean | void>;
-  finish(): Promise<void>;
+  write(frame: SinkFrame): Promise<boolean | void> | void;
+  finish(): Promise<void> | void;
 }
 
 /** Every frame in a new buffer. The source is closed when the loop ends, for any reason. */

@@ -1,8 +1,7 @@
 // The description of a video that every input gives and every sink takes. It is that of Y4M.
 import { PtirError } from "../session/error.ts";
 import type { PixelFormat } from "../session/format.ts";
-import type { FieldOrder, FrameRate, Mode } from "../session/options.ts";
-import type { StreamInfo } from "../session/query.ts";
+import type { FieldOrder, FrameRate } from "../session/options.ts";
 
 /**
  * The first line of a Y4M stream. It can be spread into the options of a session.
@@ -68,11 +67,6 @@ export function colourTag(format: PixelFormat, bitDepth: number, siting = "jpeg"
 /** The stated rate, or else that of the television system which the height suggests. */
 export function rateOf(header: Y4mHeader): FrameRate {
   return header.frameRate ?? ([288, 576, 608].includes(header.height) ? [25, 1] : [30000, 1001]);
-}
-
-export function restoredHeader(input: Y4mHeader, info: StreamInfo, mode?: Mode): Y4mHeader {
-  const interlacing = mode === "detect" ? input.interlacing : "progressive";
-  return { ...input, frameRate: info.frameRate ?? undefined, interlacing };
 }
 
 export const perSecond = ([numerator, denominator]: FrameRate): number => numerator / denominator;

@@ -8,10 +8,10 @@ import { PtirError } from "../session/error.ts";
 import { openTarget } from "./destination.ts";
 import { fileError } from "./paths.ts";
 
-const SEAL_BYTES = 8;
+const CHECKSUM_BYTES = 8;
 const CHUNK_BYTES = 1 << 20;
 
-export class BrokenSeal extends PtirError {
+export class BadChecksum extends PtirError {
   readonly path: string;
 
   constructor(path: string) {
@@ -20,15 +20,19 @@ export class BrokenSeal extends PtirError {
   }
 }
 
-export interface SealedWriter {
+export interface ChecksummedWriter {
   write(bytes: Uint8Array): Promise<void>;
   commit(): Promise<void>;
 }
 
-const sealOf = (sum: number): Buffer => Buffer.from(sum.toString(16).padStart(SEAL_BYTES, "0"));
+const trailerOf = (sum: number): Buffer =>
+  Buffer.from(sum.toString(16).padStart(CHECKSUM_BYTES, "0"));
 
 /** It replaces a file of that name, which another worker may have made meanwhile. */
-export async function createSealed(path: string, context: Context): Promise<SealedWriter> {
+export async function createChecksummed(
+  path: string,
+  context: Context,
+): Promise<ChecksummedWriter> {
   const target = await openTarget(path, true, context);
   let sum = crc32(basename(path));
   return {
@@ -37,14 +41,14 @@ export async function createSealed(path: string, context: Context): Promise<Seal
       return target.write(bytes);
     },
     async commit(): Promise<void> {
-      await target.write(sealOf(sum));
+      await target.write(trailerOf(sum));
       await target.commit();
     },
   };
 }
 
-/** Throws `BrokenSeal` after the last chunk, if the file is not as it was written. */
-export async function* sealedChunks(path: string): AsyncGenerator<Uint8Array> {
+/** Throws `BadChecksum` after the last chunk, if the file is not as it was written. */
+export async function* checkedChunks(path: string): AsyncGenerator<Uint8Array> {
   const unreadable = (error: unknown): never => {
     throw fileError("read", path, error);
   };
@@ -52,10 +56,10 @@ export async function* sealedChunks(path: string): AsyncGenerator<Uint8Array> {
   try {
     const read = async (into: Uint8Array, at: number): Promise<Uint8Array> => {
       const { bytesRead } = await file.read(into, 0, into.length, at).catch(unreadable);
-      if (bytesRead === 0) throw new BrokenSeal(path);
+      if (bytesRead === 0) throw new BadChecksum(path);
       return into.subarray(0, bytesRead);
     };
-    const size = Math.max(0, (await file.stat()).size - SEAL_BYTES);
+    const size = Math.max(0, (await file.stat()).size - CHECKSUM_BYTES);
     const buffer = new Uint8Array(Math.min(size, CHUNK_BYTES));
     let sum = crc32(basename(path));
     for (let at = 0, chunk; at < size; at += chunk.length) {
@@ -63,20 +67,20 @@ export async function* sealedChunks(path: string): AsyncGenerator<Uint8Array> {
       sum = crc32(chunk, sum);
       yield chunk;
     }
-    if (!sealOf(sum).equals(await read(new Uint8Array(SEAL_BYTES), size))) {
-      throw new BrokenSeal(path);
+    if (!trailerOf(sum).equals(await read(new Uint8Array(CHECKSUM_BYTES), size))) {
+      throw new BadChecksum(path);
     }
   } finally {
     await file.close();
   }
 }
 
-export async function isSealed(path: string, signal: AbortSignal): Promise<boolean> {
+export async function isIntact(path: string, signal: AbortSignal): Promise<boolean> {
   try {
-    for await (const _ of sealedChunks(path)) signal.throwIfAborted();
+    for await (const _ of checkedChunks(path)) signal.throwIfAborted();
     return true;
   } catch (error) {
-    if (error instanceof BrokenSeal) return false;
+    if (error instanceof BadChecksum) return false;
     throw error;
   }
 }

@@ -1,12 +1,11 @@
-// Restoring only a range of the input, to the pictures that a whole run gives there.
-import type { DecodedFrame, InputVideo, Range, SinkFrame } from "../common/frames.ts";
+// Restoring only a range of the input, which is read from shortly before it.
+import type { DecodedFrame, InputVideo, Range, Read, SinkFrame } from "../common/frames.ts";
 import { perSecond } from "../common/header.ts";
 import { clockTime } from "../common/text.ts";
 import type { PtirError } from "../session/error.ts";
 import { usage } from "./request.ts";
-import type { Read } from "./sources/session_frames.ts";
 
-/** Frames read before a range, by which every decision has forgotten where the run began. */
+/** Frames read before a range, so that the cadence is found by its start, unless nothing moves. */
 const LEAD_FRAMES = 50;
 /** A constant output rate is in step with the input again after this many frames, in any mode. */
 const CYCLE_FRAMES = 20;
@@ -17,33 +16,33 @@ export const ROUNDING = 1000;
 /** A picture that stays for longer than this is a still, which may have begun before a range. */
 export const LONGEST_PICTURE = 100_000;
 
-/** What a source may be asked for, to restore this range. */
+/** What an input may be asked for, to restore this range. */
 export function withLead({ start, end }: Range): Range {
   return { start: Math.max(0, start - LONGEST_LEAD), end };
 }
 
 /** Seeks, and reads from shortly before the range. The job stops reading once it has the range. */
-export async function readerFrom(source: InputVideo, start: number): Promise<Read> {
-  const period = 1e6 / perSecond(source.header.frameRate);
-  const cycles = Math.floor(((start - source.firstTime) / period - LEAD_FRAMES) / CYCLE_FRAMES);
-  if (cycles <= 0) return (into) => source.read(into);
-  const from = source.firstTime + cycles * CYCLE_FRAMES * period;
-  await source.seek(from + ROUNDING);
+export async function readerFrom(video: InputVideo, start: number): Promise<Read> {
+  const period = 1e6 / perSecond(video.header.frameRate);
+  const cycles = Math.floor(((start - video.firstTime) / period - LEAD_FRAMES) / CYCLE_FRAMES);
+  if (cycles <= 0) return (into) => video.read(into);
+  const from = video.firstTime + cycles * CYCLE_FRAMES * period;
+  await video.seek(from + ROUNDING);
   /** The frames that the search for the first one has read, in order. */
   let found: (DecodedFrame | null)[] | undefined;
   return async (into) => {
     if (!found) {
-      let [before, frame] = [null as DecodedFrame | null, await source.read()];
+      let [before, frame] = [null as DecodedFrame | null, await video.read()];
       let frameRate = frame?.frameRate;
       while (frame && frame.timestamp < from - ROUNDING) {
-        [before, frame] = [frame, await source.read(before?.data)];
+        [before, frame] = [frame, await video.read(before?.data)];
         frameRate = frame?.frameRate ?? frameRate;
       }
       const isStill = before && (!frame || frame.timestamp > from + LONGEST_PICTURE);
       const [first, ...rest] = isStill ? [before, frame] : [frame];
       found = [first && { ...first, frameRate }, ...rest];
     }
-    return found.length > 0 ? found.shift()! : await source.read(into);
+    return found.length > 0 ? found.shift()! : await video.read(into);
   };
 }
 

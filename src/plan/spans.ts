@@ -1,4 +1,5 @@
 // Parts of a plan.
+import { REACH } from "../session/recipes.ts";
 import { firstWhere } from "./column.ts";
 import type { Plan } from "./plan.ts";
 
@@ -14,6 +15,14 @@ export const LONGEST_SEGMENT = 30e6;
 /** The first picture that starts at this time or later. */
 export function pictureAt(plan: Plan, time: number): number {
   return firstWhere(plan.pictureCount, (index) => plan.timeOf(index) >= time);
+}
+
+/** The input frames that the pictures need. */
+export function framesFor(plan: Plan, { first, end }: Span): Span {
+  return {
+    first: Math.max(0, plan.frameOf(first) - REACH.before),
+    end: Math.min(plan.frameCount, plan.frameOf(end - 1) + REACH.after + 1),
+  };
 }
 
 /** Each starts with a new shot where it can, since an encoder starts afresh there anyway. */

@@ -1,5 +1,7 @@
+import { inputFrameOf, InputHistory } from "../common/input_history.ts";
 import { bitDepthOf } from "../session/format.ts";
 import type { InputFrame, OutputFrame } from "../session/frame.ts";
+import { bytesOf } from "../session/input.ts";
 import type { SessionOptions } from "../session/options.ts";
 import type { SessionInit } from "../session/spelling.ts";
 import { checkOptions } from "../session/validate.ts";
@@ -14,10 +16,8 @@ import {
   REPORT_VERSION,
   type Section,
 } from "./report.ts";
-import { inputFrameOf, kindOf, SummaryBuilder } from "./summary.ts";
+import { kindOf, SummaryBuilder } from "./summary.ts";
 
-/** An output can draw on an input this many frames older than the one before it did. */
-const LOOK_BACK = 2;
 /** A measured rate wavers by less than this share. More starts a new section. */
 const NEW_RATE = 0.08;
 
@@ -46,10 +46,7 @@ export class ReportBuilder {
   readonly #summary: SummaryBuilder;
   readonly #sections: Mutable<Section>[] = [];
   readonly #doubts = new Doubts<Comparison | undefined>();
-  /** Copies of the input frames that may still be shown, by their number. */
-  readonly #inputs: Map<number, FrameData> | undefined;
-  readonly #spare: Uint8Array[] = [];
-  #inputCount = 0;
+  readonly #inputs: InputHistory<FrameData> | undefined;
 
   /**
    * Takes the options of the session. With `pictures`, the page shows the doubtful places before
@@ -62,27 +59,22 @@ export class ReportBuilder {
     this.#options = checkOptions(options);
     this.#name = name ?? null;
     this.#summary = new SummaryBuilder(this.#options.mode ?? "auto", this.#options.frameRate);
-    this.#inputs = pictures ? new Map() : undefined;
+    this.#inputs = pictures ? new InputHistory(true) : undefined;
   }
 
   /** Takes note of a frame. Call it for each one, before the session gets it. */
   addInput(frame: InputFrame): void {
     this.#summary.addInput(frame);
-    this.#inputs?.set(this.#inputCount++, { data: this.#copyOf(frame.data), layout: frame.layout });
+    this.#inputs?.add({ data: bytesOf(frame.data), layout: frame.layout });
   }
 
   /** Takes note of a restored frame. Call it for each one, before closing it. */
   addOutput(frame: OutputFrame): void {
     this.#summary.addOutput(frame);
     this.#extendSections(frame);
-    const source = inputFrameOf(frame.findings);
-    const before = this.#inputs?.get(source);
+    const before = this.#inputs?.at(inputFrameOf(frame.findings));
     this.#doubts.add(frame, () => before && compare(this.#options, before, frame));
-    for (const [number, { data }] of this.#inputs ?? []) {
-      if (number >= source - LOOK_BACK) break;
-      this.#inputs?.delete(number);
-      this.#spare.push(data);
-    }
+    this.#inputs?.forgetBefore(frame);
   }
 
   /** The report so far. `JSON.stringify` of the builder gives its stored form. */
@@ -109,16 +101,6 @@ export class ReportBuilder {
   /** The report so far as one page, which loads nothing and runs no script. */
   toHTML(): string {
     return page(this.toJSON(), this.#doubts.places.map(({ pictures }) => pictures));
-  }
-
-  #copyOf(data: InputFrame["data"]): Uint8Array {
-    const bytes = ArrayBuffer.isView(data)
-      ? new Uint8Array(data.buffer, data.byteOffset, data.byteLength)
-      : new Uint8Array(data);
-    const spare = this.#spare.pop();
-    const copy = spare?.length === bytes.length ? spare : new Uint8Array(bytes.length);
-    copy.set(bytes);
-    return copy;
   }
 
   #extendSections({ timestamp, duration, findings }: OutputFrame): void {

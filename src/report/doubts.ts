@@ -1,6 +1,7 @@
+import { inputFrameOf } from "../common/input_history.ts";
 import type { Findings } from "../session/frame.ts";
 import type { Doubt } from "./report.ts";
-import { type FoundFrame, inputFrameOf } from "./summary.ts";
+import type { FoundFrame } from "./summary.ts";
 
 /** Below this, the pixels of a picture speak more against the decision than for it. */
 const SURE = 50;

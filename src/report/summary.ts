@@ -1,3 +1,4 @@
+import { inputFrameOf } from "../common/input_history.ts";
 import type { Cadence, Findings, InputFrame, OutputFrame } from "../session/frame.ts";
 import type { FrameRate, Mode } from "../session/options.ts";
 import type { Mutable, Section, Summary } from "./report.ts";
@@ -25,10 +26,6 @@ function looksForEverything(mode: Mode): boolean {
 export function kindOf({ content, cadence }: Findings): Section["content"] {
   if (content !== "lone-field") return content;
   return cadence.startsWith("2:2") ? "progressive" : "film";
-}
-
-export function inputFrameOf({ topFrame, bottomFrame }: Findings): number {
-  return Math.min(topFrame ?? Infinity, bottomFrame ?? Infinity);
 }
 
 /** Adds up the findings of a stream, in constant memory. */

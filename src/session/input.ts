@@ -71,7 +71,7 @@ function checkLayout(layout: unknown, planes: readonly PackedPlane[]): PlaneLayo
   }));
 }
 
-function bytesOf(data: unknown): Uint8Array {
+export function bytesOf(data: unknown): Uint8Array {
   const isView = ArrayBuffer.isView(data);
   const buffer = isView ? data.buffer : data;
   if (!(isView || buffer instanceof ArrayBuffer || buffer instanceof SharedArrayBuffer)) {

@@ -3,7 +3,7 @@ import { assert, assertEquals } from "@std/assert";
 import type { Buffer } from "node:buffer";
 import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { jobOf } from "../../src/job/request.ts";
-import { startJob } from "../../src/job/run.ts";
+import { runJob } from "../../src/job/run.ts";
 import { type Folder, y4m } from "../cli/support.ts";
 import type { Workshop } from "../ffmpeg/support.ts";
 import { mixedFrames } from "../support/video.ts";
@@ -26,7 +26,7 @@ export function writeMixed(
 /** As `restoreFile`, with segments of at most `seconds`. */
 export function restoreIn(folder: Folder, input: string, output: string, options, seconds = 30) {
   const job = jobOf([folder.path(input)], folder.path(output), { quality: "fast", ...options });
-  return startJob({ ...job, longestSegment: 1e6 * seconds });
+  return runJob({ ...job, longestSegment: 1e6 * seconds });
 }
 
 export function filesIn(folder: Folder, output: string, part: string): string[] {

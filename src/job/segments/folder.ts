@@ -4,14 +4,14 @@ import { join } from "node:path";
 import { Context } from "../../common/context.ts";
 import { fileError, statOf } from "../../files/paths.ts";
 import type { Identity } from "../../plan/identity.ts";
-import type { Plan } from "../../plan/plan.ts";
 import { LONGEST_SEGMENT, segmentsOf, type Span } from "../../plan/spans.ts";
 import type { Job } from "../request.ts";
-import { following, readPlan, spanOf } from "../sources/from_plan.ts";
+import { following, type PlannedJob, readPlan } from "../sources/planned_job.ts";
 
 /** A segment is named by its number, from 0. */
 export type Step = "analysis" | number | "join";
 
+/** Released, like the `.piece` that ends the name of a segment. */
 export const FOLDER_SUFFIX = ".pieces";
 
 /** Digests of all that the files depend on. Each file's name starts with one, so none is mixed in. */
@@ -27,26 +27,22 @@ export function stepName(step: Step): string {
   return typeof step === "number" ? `segment ${step + 1}` : `the ${step}`;
 }
 
-export interface Cut {
-  readonly plan: Plan;
-  /** It follows the plan. */
-  readonly job: Job;
-  readonly span: Span;
+export interface SegmentedJob extends PlannedJob {
   readonly segments: readonly Span[];
 }
 
-export class Work {
+export class SegmentFolder {
   /** Its outputs are not written by the steps, which keep to the folder. */
   readonly job: Job;
   readonly input: Identity;
-  readonly folder: string;
+  readonly path: string;
   readonly keys: Keys;
   /** Of the output, in lower case and without the dot. */
   readonly extension: string;
-  #cut: Cut | undefined;
+  #planned: SegmentedJob | undefined;
 
-  constructor(facts: Pick<Work, "job" | "input" | "folder" | "keys" | "extension">) {
-    ({ job: this.job, input: this.input, folder: this.folder } = facts);
+  constructor(facts: Pick<SegmentFolder, "job" | "input" | "path" | "keys" | "extension">) {
+    ({ job: this.job, input: this.input, path: this.path } = facts);
     ({ keys: this.keys, extension: this.extension } = facts);
   }
 
@@ -56,14 +52,14 @@ export class Work {
   }
 
   get joinedPath(): string {
-    return join(this.folder, `${this.keys.segments}.joined.${this.extension}`);
+    return join(this.path, `${this.keys.segments}.joined.${this.extension}`);
   }
 
   /** The file that is there once the step is done. That of the join holds its warnings. */
   pathOf(step: Step): string {
-    if (step === "analysis") return join(this.folder, `${this.keys.plan}.plan.json`);
+    if (step === "analysis") return join(this.path, `${this.keys.plan}.plan.json`);
     const end = step === "join" ? ".done" : `-${String(step + 1).padStart(5, "0")}.piece`;
-    return join(this.folder, this.keys.segments + end);
+    return join(this.path, this.keys.segments + end);
   }
 
   isDone(step: Step): boolean {
@@ -75,40 +71,33 @@ export class Work {
   }
 
   /** Only after the analysis. */
-  async cut(): Promise<Cut> {
-    if (this.#cut) return this.#cut;
-    const plan = await Context.run(
-      {},
-      (context) => readPlan(this.pathOf("analysis"), this.input, context),
-    );
-    const job = following(this.job, plan);
-    const span = spanOf(plan, job.range);
-    return this.#cut = {
-      plan,
-      job,
-      span,
-      segments: segmentsOf(plan, span, job.longestSegment ?? LONGEST_SEGMENT),
-    };
+  async planned(): Promise<SegmentedJob> {
+    if (this.#planned) return this.#planned;
+    const path = this.pathOf("analysis");
+    const plan = await Context.run({}, (context) => readPlan(path, this.input, context));
+    const planned = following(this.job, plan);
+    const segments = segmentsOf(plan, planned.span, this.job.longestSegment ?? LONGEST_SEGMENT);
+    return this.#planned = { ...planned, segments };
   }
 
   /** Makes the folder, and gives how many segments of other jobs lie in it. */
   prepare(): number {
     try {
-      if (!statOf(this.folder)?.isDirectory()) mkdirSync(this.folder);
-      return readdirSync(this.folder)
+      if (!statOf(this.path)?.isDirectory()) mkdirSync(this.path);
+      return readdirSync(this.path)
         .filter((name) => SEGMENT.test(name) && !name.startsWith(this.keys.segments)).length;
     } catch (error) {
-      throw fileError("write", this.folder, error);
+      throw fileError("write", this.path, error);
     }
   }
 
   /** Removes the folder, with those of our files that `isSpent`, unless anything else is in it. */
   clear(isSpent: (name: string) => boolean): void {
     try {
-      for (const name of readdirSync(this.folder)) {
-        if (OURS.test(name) && isSpent(name)) rmSync(join(this.folder, name), { force: true });
+      for (const name of readdirSync(this.path)) {
+        if (OURS.test(name) && isSpent(name)) rmSync(join(this.path, name), { force: true });
       }
-      rmdirSync(this.folder);
+      rmdirSync(this.path);
     } catch {
       // It is not empty, or it is gone.
     }

@@ -16,10 +16,10 @@ import type { SessionOptions } from "../../session/options.ts";
 import { VERSION } from "../../session/version.ts";
 import type { RestoreOptions } from "../options.ts";
 import { jobOf, usage } from "../request.ts";
-import { identify } from "../sinks/plan.ts";
-import { FOLDER_SUFFIX, type Step, Work } from "./folder.ts";
+import { identify } from "../sources/identity.ts";
+import { FOLDER_SUFFIX, SegmentFolder, type Step } from "./folder.ts";
 
-export interface Message {
+export interface StepMessage {
   readonly release: string;
   readonly folder: string;
   readonly key: string;
@@ -27,7 +27,7 @@ export interface Message {
 }
 
 /** What is the worker's own to choose. */
-export interface Terms extends Pick<SessionOptions, "threads" | "backend" | "device"> {
+export interface WorkerSettings extends Pick<SessionOptions, "threads" | "backend" | "device"> {
   /** Real paths. Without them, any folder will do. */
   readonly allow?: readonly string[];
 }
@@ -43,29 +43,23 @@ const OPTIONS = [
 ] as const;
 const MOST_BYTES = 10e6;
 
-export const orderPath = (folder: string, key: string): string => join(folder, `${key}.job`);
+export const jobFilePath = (folder: string, key: string): string => join(folder, `${key}.job`);
 
-export function messageOf({ folder, keys }: Work, step: Step): Message {
+export function messageOf({ path: folder, keys }: SegmentFolder, step: Step): StepMessage {
   return { release: VERSION, folder, key: keys.segments, step };
 }
 
-export function orderText({ job, input, keys, extension }: Work): string {
+export function jobFileText({ job, input, keys, extension }: SegmentFolder): string {
   const origins = "read" in job.input ? [job.input] : job.input;
   if (!origins.every((origin) => typeof origin === "string")) {
     throw usage("workers open the input by its path, so a queue takes no Blob");
   }
   const { range: { start, end }, compare, encoderArguments, maxPixels, corrections } = job;
   const duration = end < Infinity ? end - start : undefined;
+  const choices = pick(job.choices, CHOICES);
   return JSON.stringify({
     ...{ inputs: origins.map((path) => resolve(path)), input, planKey: keys.plan, extension },
-    options: {
-      ...pick(job.choices, CHOICES),
-      start,
-      duration,
-      compare,
-      encoderArguments,
-      maxPixels,
-    },
+    options: { ...choices, start, duration, compare, encoderArguments, maxPixels },
     ...{
       corrections,
       longestSegment: job.longestSegment,
@@ -89,7 +83,7 @@ function absolute(name: string, value: unknown): string {
   throw new Fault(`${name} is not an absolute path`);
 }
 
-export function checkMessage(data: unknown): Message {
+export function checkMessage(data: unknown): StepMessage {
   const { release, folder, key, step } = record("the message", data);
   if (matching("the release", release, /^[\w.+-]{1,40}$/) !== VERSION) {
     throw refusal(`the job is from ptir ${release}, and this worker is ${VERSION}`);
@@ -102,7 +96,7 @@ export function checkMessage(data: unknown): Message {
 }
 
 /** Throws unless the path is there, and within the allowed folders once links are followed. */
-function reach(path: string, { allow }: Terms): void {
+function reach(path: string, { allow }: WorkerSettings): void {
   const real = statOf(path) ? realpathSync(path) : undefined;
   const isInside = (root: string): boolean => {
     const way = relative(root, real ?? resolve(path));
@@ -120,54 +114,54 @@ const unseen = (what: string): PtirError =>
   );
 
 /** Nothing in the message or in the folder is trusted. It throws a `Fault` where they are no job. */
-export async function takeOrder(message: Message, terms: Terms, context: Context): Promise<Work> {
-  const { folder, key, step } = message;
-  const path = orderPath(folder, key);
-  for (const one of [folder, path]) reach(one, terms);
+export async function readJobFile(
+  message: StepMessage,
+  settings: WorkerSettings,
+  context: Context,
+): Promise<SegmentFolder> {
+  const { folder: folderPath, key, step } = message;
+  const path = jobFilePath(folderPath, key);
+  for (const one of [folderPath, path]) reach(one, settings);
   const contents = await readText(path, MOST_BYTES, "a job", context);
-  const order = record("the job", await Promise.try(JSON.parse, contents).catch(() => {}));
-  const inputs = list("the inputs", order.inputs, 1).map((input) => absolute("an input", input));
-  for (const input of inputs) reach(input, terms);
-  const options = pick(record("the options", order.options) as RestoreOptions, OPTIONS);
-  const extension = matching("the extension", order.extension, /^\w{1,20}$/);
-  const { threads, backend, device } = terms;
-  const said = order.corrections === undefined
+  const jobFile = record("the job", await Promise.try(JSON.parse, contents).catch(() => {}));
+  const inputs = list("the inputs", jobFile.inputs, 1).map((input) => absolute("an input", input));
+  for (const input of inputs) reach(input, settings);
+  const options = pick(record("the options", jobFile.options) as RestoreOptions, OPTIONS);
+  const extension = matching("the extension", jobFile.extension, /^\w{1,20}$/);
+  const { threads, backend, device } = settings;
+  const said = jobFile.corrections === undefined
     ? undefined
-    : record("corrections", order.corrections);
+    : record("corrections", jobFile.corrections);
+  const { longestSegment = LONGEST_SEGMENT } = jobFile;
   const job = {
     ...jobOf(inputs, undefined, { ...options, threads, backend, device }),
     container: extension === "y4m" ? extension : undefined,
     corrections: said &&
       { name: text("corrections", said.name), text: text("corrections", said.text) },
-    longestSegment: whole("the job", order.longestSegment ?? LONGEST_SEGMENT, 1e5, LONGEST_SEGMENT),
+    longestSegment: whole("the job", longestSegment, 1e5, LONGEST_SEGMENT),
     // The submitter writes them. Here they only mean that Y4M has each picture once.
-    timestamps: order.hasTimestamps ? path : undefined,
+    timestamps: jobFile.hasTimestamps ? path : undefined,
   };
   checkForSegments(job.encoderArguments);
-  if (terms.allow) {
+  if (settings.allow) {
     const [option, playlist] = [firstUnconfined(job.encoderArguments), inputs.find(namesOthers)];
     const what = option ? `the encoder argument ${option}` : playlist;
     if (what) {
       throw refusal(`this worker is confined to its folders, and ${what} could reach outside`);
     }
   }
-  const [input, wanted] = [await identify(job, context), record("the input", order.input)];
+  const [input, wanted] = [await identify(job, context), record("the input", jobFile.input)];
   if (!isSame(input, wanted as unknown as typeof input)) {
     throw unseen(`sees another file at ${inputs[0]}`);
   }
-  const work = new Work({
-    job,
-    input,
-    folder,
-    keys: { plan: keyOf(order.planKey), segments: key },
-    extension,
-  });
+  const keys = { plan: keyOf(jobFile.planKey), segments: key };
+  const folder = new SegmentFolder({ job, input, path: folderPath, keys, extension });
   // A link in the folder would be written through.
-  for (const file of [work.pathOf("analysis"), work.pathOf(step), work.joinedPath]) {
-    if (statOf(file)) reach(file, terms);
+  for (const file of [folder.pathOf("analysis"), folder.pathOf(step), folder.joinedPath]) {
+    if (statOf(file)) reach(file, settings);
   }
-  if (typeof step === "number" && step >= (await work.cut()).segments.length) {
+  if (typeof step === "number" && step >= (await folder.planned()).segments.length) {
     throw new Fault("the job has no such segment");
   }
-  return work;
+  return folder;
 }

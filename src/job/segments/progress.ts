@@ -1,28 +1,24 @@
 // One progress for the three steps.
-import type { Plan } from "../../plan/plan.ts";
-import type { Span } from "../../plan/spans.ts";
-import type { Progress } from "../options.ts";
-import { EVERY_MS } from "../sinks/progress.ts";
-import { framesFor } from "../sources/from_plan.ts";
+import { framesFor } from "../../plan/spans.ts";
+import type { Job } from "../request.ts";
+import { progressTeller, type Tell } from "../sinks/progress.ts";
+import type { PlannedJob } from "../sources/planned_job.ts";
 
 /** Where each starts and ends, as shares of a usual job. */
 const SHARES = { analysis: [0, 0.08], segments: [0.08, 0.98], join: [0.98, 0.999] } as const;
 
-export class StepMeter {
-  readonly #listener: ((progress: Progress) => void) | undefined;
-  readonly #began = performance.now();
-  #told = -Infinity;
+export class StepProgress {
+  readonly #tell: Tell;
   #fraction = 0;
-  /** What earlier runs did says nothing of this one's speed. */
   #inherited = 0;
   #whole = { frames: 0, time: 0 };
 
-  constructor(listener?: (progress: Progress) => void) {
-    this.#listener = listener;
+  constructor(job: Job) {
+    this.#tell = progressTeller(job);
   }
 
   /** Once there is a plan. `done` is the share of its pictures that earlier runs have left. */
-  begin(plan: Plan, span: Span, done: number): void {
+  begin({ plan, span }: PlannedJob, done: number): void {
     const [frames, last] = [framesFor(plan, span), plan.picture(span.end - 1)];
     const time = last.timestamp + last.duration - plan.timeOf(span.first);
     this.#whole = { frames: frames.end - frames.first, time };
@@ -33,25 +29,13 @@ export class StepMeter {
 
   advance(step: keyof typeof SHARES, share: number): void {
     const [from, to] = SHARES[step];
-    this.#fraction = Math.max(this.#fraction, from + Math.min(1, share) * (to - from));
-    if (performance.now() - this.#told >= EVERY_MS) this.#tell(this.#fraction);
+    this.reach(from + Math.min(1, share) * (to - from));
   }
 
-  finish(): void {
-    this.#tell(1);
-  }
-
-  #tell(fraction: number): void {
-    this.#told = performance.now();
-    const elapsed = Math.max(1, Math.round(1000 * (this.#told - this.#began)));
-    const gain = fraction - this.#inherited;
-    this.#listener?.({
-      fraction,
-      frames: Math.round(fraction * this.#whole.frames),
-      time: Math.round(fraction * this.#whole.time),
-      elapsed,
-      speed: Math.max(0, gain) * this.#whole.time / elapsed,
-      timeLeft: gain > 1e-9 ? Math.round(elapsed * (1 - fraction) / gain) : null,
-    });
+  /** A fraction of the whole job. Progress never goes back. */
+  reach(fraction: number): void {
+    const [done, { frames, time }] = [Math.max(this.#fraction, fraction), this.#whole];
+    this.#fraction = done;
+    this.#tell(done, Math.round(done * frames), Math.round(done * time), this.#inherited);
   }
 }

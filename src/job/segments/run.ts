@@ -1,14 +1,14 @@
 // Sees a job in segments through, from whatever its folder holds.
 import { copyFileSync, renameSync } from "node:fs";
 import { extname, resolve } from "node:path";
-import { Context } from "../../common/context.ts";
-import type { SinkFrame } from "../../common/frames.ts";
+import type { Context } from "../../common/context.ts";
+import type { Sink } from "../../common/frames.ts";
 import { counted } from "../../common/text.ts";
 import { containerOf } from "../../ffmpeg/output/containers.ts";
 import { isOneFileOf } from "../../ffmpeg/output/encoder_setup.ts";
 import { checkForSegments } from "../../ffmpeg/output/segments/arguments.ts";
 import { CODEC_OPTIONS, givenValue } from "../../ffmpeg/output/user_arguments.ts";
-import { flush, isSealed } from "../../files/checksummed.ts";
+import { flush, isIntact } from "../../files/checksummed.ts";
 import { filePathOf, openTarget } from "../../files/destination.ts";
 import { statOfOrigin } from "../../files/origin.ts";
 import { codeOf, fileError } from "../../files/paths.ts";
@@ -16,22 +16,21 @@ import { stageFile } from "../../files/staged.ts";
 import { DECIDING, pick } from "../../plan/format.ts";
 import { digestOf } from "../../plan/identity.ts";
 import type { Plan } from "../../plan/plan.ts";
-import { lossWarning } from "../../report/prose.ts";
+import type { Report } from "../../report/report.ts";
 import { PtirError } from "../../session/error.ts";
 import { VERSION } from "../../session/version.ts";
-import { refuseOutputs } from "../one_pass.ts";
-import type { JobResult } from "../options.ts";
-import { placedIn } from "../part.ts";
+import { transfer } from "../loop.ts";
 import { type Job, usage } from "../request.ts";
-import { Inputs } from "../sinks/input_history.ts";
-import { compact, identify } from "../sinks/plan.ts";
-import { openReports, Reporting } from "../sinks/report.ts";
-import { openTimestamps } from "../sinks/video.ts";
+import { rounded } from "../sinks/plan.ts";
+import { openReportFiles, reportSink } from "../sinks/report.ts";
+import { openTimestamps } from "../sinks/timestamps.ts";
 import { withText } from "../sources/corrections.ts";
-import { following, framesFor, readPlan, shownOf } from "../sources/from_plan.ts";
-import { type Crew, ownCrew } from "./executor.ts";
-import { FOLDER_SUFFIX, Work } from "./folder.ts";
-import { StepMeter } from "./progress.ts";
+import { replay } from "../sources/from_plan.ts";
+import { identify } from "../sources/identity.ts";
+import { following, readPlan } from "../sources/planned_job.ts";
+import { localExecutor } from "./executor.ts";
+import { FOLDER_SUFFIX, SegmentFolder } from "./folder.ts";
+import { StepProgress } from "./progress.ts";
 import { warningsOfJoin } from "./steps.ts";
 
 /** The output's path and extension, if it is of a kind that segments can be joined into. */
@@ -50,12 +49,12 @@ function outputOf({ output, container, encoderArguments }: Job): [string, string
   );
 }
 
-async function workOf(asked: Job, context: Context): Promise<[Work, Plan | undefined]> {
+async function folderOf(asked: Job, context: Context): Promise<[SegmentFolder, Plan | undefined]> {
   const [output, extension] = outputOf(asked);
   const corrections = asked.corrections && await withText(asked.corrections, context);
   const input = await identify(asked, context);
   const given = asked.plan === undefined ? undefined : await readPlan(asked.plan, input, context);
-  const job = { ...given ? following(asked, given) : asked, corrections, plan: undefined };
+  const job = { ...given ? following(asked, given).job : asked, corrections, plan: undefined };
   const { choices: { mode = "auto", quality = "balanced", denoise = "off" }, range } = job;
   // The fingerprint of a large file has gaps, in which an edit could hide.
   const changed = "read" in job.input ? [] : job.input.map((one) => statOfOrigin(one)?.mtimeMs);
@@ -63,83 +62,56 @@ async function workOf(asked: Job, context: Context): Promise<[Work, Plan | undef
     [pick({ ...job.choices, mode }, DECIDING), range, corrections?.text];
   const plan = digestOf([VERSION, input.size, input.fingerprint, changed, deciding]);
   const { compare, encoderArguments, longestSegment } = job;
-  const segments = digestOf([
-    plan,
-    range,
-    quality,
-    denoise,
-    compare,
-    extension,
-    encoderArguments,
-    longestSegment,
-  ]);
-  const folder = resolve(output) + FOLDER_SUFFIX;
-  return [new Work({ job, input, folder, keys: { plan, segments }, extension }), given];
+  const encoding = [compare, extension, encoderArguments, longestSegment];
+  const keys = { plan, segments: digestOf([plan, range, quality, denoise, ...encoding]) };
+  const path = resolve(output) + FOLDER_SUFFIX;
+  return [new SegmentFolder({ job, input, path, keys, extension }), given];
 }
 
 /** Whether the folder has the plan. One that a power cut has damaged is made again. */
-async function hasPlan(work: Work): Promise<boolean> {
-  return work.isDone("analysis") && await work.cut().then(() => true, (error) => {
+async function hasPlan(folder: SegmentFolder): Promise<boolean> {
+  return folder.isDone("analysis") && await folder.planned().then(() => true, (error) => {
     if (!(error instanceof PtirError && error.kind === "input")) throw error;
-    return (work.forget("analysis"), false);
+    return (folder.forget("analysis"), false);
   });
 }
 
-async function missingSegments(work: Work, context: Context): Promise<number[]> {
+async function missingSegments(folder: SegmentFolder, context: Context): Promise<number[]> {
   const missing = [];
-  for (const number of (await work.cut()).segments.keys()) {
-    if (work.isDone(number) && await isSealed(work.pathOf(number), context.signal)) continue;
-    work.forget(number);
+  for (const number of (await folder.planned()).segments.keys()) {
+    if (folder.isDone(number) && await isIntact(folder.pathOf(number), context.signal)) continue;
+    folder.forget(number);
     missing.push(number);
   }
   return missing;
 }
 
-/** Opens the job's outputs, so that a place that cannot be written is found before any work. */
-async function openOutputs(work: Work, context: Context): Promise<() => Promise<JobResult>> {
-  const { output, timestamps, savePlan, force } = work.job;
+/** Opens the outputs before any work, in case one cannot be written. The result fills them. */
+async function openOutputs(
+  folder: SegmentFolder,
+  context: Context,
+): Promise<() => Promise<Report>> {
+  const { output, savePlan, force } = folder.job;
   const staged = stageFile(output as string, force, context);
-  const times = timestamps === undefined
-    ? undefined
-    : await openTimestamps(timestamps, work.job, context);
+  const times = await openTimestamps(folder.job, context);
   const saved = savePlan === undefined ? undefined : await openTarget(savePlan, force, context);
-  const reports = await openReports(work.job, context);
+  const files = await openReportFiles(folder.job, context);
   return async () => {
-    const { plan, job, span } = await work.cut();
-    const [inputs, frames, data] = [new Inputs(false), framesFor(plan, span), new Uint8Array()];
-    const reporting = new Reporting(
-      job,
-      { ...job.choices, ...plan.about.options },
-      job.range,
-      inputs,
-      reports,
-    );
-    for (let index = span.first; index < span.end; index++) {
-      const end = framesFor(plan, { first: index, end: index + 1 }).end;
-      while (frames.first + inputs.count < end) {
-        inputs.add({ ...plan.frame(frames.first + inputs.count), data });
-      }
-      const frame: SinkFrame = {
-        ...shownOf(plan.picture(index), job.range, frames.first),
-        data,
-        layout: [],
-      };
-      reporting.add(frame);
-      await times?.write(placedIn(job.range, frame));
-      inputs.forgetBefore(frame);
-    }
-    reporting.addInputs(inputs.count);
-    await saved?.write(compact(plan));
-    context.signal.throwIfAborted();
-    move(work.joinedPath, staged.temporary);
-    await flush(staged.temporary);
-    staged.commit();
-    await times?.finish();
-    await saved?.commit();
-    const report = await reporting.finish();
-    const loss = lossWarning(report);
-    if (loss) context.warn(loss);
-    return { report, warnings: context.warnings };
+    const { plan, job, span } = await folder.planned();
+    const joined: Sink = {
+      write: () => {},
+      async finish(): Promise<void> {
+        await saved?.write(rounded(plan));
+        move(folder.joinedPath, staged.temporary);
+        await flush(staged.temporary);
+        staged.commit();
+        await saved?.commit();
+      },
+    };
+    const options = { ...job.choices, ...plan.about.options };
+    const report = reportSink({ job, options }, files, false, context);
+    await transfer(replay({ job, plan, span }), [joined, times, report], context);
+    return report.result();
   };
 }
 
@@ -157,61 +129,46 @@ function move(from: string, to: string): void {
   }
 }
 
-async function hireCrew(work: Work, context: Context): Promise<Crew> {
-  if (work.job.queue === undefined) return ownCrew(work, context);
-  return await (await import("./queue_executor.ts")).queuedCrew(work, work.job.queue, context);
-}
-
-async function seeThrough(asked: Job, context: Context): Promise<JobResult> {
-  refuseOutputs(asked);
-  const [work, given] = await workOf(asked, context);
-  const deliver = await openOutputs(work, context);
-  const foreign = work.prepare();
+/** If it rejects, the plan and the finished segments stay. */
+export async function runInSegments(asked: Job, context: Context): Promise<Report> {
+  const [folder, given] = await folderOf(asked, context);
+  const deliver = await openOutputs(folder, context);
+  const foreign = folder.prepare();
   let isDelivered = false;
   context.defer(() =>
-    work.clear((name) => isDelivered || name.endsWith(".job") && !work.isDone("analysis"))
+    folder.clear((name) => isDelivered || name.endsWith(".job") && !folder.isDone("analysis"))
   );
   if (foreign > 0) {
-    const whose = "from another input, other options or another release";
-    context.warn(
-      `${work.folder} holds ${counted(foreign, "segment")} ${whose}, which are not used`,
-    );
+    const whose = "from another input, other options or another release, which are not used";
+    context.warn(`${folder.path} holds ${counted(foreign, "segment")} ${whose}`);
   }
-  const crew = await hireCrew(work, context);
-  const meter = new StepMeter(asked.onProgress);
-  if (!await hasPlan(work)) {
-    if (!given) await crew.analyse((share) => meter.advance("analysis", share));
+  const executor = asked.queue === undefined
+    ? localExecutor(folder, context)
+    : await (await import("./queue_executor.ts")).queueExecutor(folder, asked.queue, context);
+  const progress = new StepProgress(asked);
+  if (!await hasPlan(folder)) {
+    if (!given) await executor.analyse((share) => progress.advance("analysis", share));
     else {
-      const copy = await openTarget(work.pathOf("analysis"), true, context);
+      const copy = await openTarget(folder.pathOf("analysis"), true, context);
       await copy.write(given.text);
       await copy.commit();
     }
   }
-  const { plan, span, segments } = await work.cut();
+  const planned = await folder.planned();
+  const { plan, span, segments } = planned;
   context.warnOnce(plan.about.warnings);
-  const missing = await missingSegments(work, context);
-  const left = missing.reduce(
-    (sum, number) => sum + segments[number].end - segments[number].first,
-    0,
-  );
-  const all = span.end - span.first;
-  meter.begin(plan, span, 1 - left / all);
-  await crew.render(
-    missing,
-    (pictures) => meter.advance("segments", (all - left + pictures) / all),
-  );
+  const missing = await missingSegments(folder, context);
+  const left = missing.reduce((sum, one) => sum + segments[one].end - segments[one].first, 0);
+  const shareAfter = (pictures: number): number => 1 - (left - pictures) / (span.end - span.first);
+  progress.begin(planned, shareAfter(0));
+  await executor.render(missing, (pictures) => progress.advance("segments", shareAfter(pictures)));
   // What an earlier run joined may have been moved away since.
-  work.forget("join");
-  await crew.join((share) => meter.advance("join", share));
-  context.warnOnce(await warningsOfJoin(work));
-  const result = await deliver();
-  await flush(resolve(work.folder, ".."));
+  folder.forget("join");
+  await executor.join((share) => progress.advance("join", share));
+  context.warnOnce(await warningsOfJoin(folder));
+  const report = await deliver();
+  await flush(resolve(folder.path, ".."));
   isDelivered = true;
-  meter.finish();
-  return result;
-}
-
-/** If it rejects, the plan and the finished segments stay, and nothing else does. */
-export function runInSegments(job: Job): Promise<JobResult> {
-  return Context.run(job, (context) => seeThrough(job, context));
+  progress.reach(1);
+  return report;
 }

@@ -2,6 +2,7 @@
 import { realpathSync } from "node:fs";
 import { Context } from "../../common/context.ts";
 import { fileError } from "../../files/paths.ts";
+import { pick } from "../../plan/format.ts";
 import { Fault } from "../../plan/json_checks.ts";
 import { queueOf } from "../../queue/address.ts";
 import { Refused, serve } from "../../queue/worker.ts";
@@ -10,8 +11,8 @@ import type { SessionInit } from "../../session/spelling.ts";
 import { checkOptions, checkSpelling, invalid } from "../../session/validate.ts";
 import { ANY_SHAPE, checkTypes, pathOf } from "../request.ts";
 import { FOLDER_SUFFIX, stepName } from "./folder.ts";
-import { checkMessage, takeOrder, type Terms } from "./job_file.ts";
-import { analyse, join, render, type Watchers } from "./steps.ts";
+import { checkMessage, readJobFile, type WorkerSettings } from "./job_file.ts";
+import { analyse, join, render, type StepListeners } from "./steps.ts";
 
 /**
  * What a worker may do, and with what.
@@ -32,7 +33,7 @@ export interface WorkerOptions extends Pick<SessionInit, "threads" | "backend" |
   readonly onWarning?: (message: string) => void;
 }
 
-function termsOf(options: WorkerOptions): Terms {
+function settingsOf(options: WorkerOptions): WorkerSettings {
   checkTypes(options);
   checkSpelling(options, ["allow"]);
   const { allow, threads, backend, device } = options;
@@ -48,39 +49,38 @@ function termsOf(options: WorkerOptions): Terms {
       throw fileError("read", path, error);
     }
   });
-  return {
-    threads: checked.threads,
-    backend: checked.backend,
-    device: checked.device,
-    allow: roots,
-  };
+  return { ...pick(checked, ["threads", "backend", "device"]), allow: roots };
 }
 
 /** Gives the names of the step and of the job's output. */
-async function perform(data: unknown, terms: Terms, watchers: Watchers): Promise<Done> {
+async function perform(
+  data: unknown,
+  settings: WorkerSettings,
+  listeners: StepListeners,
+): Promise<DoneStep> {
   const message = checkMessage(data);
-  const { step, folder } = message;
-  const work = await Context.run(watchers, (context) => takeOrder(message, terms, context));
-  if (!work.isDone(step)) {
-    if (typeof step === "number") await render(work, { first: step, end: step + 1 }, watchers);
-    else await (step === "join" ? join : analyse)(work, watchers);
+  const { step } = message;
+  const folder = await Context.run(listeners, (context) => readJobFile(message, settings, context));
+  if (!folder.isDone(step)) {
+    if (typeof step === "number") await render(folder, { first: step, end: step + 1 }, listeners);
+    else await (step === "join" ? join : analyse)(folder, listeners);
   }
-  return { step: stepName(step), output: folder.slice(0, -FOLDER_SUFFIX.length) };
+  return { step: stepName(step), output: folder.path.slice(0, -FOLDER_SUFFIX.length) };
 }
 
-export interface Done {
+export interface DoneStep {
   readonly step: string;
   readonly output: string;
 }
 
-export async function work(
+export async function serveSteps(
   url: string | URL,
   options: WorkerOptions,
-  { onReady, onDone }: { onReady?(server: string): void; onDone?(done: Done): void } = {},
+  { onReady, onDone }: { onReady?(server: string): void; onDone?(done: DoneStep): void } = {},
 ): Promise<void> {
-  const [address, terms] = [queueOf(url), termsOf(options)];
+  const [address, settings] = [queueOf(url), settingsOf(options)];
   await serve(address, { ...options, onReady }, async (data, signal, onShare) => {
-    const done = await perform(data, terms, { signal, onShare }).catch((error) => {
+    const done = await perform(data, settings, { signal, onShare }).catch((error) => {
       throw error instanceof Fault ? new Refused(error.message) : error;
     });
     onDone?.(done);
@@ -98,5 +98,5 @@ export async function work(
  * ```
  */
 export async function runWorker(url: string | URL, options: WorkerOptions = {}): Promise<void> {
-  await work(url, options);
+  await serveSteps(url, options);
 }

@@ -1,20 +1,18 @@
-// The source beside the result. Rows are only copied.
+// The input beside the result, for `--compare`. Rows are only copied.
 import type { Sink } from "../../common/frames.ts";
-import type { Y4mHeader } from "../../common/header.ts";
-import { inputFrameOf } from "../../report/summary.ts";
+import { inputFrameOf, InputHistory } from "../../common/input_history.ts";
 import { packedLayout } from "../../session/format.ts";
-import type { Inputs } from "./input_history.ts";
+import type { OpenedJob } from "../sources/input.ts";
 
-export function doubled(header: Y4mHeader): Y4mHeader {
-  return { ...header, width: 2 * header.width };
-}
-
-/** Gives `sink`, whose frames are `doubled`, each frame with the input frame that it was made from. */
-export function sideBySide(sink: Sink, header: Y4mHeader, inputs: Inputs): Sink {
-  const [{ planes }, wide] = [header, doubled(header)].map(packedLayout);
+/** If the job compares, gives `sink` each frame to the right of the input frame that it is from. */
+export function comparing({ job, options }: OpenedJob, sink: Sink): Sink {
+  if (!job.compare) return sink;
+  const [{ planes }, wide] = [options, { ...options, width: 2 * options.width }].map(packedLayout);
+  const inputs = new InputHistory(true);
   // The sink may still need the frame before.
   const buffers = [new Uint8Array(wide.size), new Uint8Array(wide.size)];
   return {
+    addInput: (frame) => inputs.add(frame),
     write(frame): ReturnType<Sink["write"]> {
       const [data] = buffers.reverse();
       const halves = [inputs.at(inputFrameOf(frame.findings))!.data, frame.data];
@@ -27,7 +25,8 @@ export function sideBySide(sink: Sink, header: Y4mHeader, inputs: Inputs): Sink 
           data.set(halves[1].subarray(from, from + stride), at + to.stride - stride);
         }
       }
-      return sink.write({ ...frame, data, layout: wide.planes });
+      inputs.forgetBefore(frame);
+      return sink.write({ ...frame, data });
     },
     finish: () => sink.finish(),
   };

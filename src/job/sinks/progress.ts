@@ -1,40 +1,48 @@
-import type { Progress } from "../options.ts";
+// How far a job has come.
+import type { Sink } from "../../common/frames.ts";
+import { placedIn } from "../part.ts";
+import type { Job } from "../request.ts";
+import { Trim } from "./trim.ts";
 
-export const EVERY_MS = 100;
+const EVERY_MS = 100;
 /** Past this share of its stated length, an input is taken to have stated a wrong one. */
 const OVERRUN = 1.02;
 
-/** Turns how much is done into progress, and tells a listener now and then. */
-export class Meter {
-  readonly #listener: ((progress: Progress) => void) | undefined;
-  readonly #total: number;
-  readonly #began = performance.now();
-  #told = -Infinity;
-  #time = 0;
-  #fraction = 0;
+/** `inherited` is the fraction that earlier runs did, which says nothing of this one's speed. */
+export type Tell = (
+  fraction: number | null,
+  frames: number,
+  time: number,
+  inherited?: number,
+) => void;
 
-  /** `total` is in microseconds, and infinite where it is unknown. */
-  constructor(total: number, listener?: (progress: Progress) => void) {
-    [this.#total, this.#listener] = [total, listener];
-  }
+/** Works out the speed and the time left, and tells the job's listener now and then. */
+export function progressTeller({ onProgress }: Job): Tell {
+  const began = performance.now();
+  let told = -Infinity;
+  return (fraction, frames, time, inherited = 0) => {
+    if (!onProgress || fraction !== 1 && performance.now() - told < EVERY_MS) return;
+    told = performance.now();
+    const elapsed = Math.max(1, Math.round(1000 * (told - began)));
+    const gain = Math.max(0, (fraction ?? 0) - inherited);
+    const speed = (fraction ? gain / fraction : 1) * time / elapsed;
+    const timeLeft = gain > 1e-9 ? Math.round(elapsed * (1 - fraction!) / gain) : null;
+    onProgress({ fraction, frames, time, elapsed, speed, timeLeft });
+  };
+}
 
-  advance(time: number, frames: number): void {
-    this.#time = Math.max(this.#time, time);
-    if (!this.#listener || performance.now() - this.#told < EVERY_MS) return;
-    const share = this.#time / this.#total;
-    this.#fraction = Math.min(share, 0.999);
-    this.#tell(share > 0 && share <= OVERRUN ? this.#fraction : null, frames);
-  }
-
-  finish(frames: number): void {
-    this.#tell(1, frames);
-  }
-
-  #tell(fraction: number | null, frames: number): void {
-    this.#told = performance.now();
-    const elapsed = Math.max(1, Math.round(1000 * (this.#told - this.#began)));
-    const timeLeft = fraction && Math.round(elapsed * (1 - fraction) / fraction);
-    const time = Math.round(this.#time);
-    this.#listener?.({ fraction, frames, time, elapsed, speed: time / elapsed, timeLeft });
-  }
+/** `length` is that of the whole input in microseconds, where it is known. */
+export function progressSink(job: Job, length = Infinity): Sink {
+  const tell = progressTeller(job);
+  const total = Math.min(new Trim(job).range.end, length) - job.range.start;
+  let [frames, time] = [0, 0];
+  return {
+    addInput: () => void frames++,
+    write(frame): void {
+      time = Math.max(time, Math.round(placedIn(job.range, frame).timestamp + frame.duration));
+      const share = time / total;
+      tell(share > 0 && share <= OVERRUN ? Math.min(share, 0.999) : null, frames, time);
+    },
+    finish: () => tell(1, frames, time),
+  };
 }

@@ -1,56 +1,57 @@
-// Opens the outputs of a job.
+// The restored video: Y4M, or anything through FFmpeg.
 import type { Context } from "../../common/context.ts";
 import type { Sink } from "../../common/frames.ts";
 import { rateOf, type Y4mHeader } from "../../common/header.ts";
-import type { Decoder } from "../../ffmpeg/input/decoder.ts";
 import type { CodedVideo } from "../../ffmpeg/output/segments/reader.ts";
 import { type Destination, openTarget } from "../../files/destination.ts";
+import { query, streamInfoOf } from "../../session/query.ts";
 import { eachOnce, pacerByFields, pacerByTime } from "../../y4m/constant_rate.ts";
 import { openY4mSink } from "../../y4m/sink.ts";
-import type { Job } from "../request.ts";
+import { placedIn } from "../part.ts";
+import type { OpenedJob } from "../sources/input.ts";
 
-async function openY4m(
-  output: Destination,
-  header: Y4mHeader,
-  job: Job,
-  decoder: Decoder | undefined,
-  context: Context,
-): Promise<Sink> {
+/** Its rate is the highest that occurs. */
+export function outputHeader({ job, input: { video }, options }: OpenedJob): Y4mHeader {
+  const fastest = query({ ...options, frameRate: video.highestRate ?? options.frameRate });
+  return {
+    ...video.header,
+    width: (job.compare ? 2 : 1) * options.width,
+    frameRate: (fastest.supported ? fastest : streamInfoOf(options)).frameRate ?? undefined,
+    interlacing: options.mode === "detect" ? video.header.interlacing : "progressive",
+  };
+}
+
+async function openY4m(output: Destination, opened: OpenedJob, context: Context): Promise<Sink> {
+  const [{ job, input: { decoder } }, header] = [opened, outputHeader(opened)];
   const target = await openTarget(output, job.force, context);
   if (decoder) {
-    await (await import("../../ffmpeg/output/tracks/mapping.ts")).warnOfY4mLosses(decoder, context);
+    const { warnOfY4mLosses } = await import("../../ffmpeg/output/tracks/mapping.ts");
+    await warnOfY4mLosses(decoder, context);
   }
   const rate = rateOf(header);
   const byRate = decoder ? pacerByTime(rate) : pacerByFields(rate, job.choices.mode);
   return await openY4mSink(target, header, job.timestamps ? eachOnce : byRate, context);
 }
 
-/** `decoder` is the source, unless that is Y4M. */
+/** With `coded`, the pictures are encoded already, and the frames need no pixels. */
 export async function openVideo(
   output: Destination,
-  header: Y4mHeader,
-  job: Job,
-  decoder: Decoder | undefined,
+  opened: OpenedJob,
   context: Context,
   coded?: CodedVideo,
 ): Promise<Sink> {
-  const { container, encoderArguments, force, range, choices: { mode } } = job;
+  const { container, encoderArguments, force, range } = opened.job;
+  let sink: Sink;
   if (container === "y4m" && encoderArguments.length === 0) {
-    return await openY4m(output, header, job, decoder, context);
+    sink = await openY4m(output, opened, context);
+  } else {
+    const header = outputHeader(opened);
+    if (header.interlacing !== "progressive") {
+      context.warn("the mode detect restores nothing, but the file is marked progressive");
+    }
+    const { Encoder } = await import("../../ffmpeg/output/encoder.ts");
+    const how = { container, encoderArguments, force, range, source: opened.input.decoder, coded };
+    sink = await Encoder.open(output, header, how, context);
   }
-  if (mode === "detect" && header.interlacing !== "progressive") {
-    context.warn("the mode detect restores nothing, but the file is marked progressive");
-  }
-  const { Encoder } = await import("../../ffmpeg/output/encoder.ts");
-  const options = { container, encoderArguments, force, range, source: decoder, coded };
-  return await Encoder.open(output, header, options, context);
-}
-
-export async function openTimestamps(path: Destination, job: Job, context: Context): Promise<Sink> {
-  const target = await openTarget(path, job.force, context);
-  await target.write("# timestamp format v2\n");
-  return {
-    write: ({ timestamp }) => target.write(`${(timestamp / 1000).toFixed(3)}\n`),
-    finish: () => target.commit(),
-  };
+  return { write: (frame) => sink.write(placedIn(range, frame)), finish: () => sink.finish() };
 }

@@ -24,7 +24,7 @@ export async function openCorrections(
   job: Job,
   corrections: Corrections,
   context: Context,
-): Promise<(source: InputVideo) => InputVideo> {
+): Promise<(video: InputVideo) => InputVideo> {
   const { name, text } = await withText(corrections, context);
   // A part may rightly lie clear of a line.
   const isWhole = job.range.start === 0 && job.range.end === Infinity;
@@ -33,25 +33,25 @@ export async function openCorrections(
       context.warn(`${name}, line ${number}: the input has no frame there`, "such lines");
     }
   };
-  return (source) => corrected(source, parseCorrections(name, text), onUnused);
+  return (video) => corrected(video, parseCorrections(name, text), onUnused);
 }
 
 function corrected(
-  source: InputVideo,
+  video: InputVideo,
   lines: readonly CorrectionLine[],
   onUnused: (line: CorrectionLine) => void,
 ): InputVideo {
   const unused = new Set(lines);
-  const { header, highestRate, firstTime, duration } = source;
+  const { header, highestRate, firstTime, duration } = video;
   let [frame, rate] = [0, header.frameRate];
   return {
     ...{ header, highestRate, firstTime, duration },
     async seek(time): Promise<void> {
       // After a seek, nobody knows how many frames went before.
-      if (lines.every(({ from, to }) => "time" in from && "time" in to)) await source.seek(time);
+      if (lines.every(({ from, to }) => "time" in from && "time" in to)) await video.seek(time);
     },
     async read(into): ReturnType<InputVideo["read"]> {
-      const read = await source.read(into);
+      const read = await video.read(into);
       if (!read) {
         unused.forEach(onUnused);
         return (unused.clear(), null);
@@ -63,6 +63,6 @@ function corrected(
       for (const line of covering) unused.delete(line);
       return { ...read, correction: merged(covering) };
     },
-    close: () => source.close(),
+    close: () => video.close(),
   };
 }

@@ -1,79 +1,26 @@
-// Rendering from a plan, without deciding again.
+// The sources that take every decision from a plan: one renders the pictures, and one replays them.
 import type { Context } from "../../common/context.ts";
 import type { DecodedFrame, Range, SinkFrame } from "../../common/frames.ts";
-import { malformed } from "../../common/header.ts";
-import { clockTime } from "../../common/text.ts";
-import { readText } from "../../files/origin.ts";
-import { DECIDING, pick, type PlannedPicture } from "../../plan/format.ts";
-import { type Identity, isSame } from "../../plan/identity.ts";
-import { Plan } from "../../plan/plan.ts";
-import { pictureAt, type Span } from "../../plan/spans.ts";
+import type { PlannedPicture } from "../../plan/format.ts";
+import type { Plan } from "../../plan/plan.ts";
+import { framesFor } from "../../plan/spans.ts";
 import { PtirError } from "../../session/error.ts";
 import type { OutputFrame } from "../../session/frame.ts";
 import type { SessionOptions } from "../../session/options.ts";
-import { MOST_RECIPES, REACH, type RecipeRun } from "../../session/recipes.ts";
+import { MOST_RECIPES, type RecipeRun } from "../../session/recipes.ts";
 import { createJobSession, drain, runNoted } from "../../session/session.ts";
-import { checkOptions } from "../../session/validate.ts";
-import { LONGEST_PICTURE, pastTheEnd, ROUNDING } from "../part.ts";
-import { type Job, usage } from "../request.ts";
-import { identify } from "../sinks/plan.ts";
-import type { Supply } from "./deciding.ts";
-import { land, type Landed } from "./verified_seek.ts";
+import type { FrameSource } from "../loop.ts";
+import { ROUNDING } from "../part.ts";
+import type { Job } from "../request.ts";
+import { identify } from "./identity.ts";
+import { type OpenedJob, withInput } from "./input.ts";
+import { following, type PlannedJob, readPlan } from "./planned_job.ts";
+import { openAtFrame, type PlannedInput } from "./verified_seek.ts";
 
-const MOST_BYTES = 400e6;
 const MOST_COPIES = 2 ** 16 - 1;
 
-export async function readPlan(path: string, input: Identity, context: Context): Promise<Plan> {
-  const plan = new Plan(path, await readText(path, MOST_BYTES, "a plan", context));
-  const made = plan.about.input;
-  if (isSame(made, input)) return plan;
-  const how = made.size === input.size ? "with other contents" : `of ${made.size} bytes`;
-  throw malformed(`the plan ${path} is for another input: ${made.name}, ${how}`);
-}
-
-const rangeText = ({ start, end }: Range): string =>
-  `${clockTime(start / 1e6, 1)} to ${end < Infinity ? clockTime(end / 1e6, 1) : "the end"}`;
-
-/** The job with the plan's decisive options, and within its range. It refuses to differ. */
-export function following(job: Job, { name, about }: Plan): Job {
-  const usual: Partial<SessionOptions> = { mode: "auto", fieldOrder: "auto" };
-  for (const option of DECIDING) {
-    const [given, made = usual[option]] = [job.choices[option], about.options[option]];
-    if (given === undefined || given === made) continue;
-    throw usage(`the plan ${name} was made with ${option} ${made ?? "unset"}, not ${given}`);
-  }
-  const start = job.range.start || (job.range.end < Infinity ? 0 : about.range.start);
-  const end = job.range.end < Infinity ? job.range.end : about.range.end;
-  if (start < about.range.start || end > about.range.end || start >= end) {
-    throw usage(`the plan ${name} covers only ${rangeText(about.range)}`);
-  }
-  const choices = checkOptions({ ...job.choices, ...pick(about.options, DECIDING) });
-  return { ...job, choices, range: { start, end } };
-}
-
-/** The pictures that show in a range, with a still that began before it. */
-export function spanOf(plan: Plan, range: Range): Span {
-  const [next, end] = [range.start, range.end].map((time) => pictureAt(plan, time - ROUNDING));
-  const before = next > 0 ? plan.picture(next - 1) : undefined;
-  const isStill = before &&
-    (next < plan.pictureCount
-      ? plan.timeOf(next) > range.start + LONGEST_PICTURE
-      : before.timestamp + before.duration > range.start + ROUNDING);
-  const first = range.start === 0 ? 0 : isStill ? next - 1 : next;
-  if (first >= end) throw pastTheEnd(range);
-  return { first, end };
-}
-
-/** The input frames that the pictures need. */
-export function framesFor(plan: Plan, { first, end }: Span): Span {
-  return {
-    first: Math.max(0, plan.frameOf(first) - REACH.before),
-    end: Math.min(plan.frameCount, plan.frameOf(end - 1) + REACH.after + 1),
-  };
-}
-
 /** As a job's sinks take it, but for its pixels. Input frames are counted from `firstFrame`. */
-export function shownOf(
+function shownOf(
   { timestamp, duration, findings }: PlannedPicture,
   { start }: Range,
   firstFrame: number,
@@ -87,7 +34,7 @@ export function shownOf(
   };
 }
 
-/** Pictures in a row that have one recipe are one order. */
+/** Pictures in a row that have one recipe are one run. */
 function recipesOf(plan: Plan, pictures: readonly PlannedPicture[]): RecipeRun[] {
   const recipes: { recipe: RecipeRun["recipe"]; count: number }[] = [];
   for (const { recipe } of pictures) {
@@ -100,12 +47,9 @@ function recipesOf(plan: Plan, pictures: readonly PlannedPicture[]): RecipeRun[]
   return recipes;
 }
 
-/** A frame is valid until the one after the next is asked for. */
 async function* rendered(
-  { range }: Job,
-  plan: Plan,
-  span: Span,
-  landed: Landed,
+  { job: { range }, plan, span }: PlannedJob,
+  read: PlannedInput["next"],
   options: SessionOptions,
   onInput: (frame: DecodedFrame) => void,
   context: Context,
@@ -113,7 +57,7 @@ async function* rendered(
   const session = createJobSession(options, "render");
   context.defer(() => session.close());
   const frames = framesFor(plan, span);
-  /** Those that have been ordered and have not come out yet. */
+  /** Those that have been asked for and have not come out yet. */
   const due: PlannedPicture[] = [];
   let [index, previous] = [span.first, undefined as OutputFrame | undefined];
   for (let number = frames.first; number <= frames.end; number++) {
@@ -122,15 +66,14 @@ async function* rendered(
       if (due.push(plan.picture(index++)) - before > MOST_RECIPES * MOST_COPIES) break;
     }
     const recipes = recipesOf(plan, due.slice(before));
-    const input = number < frames.end && await landed.next(session.allocate());
+    const input = number < frames.end && await read(session.allocate());
     if (input) onInput(input);
     try {
       const outputs = input
         ? await runNoted(session, { data: input.data, transfer: true }, { recipes })
         : drain(session);
       for await (const frame of outputs) {
-        const { data, layout } = frame;
-        yield { data, layout, ...shownOf(due.shift()!, range, frames.first) };
+        yield { data: frame.data, ...shownOf(due.shift()!, range, frames.first) };
         previous?.close();
         previous = frame;
       }
@@ -141,28 +84,47 @@ async function* rendered(
   }
 }
 
-/** `job` is `following` the plan. `range` is what its sinks will read of the input. */
-export async function openPlanned(
-  job: Job,
-  plan: Plan,
-  span: Span,
+/** `range` is what the sinks will read of the input. */
+export async function openFromPlan(
+  planned: PlannedJob,
   range: Range,
   context: Context,
-): Promise<Supply> {
-  const landed = await land(job, plan, framesFor(plan, span).first, range, context);
-  return {
-    source: landed.source,
-    decoder: landed.decoder,
-    frames: (options, onInput) => rendered(job, plan, span, landed, options, onInput, context),
+): Promise<OpenedJob & { source: FrameSource }> {
+  const { job, plan, span } = planned;
+  const input = await openAtFrame(job, plan, framesFor(plan, span).first, range, context);
+  const opened = withInput(job, input);
+  const source: FrameSource = {
+    frames: (onInput) => rendered(planned, input.next, opened.options, onInput, context),
+    close: () => input.video.close(),
   };
+  return { ...opened, source };
 }
 
-export async function openFollowing(
-  asked: Job,
+export async function openFromPlanFile(
+  job: Job,
   path: string,
   context: Context,
-): Promise<{ job: Job; supply: Supply }> {
-  const plan = await readPlan(path, await identify(asked, context), context);
-  const job = following(asked, plan);
-  return { job, supply: await openPlanned(job, plan, spanOf(plan, job.range), job.range, context) };
+): ReturnType<typeof openFromPlan> {
+  const planned = following(job, await readPlan(path, await identify(job, context), context));
+  return await openFromPlan(planned, planned.job.range, context);
+}
+
+/** For pictures that are rendered already: their times and findings, with these pixels or none. */
+export function replay(
+  { job, plan, span }: PlannedJob,
+  pixels?: AsyncIterator<Uint8Array<ArrayBuffer>>,
+): FrameSource {
+  return {
+    async *frames(onInput): AsyncGenerator<SinkFrame> {
+      const [{ first }, none] = [framesFor(plan, span), new Uint8Array()];
+      for (let index = span.first, number = first; index < span.end; index++) {
+        const { end } = framesFor(plan, { first: index, end: index + 1 });
+        while (number < end) onInput({ ...plan.frame(number++), data: none });
+        const data = pixels ? (await pixels.next()).value : none;
+        yield { ...shownOf(plan.picture(index), job.range, first), data };
+      }
+    },
+    // A file's checksum is tested when its end is read.
+    close: async () => await pixels?.next(),
+  };
 }

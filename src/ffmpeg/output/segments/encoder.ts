@@ -2,7 +2,7 @@
 import type { Context } from "../../../common/context.ts";
 import type { Sink, SinkFrame } from "../../../common/frames.ts";
 import { perSecond, rateOf, type Y4mHeader } from "../../../common/header.ts";
-import type { SealedWriter } from "../../../files/checksummed.ts";
+import type { ChecksummedWriter } from "../../../files/checksummed.ts";
 import type { VideoFormat } from "../../input/video_format.ts";
 import { HEAD_START, toPipe } from "../../nut/format.ts";
 import { nutHeader } from "../../nut/writer.ts";
@@ -32,7 +32,7 @@ const slotOf = (time: number, period: number): number => Math.round(time / perio
 
 /** The `frameRate` of the header is the highest that occurs. */
 export async function openSegmentEncoder(
-  file: SealedWriter,
+  file: ChecksummedWriter,
   header: Y4mHeader,
   { name, extension, encoderArguments, videoFormat, start = 0, end }: SegmentOptions,
   context: Context,

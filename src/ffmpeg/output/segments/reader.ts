@@ -1,7 +1,7 @@
 // The packets of encoded segments, as one track.
 import { ByteReader } from "../../../common/bytes.ts";
 import type { Context } from "../../../common/context.ts";
-import { BrokenSeal, isSealed, sealedChunks } from "../../../files/checksummed.ts";
+import { BadChecksum, checkedChunks, isIntact } from "../../../files/checksummed.ts";
 import { PtirError } from "../../../session/error.ts";
 import { type Coding, HEAD_START } from "../../nut/format.ts";
 import { NutReader, type TimedPacket } from "../../nut/reader.ts";
@@ -22,11 +22,11 @@ async function* packetsOf(
   context: Context,
 ): AsyncGenerator<CodedPacket> {
   for (const path of paths) {
-    const chunks = sealedChunks(path);
+    const chunks = checkedChunks(path);
     const nut = new NutReader(new ByteReader(chunks));
     const read = (): Promise<TimedPacket | null> =>
       nut.read().catch(async (error) => {
-        throw await isSealed(path, context.signal) ? error : new BrokenSeal(path);
+        throw await isIntact(path, context.signal) ? error : new BadChecksum(path);
       });
     try {
       let packet = await read();
