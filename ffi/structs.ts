@@ -1,5 +1,6 @@
 // The fields that are used of each C struct, on every 64-bit little-endian target.
 // tools/check_layouts.ts holds them against the headers.
+import { C } from "./constants.ts";
 
 type Field = readonly [offset: number, size: number];
 
@@ -181,12 +182,23 @@ export class Struct<Name extends StructName> {
   }
 }
 
+const BUFFER_IDS = {
+  mfxExtVPPDeinterlacing: C.MFX_EXTBUFF_VPP_DEINTERLACING,
+  ptirExtOptions: C.PTIR_EXTBUFF_OPTIONS,
+  ptirExtStreamInfo: C.PTIR_EXTBUFF_STREAM_INFO,
+  mfxExtVPPDenoise: C.MFX_EXTBUFF_VPP_DENOISE,
+  mfxExtVPPDoUse: C.MFX_EXTBUFF_VPP_DOUSE,
+  ptirExtFindings: C.PTIR_EXTBUFF_FINDINGS,
+  ptirExtRecipes: C.PTIR_EXTBUFF_RECIPES,
+  ptirExtCorrection: C.PTIR_EXTBUFF_CORRECTION,
+};
+
 /** An extension buffer at the start of `bytes`, with its header filled in. */
-export function extensionBuffer<Name extends StructName>(
+export function extensionBuffer<Name extends keyof typeof BUFFER_IDS>(
   name: Name,
-  id: number,
   bytes: Uint8Array,
 ): Struct<Name> {
-  new Struct("mfxExtBuffer", bytes).assign({ BufferId: id, BufferSz: STRUCTS[name].size });
+  const header = { BufferId: BUFFER_IDS[name], BufferSz: STRUCTS[name].size };
+  new Struct("mfxExtBuffer", bytes).assign(header);
   return new Struct(name, bytes);
 }

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { extname } from "node:path";
+import { secondsOf } from "../common/text.ts";
 import type { RestoreOptions } from "../job/options.ts";
 import type { WorkerOptions } from "../job/segments/worker.ts";
 import { queueOf } from "../queue/address.ts";
@@ -84,10 +85,9 @@ const FOR_WORKERS = ["worker", "allow", "threads", "backend", "device", "json", 
 export const OPTIONS: readonly string[] = [...SWITCHES, ...VALUED];
 
 /** As FFmpeg and most other tools have them. `-i` and `-o` have no long form. */
-const SHORT: ReadonlyMap<string, string> = new Map([["-h", "help"], ["-y", "force"], ["-i", "i"], [
-  "-o",
-  "o",
-]]);
+const SHORT: ReadonlyMap<string, string> = new Map(
+  Object.entries({ "-h": "help", "-y": "force", "-i": "i", "-o": "o" }),
+);
 const BYTE_UNITS = ["", "k", "m", "g", "t"];
 
 /** Every value given to each option, in order. */
@@ -151,11 +151,8 @@ function time(flags: Flags, name: string): number | undefined {
   const text = flags.get(name)?.at(-1);
   if (text === undefined) return undefined;
   const [, clock] = /^((?:\d+(?::[0-5]?\d){0,2})?(?:[.,]\d+)?)s?$/.exec(text) ?? [];
-  const seconds = clock?.replace(",", ".").split(":").reduce(
-    (sum, part) => 60 * sum + Number(part),
-    0,
-  );
-  if (clock && (seconds > 0 || name === "start")) return Math.round(1e6 * seconds);
+  const seconds = clock ? secondsOf(clock) : NaN;
+  if (seconds > 0 || seconds === 0 && name === "start") return Math.round(1e6 * seconds);
   throw new UsageError(`--${name} takes a time such as 90, 1:30 or 1:02:03.5, not "${text}"`);
 }
 

@@ -13,6 +13,11 @@ export function clockTime(seconds: number, decimals = 0): string {
   return `${seconds < 0 && units > 0 ? "-" : ""}${start}:${rest}`;
 }
 
+/** The seconds in `[[h:]m:]s[.f]`, where a comma may stand for the point. */
+export function secondsOf(time: string): number {
+  return time.replace(",", ".").split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
+}
+
 /** Only all is 100%, and only nothing is 0%. */
 export function percent(part: number, whole: number): string {
   const rounded = Math.round(100 * part / whole);

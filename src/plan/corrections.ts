@@ -1,5 +1,5 @@
 // What the user knows better than we do, in a file that is typed by hand.
-import { printable } from "../common/text.ts";
+import { printable, secondsOf } from "../common/text.ts";
 import { PtirError } from "../session/error.ts";
 import { CADENCES } from "../session/output.ts";
 import type { Correction } from "../session/recipes.ts";
@@ -28,8 +28,7 @@ function endOf(word: string): End {
   if (!/^\d{1,6}(:[0-5]?\d){1,2}([.,]\d+)?$/.test(word)) {
     throw new Mistake(`${quoted(word)} is not a frame's number, or a time such as 12:03.5`);
   }
-  const parts = word.replace(",", ".").split(":");
-  return { time: Math.round(1e6 * parts.reduce((sum, part) => 60 * sum + Number(part), 0)) };
+  return { time: Math.round(1e6 * secondsOf(word)) };
 }
 
 function whatOf(word: string): Correction {

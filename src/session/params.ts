@@ -158,19 +158,13 @@ export class VideoParams {
     this.#params = new Struct("mfxVideoParam", take(STRUCTS.mfxVideoParam.size));
     const deinterlacing = extensionBuffer(
       "mfxExtVPPDeinterlacing",
-      C.MFX_EXTBUFF_VPP_DEINTERLACING,
       take(STRUCTS.mfxExtVPPDeinterlacing.size),
     ).assign(deinterlacingValues(options));
-    const extras = extensionBuffer(
-      "ptirExtOptions",
-      C.PTIR_EXTBUFF_OPTIONS,
-      take(STRUCTS.ptirExtOptions.size),
-    ).assign({ ...extraValues(options), Stage: stage ? STAGE_CODES[stage] : 0 });
-    this.#info = extensionBuffer(
-      "ptirExtStreamInfo",
-      C.PTIR_EXTBUFF_STREAM_INFO,
-      take(STRUCTS.ptirExtStreamInfo.size),
-    );
+    const extras = extensionBuffer("ptirExtOptions", take(STRUCTS.ptirExtOptions.size)).assign({
+      ...extraValues(options),
+      Stage: stage ? STAGE_CODES[stage] : 0,
+    });
+    this.#info = extensionBuffer("ptirExtStreamInfo", take(STRUCTS.ptirExtStreamInfo.size));
 
     const extensions = [deinterlacing, extras, this.#info, ...denoiseBuffers(options, take)];
     const list = take(extensions.length * POINTER_SIZE);
@@ -234,12 +228,12 @@ function denoiseBuffers(
   if (denoise === "off") return [];
   if (denoise !== "auto") {
     const bytes = take(STRUCTS.mfxExtVPPDenoise.size);
-    const buffer = extensionBuffer("mfxExtVPPDenoise", C.MFX_EXTBUFF_VPP_DENOISE, bytes);
+    const buffer = extensionBuffer("mfxExtVPPDenoise", bytes);
     return [buffer.assign({ DenoiseFactor: Math.round(10 * denoise) })];
   }
   const [list, bytes] = [take(4), take(STRUCTS.mfxExtVPPDoUse.size)];
   viewOf(list).setUint32(0, C.MFX_EXTBUFF_VPP_DENOISE, true);
-  const buffer = extensionBuffer("mfxExtVPPDoUse", C.MFX_EXTBUFF_VPP_DOUSE, bytes);
+  const buffer = extensionBuffer("mfxExtVPPDoUse", bytes);
   return [buffer.assign({ NumAlg: 1, AlgList: library().runtime.addressOf(list) })];
 }
 

@@ -40,21 +40,9 @@ export class Surface {
     this.address = library().runtime.addressOf(bytes);
     this.#planes = packedLayout(options).planes;
     this.#pool = pool;
-    this.findings = extensionBuffer(
-      "ptirExtFindings",
-      C.PTIR_EXTBUFF_FINDINGS,
-      bytes.subarray(FINDINGS_AT),
-    );
-    this.recipes = extensionBuffer(
-      "ptirExtRecipes",
-      C.PTIR_EXTBUFF_RECIPES,
-      bytes.subarray(RECIPES_AT),
-    );
-    this.correction = extensionBuffer(
-      "ptirExtCorrection",
-      C.PTIR_EXTBUFF_CORRECTION,
-      bytes.subarray(CORRECTION_AT),
-    );
+    this.findings = extensionBuffer("ptirExtFindings", bytes.subarray(FINDINGS_AT));
+    this.recipes = extensionBuffer("ptirExtRecipes", bytes.subarray(RECIPES_AT));
+    this.correction = extensionBuffer("ptirExtCorrection", bytes.subarray(CORRECTION_AT));
     for (const [i, at] of EXTENSIONS.entries()) {
       writeInt64(viewOf(bytes), EXTENSION_LIST_AT + i * POINTER_SIZE, this.address + at);
     }

@@ -73,7 +73,7 @@ export class Decoder implements InputVideo {
     this.#frameSize = packedLayout(this.header).size;
   }
 
-  /** No seek is exact, and pictures may need others before them, so the landing is checked. */
+  /** No seek is exact, and pictures may need others before them, so where it ends is checked. */
   async seek(time: number): Promise<void> {
     this.#log.quietUntil = time;
     if (this.recording.isLive || BARE.test(this.recording.container)) return;
@@ -122,13 +122,8 @@ export class Decoder implements InputVideo {
       ...["-fps_mode", "passthrough", "-enc_time_base", "1/360000", "-c:v", "rawvideo", ...TO_PIPE],
     ];
     this.#run = run;
-    return new RunReader(
-      recording,
-      run,
-      { before, output },
-      this.#log.listener(run),
-      this.#context,
-    );
+    const onLog = this.#log.listener(run);
+    return new RunReader(recording, run, { before, output }, onLog, this.#context);
   }
 
   async #readPicture(

@@ -80,17 +80,11 @@ async function formatsOf(
       // Damage can make a header state any size.
       if (formats.size > 0 && hasComplained && headers < 2) continue;
       const r_frame_rate = statedRate(excerpt.packets[0]) ?? streams[0]?.r_frame_rate;
-      const format = videoFormatOf(
-        name,
-        { ...streams[0], r_frame_rate, specifier: "v:0" },
-        frames,
-      );
-      const { firstTime = 0, timecode = statedTimecode(excerpt.packets[0]) } = format;
-      const shift = shiftOf(source, excerpt.packets[0].time);
-      formats.set(
-        { ...format, weight: ticks, timecode, firstTime: firstTime + shift },
-        excerpt.track.key,
-      );
+      const track = { ...streams[0], r_frame_rate, specifier: "v:0" };
+      const format = videoFormatOf(name, track, frames);
+      const firstTime = (format.firstTime ?? 0) + shiftOf(source, excerpt.packets[0].time);
+      const timecode = format.timecode ?? statedTimecode(excerpt.packets[0]);
+      formats.set({ ...format, weight: ticks, timecode, firstTime }, excerpt.track.key);
     } catch (error) {
       unlessInput(failure = error);
     }

@@ -1,4 +1,5 @@
-// Containers state frame rates that are doubled, averaged or plain wrong, and round timestamps.
+// Undoes what containers do to time: they state frame rates that are doubled, averaged or plain
+// wrong, and round timestamps. Jumps and strays pass untouched, for the demuxer or the library.
 import { perSecond } from "../../common/header.ts";
 import type { FrameRate } from "../../session/options.ts";
 

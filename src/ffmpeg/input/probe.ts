@@ -1,5 +1,6 @@
 // What ffprobe says of an input.
 import type { Context } from "../../common/context.ts";
+import { secondsOf } from "../../common/text.ts";
 import { PtirError } from "../../session/error.ts";
 import { FfmpegProcess, type Invocation } from "../process.ts";
 
@@ -112,8 +113,8 @@ export async function ffprobe(
 
 /** ffprobe's seconds, or a Matroska tag's `h:mm:ss.f`, in microseconds. */
 export function microsecondsOf(text: string | undefined): number | undefined {
-  const seconds = text?.split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
-  return Number.isFinite(seconds) ? Math.round(1e6 * seconds!) : undefined;
+  const seconds = text === undefined ? NaN : secondsOf(text);
+  return Number.isFinite(seconds) ? Math.round(1e6 * seconds) : undefined;
 }
 
 export function noVideo(name: string): PtirError {

@@ -114,22 +114,14 @@ export class Encoder implements Sink {
       !decoders.includes(part) && !/^null$/i.test(part) &&
         !/^(Error while decoding|Unknown codec tag)/.test(text);
     const kind = given.length > 0 ? "usage" : "output";
-    const program = new FfmpegProcess(
-      "ffmpeg",
-      { what: `write ${name}`, kind, words, onLog },
-      this.#context,
-    );
+    const invocation = { what: `write ${name}`, kind, words, onLog } as const;
+    const program = new FfmpegProcess("ffmpeg", invocation, this.#context);
     program.send(streamHeader);
     const output = (async () => {
       for (let chunk; (chunk = await program.stdout.some());) await target?.write(chunk);
     })().catch((error) => this.#context.fail(error));
-    const input = new Interleaver(
-      program,
-      tracks?.sideStreams ?? [],
-      origin,
-      isLive,
-      this.#context,
-    );
+    const sideStreams = tracks?.sideStreams ?? [];
+    const input = new Interleaver(program, sideStreams, origin, isLive, this.#context);
     return this.#running = { program, input, output };
   }
 }

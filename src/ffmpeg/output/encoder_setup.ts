@@ -109,12 +109,8 @@ async function timecodeArguments(
   ) {
     return [];
   }
-  const timecode = retimed(
-    stated,
-    Math.max(0, start - recording.firstTime),
-    header.frameRate,
-    rate,
-  );
+  const elapsed = Math.max(0, start - recording.firstTime);
+  const timecode = retimed(stated, elapsed, header.frameRate, rate);
   return timecode
     ? ["-metadata", `timecode=${timecode}`, "-metadata:s:v:0", `timecode=${timecode}`]
     : [];

@@ -1,5 +1,6 @@
 // What the user's own encoder arguments ask for.
 import type { Range } from "../../common/frames.ts";
+import { secondsOf } from "../../common/text.ts";
 
 export const CODEC_OPTIONS: RegExp = /^-((c|codec)(:v(:0)?)?|vcodec)$/;
 export const FILTER_OPTIONS: RegExp = /^-(vf|filter:v(:0)?)$/;
@@ -13,7 +14,7 @@ export function givenValue(given: readonly string[], options: RegExp): string | 
 function givenTime(given: readonly string[], option: RegExp): number | undefined {
   const [, digits, unit = "s"] = /^([\d:.]+)(s|ms|us)?$/.exec(givenValue(given, option) ?? "") ??
     [];
-  const count = digits?.split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
+  const count = digits ? secondsOf(digits) : NaN;
   return count >= 0 ? count * { s: 1e6, ms: 1e3, us: 1 }[unit]! : undefined;
 }
 

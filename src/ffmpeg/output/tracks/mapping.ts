@@ -145,13 +145,8 @@ class TrackMapper {
     const { recording, range, container, given, isStreamed } = this.#request;
     const name = nameOf(track);
     const named = givenValue(given, /^-((c|codec):a|acodec)$/);
-    const { codec, sideStream, channels, filters, end, conversion } = await routeSound(
-      this.#source(name),
-      track,
-      container,
-      named,
-      isStreamed,
-    );
+    const route = await routeSound(this.#source(name), track, container, named, isStreamed);
+    const { codec, sideStream, channels, filters, end, conversion } = route;
     const target = this.#take(track, sideStream ?? 1);
     const { options, sounds } = this.mapping;
     if (codec) options.push(`-c:${target}`, codec);
@@ -176,10 +171,8 @@ class TrackMapper {
     const { options } = this.mapping;
     if (reopening && range.start === 0) {
       // Subtitles are sparse. On the sound's input, FFmpeg would read far ahead for the next one.
-      options.push(
-        `-c:${this.#take(track, this.#subtitleInput ??= this.#addInput(reopening.at(0)))}`,
-        codec,
-      );
+      this.#subtitleInput ??= this.#addInput(reopening.at(0));
+      options.push(`-c:${this.#take(track, this.#subtitleInput)}`, codec);
     } else if (isText) {
       const text = await retimedSubtitles(source, track);
       if (!text) return;

@@ -51,13 +51,8 @@ async function* packetsOf(
   for await (const run of runs) {
     const words = { output: [...outputOf(run), ...TO_PIPE] };
     const listener = (line: LogLine): void => onLog(line, run);
-    await using reader = new RunReader(
-      recording,
-      { ...run, isStretch: true },
-      words,
-      listener,
-      context,
-    );
+    const stretch = { ...run, isStretch: true };
+    await using reader = new RunReader(recording, stretch, words, listener, context);
     for (let packet; (packet = await reader.read());) yield packet;
     if (reader.damage) {
       context.warn(`a stretch of ${name} is lost: ${reader.damage.message}`, "losses");

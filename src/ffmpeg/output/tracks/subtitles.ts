@@ -51,7 +51,7 @@ export async function retimedSubtitles(
     head ??= text.replace(cue, "");
     for (const [, before, start, end, rest] of text.matchAll(cue)) {
       const [from, to] = [start, end].map((stated) => {
-        const time = microsecondsOf(stated.replace(",", "."))! - HEAD_START + run.shift;
+        const time = microsecondsOf(stated)! - HEAD_START + run.shift;
         return Math.min(Math.max(time, range.start), range.end) - range.start;
       });
       if (to > from) cues += before + times(from, to) + rest;
