@@ -30,3 +30,20 @@ test("imports point down the table of layers, and never across a row", () => {
   });
   assertEquals(wrong, []);
 });
+
+test("no file imports itself, however far round", () => {
+  const imports = new Map(FILES.map((file) => [file, importsOf(file)]));
+  const cyclic = FILES.filter((file) => {
+    const reached = new Set(imports.get(file));
+    for (const one of reached) for (const next of imports.get(one) ?? []) reached.add(next);
+    return reached.has(file);
+  });
+  assertEquals(cyclic, []);
+});
+
+test("no two exported types share a name", () => {
+  const names = FILES.flatMap((file) =>
+    Array.from(read(file).matchAll(/^export (?:class|interface|type) (\w+)/gm), ([, name]) => name)
+  );
+  assertEquals(names.filter((name, i) => names.indexOf(name) < i), []);
+});

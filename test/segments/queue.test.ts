@@ -252,6 +252,15 @@ redisTest(
   },
 );
 
+redisTest("a worker's JSON names each step as it was released", async (redis, folder) => {
+  writeMixed(folder, "in.y4m", 3);
+  await using worker = command(["--json", "--worker", redis.url], folder);
+  await restoreIn(folder, "in.y4m", "out.y4m", { queue: redis.url });
+  await until(() => worker.said.includes("the join"));
+  const steps = worker.said.trim().split("\n").map((line) => JSON.parse(line).step);
+  assertEquals(steps, ["the analysis", "piece 1", "the join"]);
+});
+
 redisTest("no message holds the password", async (redis, folder) => {
   writeMixed(folder, "in.y4m", 3);
   const [input, output] = [folder.path("in.y4m"), folder.path("out.y4m")];
