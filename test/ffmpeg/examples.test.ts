@@ -25,7 +25,8 @@ ffmpegTest(
     const files = [
       "README.md",
       "docs/api.md",
-      ...globSync("src/{ffmpeg,job}/*.ts", { cwd: ROOT }).sort(),
+      "src/entries/ffmpeg.ts",
+      ...globSync("src/{api,ffmpeg,job}/*.ts", { cwd: ROOT }).sort(),
     ];
     const blocks = files.flatMap((name) => {
       const text = readFileSync(join(ROOT, name), "utf8").replace(/^ \* ?/gm, "");
