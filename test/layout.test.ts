@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { globSync, readFileSync } from "node:fs";
+import { existsSync, globSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { test } from "node:test";
 import { ROOT } from "../tools/programs.ts";
@@ -46,4 +46,9 @@ test("no two exported types share a name", () => {
     Array.from(read(file).matchAll(/^export (?:class|interface|type) (\w+)/gm), ([, name]) => name)
   );
   assertEquals(names.filter((name, i) => names.indexOf(name) < i), []);
+});
+
+test("every path that the architecture's page names exists", () => {
+  const paths = read("docs/architecture.md").match(/(?<=`)(src|ffi|test|zig\/src)\/[\w/.]*(?=`)/g)!;
+  assertEquals(paths.filter((path) => !existsSync(join(ROOT, path))), []);
 });
