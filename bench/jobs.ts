@@ -85,14 +85,12 @@ export function streams(): void {
     );
     return [
       name,
-      figure(short),
-      figure(long),
-      figure(long / short),
-      verdict([long / short], { most: 1.1 }),
+      ...[short, long, long - short].map(figure),
+      verdict([long - short], { most: 100 }),
     ];
   });
   printTable("TS from a pipe to a stream: peak MB, without FFmpeg's", [
-    ["runtime", "one minute", "ten minutes", "ratio", "target"],
+    ["runtime", "one minute", "ten minutes", "growth", "target"],
     ...rows,
   ]);
 }
