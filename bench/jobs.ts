@@ -1,4 +1,4 @@
-// Whole jobs on containers: a preview's time, and a stream's memory.
+// Whole jobs on containers: a preview's time, the cost of finding a crop, and a stream's memory.
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -13,6 +13,7 @@ export const QUICKLY: readonly string[] = ["--", "-preset", "ultrafast"];
 
 const PICTURES = {
   film: "r=24000/1001:d=10,telecine",
+  letterboxed: "r=24000/1001:d=10,scale=720:360,lutyuv=y=val/2+100,pad=720:480:0:60,telecine",
   video: "r=60000/1001:d=10,scroll=h=0.002,interlace=lowpass=0",
 };
 
@@ -72,6 +73,45 @@ export function previews({ rounds }: Bench): void {
   });
   printTable("Five seconds of a one-hour file: elapsed ms", [
     ["input", "runtime", "its start", "its end", "ratio", "target"],
+    ...rows,
+  ]);
+}
+
+export function cropping({ rounds }: Bench): void {
+  using made = recordings("letterboxed");
+  const rows = ["vob", "matroska"].map((format) => {
+    const input = made.of(1, format);
+    const job = (crop: string) => (): number => {
+      const words = [
+        "--quiet",
+        "--force",
+        "--quality",
+        "fast",
+        "--crop",
+        crop,
+        input,
+        `${input}.mkv`,
+      ];
+      // The shell's second line is the CPU time of the command and of all that it started.
+      const script = ["sh", "-c", '"$@" && times', "sh", ...RUNTIMES.Bun, MAIN, ...words];
+      const times = output([...script, "--", "-preset", "veryfast"]).split("\n")[1];
+      return [...times.matchAll(/(\d+)m([\d.]+)s/g)].reduce(
+        (sum, [, m, s]) => sum + 60 * +m + +s,
+        0,
+      );
+    };
+    const { given, found } = inRounds(rounds, { given: job("0:60:0:60"), found: job("auto") });
+    const ratio = ratios(found, given);
+    return [
+      format,
+      figure(median(given)),
+      figure(median(found)),
+      spread(ratio),
+      verdict(ratio, { most: 1.1 }),
+    ];
+  });
+  printTable("A minute of film at fast, with x264 veryfast: CPU seconds", [
+    ["input", "crop given", "crop found", "ratio", "target"],
     ...rows,
   ]);
 }

@@ -10,7 +10,7 @@ import { type Bench, Clips } from "./clips.ts";
 import { command, encoding, footprint } from "./command.ts";
 import { core, formats, threads } from "./core.ts";
 import { flicker } from "./flicker.ts";
-import { previews, streams } from "./jobs.ts";
+import { cropping, previews, streams } from "./jobs.ts";
 import { kernels } from "./kernels.ts";
 import { NEWEST_FFMPEG, vapoursynthPeers } from "./peers.ts";
 import { scaling } from "./scaling.ts";
@@ -29,6 +29,7 @@ const SECTIONS: Readonly<Record<string, (bench: Bench) => void | Promise<void>>>
   footprint,
   previews,
   streams,
+  cropping,
   resuming,
   workers,
   vulkan,
@@ -49,6 +50,7 @@ usage: npm run bench -- [--rounds N] [--minutes N] [--footage FILE] [SECTION]...
   footprint  the command's start, memory and refusals
   previews   five seconds from the end of a one-hour file, against its start
   streams    the memory of ten minutes of TS through a pipe, against one
+  cropping   a job with --crop auto, against one that is given the same crop
   resuming   a job with --resume, against a plain one
   workers    a queued job on two workers, against one
   vulkan     whole modes on a Vulkan device

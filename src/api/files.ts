@@ -1,27 +1,40 @@
 // The job, as `@ptir/ptir/ffmpeg` offers it.
+import { usage } from "../common/usage.ts";
 import type { Destination } from "../files/destination.ts";
 import type { AnalyseOptions, JobInput, JobResult, RestoreOptions } from "../job/options.ts";
-import { jobOf, originsOf, pathOf, usage } from "../job/request.ts";
+import { type Job, jobOf, originsOf, pathOf } from "../job/request.ts";
 import { runJob } from "../job/run.ts";
 import type { Report } from "../report/report.ts";
 
-async function run(
-  input: JobInput,
-  output: Destination | undefined,
-  options: RestoreOptions,
-): Promise<JobResult> {
+/** An abort rejects with the signal's own reason. The platform's is given a kind like any other. */
+export async function withAbortKind<T>(
+  options: Pick<RestoreOptions, "signal">,
+  work: () => Promise<T>,
+): Promise<T> {
   try {
-    const job = jobOf(originsOf(input), output, options);
-    // A file that ends badly is a damaged recording, but a stream that does has broken off.
-    if (input instanceof ReadableStream) return await runJob(job);
-    return await runJob({ ...job, onCutShort: ({ message }, warn) => warn(message) });
+    return await work();
   } catch (error) {
-    // An abort rejects with the signal's own reason. The platform's is given a kind like any other.
     if (error instanceof DOMException && error === options?.signal?.reason) {
       Reflect.defineProperty(error, "kind", { value: "aborted", configurable: true });
     }
     throw error;
   }
+}
+
+/** A file that ends badly is a damaged recording, whereas a stream that does has broken off. */
+export function keepingWholeFrames(job: Job): Job {
+  return { ...job, onCutShort: ({ message }, warn) => warn(message) };
+}
+
+function run(
+  input: JobInput,
+  output: Destination | undefined,
+  options: RestoreOptions,
+): Promise<JobResult> {
+  return withAbortKind(options, () => {
+    const job = jobOf(originsOf(input), output, options);
+    return runJob(input instanceof ReadableStream ? job : keepingWholeFrames(job));
+  });
 }
 
 /**

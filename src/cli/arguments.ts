@@ -1,28 +1,24 @@
 import { existsSync } from "node:fs";
 import { extname } from "node:path";
-import { secondsOf } from "../common/text.ts";
+import { PRESETS } from "../ffmpeg/output/presentation.ts";
+import type { BatchOptions } from "../job/batch.ts";
 import type { RestoreOptions } from "../job/options.ts";
+import { MOST_ANGLES, MOST_TITLES, presentationOf } from "../job/presentation.ts";
 import type { WorkerOptions } from "../job/segments/worker.ts";
 import { queueOf } from "../queue/address.ts";
-import { PtirError } from "../session/error.ts";
 import { BACKENDS, FIELD_ORDERS, MODES, PATTERNS, QUALITIES } from "../session/options.ts";
-import { choiceOf, denoiseOf } from "../session/spelling.ts";
-
-/** A mistake in the command line itself: exit status 2. */
-export class UsageError extends PtirError {
-  constructor(message: string) {
-    super("MFX_ERR_INVALID_VIDEO_PARAM", message);
-  }
-}
-
-/** What is refused before any work begins is a mistake in the command line. */
-export function asUsage<T>(check: () => T): T {
-  try {
-    return check();
-  } catch (error) {
-    throw error instanceof PtirError ? new UsageError(error.message) : error;
-  }
-}
+import { choiceOf } from "../session/spelling.ts";
+import {
+  asUsage,
+  denoising,
+  type Flags,
+  integer,
+  oneOf,
+  size,
+  split,
+  time,
+  UsageError,
+} from "./flags.ts";
 
 export interface Command {
   /** Several are a batch, or the files of one recording. `-` is standard input. */
@@ -31,7 +27,7 @@ export interface Command {
   readonly output?: string;
   readonly outDir?: string;
   /** As the API takes them. */
-  readonly options: RestoreOptions;
+  readonly options: BatchOptions;
   readonly quiet: boolean;
 }
 
@@ -44,125 +40,11 @@ export interface Service {
 
 export type Request = Command | Service | "help" | "version" | "devices";
 
-const SWITCHES = [
-  "compare",
-  "join",
-  "resume",
-  "json",
-  "force",
-  "quiet",
-  "help",
-  "version",
-  "devices",
-];
-const VALUED = [
-  "mode",
-  "quality",
-  "denoise",
-  "backend",
-  "device",
-  "threads",
-  "field-order",
-  "pattern",
-  "location",
-  "lookahead",
-  "timestamps",
-  "report",
-  "start",
-  "duration",
-  "container",
-  "out-dir",
-  "spool-limit",
-  "corrections",
-  "save-plan",
-  "plan",
-  "queue",
-  "worker",
-  "allow",
+const FOR_OUTPUTS = [
+  ...["timestamps", "compare", "container", "resume", "queue"],
+  ...["preset", "audio", "subtitles", "burn", "crop", "height"],
 ];
 const FOR_WORKERS = ["worker", "allow", "threads", "backend", "device", "json", "quiet"];
-
-export const OPTIONS: readonly string[] = [...SWITCHES, ...VALUED];
-
-/** As FFmpeg and most other tools have them. `-i` and `-o` have no long form. */
-const SHORT: ReadonlyMap<string, string> = new Map(
-  Object.entries({ "-h": "help", "-y": "force", "-i": "i", "-o": "o" }),
-);
-const BYTE_UNITS = ["", "k", "m", "g", "t"];
-
-/** Every value given to each option, in order. */
-type Flags = Map<string, string[]>;
-
-/** A word that starts with a dash is still a file if it has an extension, or exists. */
-function isFileName(word: string): boolean {
-  return word === "-" || !word.startsWith("-") || /^[^=]*\.\w+$/.test(word) || existsSync(word);
-}
-
-function split(words: string[]): { flags: Flags; files: string[]; rest: string[] } {
-  const flags: Flags = new Map();
-  const files: string[] = [];
-  for (let word; (word = words.shift()) !== undefined && word !== "--";) {
-    const [, long, attached] = /^--([^=]+)(?:=(.*))?$/s.exec(word) ?? [];
-    const name = SHORT.get(word) ?? long;
-    if (SWITCHES.includes(name)) {
-      if (attached !== undefined) throw new UsageError(`--${name} takes no value`);
-      flags.set(name, []);
-    } else if (VALUED.includes(name) || SHORT.has(word)) {
-      const value = attached ?? words.shift();
-      if (!value || value.startsWith("--") && !isFileName(value)) {
-        throw new UsageError(`${word.split("=")[0]} needs a value`);
-      }
-      flags.set(name, [...flags.get(name) ?? [], value]);
-    } else if (word === "") throw new UsageError("a file name is empty");
-    else if (isFileName(word)) files.push(word);
-    else throw new UsageError(`unknown option ${word}`);
-  }
-  // With no file before it, `--` has its usual meaning, and a second one starts the encoder's part.
-  if (files.length === 0 && !flags.has("i")) {
-    files.push(...words.splice(0, words.includes("--") ? words.indexOf("--") : words.length));
-    words.shift();
-  }
-  return { flags, files, rest: words };
-}
-
-function oneOf<T extends string>(flags: Flags, name: string, values: readonly T[]): T | undefined {
-  const value = flags.get(name)?.at(-1);
-  const choice = choiceOf(value, values);
-  if (value === undefined || choice) return choice;
-  throw new UsageError(`--${name} takes one of ${values.join(", ")}, not "${value}"`);
-}
-
-function integer(flags: Flags, name: string, least: number, most: number): number | undefined {
-  const text = flags.get(name)?.at(-1);
-  if (text === undefined) return undefined;
-  if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-  throw new UsageError(`--${name} takes a whole number from ${least} to ${most}, not "${text}"`);
-}
-
-function denoising(flags: Flags): RestoreOptions["denoise"] {
-  const text = flags.get("denoise")?.at(-1);
-  const choice = denoiseOf(text);
-  if (text === undefined || choice) return choice;
-  throw new UsageError(`--denoise takes off, auto or a strength from 1 to 10, not "${text}"`);
-}
-
-/** Seconds or `[h:]m:ss[.f]`, in microseconds. */
-function time(flags: Flags, name: string): number | undefined {
-  const text = flags.get(name)?.at(-1);
-  if (text === undefined) return undefined;
-  const [, clock] = /^((?:\d+(?::[0-5]?\d){0,2})?(?:[.,]\d+)?)s?$/.exec(text) ?? [];
-  const seconds = clock ? secondsOf(clock) : NaN;
-  if (seconds > 0 || seconds === 0 && name === "start") return Math.round(1e6 * seconds);
-  throw new UsageError(`--${name} takes a time such as 90, 1:30 or 1:02:03.5, not "${text}"`);
-}
-
-function size(flags: Flags, name: string): number | undefined {
-  const text = flags.get(name)?.at(-1);
-  if (text === undefined) return undefined;
-  const [, count, unit] = /^(\d+(?:\.\d+)?) ?([kmgt]?)b?$/.exec(text.toLowerCase()) ?? [];
-  if (count) return Math.round(Number(count) * 1000 ** BYTE_UNITS.indexOf(unit));
-  throw new UsageError(`--${name} takes a size such as 500M or 20G, not "${text}"`);
-}
 
 /** The options of the session. */
 function choicesOf(flags: Flags): RestoreOptions {
@@ -195,6 +77,34 @@ function choicesOf(flags: Flags): RestoreOptions {
     pattern: oneOf(flags, "pattern", PATTERNS),
     location: integer(flags, "location", 0, 4),
     lookahead: integer(flags, "lookahead", 2, 120),
+  };
+}
+
+/** The title, the tracks and the framing. The API takes their values as they are typed. */
+function selectionOf(flags: Flags): BatchOptions {
+  const [title, audio, subtitles, burn, crop, height] = [
+    "title",
+    "audio",
+    "subtitles",
+    "burn",
+    "crop",
+    "height",
+  ].map((name) => flags.get(name)?.at(-1));
+  const presentation = { audio, subtitles, burn, crop, height: height as "same" | undefined };
+  try {
+    presentationOf(presentation);
+  } catch (error) {
+    throw new UsageError(`--${(error as Error).message}`);
+  }
+  const isAll = choiceOf(title, ["all"]) !== undefined;
+  const many = isAll ? "--title all" : flags.has("split") && "--split";
+  if (many && !flags.has("out-dir")) throw new UsageError(`${many} needs --out-dir`);
+  return {
+    ...presentation,
+    title: isAll ? "all" : integer(flags, "title", 1, MOST_TITLES),
+    angle: integer(flags, "angle", 1, MOST_ANGLES),
+    preset: oneOf(flags, "preset", PRESETS),
+    split: flags.has("split"),
   };
 }
 
@@ -256,14 +166,14 @@ export function parseArguments(words: readonly string[]): Request {
   const choices = choicesOf(flags);
   const names = namesOf(flags, files);
   if (!names.output && !names.outDir) {
-    const flag = ["timestamps", "compare", "container", "resume", "queue"].find((name) =>
-      flags.has(name)
-    );
+    const flag = FOR_OUTPUTS.find((name) => flags.has(name));
     if (flag) throw new UsageError(`--${flag} needs an output`);
     if (rest.length > 0) throw new UsageError("the arguments after -- need an output");
   }
   const options = {
     ...choices,
+    ...selectionOf(flags),
+    inputSize: size(flags, "input-size"),
     start: time(flags, "start"),
     duration: time(flags, "duration"),
     compare: flags.has("compare"),

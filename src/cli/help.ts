@@ -8,11 +8,25 @@ Usage: ptir [OPTIONS] INPUT [OUTPUT] [-- ENCODER ARGUMENTS]
 
   ptir tape.dv out.mkv       restore a file, keeping its sound and subtitles
   ptir episode.vob           only analyse it, and say which mode suits
+  ptir disc.iso              list the titles of a DVD: an image, or its folder
+  ptir --preset share disc.iso film.mp4
+                             its longest title, as a file that plays anywhere
   ... | ptir - - | ...       filter a stream; the output is Y4M, or the --container
 
 Anything but Y4M is read and written through ffmpeg and ffprobe: those on the
 PATH, or the one that PTIR_FFMPEG names.
 
+  --preset PRESET      share        H.264 and stereo AAC in MP4, with --crop auto,
+                                    --height same and --denoise auto
+                       archive      lossless FFV1 in MKV, with --quality best
+  --title N            this title of a DVD (default: the longest); all, with --out-dir
+  --angle N            this angle of the title (default: 1)
+  --audio LIST         the sound to keep, in order, such as 2,en; all (default) or none
+  --subtitles LIST     the same for subtitles
+  --burn TRACK         draw these subtitles into the picture, such as 1 or en
+  --crop CROP          off (default); auto, for bars and a tape's edges; or L:T:R:B
+  --height N           scale to square pixels, at this height or at the same
+  --split              with --out-dir: a file for each chapter, or recording of a tape
   --mode MODE          auto         each picture once, at its own time (default)
                        auto-single  the same, but video at one frame for two fields
                        auto-30      automatic, at a constant 29.97 or 30
@@ -47,6 +61,7 @@ PATH, or the one that PTIR_FFMPEG names.
   --timestamps FILE    write each picture once, and its time to FILE (mkvmerge v2)
   --report FILE        write what was found, as .json or .html; may be repeated
   --spool-limit SIZE   the largest temporary copy of a stream (default: 8G)
+  --input-size SIZE    how long a stream will be, for its progress
   -i INPUT, -o OUTPUT  name the files, in any order
   --force, -y          replace files that exist
   --json               one JSON object a line on standard error, in place of text

@@ -11,29 +11,28 @@
  * @module
  */
 import process from "node:process";
+import { Context } from "../common/context.ts";
+import { printable } from "../common/text.ts";
+import { titlesIn } from "../dvd/open.ts";
 import { print, STDOUT } from "../files/descriptor.ts";
 import { OutputClosed } from "../files/destination.ts";
 import { OutputExists } from "../files/staged.ts";
-import { pairsOf, runBatch } from "../job/batch.ts";
+import { batchOf, runBatch } from "../job/batch.ts";
 import type { JobResult } from "../job/options.ts";
+import type { Pair } from "../job/outputs.ts";
 import type { Job } from "../job/request.ts";
 import { runJob } from "../job/run.ts";
 import { PtirError } from "../session/error.ts";
 import { listDevices } from "../session/query.ts";
 import { VERSION } from "../session/version.ts";
-import {
-  asUsage,
-  type Command,
-  parseArguments,
-  type Service,
-  UsageError,
-  wantsJson,
-} from "./arguments.ts";
+import { type Command, parseArguments, type Service, wantsJson } from "./arguments.ts";
+import { asUsage, UsageError } from "./flags.ts";
 import { HELP } from "./help.ts";
-import { jobFor } from "./request.ts";
+import { asksOnlyWhatItIs, jobFor, refuseArgumentsForY4m } from "./request.ts";
 import { Interrupted, Signals } from "./signals.ts";
 import { StatusPrinter } from "./status.ts";
 import { batchLine, summaryLines } from "./summary.ts";
+import { titleLines } from "./titles.ts";
 
 const ANSWERS = {
   help: (): string => HELP,
@@ -54,22 +53,23 @@ function complain(error: unknown, status: StatusPrinter, input?: string): void {
 }
 
 async function runOne(
-  command: Command,
-  listeners: Pick<Job, "signal" | "onUndoable" | "onProgress" | "onWarning">,
+  job: Job,
+  { input, output, ...part }: Pick<Command, "output"> & Omit<Pair, "output">,
   status: StatusPrinter,
 ): Promise<JobResult> {
   const began = performance.now();
   let cutShort: PtirError | undefined;
   const result = await runJob({
-    ...jobFor(command),
-    ...listeners,
+    ...job,
     // Its whole frames are kept, and then the command fails.
     onCutShort: (error) => cutShort = error,
   });
   if (cutShort) throw cutShort;
-  const { inputs: [input], output } = command;
   const lines = summaryLines(result.report, output, (performance.now() - began) / 1000);
-  status.tell({ type: "result", input, output: output ?? null, status: "done", ...result }, lines);
+  status.tell(
+    { type: "result", input, output: output ?? null, ...part, status: "done", ...result },
+    lines,
+  );
   return result;
 }
 
@@ -80,31 +80,42 @@ async function runMany(
   signal: AbortSignal,
   status: StatusPrinter,
 ): Promise<number> {
-  const pairs = asUsage(() => pairsOf(command.inputs, folder, command.options.container));
-  const { queue } = jobFor({ ...command, output: pairs[0].output });
+  const batch = asUsage(() => batchOf(command.inputs, folder, command.options));
+  asUsage(() => refuseArgumentsForY4m(batch.jobFor(batch.pairs[0])));
+  /** By their outputs. */
   const running = new Set<string>();
-  const results = await runBatch({
-    ...{ pairs, folder, queue, signal },
-    run({ input, output }, signal): Promise<JobResult> {
-      running.add(input);
+  const results = await runBatch(batch, {
+    signal,
+    onWarning: (message, input) => status.warn(message, input),
+    run(job, pair): Promise<JobResult> {
+      const { input, output } = pair;
+      running.add(output);
       const onProgress: Job["onProgress"] = (progress) => {
-        if (status.isForProgram || [...running][0] === input) status.advance(progress, input);
+        if (status.isForProgram || [...running][0] === output) status.advance(progress, input);
       };
       const onWarning = (message: string): void => status.warn(message, input);
-      return runOne(
-        { ...command, inputs: [input], output },
-        { signal, onProgress, onWarning },
-        status,
-      );
+      return runOne({ ...job, onProgress, onWarning }, pair, status);
     },
     onResult(result): void {
-      running.delete(result.input);
+      running.delete(result.output);
       if (result.status === "failed") complain(result.error, status, result.input);
       if (result.status === "skipped") status.tell({ type: "result", ...result }, []);
     },
   });
   status.tell(undefined, results.map(batchLine));
   return Number(results.some(({ status }) => status === "failed"));
+}
+
+/** Gives false if the input is no disc. */
+async function listTitles(input: string, status: StatusPrinter): Promise<boolean> {
+  const warnings: string[] = [];
+  const onWarning = (message: string): void => void warnings.push(message);
+  const titles = await Context.run({ onWarning }, (context) => titlesIn(input, context));
+  if (!titles) return false;
+  for (const message of warnings) status.warn(message);
+  if (status.isForProgram) status.tell({ type: "titles", input, titles }, []);
+  else print(STDOUT, titleLines(input, titles).map((line) => `${printable(line)}\n`).join(""));
+  return true;
 }
 
 async function serve(
@@ -139,13 +150,20 @@ async function run(command: Command | Service, status: StatusPrinter): Promise<n
     signals.listen();
     return await runMany(command, command.outDir, signal, status);
   }
-  await runOne(command, {
-    signal,
-    // Until there is something to undo, a signal may as well kill the process.
-    onUndoable: () => signals.listen(),
-    onProgress: (progress) => status.advance(progress),
-    onWarning: (message) => status.warn(message),
-  }, status);
+  const [job, { inputs: [input], output }] = [jobFor(command), command];
+  if (asksOnlyWhatItIs(job) && await listTitles(input, status)) return 0;
+  await runOne(
+    {
+      ...job,
+      signal,
+      // Until there is something to undo, a signal may as well kill the process.
+      onUndoable: () => signals.listen(),
+      onProgress: (progress) => status.advance(progress),
+      onWarning: (message) => status.warn(message),
+    },
+    { input, output },
+    status,
+  );
   return 0;
 }
 

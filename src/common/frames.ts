@@ -22,6 +22,28 @@ export interface Range {
 
 export const WHOLE: Range = { start: 0, end: Infinity };
 
+/** Containers round their times by up to this many microseconds. */
+export const ROUNDING = 1000;
+
+export interface Chapter extends Range {
+  readonly title?: string;
+}
+
+/** What a camera shot between a start and a stop. Its date is such as `2003-07-14T10:20:30`. */
+export interface TapeRecording extends Range {
+  readonly date: string;
+}
+
+/** How many samples, or lines, lie outside the picture at each edge of a frame. */
+export interface Borders {
+  readonly left: number;
+  readonly top: number;
+  readonly right: number;
+  readonly bottom: number;
+}
+
+export const EDGES = ["left", "top", "right", "bottom"] as const;
+
 /** The decoded video of an input: Y4M, or anything through FFmpeg. */
 export interface InputVideo {
   readonly header: Y4mHeader & { readonly frameRate: FrameRate };

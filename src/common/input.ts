@@ -41,6 +41,17 @@ export function joined(files: readonly InputFile[]): InputFile {
   };
 }
 
+/** A stretch of a file, as far as the file reaches. */
+export function sliceOf(file: InputFile, start: number, length: number): InputFile {
+  const size = Math.max(0, Math.min(length, file.size - start));
+  return {
+    name: file.name,
+    size,
+    read: (into, at) =>
+      at < size ? file.read(into.subarray(0, size - at), start + at) : Promise.resolve(0),
+  };
+}
+
 /** Fills the buffer, and gives the part that holds bytes, which is short only at the end. */
 export async function readAt(file: InputFile, at: number, into: Uint8Array): Promise<Uint8Array> {
   let filled = 0;

@@ -29,6 +29,13 @@ export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+/** Such as `1, 2 and 4`, or `1 to 12`. */
+export function listed(numbers: readonly number[]): string {
+  const [first, last] = [numbers[0], numbers.at(-1)!];
+  if (numbers.length > 3 && last - first === numbers.length - 1) return `${first} to ${last}`;
+  return numbers.length > 1 ? `${numbers.slice(0, -1).join(", ")} and ${last}` : String(first);
+}
+
 export function rateText([numerator, denominator]: FrameRate): string {
   return String(Number((numerator / denominator).toFixed(3)));
 }

@@ -5,7 +5,7 @@ const [BLOCK, SEQUENCE] = [80, 12_000];
 const SYSTEMS = [{ size: 10 * SEQUENCE, period: 3003 }, { size: 12 * SEQUENCE, period: 3600 }];
 export const LARGEST_FRAME = SYSTEMS[1].size;
 
-const [SOUND_SOURCE, VIDEO_CONTROL] = [0x50, 0x61];
+const [SOUND_SOURCE, VIDEO_CONTROL, DATE, TIME] = [0x50, 0x61, 0x62, 0x63];
 const AT_32_KHZ = 2;
 
 const VIDEO: PacketTrack = { kind: "video", slot: "video 0", key: "", codec: "dv" };
@@ -42,6 +42,37 @@ function soundOf(frame: Uint8Array): PacketTrack[] {
     const key = `${frame.length} ${rate} ${isTwelveBit}`;
     return { kind: "audio", slot: `audio ${ordinal}`, key, codec: "pcm", ordinal };
   });
+}
+
+/** Where a sequence can have packs of video data, and of subcode. Cameras differ in which they use. */
+const PACK_PLACES = [
+  ...Array.from({ length: 45 }, (_, i) => (3 + i % 3) * BLOCK + 3 + 5 * Math.floor(i / 3)),
+  ...Array.from({ length: 12 }, (_, i) => (1 + i % 2) * BLOCK + 6 + 8 * (i >> 1)),
+];
+
+/** The three numbers of the first sound pack of this kind. Each is two decimal digits. */
+function numbersOf(frame: Uint8Array, id: number, masks: readonly number[]): number[] {
+  for (let sequence = 0; sequence < 10 * SEQUENCE; sequence += SEQUENCE) {
+    for (const at of PACK_PLACES) {
+      if (frame[sequence + at] !== id) continue;
+      const numbers = masks.map((mask, i) =>
+        Number((frame[sequence + at + 2 + i] & mask).toString(16))
+      );
+      if (!numbers.includes(NaN)) return numbers;
+    }
+  }
+  return [];
+}
+
+/** When a frame was shot by the camera's clock, in milliseconds, as if that kept UTC. */
+export function dateOf(frame: Uint8Array): number | undefined {
+  const [day, month, digits] = numbersOf(frame, DATE, [0x3f, 0x1f, 0xff]);
+  const [second, minute, hour] = numbersOf(frame, TIME, [0x7f, 0x7f, 0x3f]);
+  const year = digits + (digits < 70 ? 2000 : 1900);
+  // Programs with no date to write give 1970.
+  const isSet = year >= 1980 && month >= 1 && month <= 12 && day >= 1 && day <= 31;
+  const isTime = hour < 24 && minute < 60 && second < 60;
+  return isSet && isTime ? Date.UTC(year, month - 1, day, hour, minute, second) : undefined;
 }
 
 export class DvDemuxer implements Demuxer {

@@ -2,15 +2,17 @@
 import type { ByteReader } from "../common/bytes.ts";
 import type { Context } from "../common/context.ts";
 import type { Range } from "../common/frames.ts";
-import type { InputFile } from "../common/input.ts";
+import { type InputFile, readAt } from "../common/input.ts";
 import { Tee } from "../common/tee.ts";
 import { clockTime, TRACK_NOUNS } from "../common/text.ts";
 import { type Demuxer, type Packet, SECOND, toTicks } from "./packet.ts";
-import { filePackets, type PacketReader, streamPackets } from "./reader.ts";
+import { filePackets, PacketReader, streamPackets } from "./reader.ts";
 import { Survey, surveyFile } from "./survey.ts";
 
 /** How far apart the tracks of one moment can lie in a stream. */
 const SKEW = 2 * SECOND;
+/** Enough for the longest usual group of pictures, of high definition. */
+const GLIMPSE_BYTES = 4 << 20;
 
 /** All that differs between a file and a live stream. */
 export interface PacketSource {
@@ -20,9 +22,13 @@ export interface PacketSource {
   readonly survey: Survey;
   /** The survey has seen the end. */
   readonly isWhole: boolean;
+  /** The survey has passed over some of what comes before its range. */
+  readonly isPart: boolean;
   readonly isLive: boolean;
   /** The range is in ticks, on the mended clock. */
   packets(leads: boolean, range: Range, context: Context): AsyncIterator<readonly Packet[]>;
+  /** A moment of the pictures, from this share of the way through a file. Its times mean nothing. */
+  glimpse(share: number): Promise<Packet[]>;
 }
 
 async function* until(end: number, batches: AsyncIterable<Packet[]>): AsyncGenerator<Packet[]> {
@@ -33,15 +39,26 @@ async function* until(end: number, batches: AsyncIterable<Packet[]>): AsyncGener
   }
 }
 
+/** The packets from the first picture that states its format, and so can be decoded, to the third. */
+async function glimpseOf(start: PacketReader, file: InputFile, at: number): Promise<Packet[]> {
+  const bytes = await readAt(file, at, new Uint8Array(GLIMPSE_BYTES));
+  const packets = new PacketReader(start.demuxer.copy(1)).take(bytes, true);
+  const first = packets.findIndex(({ videoFormat }) => videoFormat);
+  const own = packets.slice(first).filter(({ track }) => track === packets[first]?.track);
+  const next = own.filter(({ time }) => time !== undefined)[2];
+  return next ? own.slice(0, own.indexOf(next)) : own;
+}
+
 /** Surveys a file, as far as the range needs. */
 export async function fileSource(
   start: PacketReader,
   file: InputFile,
   paths: readonly string[],
-  range: Range,
+  { range, shown = range }: { range: Range; shown?: Range },
   context: Context,
 ): Promise<PacketSource> {
-  const ticks = { start: toTicks(range.start), end: toTicks(range.end) };
+  const inTicks = ({ start, end }: Range): Range => ({ start: toTicks(start), end: toTicks(end) });
+  const ticks = { ...inTicks(range), shown: inTicks(shown) };
   const { survey, seekPoints, reader, isWhole } = await surveyFile(start, file, ticks, context);
   return {
     name: file.name,
@@ -49,7 +66,9 @@ export async function fileSource(
     demuxer: reader.demuxer,
     survey,
     isWhole,
+    isPart: range.start > 0,
     isLive: false,
+    glimpse: (share) => glimpseOf(reader, file, Math.floor(share * file.size)),
     packets(leads, { start, end }, context): AsyncIterator<Packet[]> {
       const from = seekPoints.findLast(({ time }) => time < start - (leads ? 0 : SKEW)) ??
         seekPoints[0];
@@ -108,7 +127,9 @@ export async function streamSource(
     demuxer,
     survey,
     isWhole: false,
+    isPart: false,
     isLive: true,
+    glimpse: () => Promise.resolve([]),
     packets(leads): AsyncIterator<Packet[]> {
       if (leads) tee.seal();
       return tee.branch(leads ? "leader" : "follower");

@@ -1,10 +1,18 @@
 // MPEG program streams: DVDs, Video CDs and the files of many recorders.
+import { PtirError } from "../session/error.ts";
 import { type Demuxer, hasStartCode, type Packet, type PacketTrack } from "./packet.ts";
 import { readHeader } from "./pes.ts";
 
 const [PACK, STREAM_MAP, PRIVATE, EXTENDED] = [0xba, 0xbc, 0xbd, 0xfd];
 /** The longest that a pack's header can be. */
 const PACK_BYTES = 21;
+
+export const [FIRST_SUBTITLES, SUBTITLE_STREAMS] = [0x20, 32];
+/** Damage marks a packet as scrambled now and then. Encryption marks this many, this close. */
+const ENCRYPTION = { packets: 8, reach: 64 };
+
+/** `id` is that of a private stream's part, or 256 more than that of any other stream. */
+export const slotOf = (kind: PacketTrack["kind"], id: number): string => `${kind} ${id}`;
 
 export function startsWithPack(head: Uint8Array): boolean {
   return hasStartCode(head, 0) && head[3] === PACK;
@@ -38,6 +46,8 @@ export class ProgramDemuxer implements Demuxer {
   #hasBareAc3 = false;
   /** After damage only a pack is believed, since other start codes occur by chance in sound. */
   #isLost = false;
+  /** How many scrambled packets have come close together, and how many others since. */
+  #scrambled = { count: 0, since: 0 };
 
   split(bytes: Uint8Array, isLast: boolean): { packets: Packet[]; used: number } {
     const packets: Packet[] = [];
@@ -77,12 +87,25 @@ export class ProgramDemuxer implements Demuxer {
       ? ["audio", 0] as const
       : identify(bytes, payloadAt);
     if (!found) return undefined;
+    this.#refuseEncrypted(bytes);
     const [kind, id] = found;
     if (!this.#tracks.has(id)) {
-      const codec = kind === "video" ? "mpeg" : String(id >> 3);
+      const codec = { video: "mpeg", audio: String(id >> 3), subtitle: "subpicture" }[kind];
       const preamble = this.#streamMap;
-      this.#tracks.set(id, { kind, slot: `${kind} ${id}`, key: String(id), codec, preamble });
+      this.#tracks.set(id, { kind, slot: slotOf(kind, id), key: String(id), codec, preamble });
     }
     return { track: this.#tracks.get(id)!, bytes, ...header };
+  }
+
+  #refuseEncrypted(packet: Uint8Array): void {
+    const scrambled = this.#scrambled;
+    if (packet[6] >> 6 !== 2 || !(packet[6] & 0x30)) {
+      if (++scrambled.since > ENCRYPTION.reach) scrambled.count = 0;
+      return;
+    }
+    scrambled.since = 0;
+    if (++scrambled.count < ENCRYPTION.packets) return;
+    const message = "the disc is encrypted (CSS), and ptir does not decrypt";
+    throw new PtirError("MFX_ERR_UNSUPPORTED", message, { kind: "input" });
   }
 }

@@ -1,9 +1,11 @@
 // One pass over the packets, to learn what the recording holds before any of it is decoded.
 import type { Context } from "../common/context.ts";
+import type { Range } from "../common/frames.ts";
 import { type InputFile, readAt } from "../common/input.ts";
 import { type Packet, type PacketTrack, SECOND } from "./packet.ts";
 import { type PacketReader, readPackets } from "./reader.ts";
 import { bytesOf } from "./runs.ts";
+import { SubpictureCount } from "./subpicture.ts";
 
 /** Enough of a track for FFmpeg to say what it is, and for a picture's rate to be measured. */
 const EXCERPT = { ticks: 1.5 * SECOND, bytes: 4e6, soundTicks: 0.3 * SECOND };
@@ -13,6 +15,8 @@ const MOST_FORMATS = 32;
 const PATIENCE = { ticks: 8 * SECOND, bytes: 32e6 };
 /** "GA94", and the type of user data that holds captions. */
 const CAPTION_MARK = [0x47, 0x41, 0x39, 0x34, 3];
+/** Pictures that are only read around a part must fit the format, but hardly count towards it. */
+const UNSHOWN_WEIGHT = 1e-6;
 
 /** The first packets of a track or of a video format, for ffprobe to describe. */
 export class Excerpt {
@@ -50,6 +54,8 @@ export interface TrackSummary {
   /** How many decoders it takes, one after another. */
   runs: number;
   key: string;
+  /** Of a DVD's subtitles. */
+  subpictures?: SubpictureCount;
 }
 
 /** One size, aspect and rate of the picture. */
@@ -79,12 +85,14 @@ export class Survey {
   now = -Infinity;
   /** Counted from `start`. */
   readonly #from: number;
+  readonly #shown: Range;
   #videoSlot: string | undefined;
   #current: FormatSummary | undefined;
   #bytes = 0;
 
-  constructor(from = 0) {
-    this.#from = from;
+  /** Pictures are read `from` one time on, and some of those are `shown`. */
+  constructor(from = 0, shown: Range = { start: from, end: Infinity }) {
+    [this.#from, this.#shown] = [from, shown];
   }
 
   /** Whether every excerpt that was begun is full, so that bytes may be passed over. */
@@ -104,7 +112,7 @@ export class Survey {
 
   add(packet: Packet): void {
     const { track, time, end = time } = packet;
-    const summary = this.tracks.get(track.slot) ??
+    const summary: TrackSummary = this.tracks.get(track.slot) ??
       { excerpt: new Excerpt(track), start: Infinity, end: -Infinity, runs: 0, key: "none" };
     this.tracks.set(track.slot, summary);
     this.#bytes += packet.bytes.length;
@@ -115,6 +123,7 @@ export class Survey {
       summary.start = Math.min(summary.start, time);
       summary.end = Math.max(summary.end, end!);
     }
+    if (track.codec === "subpicture") (summary.subpictures ??= new SubpictureCount()).add(packet);
     if (track.kind !== "video") summary.excerpt.add(packet);
     else if (this.#isMain(packet)) this.#addPicture(packet);
   }
@@ -128,7 +137,11 @@ export class Survey {
   #addPicture(packet: Packet): void {
     const time = Math.max(this.now, packet.time ?? this.now);
     if (this.#current && Number.isFinite(this.now)) {
-      this.#current.ticks += Math.max(0, time - Math.max(this.now, this.start + this.#from));
+      const [before, after] = [this.now - this.start, time - this.start];
+      const within = ({ start, end }: Range): number =>
+        Math.max(0, Math.min(after, end) - Math.max(before, start));
+      const read = within({ start: this.#from, end: Infinity });
+      this.#current.ticks += Math.max(within(this.#shown), UNSHOWN_WEIGHT * read);
     }
     this.now = time;
     this.hasCaptions ||= packet.time !== undefined && hasCaptions(packet);
@@ -184,10 +197,10 @@ async function hop(
 export async function surveyFile(
   reader: PacketReader,
   file: InputFile,
-  { start, end }: { start: number; end: number },
+  { start, end, shown }: Range & { shown?: Range },
   context: Context,
 ): Promise<{ survey: Survey; seekPoints: SeekPoint[]; reader: PacketReader; isWhole: boolean }> {
-  const survey = new Survey(start);
+  const survey = new Survey(start, shown);
   const seekPoints: SeekPoint[] = [{ reader: reader.copy(), time: -Infinity }];
   while (!(survey.now > survey.start + end + OVERSHOOT)) {
     const [last, ahead] = [seekPoints.at(-1)!, survey.start + start - survey.now];

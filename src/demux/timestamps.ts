@@ -5,7 +5,7 @@ import { type Packet, SECOND } from "./packet.ts";
 import { readTime, WRAP, writeTime } from "./pes.ts";
 
 /** The time of the first packet, which leaves room for other tracks to start earlier. */
-const FIRST_TIME = 100 * SECOND;
+export const FIRST_TIME = 100 * SECOND;
 /** The most that a track's next time lies after its end, and before its last: some state no DTS. */
 const [AHEAD, BEHIND] = [SECOND, 0.3 * SECOND];
 /** A gap in all tracks at once up to this long is lost signal, and is kept. */
@@ -77,6 +77,16 @@ export class TimestampRepair {
   #now = FIRST_TIME;
   /** From the first packet that cannot be judged yet. */
   #waiting: Packet[] = [];
+  readonly #longestGap: number;
+
+  /**
+   * The stream of a DVD's title `isContinuous`: it starts at `FIRST_TIME` and has no joins. So its
+   * times are kept, and any gap is a still.
+   */
+  constructor(isContinuous = false) {
+    this.#longestGap = isContinuous ? LONGEST_STILL : LONGEST_GAP;
+    if (isContinuous) this.#offsets = [0];
+  }
 
   get isSettled(): boolean {
     return this.#waiting.length === 0;
@@ -101,7 +111,7 @@ export class TimestampRepair {
 
   /** Of a settled clock. With `skipped`, each track may go on from any time nearby. */
   copy(skipped: number): TimestampRepair {
-    const copy = new TimestampRepair();
+    const copy = new TimestampRepair(this.#longestGap === LONGEST_STILL);
     if (!skipped) copy.#clocks = new Map(this.#clocks);
     copy.#offsets = this.#offsets;
     copy.#now = this.#now;
@@ -131,7 +141,7 @@ export class TimestampRepair {
     const isAlone = others.some(({ goesOn }) => goesOn);
     const reach = isAlone || others.length === 0 && isStill(packet, later, clock)
       ? LONGEST_STILL
-      : LONGEST_GAP;
+      : this.#longestGap;
     // One track that steps back a little only overlaps itself.
     const earliest = clock ? clock.last - (isAlone ? LONGEST_GAP : 0) : this.#now;
     if (time >= earliest && time <= this.#now + reach) return this.#accept(packet, time, offset);
@@ -153,7 +163,7 @@ export class TimestampRepair {
     const clocks = [...this.#clocks.values()];
     const amongStills = clocks.length > 0 && clocks.every(({ run }) => run <= 2);
     return time >= this.#now - LONGEST_GAP &&
-      time <= this.#now + (amongStills ? LONGEST_STILL : LONGEST_GAP);
+      time <= this.#now + (amongStills ? LONGEST_STILL : this.#longestGap);
   }
 
   #begin(packet: Packet, window: readonly Packet[]): true {

@@ -13,6 +13,8 @@
 
 export { restoreFiles } from "../api/batch.ts";
 export { analyseFile, restoreFile } from "../api/files.ts";
+export { listTitles } from "../api/titles.ts";
+export type { DiscTitle } from "../dvd/titles.ts";
 export type { BatchResult } from "../job/batch.ts";
 export type {
   AnalyseOptions,

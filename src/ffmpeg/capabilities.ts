@@ -20,6 +20,10 @@ export async function encodersOf(context: Context): Promise<string[]> {
   );
 }
 
+export async function hasFilter(name: string, context: Context): Promise<boolean> {
+  return new RegExp(`^ \\S+ ${name} `, "m").test(await answerTo(["-filters"], context));
+}
+
 /** Whether ffmpeg itself has an option, such as `-mastering_display`. Its version does not say. */
 export async function hasOption(name: string, context: Context): Promise<boolean> {
   return (await answerTo(["-h", "long"], context)).includes(`\n${name}`);

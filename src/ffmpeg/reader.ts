@@ -1,6 +1,9 @@
 import { Context } from "../common/context.ts";
 import { allFrames, WHOLE } from "../common/frames.ts";
 import type { Y4mHeader } from "../common/header.ts";
+import { discOf } from "../dvd/open.ts";
+import { openTitle } from "../dvd/title_stream.ts";
+import { chooseTitle } from "../dvd/titles.ts";
 import { storedFile } from "../files/origin.ts";
 import { DEFAULT_SPOOL_LIMIT } from "../files/spool.ts";
 import type { InputFrame } from "../session/frame.ts";
@@ -30,8 +33,9 @@ export interface FfmpegOptions {
 export const decoders: WeakMap<FfmpegReader, Decoder> = new WeakMap();
 
 /**
- * Reads the video of any file that FFmpeg can decode. Each frame has its own timestamp, counted
- * from the start of the file, and its interlacing flag, and can go straight to a session.
+ * Reads the video of any file that FFmpeg can decode, or the longest title of a DVD. Each frame has
+ * its own timestamp, counted from the start, and its interlacing flag, and can go straight to a
+ * session.
  *
  * ```ts ignore
  * import { PtirStream } from "@ptir/ptir";
@@ -64,7 +68,9 @@ export class FfmpegReader implements AsyncDisposable {
       new Context({ signal: options.signal, onWarning: options.onWarning }),
     );
     const how = { range: WHOLE, spoolLimit: DEFAULT_SPOOL_LIMIT };
-    const decoder = new Decoder(await openRecording([storedFile(path)], how, context), context);
+    const disc = await discOf(path, context);
+    const input = disc ? await openTitle(disc, chooseTitle(disc), 1, context) : [storedFile(path)];
+    const decoder = new Decoder(await openRecording(input, how, context), context);
     stack.move();
     return new FfmpegReader(decoder, context);
   }

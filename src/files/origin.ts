@@ -16,6 +16,13 @@ export function statOfOrigin(origin: Origin): Stats | undefined {
   return typeof origin === "string" ? statOf(origin) : undefined;
 }
 
+/** Whether it can be read again: it is no stream, pipe or device. */
+export function isStored(origin: Origin): boolean {
+  if (typeof origin !== "string") return origin instanceof Blob;
+  const stat = statOf(origin);
+  return !stat || stat.isFile() || stat.isDirectory();
+}
+
 /** It holds no descriptor, so it needs no closing, and outlives the job that made it. */
 export function storedFile(path: string, name: string = path): InputFile {
   const reading = <T>(work: () => T): T => {

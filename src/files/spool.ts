@@ -1,5 +1,5 @@
 // A temporary copy of an input that FFmpeg can read only from a file.
-import { closeSync, openSync } from "node:fs";
+import { closeSync, openSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { currentRuntime } from "../../ffi/library.ts";
 import { ByteReader } from "../common/bytes.ts";
@@ -10,6 +10,7 @@ import { writerOf } from "./descriptor.ts";
 import { storedFile } from "./origin.ts";
 import { partialPath } from "./partial.ts";
 import { fileError } from "./paths.ts";
+import { writing } from "./staged.ts";
 
 export const DEFAULT_SPOOL_LIMIT = 8e9;
 
@@ -19,6 +20,16 @@ export function temporaryFolder(): string {
   } catch {
     return currentRuntime().env("TMPDIR") ?? "/tmp"; // Deno may not read all the usual variables.
   }
+}
+
+/** Gives the path of a private file with this text, which is deleted when the job ends. */
+export function temporaryFile(name: string, text: string, context: Context): string {
+  const path = partialPath(temporaryFolder(), name, context);
+  writing(
+    `a temporary file of ${name}`,
+    () => writeFileSync(path, text, { flag: "wx", mode: 0o600 }),
+  );
+  return path;
 }
 
 /** Only this user can read the copy, and it is deleted when the job ends. `limit` is in bytes. */

@@ -30,7 +30,7 @@ export function refuseExisting(path: string, force: boolean): void {
   if (existing?.isFile() && !force) throw new OutputExists(path);
 }
 
-function writing<T>(name: string, work: () => T): T {
+export function writing<T>(name: string, work: () => T): T {
   try {
     return work();
   } catch (error) {

@@ -1,17 +1,24 @@
 // Many jobs: one after another, or with a queue as many at once as keep its workers busy.
 import { mkdirSync } from "node:fs";
-import { join, parse } from "node:path";
+import { join } from "node:path";
 import { Context } from "../common/context.ts";
+import { usage } from "../common/usage.ts";
+import { stemOf } from "../dvd/video_ts.ts";
 import { fileError } from "../files/paths.ts";
 import { OutputExists } from "../files/staged.ts";
 import { connect, waitAtMost } from "../queue/connection.ts";
 import { hasRoom } from "../queue/counts.ts";
 import { PtirError } from "../session/error.ts";
-import type { JobResult } from "./options.ts";
-import { checkContainer, type Job, usage } from "./request.ts";
+import { choiceOf } from "../session/spelling.ts";
+import { checkContainer } from "./container.ts";
+import type { JobResult, RestoreOptions, SplittingOptions } from "./options.ts";
+import { chaptersOf, type Pair, titlesOf } from "./outputs.ts";
+import { containerOfPreset } from "./presentation.ts";
+import { checkTypes, type Job, jobOf } from "./request.ts";
 
 /**
- * What became of one file of a batch. It is `skipped` if its output exists.
+ * What became of one file of a batch. It is `skipped` if its output exists. Where an input makes
+ * several files, each has its `title` or its `chapter`, from 1.
  *
  * ```ts ignore
  * import { type BatchResult, restoreFiles } from "@ptir/ptir/ffmpeg";
@@ -21,51 +28,120 @@ import { checkContainer, type Job, usage } from "./request.ts";
  * ```
  */
 export type BatchResult =
-  & { readonly input: string; readonly output: string }
+  & {
+    readonly input: string;
+    readonly output: string;
+    readonly title?: number;
+    readonly chapter?: number;
+  }
   & (
     | { readonly status: "done" } & JobResult
     | { readonly status: "skipped" }
     | { readonly status: "failed"; readonly error: PtirError }
   );
 
-export interface Pair {
-  readonly input: string;
-  readonly output: string;
-}
+export type BatchOptions =
+  & Omit<RestoreOptions, "title" | "onProgress" | "onWarning">
+  & SplittingOptions;
 
-/** Names each output, and refuses a batch in which two would get one name. */
-export function pairsOf(
-  inputs: readonly string[],
-  folder: string,
-  container: string = "mkv",
-): Pair[] {
-  const taken = new Map<string, string>();
-  return inputs.map((input) => {
-    const output = join(folder, `${parse(input).name}.${checkContainer(container)}`);
-    // Many disks take two spellings for one file.
-    const key = output.normalize().toLowerCase();
-    if (taken.has(key)) throw usage(`${taken.get(key)} and ${input} would both become ${output}`);
-    taken.set(key, input);
-    return { input, output };
-  });
-}
-
-export interface Batch extends Pick<Job, "signal" | "queue"> {
+/** What is asked of a batch, once checked. */
+export interface Batch {
+  /** One for each input, before its titles and chapters are known. */
   readonly pairs: readonly Pair[];
   readonly folder: string;
-  run(pair: Pair, signal: AbortSignal): Promise<JobResult>;
+  readonly title?: number | "all";
+  readonly split: boolean;
+  readonly queue?: string;
+  jobFor(pair: Pair): Job;
+}
+
+export interface BatchListeners {
+  readonly signal?: AbortSignal;
+  run(job: Job, pair: Pair): Promise<JobResult>;
   /** Told of each file as it ends. */
   onResult?(result: BatchResult): void;
+  /** Told of what is found when an input is looked over for its titles and chapters. */
+  onWarning?(message: string, input: string): void;
 }
 
 const POLL_MS = 100;
 
+/** Throws if an output has the name of an earlier one. */
+function claim(taken: Map<string, string>, { input, output }: Pair): void {
+  // Many disks take two spellings for one file.
+  const key = output.normalize().toLowerCase();
+  if (taken.has(key)) throw usage(`${taken.get(key)} and ${input} would both become ${output}`);
+  taken.set(key, input);
+}
+
+/** A mistake in the options is the whole batch's, and so are two inputs that would get one name. */
+export function batchOf(inputs: readonly string[], folder: string, given: BatchOptions): Batch {
+  checkTypes(given as RestoreOptions);
+  const isAll = choiceOf(given.title, ["all"]) !== undefined;
+  const options = { ...given, title: isAll ? undefined : given.title as number, split: false };
+  const extension = checkContainer(options.container) ?? containerOfPreset(options) ?? "mkv";
+  const pairs = inputs.map((input) => ({
+    input,
+    output: join(folder, `${stemOf(input)}.${extension}`),
+  }));
+  const { reports, timestamps, corrections, plan, savePlan, queue, title } = jobOf(
+    [],
+    join(folder, `any.${extension}`),
+    options,
+  );
+  if (reports.length > 0 || timestamps) throw usage("a batch writes no report or timestamps file");
+  if (corrections || plan || savePlan) {
+    throw usage("corrections and plans are for one file, not a batch");
+  }
+  const taken = new Map<string, string>();
+  for (const pair of pairs) claim(taken, pair);
+  function jobFor({ input, output, title }: Pair): Job {
+    const job = jobOf([input], output, { ...options, title });
+    return { ...job, presentation: { ...job.presentation, isForMany: isAll || inputs.length > 1 } };
+  }
+  return { pairs, folder, title: isAll ? "all" : title, split: !!given.split, queue, jobFor };
+}
+
+/** Each job, or why it cannot be had. An input is looked over only when its turn comes. */
+async function* jobsOf(
+  { pairs, title, split, jobFor }: Batch,
+  { onWarning }: BatchListeners,
+  signal: AbortSignal,
+): AsyncGenerator<[Pair, Job | PtirError]> {
+  const taken = new Map<string, string>();
+  const unlessFatal = (error: unknown): PtirError => {
+    if (signal.aborted || !(error instanceof PtirError)) throw error;
+    return error;
+  };
+  for (const input of pairs) {
+    const listeners = { signal, onWarning: (message: string) => onWarning?.(message, input.input) };
+    const titles = await Context.run(listeners, (context) => titlesOf(input, title, context))
+      .catch(unlessFatal);
+    if (titles instanceof PtirError) yield [input, titles];
+    for (const pair of titles instanceof PtirError ? [] : titles) {
+      const job = jobFor(pair);
+      const parts = !split
+        ? [[pair, job.range] as const]
+        : await Context.run(listeners, (context) => chaptersOf(pair, job, context)).catch(
+          unlessFatal,
+        );
+      if (parts instanceof PtirError) yield [pair, parts];
+      for (const [part, range] of parts instanceof PtirError ? [] : parts) {
+        const clash = await Promise.try(claim, taken, part).catch(unlessFatal);
+        yield [part, clash ?? { ...job, output: part.output, range, signal }];
+      }
+    }
+  }
+}
+
 async function runOne(
-  { run, onResult }: Batch,
+  { run, onResult }: BatchListeners,
   pair: Pair,
+  job: Job | PtirError,
   signal: AbortSignal,
 ): Promise<BatchResult> {
-  const result = await run(pair, signal).then<BatchResult, BatchResult>(
+  const running = job instanceof PtirError ? Promise.reject(job) : run(job, pair);
+  const result = await running.then<BatchResult, BatchResult>(
     (result) => ({ ...pair, status: "done", ...result }),
     (error) => {
       if (signal.aborted || !(error instanceof PtirError)) throw error;
@@ -77,9 +153,9 @@ async function runOne(
   return result;
 }
 
-/** Goes on past a file that fails, but not past an abort. The results are in the order of the pairs. */
-export async function runBatch(batch: Batch): Promise<BatchResult[]> {
-  const { pairs, folder, signal, queue } = batch;
+/** Goes on past a file that fails, but not past an abort. The results are in the order of the inputs. */
+export async function runBatch(batch: Batch, listeners: BatchListeners): Promise<BatchResult[]> {
+  const [{ folder, queue }, { signal }] = [batch, listeners];
   // A server that cannot be used is the whole batch's failure, and not each file's.
   if (queue !== undefined) await Context.run({ signal }, (context) => connect(queue, context));
   try {
@@ -91,12 +167,12 @@ export async function runBatch(batch: Batch): Promise<BatchResult[]> {
     const results: Promise<BatchResult>[] = [];
     context.defer(() => Promise.allSettled(results));
     let running = 0;
-    for (const pair of pairs) {
+    for await (const [pair, job] of jobsOf(batch, listeners, context.signal)) {
       while (queue !== undefined && !hasRoom(queue, running)) {
         await context.waitFor(waitAtMost(POLL_MS));
       }
       running++;
-      const result = runOne(batch, pair, context.signal).finally(() => running--);
+      const result = runOne(listeners, pair, job, context.signal).finally(() => running--);
       results.push(result);
       if (queue === undefined) await result;
       else result.catch((error) => context.fail(error));

@@ -8,14 +8,16 @@ import { progressSink } from "./sinks/progress.ts";
 import { openReportFiles, reportSink } from "./sinks/report.ts";
 import { openTimestamps } from "./sinks/timestamps.ts";
 import { openVideo } from "./sinks/video.ts";
+import { withCropFound } from "./sources/crop.ts";
 import { openDeciding } from "./sources/deciding.ts";
 
 export async function runInOnePass(asked: Job, context: Context): Promise<Report> {
-  const opened = asked.plan === undefined
+  const { source, ...uncropped } = asked.plan === undefined
     ? await openDeciding(asked, context)
     : await (await import("./sources/from_plan.ts")).openFromPlanFile(asked, asked.plan, context);
-  const { job, input, source } = opened;
-  const files = await openReportFiles(job, context);
+  const files = await openReportFiles(uncropped.job, context);
+  const opened = { ...uncropped, job: await withCropFound(uncropped, context) };
+  const { job } = opened;
   const report = reportSink(opened, files, job.reports.some(isPage), context);
   const plan = job.savePlan === undefined
     ? undefined
@@ -25,7 +27,7 @@ export async function runInOnePass(asked: Job, context: Context): Promise<Report
   const video = job.output === undefined
     ? undefined
     : comparing(opened, await openVideo(job.output, opened, context));
-  const progress = progressSink(job, input.video.duration);
+  const progress = progressSink(opened);
   await transfer(source, [video, times, plan, report, progress], context);
   return report.result();
 }

@@ -62,6 +62,12 @@ export interface AnalyseOptions
     Omit<SessionInit, "width" | "height" | "format" | "bitDepth" | "frameRate"> {
   /** Called about ten times a second, and once more when the job is done. */
   readonly onProgress?: (progress: Progress) => void;
+  /** Of a DVD, from 1. The default is the longest. */
+  readonly title?: number;
+  /** Of a DVD's title that has several, from 1. The default is the first. */
+  readonly angle?: number;
+  /** The bytes of an input that is a stream, such as a request's `Content-Length`, for `onProgress`. */
+  readonly inputSize?: number;
   /** Only the part from this time on. */
   readonly start?: number;
   /** Only a part of this length. */
@@ -95,6 +101,31 @@ export interface AnalyseOptions
  * ```
  */
 export interface RestoreOptions extends AnalyseOptions, FfmpegWriteOptions {
+  /**
+   * Defaults for the other options. `share` plays anywhere: H.264 and stereo AAC in MP4, cropped,
+   * denoised and with square pixels. `archive` loses nothing: FFV1 in MKV, at the best quality.
+   */
+  readonly preset?: "share" | "archive";
+  /**
+   * The sound tracks to keep, in this order: numbers from 1 or language codes, as in `[2, "en"]` or
+   * `"2,en"`. It may also be `"all"`, the default, or `"none"`.
+   */
+  readonly audio?: number | string | readonly (number | string)[];
+  /** The same for subtitles. Closed captions are called `cc`. */
+  readonly subtitles?: number | string | readonly (number | string)[];
+  /** The subtitle track to draw into the picture. */
+  readonly burn?: number | string;
+  /** What to cut off: `"off"`, the default; `"auto"`; or samples at each edge, also as `"L:T:R:B"`. */
+  readonly crop?:
+    | string
+    | {
+      readonly left: number;
+      readonly top: number;
+      readonly right: number;
+      readonly bottom: number;
+    };
+  /** Scales to square pixels, at this height or at the `"same"`. */
+  readonly height?: number | "same";
   /** Such as `ts`, for an output whose name does not say. Without it a stream gets Y4M. */
   readonly container?: string;
   /** Puts the source on the left and the result on the right, in a frame twice as wide. */
@@ -105,6 +136,14 @@ export interface RestoreOptions extends AnalyseOptions, FfmpegWriteOptions {
   readonly resume?: boolean;
   /** The same, but workers do the work, through the Redis server at this URL. */
   readonly queue?: string | URL;
+}
+
+/** Those that only a batch has, since they make several files of one input. */
+export interface SplittingOptions {
+  /** Of a DVD: a number, or every title that does not only repeat others. */
+  readonly title?: number | "all";
+  /** A file for each chapter, which on a DV tape is each recording. */
+  readonly split?: boolean;
 }
 
 /**

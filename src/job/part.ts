@@ -1,9 +1,16 @@
 // Restoring only a range of the input, which is read from shortly before it.
-import type { DecodedFrame, InputVideo, Range, Read, SinkFrame } from "../common/frames.ts";
+import {
+  type DecodedFrame,
+  type InputVideo,
+  type Range,
+  type Read,
+  ROUNDING,
+  type SinkFrame,
+} from "../common/frames.ts";
 import { perSecond } from "../common/header.ts";
 import { clockTime } from "../common/text.ts";
+import { usage } from "../common/usage.ts";
 import type { PtirError } from "../session/error.ts";
-import { usage } from "./request.ts";
 
 /** Frames read before a range, so that the cadence is found by its start, unless nothing moves. */
 const LEAD_FRAMES = 50;
@@ -11,8 +18,7 @@ const LEAD_FRAMES = 50;
 const CYCLE_FRAMES = 20;
 /** The most that a range's lead can last, at the slowest usual rate, for probing it beforehand. */
 const LONGEST_LEAD = 3e6;
-/** Containers round their times by up to this many microseconds. */
-export const ROUNDING = 1000;
+export { ROUNDING };
 /** A picture that stays for longer than this is a still, which may have begun before a range. */
 export const LONGEST_PICTURE = 100_000;
 

@@ -1,18 +1,22 @@
 // From what a caller passed to a job that makes sense. Nothing is opened here.
-import { extname, resolve } from "node:path";
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Listeners } from "../common/context.ts";
 import type { InputVideo, Range } from "../common/frames.ts";
-import { areDifferent } from "../ffmpeg/output/containers.ts";
-import { keptBy } from "../ffmpeg/output/user_arguments.ts";
-import { type Destination, filePathOf } from "../files/destination.ts";
+import { usage } from "../common/usage.ts";
+import type { Presentation } from "../ffmpeg/output/presentation.ts";
+import { checkArguments, keptBy } from "../ffmpeg/output/user_arguments.ts";
+import type { Destination } from "../files/destination.ts";
 import type { Origin } from "../files/origin.ts";
 import { DEFAULT_SPOOL_LIMIT } from "../files/spool.ts";
 import { queueOf } from "../queue/address.ts";
-import { PtirError } from "../session/error.ts";
+import type { PtirError } from "../session/error.ts";
 import type { SessionOptions } from "../session/options.ts";
+import { choiceOf } from "../session/spelling.ts";
 import { checkOptions, checkSpelling, integer, invalid } from "../session/validate.ts";
-import type { Progress, RestoreOptions } from "./options.ts";
+import { checkArchive, containerFor } from "./container.ts";
+import type { Progress, RestoreOptions, SplittingOptions } from "./options.ts";
+import { MOST_ANGLES, MOST_TITLES, numberOf, presentationOf, withPreset } from "./presentation.ts";
 
 export interface Corrections {
   /** The path of the file, which is read unless its text is here. */
@@ -30,7 +34,14 @@ export interface Job extends Listeners {
   /** Every option that a session knows passes through here. The source gives the frames' shape. */
   readonly choices: SessionOptions;
   readonly range: Range;
-  readonly compare: boolean;
+  /** Of a DVD, from 1. */
+  readonly title?: number;
+  readonly angle?: number;
+  /** The bytes of a stream, where the caller knows them. */
+  readonly inputSize?: number;
+  readonly presentation: Presentation;
+  /** The crop of that is still to be found. */
+  readonly findsCrop: boolean;
   readonly reports: readonly string[];
   readonly timestamps?: Destination;
   readonly force: boolean;
@@ -60,14 +71,8 @@ const OWN_OPTIONS: readonly (keyof RestoreOptions)[] = [
   ...["signal", "onWarning", "onProgress", "start", "duration", "report", "force"] as const,
   ...["spoolLimit", "maxPixels", "container", "compare", "timestamps", "encoderArguments"] as const,
   ...["corrections", "plan", "savePlan", "resume", "queue"] as const,
+  ...["title", "angle", "inputSize", "preset", "audio", "subtitles", "burn", "crop"] as const,
 ];
-/** What people call a container, where that is not its extension. */
-const EXTENSIONS: ReadonlyMap<string, string> = new Map([
-  ["matroska", "mkv"],
-  ["mpegts", "ts"],
-  ["hls", "m3u8"],
-  ["yuv4mpegpipe", "y4m"],
-]);
 /** Lets the choices be checked before there is a source. */
 export const ANY_SHAPE = {
   width: 16,
@@ -76,9 +81,6 @@ export const ANY_SHAPE = {
   bitDepth: 8,
   frameRate: 30,
 } as const;
-
-export const usage = (message: string): PtirError =>
-  new PtirError("MFX_ERR_INVALID_VIDEO_PARAM", message);
 
 export const needsFile = (): PtirError =>
   usage("a plan, or a job in segments, needs an input that is a file, since it is read again");
@@ -114,24 +116,6 @@ export function originsOf(input: unknown): Origin[] {
   }
   const expected = "a path, a file URL, a Blob or a ReadableStream";
   return [input instanceof Blob ? input : pathOf("the input", input, expected)];
-}
-
-export function checkContainer(value: unknown): string | undefined {
-  if (value === undefined) return undefined;
-  const name = typeof value === "string" && /^\.?(\w+)$/.exec(value.toLowerCase())?.[1];
-  if (!name) throw invalid("container", "an extension, such as mkv or ts", value);
-  return EXTENSIONS.get(name) ?? name;
-}
-
-function containerFor(output: Destination | undefined, given: unknown): string | undefined {
-  const container = checkContainer(given);
-  const path = output === undefined ? undefined : filePathOf(output);
-  if (path === undefined) return container ?? "y4m";
-  const own = extname(path).slice(1).toLowerCase();
-  if (container && areDifferent(own, container)) {
-    throw usage(`${path} cannot be written as ${container}, since its name says otherwise`);
-  }
-  return own === "y4m" ? container ?? own : container;
 }
 
 function time(name: string, value: unknown, least: number): number | undefined {
@@ -210,9 +194,14 @@ function planningOf(
 export function jobOf(
   input: Job["input"],
   output: Destination | undefined,
-  options: RestoreOptions,
+  given: RestoreOptions,
 ): Job {
-  checkTypes(options);
+  checkTypes(given);
+  const { title, split } = given as SplittingOptions;
+  if (split || choiceOf(title, ["all"])) {
+    throw usage(`${split ? "split" : "the title all"} makes many files, so it is for restoreFiles`);
+  }
+  const options = withPreset(given);
   const {
     signal,
     onWarning,
@@ -233,13 +222,18 @@ export function jobOf(
     written.findIndex((other) => resolve(other) === resolve(name)) < i
   );
   if (twice) throw usage(`two outputs are both named ${twice}`);
-  return {
+  const job: Job = {
     input,
     output,
-    container: containerFor(output, options.container),
+    container: containerFor(output, options),
     choices: checkOptions({ ...options, ...ANY_SHAPE }),
     range: { start, end: start + (time("duration", options.duration, 1000) ?? Infinity) },
-    compare: !!options.compare,
+    title: numberOf("title", options.title, MOST_TITLES),
+    angle: numberOf("angle", options.angle, MOST_ANGLES),
+    // A request with no body states a length of 0.
+    inputSize: numberOf("inputSize", options.inputSize || undefined, Number.MAX_SAFE_INTEGER),
+    presentation: presentationOf(options),
+    findsCrop: choiceOf(options.crop, ["auto"]) !== undefined,
     reports,
     timestamps,
     force: !!options.force,
@@ -251,4 +245,9 @@ export function jobOf(
     onWarning,
     onProgress,
   };
+  checkArguments(job.encoderArguments, job.presentation);
+  if (output !== undefined && job.presentation.preset === "archive") {
+    checkArchive(output, job.container, job.encoderArguments);
+  }
+  return job;
 }

@@ -26,6 +26,8 @@ export class Y4mInput implements InputVideo {
   /** How long a field lasts, and how many have gone by. */
   readonly #fieldTime: number;
   #fields = 0;
+  /** Those of the finished files. */
+  #fieldsBefore = 0;
 
   constructor(files: readonly Y4mFile[], frameRate: FrameRate = rateOf(files[0].reader.header)) {
     this.#files = [...files];
@@ -39,7 +41,8 @@ export class Y4mInput implements InputVideo {
   /** Frames with no tags of their own lie at even steps. Any others are read through. */
   async seek(time: number): Promise<void> {
     const [file] = this.#files;
-    const frames = Math.min(Math.floor(time / this.#fieldTime / 2), this.#framesIn(file) - 1);
+    const wanted = Math.floor((time / this.#fieldTime - this.#fieldsBefore) / 2);
+    const frames = Math.min(wanted, this.#framesIn(file) - 1);
     if (!(frames > 0)) return;
     const stored = file.stored!;
     const head = await headOf(stored, MAX_HEADER);
@@ -49,11 +52,11 @@ export class Y4mInput implements InputVideo {
       if (textOf(await readAt(stored, place, frameMarker())) !== textOf(frameMarker())) return;
     }
     file.reader = await Y4mReader.open({ read: continuing(line, cursorOf(stored, at).read) });
-    this.#fields = 2 * frames;
+    this.#fields = this.#fieldsBefore + 2 * frames;
   }
 
   async read(into?: Uint8Array): Promise<DecodedFrame | null> {
-    for (; this.#files.length > 0; this.#files.shift()) {
+    for (; this.#files.length > 0; this.#files.shift(), this.#fieldsBefore = this.#fields) {
       const frame = await this.#files[0].reader.read(into);
       if (!frame) continue;
       const timestamp = Math.round(this.#fields * this.#fieldTime);

@@ -1,7 +1,8 @@
 import { assert, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { type Command, OPTIONS, parseArguments, UsageError } from "../../src/cli/arguments.ts";
+import { type Command, parseArguments } from "../../src/cli/arguments.ts";
+import { OPTIONS, UsageError } from "../../src/cli/flags.ts";
 import { HELP } from "../../src/cli/help.ts";
 import { jobFor } from "../../src/cli/request.ts";
 import { progressLine } from "../../src/cli/status.ts";
@@ -13,6 +14,8 @@ test("each flag reaches its option", () => {
     "--pattern=4:1 --location 3 --quality best --device 1 --threads 2 --field-order bff in.vob " +
       "--denoise 2.5 --start 1:02.5 --duration 5 --compare --container ts --spool-limit 1.5G " +
       "--corrections c.txt --save-plan s.json --plan p.json --resume --queue redis://host " +
+      "--title 2 --angle 3 --audio fr,1 --subtitles none --burn en --crop 1:2:3:4 --height same " +
+      "--preset Share --input-size 2M " +
       "--lookahead 9 --report a.json --report b.HTML --timestamps t.txt --force --quiet out.mkv -- -crf 9",
   );
   assertEquals(job, {
@@ -29,6 +32,8 @@ test("each flag reaches its option", () => {
       pattern: "4:1",
       location: 3,
       lookahead: 9,
+      ...{ title: 2, angle: 3, audio: "fr,1", subtitles: "none", burn: "en", crop: "1:2:3:4" },
+      ...{ height: "same", preset: "share", split: false, inputSize: 2e6 },
       start: 62_500_000,
       duration: 5e6,
       compare: true,

@@ -6,6 +6,7 @@ import process from "node:process";
 import { pathToFileURL } from "node:url";
 import { ROOT } from "../../tools/programs.ts";
 import { run, start, succeeding, until, y4m } from "../cli/support.ts";
+import { author, clips, discTest, title, tool } from "../dvd/authoring.ts";
 import { commandOf, RUNTIME } from "../support/process.ts";
 import { framesOf, telecinePairs } from "../support/video.ts";
 import { ffmpegTest } from "./support.ts";
@@ -19,13 +20,14 @@ const local = (code: string) =>
     (_, entry) => `"${pathToFileURL(join(ROOT, ENTRIES[entry]))}"`,
   );
 
-ffmpegTest(
+discTest(
   "the examples in the README, the API's page and the doc comments run",
   async (workshop) => {
     const files = [
       "README.md",
       "docs/api.md",
       "src/entries/ffmpeg.ts",
+      "src/dvd/titles.ts",
       ...globSync("src/{api,ffmpeg,job}/*.ts", { cwd: ROOT }).sort(),
     ];
     const blocks = files.flatMap((name) => {
@@ -49,6 +51,9 @@ ffmpegTest(
         workshop.path(name),
       );
     }
+    await clips(workshop, [{ seconds: 0.2 }]);
+    await author(workshop, [title("a")]);
+    await tool(workshop, "genisoimage -quiet -dvd-video -o disc.iso disc");
     await succeeding(run([...commandOf(RUNTIME), "all.ts"], workshop));
     const made = workshop.list().filter((name) => name.endsWith(".mkv"));
     assertEquals(made, ["episode.mkv", "grey.mkv", "master.mkv", "preview.mkv", "result.mkv"]);

@@ -86,7 +86,7 @@ ffmpegTest("soft and hard telecine in one file", async (workshop) => {
     Buffer.concat(await Promise.all([soft(0), hard(24), soft(48), hard(72)])),
   );
   assertMatch(
-    await workshop.convert("in.vob", "out.mp4"),
+    await workshop.convert("in.vob", "out.mp4", "--", "-c:a", "copy"),
     /at 29\.97, .*\nFound 100% film \(3:2\)/,
   );
   const { times } = await assertKept(workshop, "in.vob", "out.mp4", 120 * FRAME);
@@ -157,8 +157,8 @@ ffmpegTest(
   "a VOB's sound is copied whole, though FFmpeg misdates a frame of it",
   async (workshop) => {
     await workshop.ffmpeg(`-f lavfi -i color=s=32x32:r=25:d=16 ${tone(16)} -c:a ac3 -f dvd in.vob`);
-    const { warnings } = await workshop.restore("in.vob", "out.mp4");
-    const [before, after] = await Promise.all(["in.vob", "out.mp4"].map(async (name) => {
+    const { warnings } = await workshop.restore("in.vob", "out.mov");
+    const [before, after] = await Promise.all(["in.vob", "out.mov"].map(async (name) => {
       const { sound: [track], timesOf } = await workshop.probe(name);
       return { codec: track.codec_name, times: timesOf(track) };
     }));

@@ -111,7 +111,7 @@ ffmpegTest("a part has its own sound, subtitles and chapters", async (workshop) 
   await workshop.ffmpeg("-i plain.mkv -i s.srt -i m.txt -map_chapters 2 -c copy in.mkv");
   await Promise.all(["out.mkv", "out.mp4"].map(async (name) => {
     const { warnings } = await workshop.restore("in.mkv", name, { start: 3e6, duration: 2e6 });
-    assertEquals(warnings.filter((warning) => !warning.includes("mov_text")), []);
+    assertEquals(warnings.filter((warning) => !/to (mov_text|aac)/.test(warning)), []);
     assertAlmostEquals((await assertInStep(workshop, name, 2)).flashes[0], 0.4, 0.03);
     const { chapters, format } = await workshop.probe(name);
     assertAlmostEquals(Number(format.duration), 2, 0.05);

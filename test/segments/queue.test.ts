@@ -17,6 +17,7 @@ import { restoreFile, restoreFiles, runWorker } from "../../src/entries/queue.ts
 import { VERSION } from "../../src/session/version.ts";
 import { ROOT } from "../../tools/programs.ts";
 import { Folder, PTIR, ptir, run, start, succeeding, until } from "../cli/support.ts";
+import { author, clips, discTest, subtitle, title } from "../dvd/authoring.ts";
 import { ffmpegTest, testIf, type Workshop } from "../ffmpeg/support.ts";
 import { RUNTIME } from "../support/process.ts";
 import {
@@ -301,3 +302,31 @@ test("without BullMQ a queue says what to install, and resuming works", async ()
   assertMatch(stderr, /^ptir: a queue needs two more packages: npm install bullmq ioredis.*\n$/);
   await succeeding(run([...bare, "--resume", "in.y4m", "out.y4m"], folder));
 });
+
+if (REDIS) {
+  discTest("a confined worker makes a disc's chapters as a plain run does", async (workshop) => {
+    await clips(workshop, [{}, { seconds: 2 }]);
+    await subtitle(workshop, "b.mpg", 0, [[0.1, 1.5, "red", 500]]);
+    await author(workshop, [title("a"), `<subpicture lang="en"/>${title('b chapters="0,1"')}`]);
+    await using redis = await startRedis();
+    await using _ = inThisProcess(redis.url, { allow: [workshop.cwd] });
+    const options = {
+      ...{ title: 2, split: true, preset: "share", crop: "0:8:0:8", height: 96 },
+      ...{ burn: 1, audio: "1", denoise: "off", quality: "fast" },
+      encoderArguments: ["-preset", "ultrafast", "-qp", "0"],
+    } as const;
+    for (const [name, queue] of [["plain", undefined], ["queued", redis.url]]) {
+      const results = await restoreFiles([workshop.path("disc")], {
+        ...options,
+        ...{ outDir: workshop.path(name!), queue, start: 1.1e6 },
+      });
+      assertEquals(results.map(({ status, title, chapter }) => [status, title, chapter]), [[
+        "done",
+        2,
+        2,
+      ]]);
+    }
+    const name = "disc-title02-02.mp4";
+    await assertSame(workshop, `queued/${name}`, await contentsOf(workshop, `plain/${name}`));
+  });
+}

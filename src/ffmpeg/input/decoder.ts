@@ -1,6 +1,13 @@
 // The pictures of a recording, as a source.
 import type { Context } from "../../common/context.ts";
-import { type DecodedFrame, frameBuffer, type InputVideo } from "../../common/frames.ts";
+import {
+  type DecodedFrame,
+  frameBuffer,
+  type InputVideo,
+  type Range,
+  type TapeRecording,
+  WHOLE,
+} from "../../common/frames.ts";
 import { checkSize, perSecond } from "../../common/header.ts";
 import { samplingText } from "../../common/text.ts";
 import { PtirError } from "../../session/error.ts";
@@ -14,6 +21,7 @@ import { BARE } from "./allowed_formats.ts";
 import { DecoderLog } from "./decoder_log.ts";
 import { fitsRate, steadyRateOf, TimeGrid } from "./frame_rate.ts";
 import { type Recording, type Run, RunReader, warnIfShort } from "./recording.ts";
+import { tapeRecordingsOf } from "./tape_dates.ts";
 import {
   commonFormat,
   conversionArguments,
@@ -52,8 +60,12 @@ export class Decoder implements InputVideo {
   #lastRead: number | undefined;
   #hasEnded = false;
   #failure: PtirError | undefined;
+  #tapeRecordings: Promise<TapeRecording[]> | undefined;
+  /** A copy of the latest picture, where the last one is a still. */
+  #still: DecodedFrame | undefined;
 
-  constructor(recording: Recording, context: Context) {
+  /** `shown` is the part that the job keeps. */
+  constructor(recording: Recording, context: Context, shown: Range = WHOLE) {
     [this.recording, this.#context] = [recording, context];
     this.videoFormat = commonFormat(recording.formats);
     checkSize(this.header = headerOf(this.videoFormat));
@@ -69,7 +81,7 @@ export class Decoder implements InputVideo {
       .reduce((a, b) => perSecond(b) > perSecond(a) ? b : a, this.#rate);
     [this.firstTime, this.duration] = [recording.firstTime, recording.duration];
     this.#grid = new TimeGrid(this.#rate, this.firstTime);
-    this.#log = new DecoderLog(recording, this.videoFormat, context);
+    this.#log = new DecoderLog(recording, this.videoFormat, shown, context);
     this.#frameSize = packedLayout(this.header).size;
   }
 
@@ -104,12 +116,8 @@ export class Decoder implements InputVideo {
     this.#runs?.return?.().catch(() => {});
   }
 
-  #start(start: number): AsyncIterator<Run> {
-    const runs = this.recording.runs("pictures", { start, end: Infinity }, this.#context);
-    return this.#runs = runs[Symbol.asyncIterator]();
-  }
-
-  async #open(run: Run): Promise<RunReader> {
+  /** Those that decode a run into the pipe. With the filter `select`, only some of its pictures. */
+  async argumentsFor(run: Run, select?: string): Promise<{ before: string[]; output: string[] }> {
     const { recording, videoFormat } = this;
     // From 7.1 FFmpeg applies a container's crop, which can swap the fields.
     const mayCrop =
@@ -118,12 +126,25 @@ export class Decoder implements InputVideo {
     const isMixed = new Set(recording.formats.map(({ video }) => video.color_space)).size > 1;
     const before = ["-noautorotate", ...mayCrop ? ["-apply_cropping", "codec"] : []];
     const output = [
-      ...conversionArguments(run.videoFormat ?? recording.formats[0], videoFormat, isMixed),
+      ...conversionArguments(run.videoFormat ?? recording.formats[0], videoFormat, isMixed, select),
       ...["-fps_mode", "passthrough", "-enc_time_base", "1/360000", "-c:v", "rawvideo", ...TO_PIPE],
     ];
-    this.#run = run;
-    const onLog = this.#log.listener(run);
-    return new RunReader(recording, run, { before, output }, onLog, this.#context);
+    return { before, output };
+  }
+
+  /** If it is a DV tape, its recordings within the job's range. They are looked for once. */
+  tapeRecordings(range: Range): Promise<TapeRecording[]> {
+    return this.#tapeRecordings ??= tapeRecordingsOf(this.recording, range, this.#context);
+  }
+
+  #start(start: number): AsyncIterator<Run> {
+    const runs = this.recording.runs("pictures", { start, end: Infinity }, this.#context);
+    return this.#runs = runs[Symbol.asyncIterator]();
+  }
+
+  async #open(run: Run): Promise<RunReader> {
+    const words = await this.argumentsFor(this.#run = run);
+    return new RunReader(this.recording, run, words, this.#log.listener(run), this.#context);
   }
 
   async #readPicture(
@@ -133,16 +154,32 @@ export class Decoder implements InputVideo {
       this.#context.signal.throwIfAborted();
       if (!this.#reader) {
         const next = await (this.#runs ?? this.#start(0)).next();
-        if (next.done) return null;
+        if (next.done) return this.#endOfStill();
         this.#reader = await this.#open(next.value);
       }
       const reader = this.#reader;
       const packet = await reader.read(data);
-      if (packet) return { data, ...await this.#factsOf(packet.time) };
+      if (packet) return this.#noted({ data, ...await this.#factsOf(packet.time) });
       this.#reader = undefined;
       this.#failure ??= reader.damage;
       if (reader.damage && this.#lastRead !== undefined) this.#log.damage(reader.damage.message);
     }
+  }
+
+  #noted(frame: DecodedFrame): DecodedFrame {
+    if (!this.recording.stillUntil) return frame;
+    const data = this.#still?.data ?? new Uint8Array(this.#frameSize);
+    data.set(frame.data);
+    this.#still = { ...frame, data };
+    return frame;
+  }
+
+  /** A file ends with its last frame, so a still is given again at the end of its time. */
+  #endOfStill(): DecodedFrame | null {
+    const still = this.#still;
+    this.#still = undefined;
+    const timestamp = this.recording.stillUntil! - 1e6 / perSecond(this.#rate);
+    return still && timestamp > still.timestamp + LONGEST_FRAME ? { ...still, timestamp } : null;
   }
 
   async #factsOf(piped: number): Promise<Pick<DecodedFrame, "timestamp" | "fieldOrder">> {

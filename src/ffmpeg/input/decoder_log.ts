@@ -1,4 +1,5 @@
 import type { Context } from "../../common/context.ts";
+import { type Range, ROUNDING } from "../../common/frames.ts";
 import { clockTime, shapeText } from "../../common/text.ts";
 import type { InputFrame } from "../../session/frame.ts";
 import { HEAD_START } from "../nut/format.ts";
@@ -24,6 +25,8 @@ const PATIENCE_MS = 3000;
 export class DecoderLog {
   readonly #recording: Recording;
   readonly #common: VideoFormat["video"];
+  /** A change outside this part, or at its ends, is none of the output's. */
+  readonly #shown: Range;
   readonly #context: Context;
   #pictures: Logged[] = [];
   #arrived: (() => void) | undefined;
@@ -35,7 +38,8 @@ export class DecoderLog {
   /** Nothing before this time is told of. A seek lands among pictures that cannot be decoded. */
   quietUntil = -Infinity;
 
-  constructor(recording: Recording, common: VideoFormat, context: Context) {
+  constructor(recording: Recording, common: VideoFormat, shown: Range, context: Context) {
+    this.#shown = shown;
     [this.#recording, this.#common, this.#context] = [recording, common.video, context];
     this.#knowsOfCaptions = recording.hasCaptions;
   }
@@ -109,7 +113,8 @@ export class DecoderLog {
       shape: shapeOf(picture),
     }];
     this.#previous = is;
-    if (!was) return;
+    const { start, end } = this.#shown;
+    if (!was || this.#time < start + ROUNDING || this.#time > end - ROUNDING) return;
     const { width, height } = this.#common;
     if (was.size !== is.size) {
       this.#warn((near) => {

@@ -2,11 +2,15 @@
 // would get wrong, but each track alone, with the clock mended.
 import type { Context } from "../../common/context.ts";
 import { statedRate, statedTimecode } from "../../demux/codec_headers.ts";
-import { type Demuxer, type Packet, SECOND, toMicroseconds, toTicks } from "../../demux/packet.ts";
+import { dateOf } from "../../demux/dv.ts";
+import { type Demuxer, type Packet, toMicroseconds, toTicks } from "../../demux/packet.ts";
 import type { PacketSource } from "../../demux/packet_source.ts";
 import { runsOfPackets } from "../../demux/runs.ts";
-import { Excerpt, type TrackSummary } from "../../demux/survey.ts";
+import type { Excerpt } from "../../demux/survey.ts";
+import type { TitleStream } from "../../dvd/title_stream.ts";
 import { pipeArguments } from "./allowed_formats.ts";
+import { type Chain, chainsOf } from "./demuxed_tracks.ts";
+import { chaptersOf, withAspect, withAttributes } from "./dvd_title.ts";
 import {
   ffprobe,
   noVideo,
@@ -19,35 +23,8 @@ import {
   whyUnusable,
 } from "./probe.ts";
 import type { Recording, Run } from "./recording.ts";
+import { dateText } from "./tape_dates.ts";
 import { CAPTIONS, sideDataOf, type VideoFormat, videoFormatOf } from "./video_format.ts";
-
-/** What becomes one track of the output. */
-interface Chain {
-  readonly slots: string[];
-  readonly first: TrackSummary;
-  last: TrackSummary;
-}
-
-/** A track that starts where another has ended carries it on, as at the join of two discs. */
-function chainsOf({ survey, demuxer }: PacketSource, kind: string): Chain[] {
-  const tracks = new Map(survey.tracks);
-  for (const track of demuxer.announced.filter(({ slot }) => !tracks.has(slot))) {
-    const excerpt = new Excerpt(track);
-    tracks.set(track.slot, { excerpt, start: -Infinity, end: Infinity, runs: 0, key: "" });
-  }
-  const chains: Chain[] = [];
-  for (const [slot, summary] of tracks) {
-    if (summary.excerpt.track.kind !== kind) continue;
-    const before = kind === "subtitle" ? undefined : chains.find(({ first, last }) => {
-      return summary.start > last.end - SECOND / 2 && summary.start > first.start + SECOND / 2;
-    });
-    before?.slots.push(slot);
-    if (before) before.last = summary;
-    else chains.push({ slots: [slot], first: summary, last: summary });
-  }
-  const number = ({ slots }: Chain): number => Number(slots[0].split(" ")[1]);
-  return kind === "video" ? chains : chains.sort((a, b) => number(a) - number(b));
-}
 
 function formatArguments({ format }: Demuxer): string[] {
   // FFmpeg would move subtitles to the broadcaster's clock, which is not mended.
@@ -100,38 +77,66 @@ function shiftOf({ demuxer }: PacketSource, time = 0): number {
 
 async function describe(
   source: PacketSource,
-  { first: { excerpt } }: Chain,
+  { first, stated }: Chain,
+  kind: "audio" | "subtitle",
   context: Context,
 ): Promise<Track> {
-  const { kind, ordinal = 0 } = excerpt.track;
+  const bare = { index: 0, codec_type: kind, codec_name: stated?.codec, specifier: "" };
+  if (stated === null) return { ...bare, unusable: "the disc does not offer it in this title" };
+  if (kind === "subtitle" && source.demuxer.format === "mpeg") {
+    const { all = 0, forced = 0 } = first?.subpictures ?? {};
+    const disposition = { forced: Number(forced > 0 && forced === all) };
+    const isPartlyForced = forced > 0 && forced < all;
+    return { ...bare, codec_name: "dvd_subtitle", disposition, isPartlyForced, isEmpty: !first };
+  }
+  if (!first) return { ...bare, isEmpty: true };
+  const { excerpt } = first;
   const probe = await probeExcerpt(source, excerpt, STREAMS, context).catch(unlessInput);
-  const stream = probe?.streams?.filter(({ codec_type }) => codec_type === kind)[ordinal] ??
-    { index: 0, codec_type: kind };
+  const streams = probe?.streams?.filter(({ codec_type }) => codec_type === kind);
+  const stream = streams?.[excerpt.track.ordinal ?? 0] ?? bare;
   return { ...stream, specifier: "", unusable: whyUnusable(stream) };
 }
 
-export async function openDemuxed(source: PacketSource, context: Context): Promise<Recording> {
+/** Of a tape that is a stream, only the first date is known in time. */
+function tagsOf({ demuxer, survey, isLive }: PacketSource): Recording["tags"] {
+  const [{ excerpt }] = survey.formats.values();
+  const frames = isLive && demuxer.format === "dv" ? excerpt.packets : [];
+  const date = frames.map(({ bytes }) => dateOf(bytes)).find((date) => date);
+  return { creation_time: date ? `${dateText(date)}Z` : undefined };
+}
+
+/** With a `title`, the source is the stream of that. */
+export async function openDemuxed(
+  source: PacketSource,
+  context: Context,
+  title?: TitleStream,
+): Promise<Recording> {
   const { name, paths, demuxer, survey, isWhole, isLive } = source;
   const formats = await formatsOf(source, context);
   const [opening] = formats.keys();
   const [video, ...otherVideos] = chainsOf(source, "video");
-  const sounds = chainsOf(source, "audio");
-  const starts = sounds.map(({ first }) => first.start).filter(Number.isFinite).map(toMicroseconds);
-  const zero = Math.round(Math.min(opening.firstTime!, ...starts));
-  const seenEnd = ({ last: { end } }: Chain): number | undefined =>
-    Number.isFinite(end) ? Math.round(toMicroseconds(end) - zero) : undefined;
+  const sounds = chainsOf(source, "audio", title?.title.tracks);
+  const starts = sounds.map(({ first }) => first?.start ?? NaN).filter(Number.isFinite);
+  const zero = Math.round(Math.min(opening.firstTime!, ...starts.map(toMicroseconds)));
+  const timeOf = (ticks: number): number => Math.round(toMicroseconds(ticks) - zero);
+  const seenEnd = ({ last }: Chain): number | undefined =>
+    Number.isFinite(last?.end) ? timeOf(last!.end) : undefined;
   const chains = new Map<string, Chain>();
   const chainOf = (track: Track | string): Chain =>
     typeof track === "string" ? video : chains.get(track.specifier)!;
+  const formatOf = ({ key }: Packet["track"]): VideoFormat | undefined =>
+    [...formats].find(([, own]) => own === key)?.[0];
 
-  async function tracks(context: Context): Promise<Track[]> {
+  async function describeTracks(context: Context): Promise<Track[]> {
     for (const message of demuxer.leftOut) context.warn(message);
-    const groups = [["a", sounds], ["s", chainsOf(source, "subtitle")]] as const;
-    const described = await Promise.all(groups.flatMap(([letter, group]) => {
+    const subtitles = chainsOf(source, "subtitle", title?.title.tracks);
+    const groups = [["audio", sounds], ["subtitle", subtitles]] as const;
+    const described = await Promise.all(groups.flatMap(([kind, group]) => {
       return group.map(async (chain, i) => {
-        const specifier = `${letter}:${i}`;
+        const specifier = `${kind[0]}:${i}`;
         chains.set(specifier, chain);
-        return { ...await describe(source, chain, context), specifier };
+        const track = { ...await describe(source, chain, kind, context), specifier };
+        return chain.stated ? withAttributes(track, chain.stated, title!) : track;
       });
     }));
     const angles = otherVideos.map((_, i) => ({
@@ -154,26 +159,35 @@ export async function openDemuxed(source: PacketSource, context: Context): Promi
         shift: shiftOf(source, time) - zero,
         setup: track.codec,
         isStretch: true,
-        videoFormat: [...formats].find(([, key]) => key === track.key)?.[0],
+        videoFormat: formatOf(track),
       };
     }
   }
 
+  const stillUntil = title?.endsInStill ? timeOf(title.end) : undefined;
+  let tracks: Promise<Track[]> | undefined;
   return {
     name,
     paths,
     container: demuxer.format,
     isLive,
-    formats: [...formats.keys()],
+    formats: [...formats.keys()].map((format) => title ? withAspect(format, title) : format),
     firstTime: Math.round(opening.firstTime! - zero),
-    duration: isWhole ? seenEnd(video) : undefined,
-    length: Math.max(...[video, ...sounds].map((chain) => seenEnd(chain) ?? 0)),
+    duration: title ? timeOf(title.end) : isWhole ? seenEnd(video) : undefined,
+    length: Math.max(stillUntil ?? 0, ...[video, ...sounds].map((chain) => seenEnd(chain) ?? 0)),
     endOf: (track) => seenEnd(chainOf(track)),
     hasCaptions: survey.hasCaptions ||
       [...formats.keys()].some((format) => sideDataOf(format, CAPTIONS)),
-    hasChapters: false,
-    tags: {},
-    tracks,
+    chapters: title ? chaptersOf(title, timeOf) : [],
+    stillUntil,
+    tags: tagsOf(source),
+    tracks: (context) => tracks ??= describeTracks(context),
+    async *glimpses(shares, context): AsyncGenerator<{ run: Run }> {
+      async function* moments(): AsyncGenerator<readonly Packet[]> {
+        for (const share of shares) yield await context.waitFor(source.glimpse(share));
+      }
+      for await (const run of runsOf(moments(), video)) yield { run };
+    },
     runs(track, { start, end }, context): AsyncIterable<Run> {
       const range = {
         start: start > 0 ? toTicks(start + zero) : -Infinity,

@@ -1,6 +1,6 @@
 // Files that FFmpeg opens itself: those with an index and one clock, such as MKV, MP4 and AVI.
 import type { Context } from "../../common/context.ts";
-import type { Range } from "../../common/frames.ts";
+import type { Chapter, Range } from "../../common/frames.ts";
 import { readAt } from "../../common/input.ts";
 import { storedFile } from "../../files/origin.ts";
 import { PtirError } from "../../session/error.ts";
@@ -26,6 +26,8 @@ const CHANGEABLE = /^(mpeg[12]video|mpeg4|h264|hevc|vp[89]|av1|vc1|dvvideo|mjpeg
 /** Pictures looked at for that, spread over the file, and at most one a second. */
 const MOST_SAMPLES = 24;
 const SLICE_BYTES = 1 << 20;
+/** How far a key frame may be from any time, in microseconds. */
+const LONGEST_GOP = 10e6;
 /** Formats that state the length of each track, and do not guess it. */
 const STATING_LENGTHS = /^(mov|matroska|avi|mxf)\b/;
 /** Formats whose clock can jump, and whose zero FFmpeg takes from the tracks in use. */
@@ -146,7 +148,7 @@ function seeking(start: number): string[] {
 /** Each file begins where the one before it ends. */
 async function* runsOf(
   files: readonly File[],
-  wanted: Track | "pictures" | "captions",
+  wanted: Track | "pictures" | "packets",
   range: Range,
 ): AsyncGenerator<Run> {
   let offset = 0;
@@ -215,7 +217,7 @@ export async function openFiles(
     endOf: (track) =>
       track === "pictures" ? last.video.end && lastOffset + last.video.end : track.end,
     hasCaptions: formats.some((format) => sideDataOf(format, CAPTIONS)),
-    hasChapters: files.some(({ probe }) => probe.chapters?.length),
+    chapters: chaptersOf(files),
     tags: first.probe.format?.tags ?? {},
     reopening: files.length > 1 ? undefined : {
       at: (start) => [...seeking(start), ...fileArguments(first.path)],
@@ -223,7 +225,31 @@ export async function openFiles(
     },
     tracks: () => Promise.resolve(joinedTracks(files)),
     runs: (track, range) => runsOf(files, track, range),
+    async *glimpses(shares): AsyncGenerator<{ run: Run; most: number }> {
+      const length = BARE.test(containerNameOf(first.probe))
+        ? 0
+        : lastOffset + (last.duration ?? 0);
+      for (const start of length > 0 ? shares.map((share) => Math.round(share * length)) : []) {
+        for await (const run of runsOf(files, "packets", { start, end: start + LONGEST_GOP })) {
+          yield { run, most: 1 };
+          break;
+        }
+      }
+    },
   };
+}
+
+function chaptersOf(files: readonly File[]): Chapter[] {
+  let offset = 0;
+  return files.flatMap(({ probe: { chapters = [] }, start: zero, duration = 0 }) => {
+    const timeOf = (text?: string): number =>
+      offset + Math.max(0, (microsecondsOf(text) ?? 0) - zero);
+    const own = chapters.map(({ start_time, end_time, tags }) => {
+      return { start: timeOf(start_time), end: timeOf(end_time), title: tags?.title };
+    });
+    offset += duration;
+    return own;
+  });
 }
 
 function lengthOf(tracks: readonly Track[], whole: number | undefined, name: string): number {

@@ -14,7 +14,10 @@ import {
 import { Tee } from "../../common/tee.ts";
 import { DvDemuxer, LARGEST_FRAME } from "../../demux/dv.ts";
 import { fileSource, isPlainTape, streamSource } from "../../demux/packet_source.ts";
+import { ProgramDemuxer } from "../../demux/program_stream.ts";
 import { carriesOn, PacketReader, readerAs, recognise } from "../../demux/reader.ts";
+import { TimestampRepair } from "../../demux/timestamps.ts";
+import type { TitleStream } from "../../dvd/title_stream.ts";
 import { spool } from "../../files/spool.ts";
 import { pipeArguments } from "./allowed_formats.ts";
 import { openDemuxed } from "./demuxed_recording.ts";
@@ -34,6 +37,8 @@ import { CAPTIONS, sideDataOf, videoFormatOf } from "./video_format.ts";
 export interface OpenOptions {
   /** What will be read, so that no more than that is surveyed. */
   readonly range: Range;
+  /** The part of that which the output shows, if not all. */
+  readonly shown?: Range;
   /** The most bytes of a temporary copy. */
   readonly spoolLimit: number;
 }
@@ -68,7 +73,7 @@ async function openInputFiles(
   const { range, spoolLimit } = options;
   const paths = files.flatMap(({ path }) => path ?? []);
   const asPackets = (reader: PacketReader): ReturnType<typeof fileSource> =>
-    fileSource(reader, joined(files), paths, range, context);
+    fileSource(reader, joined(files), paths, options, context);
   const reader = await recognise(files[0]);
   const carryOn = reader &&
     await Promise.all(files.slice(1).map((file) => carriesOn(reader, file)));
@@ -123,10 +128,12 @@ function streamRecording(name: string, probe: Probe, tee: Tee<Uint8Array>): Reco
     formats: [videoFormat],
     firstTime: (videoFormat.firstTime ?? start) - start,
     hasCaptions: sideDataOf(videoFormat, CAPTIONS) !== undefined,
-    hasChapters: false,
+    chapters: [],
+    duration: microsecondsOf(probe.format?.duration) || undefined,
     tags: probe.format?.tags ?? {},
     endOf: () => undefined,
     tracks: () => Promise.resolve(others),
+    async *glimpses(): AsyncGenerator<never> {},
     runs(track): AsyncIterable<Run> {
       if (track === "pictures") tee.seal();
       const { specifier } = typeof track === "string" ? video : track;
@@ -170,11 +177,22 @@ async function openInputStream(
   return late ? await asPackets(late, again) : await asFile(again);
 }
 
-export function openRecording(
-  input: Input,
+async function openDvdTitle(
+  title: TitleStream,
   options: OpenOptions,
   context: Context,
 ): Promise<Recording> {
+  const reader = new PacketReader(new ProgramDemuxer(), new TimestampRepair(true));
+  const source = await fileSource(reader, title.file, title.paths, options, context);
+  return await openDemuxed(source, context, title);
+}
+
+export function openRecording(
+  input: Input | TitleStream,
+  options: OpenOptions,
+  context: Context,
+): Promise<Recording> {
+  if ("title" in input) return openDvdTitle(input, options, context);
   return isLive(input)
     ? openInputStream(input, options, context)
     : openInputFiles(input, options, context);

@@ -1,4 +1,5 @@
 // What ffprobe says of an input.
+import { Buffer } from "node:buffer";
 import type { Context } from "../../common/context.ts";
 import { secondsOf } from "../../common/text.ts";
 import { PtirError } from "../../session/error.ts";
@@ -54,7 +55,8 @@ export interface Probe {
   readonly format?: Pick<ProbedStream, "start_time" | "duration" | "tags"> & {
     readonly format_name?: string;
   };
-  readonly chapters?: readonly unknown[];
+  readonly chapters?:
+    readonly (Pick<ProbedStream, "start_time" | "tags"> & { end_time?: string })[];
   readonly frames?: readonly ProbedPicture[];
   /** It met damage. */
   readonly hasComplained: boolean;
@@ -67,6 +69,18 @@ export interface Track extends ProbedStream {
   readonly unusable?: string;
   /** When a file says that it ends, in microseconds. */
   readonly end?: number;
+  /** It has a number, but no packet in what is read. */
+  readonly isEmpty?: boolean;
+  /** Of a DVD's subtitles: some are forced, and some are not. */
+  readonly isPartlyForced?: boolean;
+  /** In place of `extradata`. */
+  readonly codecData?: Uint8Array;
+}
+
+/** What a decoder of the track needs first, or the contents of an attachment. */
+export function codecDataOf({ codecData, extradata = "" }: Track): Uint8Array {
+  const lines = extradata.split("\n").map((line) => line.slice(10, 50).replaceAll(" ", ""));
+  return codecData ?? Buffer.from(lines.join(""), "hex");
 }
 
 /** An ordinary file takes a tenth of a second. A playlist or a made-up file can take for ever. */

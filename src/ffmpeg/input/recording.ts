@@ -1,7 +1,7 @@
 // One input as FFmpeg is shown it. Its tracks are read one to a process, all on one clock, which is
 // in microseconds from the start of the earliest.
 import type { Context } from "../../common/context.ts";
-import type { Range } from "../../common/frames.ts";
+import type { Chapter, Range } from "../../common/frames.ts";
 import { clockTime } from "../../common/text.ts";
 import { PtirError } from "../../session/error.ts";
 import { HEAD_START } from "../nut/format.ts";
@@ -59,7 +59,9 @@ export interface Recording {
   readonly duration?: number;
   readonly length?: number;
   readonly hasCaptions: boolean;
-  readonly hasChapters: boolean;
+  readonly chapters: readonly Chapter[];
+  /** The last picture is a still, which stays until this time. */
+  readonly stillUntil?: number;
   readonly tags: Readonly<Record<string, string | undefined>>;
   /** For one file with an index, whose tracks FFmpeg can take straight from it. */
   readonly reopening?: Reopening;
@@ -69,9 +71,12 @@ export interface Recording {
   endOf(track: Track | "pictures"): number | undefined;
   /**
    * The runs that cover a range, and perhaps more. Of a live recording only the `pictures` draw on
-   * the stream, and all other runs have to be asked for before them.
+   * the stream, and all other runs have to be asked for before them. `packets` are the pictures too,
+   * for any other use than restoring.
    */
-  runs(track: Track | "pictures" | "captions", range: Range, context: Context): AsyncIterable<Run>;
+  runs(track: Track | "pictures" | "packets", range: Range, context: Context): AsyncIterable<Run>;
+  /** Runs of pictures at these shares of the whole input, and the `most` to take from each. */
+  glimpses(shares: readonly number[], context: Context): AsyncIterable<{ run: Run; most?: number }>;
 }
 
 /** An FFmpeg that reads a run, and does with it what `output` says. */

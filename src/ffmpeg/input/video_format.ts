@@ -40,7 +40,7 @@ export function sideDataOf({ sideData }: VideoFormat, type: RegExp): SideData | 
   return sideData.find(({ side_data_type = "" }) => type.test(side_data_type));
 }
 
-function reduced(numerator: number, denominator: number): Ratio {
+export function reduced(numerator: number, denominator: number): Ratio {
   let [a, b] = [numerator, denominator];
   while (b > 0) [a, b] = [b, a % b];
   return [numerator / a, denominator / a];
@@ -183,11 +183,15 @@ function weaving(order: FieldOrder): string {
   return `${alternate},setpts=PREV_INPTS,weave=first_field=${order === "tff" ? "top" : "bottom"}`;
 }
 
-/** Makes FFmpeg log each picture of a run as a whole frame, and then give it the common format. */
+/**
+ * Makes FFmpeg log each picture of a run as a whole frame, or else `select` some, and then give it
+ * the common format.
+ */
 export function conversionArguments(
   own: VideoFormat,
   common: VideoFormat,
   isMixed: boolean,
+  select?: string,
 ): string[] {
   const { width, height, pix_fmt, color_range, color_space } = common.video;
   // Full-range formats pass as they are: asking for the plain one would squeeze their values.
@@ -205,7 +209,7 @@ export function conversionArguments(
   const filters = [
     own.fields && weaving(own.fields),
     own.blanking && `crop=iw:ih-${own.blanking}:0:${own.blanking}`,
-    "showinfo=checksum=0",
+    select ?? "showinfo=checksum=0",
     // It does nothing unless the format differs, or the size changes in mid-stream.
     `scale=${width}:${height}:interl=${byFields}${matrix}${range}`,
   ];

@@ -52,4 +52,7 @@ export function toPipe(later = 0): string[] {
   ];
 }
 
+/** Copies a track to the pipe. NUT refuses a codec for which it has no code, unless it is given one. */
+export const COPY: readonly string[] = ["-c", "copy", "-tag:0", "ptir", "-strict", "experimental"];
+
 export const TO_PIPE: readonly string[] = toPipe();

@@ -1,5 +1,6 @@
 // What each kind of output file can hold, and how it is encoded by default.
 import type { PixelFormat } from "../../session/format.ts";
+import type { Preset } from "./presentation.ts";
 
 export interface VideoEncoder {
   readonly name: string;
@@ -23,6 +24,9 @@ export interface Container {
   readonly matroska?: boolean;
   /** It is for playing on anything, and most players take only 4:2:0. */
   readonly isForDelivery?: boolean;
+  /** The most bits of a sample, and the channels of all sound, where a preset fixes those. */
+  readonly bitDepth?: number;
+  readonly channels?: number;
   /** It is many files, numbered by FFmpeg. */
   readonly isSeries?: boolean;
   /** Players keep to the sound's times across a gap, and follow a change of its layout or rate. */
@@ -30,6 +34,8 @@ export interface Container {
   readonly holdsChanges?: boolean;
   /** Codecs of sound and subtitles that are copied. */
   readonly copies: RegExp;
+  /** Sound that it could hold, but that is converted since browsers do not play it. */
+  readonly unplayable?: RegExp;
   /** What other sound becomes. With "" FFmpeg chooses, and without this it holds no sound. */
   readonly sound?: string;
   /** What other text subtitles become. They are left out where this is absent. */
@@ -101,7 +107,8 @@ const MP4: Container = {
   encoders: [H264, HEVC, MPEG2],
   hdrEncoder: HEVC,
   variableRate: true,
-  copies: /^(aac|e?ac3|dts|alac|mp[23]|opus|mov_text|dvd_subtitle)$/,
+  copies: /^(aac|mp3|mov_text|dvd_subtitle)$/,
+  unplayable: /^(e?ac3|dts|alac|mp2|opus)$/,
   sound: "aac",
   text: "mov_text",
   chapters: true,
@@ -150,7 +157,7 @@ const BY_EXTENSION: Readonly<Record<string, Container>> = {
     muxer: "ipod",
     hdrEncoder: undefined,
     encoders: [H264],
-    copies: /^(aac|ac3|alac|mov_text)$/,
+    copies: /^(aac|mov_text)$/,
   },
   mov: {
     ...MP4,
@@ -158,6 +165,7 @@ const BY_EXTENSION: Readonly<Record<string, Container>> = {
     isForDelivery: false,
     encoders: [H264, HEVC, PRORES],
     copies: /^(aac|e?ac3|alac|mp[23]|pcm_(u8|[sf](16|24|32)[lb]e)|mov_text)$/,
+    unplayable: undefined,
     sound: "pcm_s24le",
   },
   ts: TRANSPORT_STREAM,
@@ -170,10 +178,11 @@ const BY_EXTENSION: Readonly<Record<string, Container>> = {
     ...TRANSPORT_STREAM,
     muxer: "hls",
     isSeries: true,
-    copies: /^(aac|e?ac3|mp3)$/,
+    copies: /^(aac|mp3)$/,
+    unplayable: MP4.unplayable,
     sound: "aac",
     // By default the list has only the last five segments, and they are as long as x264's groups.
-    options: ["-hls_playlist_type", "vod", "-force_key_frames", "expr:gte(t,2*n_forced)"],
+    options: ["-hls_playlist_type", "event", "-force_key_frames", "expr:gte(t,2*n_forced)"],
   },
   y4m: { ...PICTURES_ONLY, muxer: "yuv4mpegpipe", options: ["-strict", "-1"] },
   gif: { ...PICTURES_ONLY, muxer: "gif" },
@@ -201,9 +210,28 @@ const BY_EXTENSION: Readonly<Record<string, Container>> = {
 /** FFmpeg chooses the encoders of any other kind. */
 const OTHER: Container = { ...PICTURES_ONLY, sound: "" };
 
+/** FFV1 with every frame a checked key frame, so that damage to the file stays where it is. */
+const ARCHIVAL: VideoEncoder = { ...FFV1, quality: [...FFV1.quality, "-g", "1", "-slicecrc", "1"] };
+
+/** Whether the preset `archive` can be written as this. */
+export function isLossless(extension: string): boolean {
+  return /^(y4m|mov)$/.test(extension) || containerOf(extension).encoders.includes(FFV1);
+}
+
+function forSharing(container: Container): Container {
+  const stereo = { ...container, isForDelivery: true, bitDepth: 8, channels: 2 };
+  if (!container.encoders.includes(H264)) return stereo;
+  const copies = new RegExp(`^(?=aac$|.*(sub|text|ass|ssa|vtt))${container.copies.source}`);
+  const encoders = [{ ...H264, quality: ["-crf", "18"] }];
+  return { ...stereo, encoders, hdrEncoder: undefined, copies, sound: "aac" };
+}
+
 /** By its extension, in lower case and without the dot. */
-export function containerOf(extension: string): Container {
-  return Object.hasOwn(BY_EXTENSION, extension) ? BY_EXTENSION[extension] : OTHER;
+export function containerOf(extension: string, preset?: Preset): Container {
+  const container = Object.hasOwn(BY_EXTENSION, extension) ? BY_EXTENSION[extension] : OTHER;
+  if (!preset || container.encoders.length === 0) return container;
+  if (preset === "share") return forSharing(container);
+  return { ...container, encoders: [ARCHIVAL], hdrEncoder: undefined, isForDelivery: false };
 }
 
 /** Whether two extensions are of our table, and of different kinds of file. */

@@ -10,6 +10,7 @@ import { FfmpegProcess, type LogLine } from "../process.ts";
 import { type EncoderOptions, type EncoderSetup, setUpEncoder } from "./encoder_setup.ts";
 import { Interleaver } from "./interleaver.ts";
 import { checkLengths } from "./length_check.ts";
+import { switchOffSubtitles } from "./mp4_subtitles.ts";
 import { altersLengths } from "./user_arguments.ts";
 
 interface Picture {
@@ -82,6 +83,7 @@ export class Encoder implements Sink {
     await output;
     await program.succeeded();
     if (file) label?.writeTo(file.temporary);
+    if (file && this.#setup.hidesSubtitles) switchOffSubtitles(file.temporary);
     if (tracks && !altersLengths(given)) {
       const sounds = tracks.sounds.map(({ name, length, sideStream }) => {
         return { name, wanted: length(), sent: sideStream && input.lastTimeOf(sideStream) };

@@ -10,6 +10,7 @@ import {
   openTarget,
   type Target,
 } from "../../files/destination.ts";
+import { stagePlaylist } from "../../files/playlist.ts";
 import { type Staged, stageFile, stageFiles } from "../../files/staged.ts";
 import { PtirError } from "../../session/error.ts";
 import { packedLayout } from "../../session/format.ts";
@@ -19,10 +20,15 @@ import { nutHeader, type NutVideo, TIME_SCALE } from "../nut/writer.ts";
 import { fourccOf } from "../pixel_formats.ts";
 import { fileUrl } from "../process.ts";
 import { type Container, containerOf } from "./containers.ts";
+import { framingOf } from "./framing.ts";
 import { RateLabel } from "./matroska_rate.ts";
+import type { Presentation } from "./presentation.ts";
 import type { CodedVideo } from "./segments/reader.ts";
+import { openBurn } from "./tracks/burn.ts";
+import { chooseTracks, nameOf } from "./tracks/choice.ts";
 import { mapTracks, tagArguments, type TrackMapping } from "./tracks/mapping.ts";
-import { CODEC_OPTIONS, givenValue } from "./user_arguments.ts";
+import { sideCodecs } from "./tracks/side_streams.ts";
+import { CODEC_OPTIONS, givenValue, withoutInputMaps } from "./user_arguments.ts";
 import { copyingArguments, videoArguments } from "./video_arguments.ts";
 import { retimed } from "./video_metadata.ts";
 
@@ -35,6 +41,9 @@ export interface EncoderOptions {
   readonly source?: Decoder;
   /** The part of the source that the pictures show. Their times count from its start. */
   readonly range?: Range;
+  readonly presentation?: Presentation;
+  /** Each frame is to be written once, although the container has a constant rate. */
+  readonly isPaced?: boolean;
   /** The pictures, encoded already. The frames that are written then need no pixels. */
   readonly coded?: CodedVideo;
 }
@@ -53,6 +62,8 @@ export interface EncoderSetup {
   readonly after: readonly string[];
   readonly tracks?: TrackMapping;
   readonly label?: RateLabel;
+  /** It is an MP4 or MOV whose subtitles have to be switched off afterwards. */
+  readonly hidesSubtitles: boolean;
   /** Of a frame, in microseconds, where the rate is constant. */
   readonly period?: number;
   readonly isLive: boolean;
@@ -128,7 +139,9 @@ export async function setUpEncoder(
   options: EncoderOptions,
   context: Context,
 ): Promise<EncoderSetup> {
-  const { encoderArguments: given = [], force = false, source, range = WHOLE, coded } = options;
+  const { encoderArguments = [], force = false, source, range = WHOLE, coded } = options;
+  const { presentation = {} } = options;
+  const given = source ? withoutInputMaps(encoderArguments) : encoderArguments;
   const [name, path] = [destinationName(destination), filePathOf(destination)];
   const picture = { ...header, bitDepth: header.bitDepth ?? 8 };
   const raw = rawVideo(header);
@@ -138,7 +151,7 @@ export async function setUpEncoder(
     const message = `cannot write ${name}: it needs an extension, such as .mkv or .y4m`;
     throw new PtirError("MFX_ERR_UNKNOWN", message, { kind: "usage" });
   }
-  const container = containerOf(extension);
+  const container = containerOf(extension, presentation.preset);
   const isOneFile = isOneFileOf(name, extension, given);
   if (path === undefined && !isOneFile) {
     throw new PtirError(
@@ -146,18 +159,41 @@ export async function setUpEncoder(
       `${extension} is many files, so it cannot go to ${name}`,
     );
   }
+  const keepsType = given.includes("-hls_playlist_type");
   const file = path === undefined
     ? undefined
+    : container.muxer === "hls" && (muxer ?? "hls") === "hls"
+    ? stagePlaylist(path, { force, keepsType, inputs: source?.recording.paths ?? [] }, context)
     : (isOneFile ? stageFile : stageFiles)(path, force, context);
   const target = file ? undefined : await openTarget(destination, force, context);
 
-  const recording = source?.recording;
-  const rate = rateOf(header);
+  const [recording, input, rate] = [source?.recording, source?.videoFormat, rateOf(header)];
+  const framing = framingOf(header, input, presentation);
+  const chosen = await chooseTracks(
+    recording,
+    presentation,
+    source ? encoderArguments : [],
+    context,
+  );
+  if (chosen.burnt?.isEmpty) context.warn(`${nameOf(chosen.burnt)} has nothing here to burn in`);
+  const drawing = chosen.burnt && !coded
+    ? await openBurn(
+      { recording: recording!, range, name: nameOf(chosen.burnt), context },
+      ...[chosen.burnt, range, framing, picture] as const,
+    )
+    : undefined;
   const [video, tracks] = await Promise.all([
-    videoArguments(picture, source?.videoFormat, container, given, context),
-    recording && mapTracks({ recording, range, container, given, isStreamed: !file }, context),
+    videoArguments({ header: picture, input, container, given, framing, drawing }, context),
+    source?.tapeRecordings(range).then((tapeRecordings) =>
+      mapTracks({
+        ...{ recording: source.recording, range, container, given, isStreamed: !file },
+        ...{ chosen, framing, burnt: drawing?.sideStream, tapeRecordings },
+      }, context)
+    ),
   ]);
-  const timing = timingOf(container, video.options, rate);
+  const timing = options.isPaced
+    ? ["-fps_mode:v", "passthrough"]
+    : timingOf(container, video.options, rate);
   const isConstant = timing.includes("cfr");
   const relabel = !muxer && file && container.matroska && timing.includes("passthrough");
   const label = relabel ? new RateLabel(rate) : undefined;
@@ -170,10 +206,10 @@ export async function setUpEncoder(
     streamHeader: nutHeader({ ...coded?.coding ?? raw, frameRate }, tracks?.sideStreams),
     frameSize: packedLayout(header).size,
     coded,
-    before: [...video.before, ...tracks?.sideCodecs ?? []],
+    before: [...video.before, ...sideCodecs(tracks?.sideStreams ?? [])],
     after: [
       ...tracks?.inputs ?? [],
-      ...["-map", "0:v", ...tagArguments(":s:v:0", source?.videoFormat.video.tags)],
+      ...[...video.map, ...tagArguments(":s:v:0", source?.videoFormat.video.tags)],
       ...tracks?.options ?? [],
       ...source ? await timecodeArguments(source, range, rate, context) : [],
       ...!coded ? timing : isConstant ? ["-r:v", rate.join("/")] : [],
@@ -189,6 +225,7 @@ export async function setUpEncoder(
     ],
     tracks,
     label,
+    hidesSubtitles: !!tracks?.hidesSubtitles && !muxer && container.text === "mov_text",
     period: isConstant ? 1e6 / perSecond(rate) : undefined,
     isLive,
     isOneFile,

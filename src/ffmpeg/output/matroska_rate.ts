@@ -16,8 +16,10 @@ const HEAD_BYTES = 1 << 20;
 
 /** The highest rate whose frame duration FFmpeg gives four bytes, so that any other fits later. */
 const ROOMY_RATE: FrameRate = [59, 1];
-/** A rate that holds for less of the video than this does not name it. */
-const NOTABLE_SHARE = 0.02;
+/** A longer step, in microseconds, is a still or a gap. */
+const LONGEST_STEP = 125_000;
+/** Steps that differ by less than this share are of one rate. */
+const SAME_RATE = 0.01;
 
 /** The contents of the first element with this ID, as far as `parent` reaches. */
 function childOf(parent: Uint8Array | undefined, wanted: number): Uint8Array | undefined {
@@ -41,8 +43,8 @@ export class RateLabel {
   /** What to tell FFmpeg meanwhile. */
   readonly provisional: FrameRate;
   readonly #shortest: number;
-  /** How many frames last each number of half steps of the highest rate. */
-  readonly #counts: number[] = Array(13).fill(0);
+  /** By the step in whole milliseconds: how many frames, and how long they last in all. */
+  readonly #steps = new Map<number, { count: number; time: number }>();
 
   constructor(highest: FrameRate) {
     this.provisional = perSecond(highest) > perSecond(ROOMY_RATE) ? ROOMY_RATE : highest;
@@ -51,15 +53,22 @@ export class RateLabel {
 
   /** Counts the time from one frame to the next, in microseconds. */
   add(step: number): void {
-    const halves = Math.max(2, Math.round(2 * step / this.#shortest));
-    if (halves < this.#counts.length) this.#counts[halves]++;
+    if (step > LONGEST_STEP) return;
+    const { count, time } = this.#steps.get(Math.round(step / 1000)) ?? { count: 0, time: 0 };
+    this.#steps.set(Math.round(step / 1000), { count: count + 1, time: time + step });
   }
 
-  /** States the highest rate that holds for a notable share of the video in the first track. */
+  /** Of the rate that holds for longest, in microseconds. */
+  get #period(): number {
+    const [most] = [...this.#steps.values()].sort((a, b) => b.time - a.time);
+    const mean = most ? most.time / most.count : this.#shortest;
+    // Film and video last a whole number of half steps of the highest rate.
+    const exact = Math.round(2 * mean / this.#shortest) * this.#shortest / 2;
+    return Math.abs(exact / mean - 1) < SAME_RATE ? exact : mean;
+  }
+
+  /** States that rate in the first track. */
   writeTo(path: string): void {
-    const times = this.#counts.map((count, halves) => count * halves);
-    const total = times.reduce((sum, time) => sum + time);
-    const halves = Math.max(2, times.findIndex((time) => time > NOTABLE_SHARE * total));
     const fd = openSync(path, "r+");
     try {
       const head = new Uint8Array(HEAD_BYTES);
@@ -68,7 +77,7 @@ export class RateLabel {
       const duration = childOf(childOf(tracks, TRACK), FRAME_DURATION);
       if (!tracks || duration?.length !== 4) return;
       const view = new DataView(head.buffer);
-      view.setUint32(duration.byteOffset, Math.floor(500 * halves * this.#shortest + 1e-3));
+      view.setUint32(duration.byteOffset, Math.floor(1000 * this.#period + 1e-3));
       const sum = childOf(tracks, CRC);
       const covered = sum && head.subarray(sum.byteOffset + 4, tracks.byteOffset + tracks.length);
       if (covered) view.setUint32(sum.byteOffset, crc32(covered), true);

@@ -8,6 +8,7 @@ import { encodersOf } from "../capabilities.ts";
 import type { VideoFormat } from "../input/video_format.ts";
 import { pixelFormatName, type Sampling } from "../pixel_formats.ts";
 import { type Container, ENCODERS, type VideoEncoder } from "./containers.ts";
+import { type Drawing, framedSize, type Framing, framingFilter } from "./framing.ts";
 import { forJoining } from "./segments/arguments.ts";
 import { CODEC_OPTIONS, FILTER_OPTIONS, givenValue } from "./user_arguments.ts";
 import {
@@ -16,7 +17,6 @@ import {
   colourFilter,
   hdrArguments,
   isHdr,
-  shownPart,
   turnFilter,
 } from "./video_metadata.ts";
 
@@ -66,8 +66,9 @@ function samplingFor(encoder: VideoEncoder, header: Picture): Sampling {
 }
 
 /** What any player takes. A studio's depth goes with its sampling, unless the video is HDR. */
-function forDelivery(picture: Picture, input: VideoFormat | undefined): Picture {
-  const bitDepth = picture.format === "i420" || isHdr(input) ? picture.bitDepth : 8;
+function forDelivery(picture: Picture, container: Container, input?: VideoFormat): Picture {
+  const bitDepth = container.bitDepth ??
+    (picture.format === "i420" || isHdr(input) ? picture.bitDepth : 8);
   const [width, height] = [picture.width, picture.height].map((side) => side + side % 2);
   return { ...picture, format: "i420", bitDepth, width, height };
 }
@@ -89,7 +90,7 @@ function conversion(
   const sampling = samplingFor(encoder, { ...wanted, width: size.width, height: size.height });
   const filters = to(pixelFormatName(sampling));
   if (filters.length > 0) {
-    const why = wanted.format === from.format
+    const why = wanted.format === from.format && wanted.bitDepth === from.bitDepth
       ? `${encoder.name} takes no ${from.width}x${from.height} ${samplingText(from)}`
       : `browsers and phones play no ${samplingText(from)}`;
     context.warn(`the video is converted to ${samplingText(sampling)}: ${why}`);
@@ -103,20 +104,28 @@ function conversion(
   return [...to(full), edge, `scale=in_range=tv:out_range=tv,format=${pixelFormatName(sampling)}`];
 }
 
+export interface VideoRequest {
+  readonly header: Picture;
+  readonly input?: VideoFormat;
+  readonly container: Container;
+  /** The user's encoder arguments. */
+  readonly given: readonly string[];
+  readonly framing: Framing;
+  readonly drawing?: Drawing;
+  /** The time of the whole output at which this encoder's clock has its 0, in microseconds. */
+  readonly zero?: number;
+}
+
 /** The video options of the encoding process: before its input, and ending with the user's own. */
 export async function videoArguments(
-  header: Picture,
-  input: VideoFormat | undefined,
-  container: Container,
-  given: readonly string[],
+  { header, input, container, given, framing, drawing = {}, zero = 0 }: VideoRequest,
   context: Context,
-): Promise<{ before: string[]; options: string[] }> {
-  const crop = shownPart(input, header);
-  const shown = { ...header, ...crop };
+): Promise<{ before: string[]; map: string[]; options: string[] }> {
+  const shown = { ...header, ...framedSize(framing) };
   const named = givenValue(given, CODEC_OPTIONS);
   const encoder = named ? ENCODERS.find(({ name }) => name === named) : undefined;
   const wanted = container.isForDelivery && encoder?.formats.includes("i420") !== false
-    ? forDelivery(shown, input)
+    ? forDelivery(shown, container, input)
     : shown;
   const chosen = named ? encoder : await defaultEncoder(container, wanted.bitDepth, input, context);
   if (!named && !container.muxer) context.warn("FFmpeg chooses the encoder for this kind of file");
@@ -124,22 +133,34 @@ export async function videoArguments(
   const quality = named || ownRate ? [] : chosen?.quality ?? ["-q:v", "2"];
   const hdr = input && await hdrArguments(input, chosen?.name, given, context);
   const { tags = [] } = header;
-  const filters = [
-    crop && `crop=${crop.width}:${crop.height}:${crop.x}:${crop.y}:exact=1`,
+  const own = givenValue(given, FILTER_OPTIONS);
+  if (framing.isComparison && /\bcrop=/.test(own ?? "")) {
+    context.warn("the filter crop takes a comparison for one picture; --crop cuts both halves");
+  }
+  const onWholeClock = (filter?: string): string | undefined =>
+    filter && zero > 0
+      ? `setpts=PTS+${zero / 1e6}/TB,${filter},setpts=PTS-${zero / 1e6}/TB`
+      : filter;
+  const graph = [
+    framingFilter(framing, { ...drawing, text: onWholeClock(drawing.text) }),
     ...conversion(shown, wanted, chosen, given, context),
-    colourFilter(tags, input),
+    colourFilter(tags, input, framing.scaled && header.height),
     turnFilter(input),
-    givenValue(given, FILTER_OPTIONS),
-  ];
+    onWholeClock(own),
+  ].filter((filter) => filter).join();
+  // Subtitles that are pictures are a second input of the graph.
+  const [map, filter] = drawing.pictures
+    ? [["-filter_complex", `[0:v]${graph}[drawn]`, "-map", "[drawn]"], []]
+    : [["-map", "0:v"], ["-vf", graph]];
   const options = [
     ...chosen ? ["-c:v", chosen.name] : [],
     ...quality,
-    ...["-vf", filters.filter((filter) => filter).join(","), "-field_order", "progressive"],
+    ...[...filter, "-field_order", "progressive"],
     ...chromaLocation(tags, input),
     ...given.filter((word, i) => !FILTER_OPTIONS.test(word) && !FILTER_OPTIONS.test(given[i - 1])),
     ...hdr?.after ?? [],
   ];
-  return { before: hdr?.before ?? [], options };
+  return { before: hdr?.before ?? [], map, options };
 }
 
 /** The options for pictures that those of `videoArguments` have encoded already. */

@@ -1,6 +1,7 @@
 // Colour, HDR, crop, rotation and timecode: raw frames lose these in the pipes, so the encoder is
 // told them again.
 import type { Context } from "../../common/context.ts";
+import { type Borders, EDGES } from "../../common/frames.ts";
 import { perSecond, tagValue } from "../../common/header.ts";
 import type { FrameRate } from "../../session/options.ts";
 import { hasOption } from "../capabilities.ts";
@@ -27,9 +28,11 @@ function coloursOf(tags: readonly string[], input?: VideoFormat): [string, strin
     );
 }
 
-export function colourFilter(tags: readonly string[], input?: VideoFormat): string {
-  const stated = [["field_mode", "prog"], ...coloursOf(tags, input)];
-  return `setparams=${stated.map((entry) => entry.join("=")).join(":")}`;
+/** Players guess an unstated matrix from the height. So one that is scaled `from` a height says it. */
+export function colourFilter(tags: readonly string[], input?: VideoFormat, from?: number): string {
+  const guessed = from ? [["colorspace", from > 576 ? "bt709" : "smpte170m"] as const] : [];
+  const stated = new Map([["field_mode", "prog"], ...guessed, ...coloursOf(tags, input)]);
+  return `setparams=${Array.from(stated, (entry) => entry.join("=")).join(":")}`;
 }
 
 /** The same for pictures that are only copied, since not every codec states them itself. */
@@ -49,22 +52,17 @@ export function turnFilter(input?: VideoFormat): string | undefined {
   return TURNS[(Math.round(rotation) + 360) % 360];
 }
 
-/** The part of a restored frame that the input's container shows, if that is not all of it. */
-export function shownPart(
+/** What the input's container hides of a restored frame, if anything. */
+export function containerCrop(
   input: VideoFormat | undefined,
   frame: { width: number; height: number },
-): { width: number; height: number; x: number; y: number } | undefined {
+): Borders | undefined {
   const crop = input && !input.blanking && sideDataOf(input, CROP);
   // A comparison, or frames of the caller's own, are not the pictures that the crop was meant for.
-  if (
-    !crop || frame.width !== input.video.width || frame.height !== input.video.height
-  ) return;
-  const [x, y, right, bottom] = ["left", "top", "right", "bottom"]
-    .map((edge) => Number(crop[`crop_${edge}`]) || 0);
-  const [width, height] = [frame.width - x - right, frame.height - y - bottom];
-  return width > 0 && height > 0 && x + y + right + bottom > 0
-    ? { width, height, x, y }
-    : undefined;
+  if (!crop || frame.width !== input.video.width || frame.height !== input.video.height) return;
+  const [left, top, right, bottom] = EDGES.map((edge) => Number(crop[`crop_${edge}`]) || 0);
+  const fits = left + right < frame.width && top + bottom < frame.height;
+  return fits && left + top + right + bottom > 0 ? { left, top, right, bottom } : undefined;
 }
 
 export function isHdr(input: VideoFormat | undefined): boolean {

@@ -3,6 +3,7 @@
 import { realpathSync } from "node:fs";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import type { Context } from "../../common/context.ts";
+import { usage } from "../../common/usage.ts";
 import { namesOthers } from "../../ffmpeg/input/allowed_formats.ts";
 import { checkForSegments, firstUnconfined } from "../../ffmpeg/output/segments/arguments.ts";
 import { readText } from "../../files/origin.ts";
@@ -15,7 +16,7 @@ import { PtirError } from "../../session/error.ts";
 import type { SessionOptions } from "../../session/options.ts";
 import { VERSION } from "../../session/version.ts";
 import type { RestoreOptions } from "../options.ts";
-import { jobOf, usage } from "../request.ts";
+import { jobOf } from "../request.ts";
 import { identify } from "../sources/identity.ts";
 import { FOLDER_SUFFIX, SegmentFolder, type Step } from "./folder.ts";
 
@@ -37,7 +38,17 @@ const OPTIONS = [
   ...CHOICES,
   "start",
   "duration",
-  "compare",
+  ...[
+    "title",
+    "angle",
+    "compare",
+    "preset",
+    "audio",
+    "subtitles",
+    "burn",
+    "crop",
+    "height",
+  ] as const,
   "encoderArguments",
   "maxPixels",
 ] as const;
@@ -54,13 +65,23 @@ export function jobFileText({ job, input, keys, extension }: SegmentFolder): str
   if (!origins.every((origin) => typeof origin === "string")) {
     throw usage("workers open the input by its path, so a queue takes no Blob");
   }
-  const { range: { start, end }, compare, encoderArguments, maxPixels, corrections } = job;
+  const { range: { start, end }, title, angle, encoderArguments, maxPixels, corrections } = job;
   const duration = end < Infinity ? end - start : undefined;
   const choices = pick(job.choices, CHOICES);
+  const { isForMany, ...presentation } = job.presentation;
   return JSON.stringify({
     ...{ inputs: origins.map((path) => resolve(path)), input, planKey: keys.plan, extension },
-    options: { ...choices, start, duration, compare, encoderArguments, maxPixels },
+    options: {
+      ...{ ...choices, start, duration, title, angle, encoderArguments, maxPixels },
+      // The preset has had its say.
+      ...{
+        ...presentation,
+        crop: presentation.crop ?? "off",
+        height: presentation.height ?? "off",
+      },
+    },
     ...{
+      isForMany,
       corrections,
       longestSegment: job.longestSegment,
       hasTimestamps: job.timestamps !== undefined,
@@ -133,8 +154,10 @@ export async function readJobFile(
     ? undefined
     : record("corrections", jobFile.corrections);
   const { longestSegment = LONGEST_SEGMENT } = jobFile;
+  const asked = jobOf(inputs, undefined, { ...options, threads, backend, device });
   const job = {
-    ...jobOf(inputs, undefined, { ...options, threads, backend, device }),
+    ...asked,
+    presentation: { ...asked.presentation, isForMany: !!jobFile.isForMany },
     container: extension === "y4m" ? extension : undefined,
     corrections: said &&
       { name: text("corrections", said.name), text: text("corrections", said.text) },

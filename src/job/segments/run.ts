@@ -4,6 +4,7 @@ import { extname, resolve } from "node:path";
 import type { Context } from "../../common/context.ts";
 import type { Sink } from "../../common/frames.ts";
 import { counted } from "../../common/text.ts";
+import { usage } from "../../common/usage.ts";
 import { containerOf } from "../../ffmpeg/output/containers.ts";
 import { isOneFileOf } from "../../ffmpeg/output/encoder_setup.ts";
 import { checkForSegments } from "../../ffmpeg/output/segments/arguments.ts";
@@ -20,7 +21,7 @@ import type { Report } from "../../report/report.ts";
 import { PtirError } from "../../session/error.ts";
 import { VERSION } from "../../session/version.ts";
 import { transfer } from "../loop.ts";
-import { type Job, usage } from "../request.ts";
+import type { Job } from "../request.ts";
 import { rounded } from "../sinks/plan.ts";
 import { openReportFiles, reportSink } from "../sinks/report.ts";
 import { openTimestamps } from "../sinks/timestamps.ts";
@@ -30,6 +31,7 @@ import { identify } from "../sources/identity.ts";
 import { following, readPlan } from "../sources/planned_job.ts";
 import { localExecutor } from "./executor.ts";
 import { FOLDER_SUFFIX, SegmentFolder } from "./folder.ts";
+import { withPresentationSettled } from "./presentation.ts";
 import { StepProgress } from "./progress.ts";
 import { warningsOfJoin } from "./steps.ts";
 
@@ -54,15 +56,18 @@ async function folderOf(asked: Job, context: Context): Promise<[SegmentFolder, P
   const corrections = asked.corrections && await withText(asked.corrections, context);
   const input = await identify(asked, context);
   const given = asked.plan === undefined ? undefined : await readPlan(asked.plan, input, context);
-  const job = { ...given ? following(asked, given).job : asked, corrections, plan: undefined };
+  const planned = given ? following(asked, given).job : asked;
+  const job = { ...await withPresentationSettled(planned, context), corrections, plan: undefined };
   const { choices: { mode = "auto", quality = "balanced", denoise = "off" }, range } = job;
   // The fingerprint of a large file has gaps, in which an edit could hide.
   const changed = "read" in job.input ? [] : job.input.map((one) => statOfOrigin(one)?.mtimeMs);
   const deciding = given?.checksum ??
     [pick({ ...job.choices, mode }, DECIDING), range, corrections?.text];
   const plan = digestOf([VERSION, input.size, input.fingerprint, changed, deciding]);
-  const { compare, encoderArguments, longestSegment } = job;
-  const encoding = [compare, extension, encoderArguments, longestSegment];
+  const { presentation, encoderArguments, longestSegment } = job;
+  // The other tracks are added by the join, which is always done again.
+  const pictures = pick(presentation, ["compare", "crop", "height", "burn", "preset"]);
+  const encoding = [pictures, extension, encoderArguments, longestSegment];
   const keys = { plan, segments: digestOf([plan, range, quality, denoise, ...encoding]) };
   const path = resolve(output) + FOLDER_SUFFIX;
   return [new SegmentFolder({ job, input, path, keys, extension }), given];

@@ -25,8 +25,8 @@ export async function segmentSink(
       return isInside ? plan.timeOf(segments[one].first) - job.range.start : undefined;
     });
     const how = { ...job, name: stepName(number), extension: folder.extension, start, end };
-    const videoFormat = opened.input.decoder?.videoFormat;
-    return await openSegmentEncoder(file, header, { ...how, videoFormat }, context);
+    const source = opened.input.decoder;
+    return await openSegmentEncoder(file, header, { ...how, source }, context);
   }
   let index = segments[number].first;
   let sink: Sink | undefined;

@@ -6,7 +6,7 @@ import type { OpenedJob } from "../sources/input.ts";
 
 /** If the job compares, gives `sink` each frame to the right of the input frame that it is from. */
 export function comparing({ job, options }: OpenedJob, sink: Sink): Sink {
-  if (!job.compare) return sink;
+  if (!job.presentation.compare) return sink;
   const [{ planes }, wide] = [options, { ...options, width: 2 * options.width }].map(packedLayout);
   const inputs = new InputHistory(true);
   // The sink may still need the frame before.

@@ -1,7 +1,9 @@
 // How far a job has come.
 import type { Sink } from "../../common/frames.ts";
+import { perSecond } from "../../common/header.ts";
 import { placedIn } from "../part.ts";
 import type { Job } from "../request.ts";
+import type { OpenedInput, OpenedJob } from "../sources/input.ts";
 import { Trim } from "./trim.ts";
 
 const EVERY_MS = 100;
@@ -31,17 +33,34 @@ export function progressTeller({ onProgress }: Job): Tell {
   };
 }
 
-/** `length` is that of the whole input in microseconds, where it is known. */
-export function progressSink(job: Job, length = Infinity): Sink {
-  const tell = progressTeller(job);
-  const total = Math.min(new Trim(job).range.end, length) - job.range.start;
-  let [frames, time] = [0, 0];
+/** Tells how long the input is, in microseconds, when its frames have come up to this time. */
+function lengthEstimate({ video, decoder, shareRead }: OpenedInput): (time: number) => number {
+  return (time) => {
+    if (video.duration !== undefined || !shareRead) return video.duration ?? Infinity;
+    // Packets are read ahead of their frames.
+    const share = shareRead();
+    return share > OVERRUN ? Infinity : (decoder?.recording.endOf("pictures") ?? time) / share;
+  };
+}
+
+export function progressSink({ job, input }: OpenedJob): Sink {
+  const [tell, lengthAt, { end }] = [
+    progressTeller(job),
+    lengthEstimate(input),
+    new Trim(job).range,
+  ];
+  const period = 1e6 / perSecond(input.video.header.frameRate);
+  let [frames, readUntil, time, fraction] = [0, 0, 0, 0];
   return {
-    addInput: () => void frames++,
+    addInput({ timestamp }): void {
+      [frames, readUntil] = [frames + 1, timestamp + period];
+    },
     write(frame): void {
       time = Math.max(time, Math.round(placedIn(job.range, frame).timestamp + frame.duration));
-      const share = time / total;
-      tell(share > 0 && share <= OVERRUN ? Math.min(share, 0.999) : null, frames, time);
+      const share = time / (Math.min(end, lengthAt(readUntil)) - job.range.start);
+      const isKnown = share > 0 && share <= OVERRUN;
+      if (isKnown) fraction = Math.min(Math.max(fraction, share), 0.999);
+      tell(isKnown ? fraction : null, frames, time);
     },
     finish: () => tell(1, frames, time),
   };

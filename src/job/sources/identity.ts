@@ -1,17 +1,16 @@
 // What a plan keeps of its input, to know it again.
 import type { Context } from "../../common/context.ts";
-import { openOrigin } from "../../files/origin.ts";
+import type { InputFile } from "../../common/input.ts";
+import { isStored } from "../../files/origin.ts";
 import { digestOf, type Identity, identityOf } from "../../plan/identity.ts";
 import { type Job, needsFile } from "../request.ts";
-import { inputNameOf, type OpenedInput } from "./input.ts";
+import { bytesOf, inputNameOf, type OpenedInput } from "./input.ts";
 
 export async function identify(job: Job, context: Context): Promise<Identity> {
-  const files = [];
-  for (const origin of "read" in job.input ? [] : job.input) {
-    const file = await openOrigin(origin, context);
-    if ("bytes" in file || file.isSeries) throw needsFile();
-    files.push(file);
-  }
+  if ("read" in job.input || !job.input.every(isStored)) throw needsFile();
+  const input = await bytesOf(job, context);
+  const files = "title" in input ? [input.file] : input as readonly InputFile[];
+  if (files.some(({ isSeries }) => isSeries)) throw needsFile();
   return await identityOf(files, inputNameOf(job) ?? "the input");
 }
 

@@ -1,18 +1,26 @@
 // Opens a job's input as what its contents say that it is.
 import { basename } from "node:path";
-import type { Context } from "../../common/context.ts";
+import { Context } from "../../common/context.ts";
 import type { InputVideo, Range } from "../../common/frames.ts";
 import { checkSize, malformed } from "../../common/header.ts";
-import { type Input, type InputFile, isLive } from "../../common/input.ts";
+import { type Input, type InputFile, type InputStream, isLive } from "../../common/input.ts";
+import { usage } from "../../common/usage.ts";
+import type { Disc } from "../../dvd/disc.ts";
+import { discAt, discIn, notADisc } from "../../dvd/open.ts";
+import { openTitle, type TitleStream } from "../../dvd/title_stream.ts";
+import { chooseTitle } from "../../dvd/titles.ts";
+import { folderAround, isImage } from "../../dvd/video_ts.ts";
 import type { Decoder } from "../../ffmpeg/input/decoder.ts";
 import { STDIN } from "../../files/descriptor.ts";
-import { openOrigin, type Origin } from "../../files/origin.ts";
+import { openOrigin, type Origin, statOfOrigin } from "../../files/origin.ts";
+import { refuseInput, statOf } from "../../files/paths.ts";
+import { spool } from "../../files/spool.ts";
 import { PtirError } from "../../session/error.ts";
 import type { SessionOptions } from "../../session/options.ts";
 import { streamInfoOf } from "../../session/query.ts";
 import { checkOptions } from "../../session/validate.ts";
 import { openY4m } from "../../y4m/input.ts";
-import { type Job, usage } from "../request.ts";
+import { type Job, writtenPaths } from "../request.ts";
 
 export interface OpenedInput {
   readonly video: InputVideo;
@@ -20,6 +28,12 @@ export interface OpenedInput {
   readonly decoder?: Decoder;
   /** It is in a file or a `Blob`, so nobody waits for a frame that has just gone in. */
   readonly isStored?: boolean;
+  /** Of a DVD. */
+  readonly title?: number;
+  /** Opens stored Y4M once more. */
+  again?(): Promise<InputVideo>;
+  /** How much of a stream has been read, where its size is known. */
+  shareRead?(): number;
 }
 
 /** A job whose input is open, with the options of the session that restores it. */
@@ -37,29 +51,75 @@ export function inputNameOf({ input }: Pick<Job, "input">): string | undefined {
   return path && basename(path);
 }
 
-async function inputOf(origins: readonly Origin[], context: Context): Promise<Input> {
-  const files: InputFile[] = [];
+/** A stream is copied to a file if it is a disc's image, or if the job must see all of it first. */
+async function openOne(
+  origin: Origin,
+  job: Job,
+  context: Context,
+): Promise<InputFile | InputStream> {
+  const opened = await openOrigin(origin, context);
+  if (!("bytes" in opened)) return opened;
+  const looksAhead = job.findsCrop || job.presentation.burn !== undefined;
+  const needsCopy = looksAhead && job.output !== undefined || await isImage(opened);
+  return needsCopy ? await spool(opened, job.spoolLimit, context) : opened;
+}
+
+async function titleOf(disc: Disc, job: Job, context: Context): Promise<TitleStream> {
+  for (const path of writtenPaths(job)) refuseInput(path, disc.paths.map(statOf));
+  return await openTitle(disc, chooseTitle(disc, job.title), job.angle ?? 1, context);
+}
+
+/** The bytes of a job's input. Those of a DVD are one title. */
+export async function bytesOf(job: Job, context: Context): Promise<Input | TitleStream> {
+  const [origins, files] = [job.input as readonly Origin[], [] as InputFile[]];
   for (const origin of origins) {
-    const file = await openOrigin(origin, context);
-    if (!("bytes" in file)) files.push(file);
-    else if (origins.length === 1) return file;
-    else throw usage(`only files can be joined, and ${file.name} is none`);
+    const opened = await discAt(origin, context) ?? await openOne(origin, job, context);
+    const one = "read" in opened && await discIn(opened, context) || opened;
+    if (!("read" in one) && origins.length > 1) {
+      const what = "titles" in one ? "a DVD" : "none";
+      throw usage(`only files can be joined, and ${one.name} is ${what}`);
+    }
+    if ("titles" in one) return await titleOf(one, job, context);
+    if ((job.title ?? job.angle) !== undefined) throw notADisc(one.name);
+    if ("bytes" in one) return one;
+    files.push(one);
+  }
+  const folder = files[0].path && folderAround(files[0].path);
+  if (folder) {
+    context.warnOnce([
+      `${files[0].name} is part of a DVD; name its folder, ${folder}, to get a whole title ` +
+      "with its chapters, languages and subtitle colours",
+    ]);
   }
   return files;
 }
 
+function shareReadOf({ bytes }: InputStream, job: Job): OpenedInput["shareRead"] {
+  // Standard input may be a file.
+  const stat = statOfOrigin((job.input as readonly Origin[])[0]);
+  const size = job.inputSize ?? (stat?.isFile() ? stat.size : undefined);
+  return size ? () => bytes.position / size : undefined;
+}
+
 async function openAny(job: Job, range: Range, context: Context): Promise<OpenedInput> {
   if ("read" in job.input) return { video: job.input };
-  const input = await inputOf(job.input, context);
-  const isStored = !isLive(input);
-  const video = await openY4m(input, context);
-  if (video) return { video, isStored };
+  const input = await bytesOf(job, context);
+  const isTitle = "title" in input;
+  const facts = !isTitle && isLive(input)
+    ? { isStored: false, shareRead: shareReadOf(input, job) }
+    : { isStored: true, title: isTitle ? input.title.number : undefined };
+  const video = !isTitle && await openY4m(input, context);
+  if (video) {
+    const again = async (): Promise<InputVideo> =>
+      (await Context.run({}, (quiet) => openY4m(input, quiet)))!;
+    return { ...facts, video, again };
+  }
   // Y4M needs none of this, and starts sooner without it.
   const [{ openRecording }, { Decoder }] = await Promise.all([
     import("../../ffmpeg/input/open.ts"),
     import("../../ffmpeg/input/decoder.ts"),
   ]);
-  const how = { range, spoolLimit: job.spoolLimit };
+  const how = { range, shown: job.range, spoolLimit: job.spoolLimit };
   const recording = await openRecording(input, how, context).catch((cause) => {
     if (!(cause instanceof PtirError && cause.message.includes("Invalid data"))) throw cause;
     throw new PtirError(cause.code, `${cause.message}; it is not Y4M either`, {
@@ -67,8 +127,8 @@ async function openAny(job: Job, range: Range, context: Context): Promise<Opened
       kind: "input",
     });
   });
-  const decoder = new Decoder(recording, context);
-  return { video: decoder, decoder, isStored };
+  const decoder = new Decoder(recording, context, job.range);
+  return { ...facts, video: decoder, decoder };
 }
 
 /** `range` is all that will be read. */

@@ -3,6 +3,7 @@ import type { Context } from "../../common/context.ts";
 import type { Range } from "../../common/frames.ts";
 import { malformed } from "../../common/header.ts";
 import { clockTime } from "../../common/text.ts";
+import { usage } from "../../common/usage.ts";
 import { readText } from "../../files/origin.ts";
 import { DECIDING, pick } from "../../plan/format.ts";
 import { type Identity, isSame } from "../../plan/identity.ts";
@@ -11,7 +12,7 @@ import { pictureAt, type Span } from "../../plan/spans.ts";
 import type { SessionOptions } from "../../session/options.ts";
 import { checkOptions } from "../../session/validate.ts";
 import { LONGEST_PICTURE, pastTheEnd, ROUNDING } from "../part.ts";
-import { type Job, usage } from "../request.ts";
+import type { Job } from "../request.ts";
 
 const MOST_BYTES = 400e6;
 

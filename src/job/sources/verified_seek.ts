@@ -47,7 +47,7 @@ export async function openAsPlanned(
     (range.start !== analysed.start || range.end !== analysed.end)
   ) {
     await opened.video.close();
-    opened = await openInput(job, withLead(analysed), context);
+    opened = await openInput({ ...job, range: analysed }, withLead(analysed), context);
   }
   const { header } = opened.video;
   const [is, was] = [header, options].map(({ width, height, format, bitDepth = 8 }) => {

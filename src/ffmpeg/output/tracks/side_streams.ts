@@ -3,7 +3,8 @@
 import type { Context } from "../../../common/context.ts";
 import type { Range } from "../../../common/frames.ts";
 import { clockTime } from "../../../common/text.ts";
-import type { Track } from "../../input/probe.ts";
+import { isForced } from "../../../demux/subpicture.ts";
+import { codecDataOf, type Track } from "../../input/probe.ts";
 import { type Recording, type Run, RunReader } from "../../input/recording.ts";
 import {
   blockOf,
@@ -13,18 +14,25 @@ import {
   type SoundFormat,
   statedFormat,
 } from "../../input/sound_survey.ts";
-import { TO_PIPE } from "../../nut/format.ts";
+import { COPY, TO_PIPE } from "../../nut/format.ts";
 import type { TimedPacket } from "../../nut/reader.ts";
 import type { NutTrack } from "../../nut/writer.ts";
 import type { LogLine } from "../../process.ts";
+import type { Framing } from "../framing.ts";
 import { captionsOf } from "./captions.ts";
 import { gapless } from "./sound_gaps.ts";
+import { canvasOf, movedInto } from "./subpictures.ts";
 
 export interface SideStream extends NutTrack {
   /** FFmpeg's name for what the packets hold. */
   readonly codec: string;
   /** In order, with times from the start of the range. */
   readonly packets: AsyncIterator<TimedPacket>;
+}
+
+/** Goes before the pipe's input, since NUT does not name their codecs. */
+export function sideCodecs(sideStreams: readonly SideStream[]): string[] {
+  return sideStreams.flatMap(({ codec }, i) => [`-c:${1 + i}`, codec]);
 }
 
 /** Where a side stream's packets come from. */
@@ -36,8 +44,6 @@ export interface TrackSource {
   readonly context: Context;
 }
 
-/** NUT refuses a codec for which it has no code, unless it is given one. */
-const COPY = ["-c", "copy", "-tag:0", "ptir", "-strict", "experimental"];
 const LONGEST_PRIMING = 100_000;
 /** How long before a range a caption may have begun to be written. */
 const CAPTION_LEAD = 10e6;
@@ -72,12 +78,6 @@ async function* within(
   }
 }
 
-/** The bytes of ffprobe's hex dump. */
-function bytesOfDump(dump = ""): number[] {
-  const digits = dump.split("\n").map((line) => line.slice(10, 50).replaceAll(" ", "")).join("");
-  return (digits.match(/../g) ?? []).map((pair) => parseInt(pair, 16));
-}
-
 /** The packets as they are. */
 export function copiedStream(source: TrackSource, track: Track): SideStream {
   const { recording, range, context } = source;
@@ -85,14 +85,44 @@ export function copiedStream(source: TrackSource, track: Track): SideStream {
   const sound = track.codec_type === "audio" ? statedFormat(track) : undefined;
   let first: string | undefined;
   // Only a live stream can change its codec here, since a file's sound has been surveyed.
-  const outputOf = ({ setup }: Run): string[] =>
+  const outputOf = ({ setup }: Run): readonly string[] =>
     !sound || setup === (first ??= setup) ? COPY : [...COPY, "-c:a", codec, ...resampling(sound)];
   const packets = packetsOf(source, recording.runs(track, range, context), outputOf);
   return {
     codec,
     sound,
-    codecData: bytesOfDump(track.extradata),
+    codecData: [...codecDataOf(track)],
     packets: within(range, packets),
+  };
+}
+
+/**
+ * Subtitles that are pictures. A DVD's follow the `framing`. With `read`, they are those of that
+ * stretch, which may start before the range.
+ */
+export function pictureSubtitles(
+  source: TrackSource,
+  track: Track,
+  framing?: Framing,
+  read: Range = source.range,
+): SideStream {
+  const start = Math.max(0, read.start);
+  const copied = copiedStream({ ...source, range: { ...read, start } }, track);
+  const canvas = framing && track.codec_name === "dvd_subtitle"
+    ? canvasOf(track, framing)
+    : undefined;
+  const onlyForced = track.isPartlyForced && track.disposition?.forced;
+  async function* packets(): AsyncGenerator<TimedPacket> {
+    for await (const { time, data } of { [Symbol.asyncIterator]: () => copied.packets }) {
+      if (onlyForced && !isForced(data)) continue;
+      const moved = canvas ? movedInto(canvas.shown, data) : data;
+      yield { time: time + start - source.range.start, data: moved };
+    }
+  }
+  return {
+    ...copied,
+    codecData: canvas ? [...canvas.index] : copied.codecData,
+    packets: packets(),
   };
 }
 
@@ -146,7 +176,7 @@ export function decodedStream(source: TrackSource, track: Track, format: SoundFo
 /** The closed captions inside the coded pictures, for FFmpeg to turn into subtitles. */
 export function captionStream(source: TrackSource): SideStream {
   const { recording, range, context } = source;
-  const runs = recording.runs("captions", { ...range, start: range.start - CAPTION_LEAD }, context);
+  const runs = recording.runs("packets", { ...range, start: range.start - CAPTION_LEAD }, context);
   const pictures = packetsOf(source, runs, () => [...COPY, "-copyinkf"]);
   return { codec: "eia_608", packets: captionsOf(pictures, range) };
 }

@@ -58,10 +58,14 @@ export async function routeSound(
   isStreamed: boolean,
 ): Promise<SoundRoute> {
   const { recording, range, context } = source;
-  const mayReopen = !!recording.reopening && !isStreamed && range.start === 0;
   const own = track.codec_name ?? "unknown";
   const isRaw = own.startsWith("pcm_");
-  const fits = named ? named === "copy" : container.copies.test(own);
+  // A copy ends with a whole packet, and one of raw sound may last a second.
+  const mayReopen = !!recording.reopening && !isStreamed && range.start === 0 &&
+    !(isRaw && range.end < Infinity);
+  const stated = statedFormat(track);
+  const isRemixed = stated.channels !== (container.channels ?? stated.channels);
+  const fits = named ? named === "copy" : container.copies.test(own) && !isRemixed;
   const isSafe = mayReopen &&
     (fits && container.holdsGaps || isRaw && GAPLESS.test(recording.container));
   const survey = isSafe || recording.isLive
@@ -71,7 +75,6 @@ export async function routeSound(
     ? objection(track, container, recording, survey, isStreamed)
     : undefined;
   const end = survey?.end;
-  const stated = statedFormat(track);
   if (fits && !why && (mayReopen || PORTABLE.test(own))) {
     const sideStream = mayReopen ? undefined : copiedStream(source, track);
     return { codec: "copy", sideStream, channels: stated.channels, filters: [], end };
@@ -90,12 +93,15 @@ export async function routeSound(
       : [],
     ...format.channels > 2 && /^(aac|libopus|libvorbis)$/.test(codec) ? [USUAL_LAYOUTS] : [],
   ];
-  const conversion = `${codec ? ` to ${codec}` : ""}${why ? `, since ${why}` : ""}`;
+  const channels = container.channels ?? format.channels;
+  const target = channels === format.channels ? codec : `stereo ${codec}`;
+  const reason = why ?? (container.unplayable?.test(own) && `not every browser plays ${own}`);
+  const conversion = `${target ? ` to ${target}` : ""}${reason ? `, since ${reason}` : ""}`;
   const isSaid = !isKept && (!named || fits);
   return {
     codec,
     sideStream,
-    channels: format.channels,
+    channels,
     filters,
     end,
     conversion: isSaid ? conversion : undefined,
