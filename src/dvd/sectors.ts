@@ -16,6 +16,7 @@ export interface Vobu extends Range {
   /** The numbers of its VOB, which has one clock, and of its cell in that. */
   readonly vob: number;
   readonly cell: number;
+  readonly startsVob: boolean;
 }
 
 const [PRIVATE, PADDING, NAVIGATION] = [0xbd, 0xbe, 0xbf];
@@ -32,7 +33,8 @@ export async function vobuAt(vobs: InputFile, sector: number): Promise<Vobu | un
   const [sectors, step] = [1 + dsi.u32(8), dsi.u32(0x13a) & END_OF_CELL];
   const next = sector + (step > sectors && step < END_OF_CELL ? step : sectors);
   const [start, end] = [pci.u32(0x0c), pci.u32(0x10)];
-  return { sector, sectors, next, start, end, vob: dsi.u16(0x18), cell: dsi.u8(0x1b) };
+  const [vob, cell, startsVob] = [dsi.u16(0x18), dsi.u8(0x1b), start <= dsi.u32(0x2c)];
+  return { sector, sectors, next, start, end, vob, cell, startsVob };
 }
 
 /** A frame of AC-3 lasts this many ticks, and has four bytes for each of these kilobits a second. */
@@ -53,6 +55,7 @@ function trimAc3(packet: Uint8Array, at: number, time: number, kept: Range): num
     return Math.min(frames, Math.max(-1, Math.ceil((cut - time) / AC3_FRAME)));
   });
   const [start, end] = [from, to].map((frame) => {
+    if (frame >= frames) return packet.length;
     return frame < 0 ? data : Math.min(packet.length, first + frame * frameBytes);
   });
   if (start >= end || start < data) return undefined;
@@ -82,7 +85,7 @@ export function place(sector: Uint8Array, { shift, sound, isSoundOnly }: Placing
     const isSound = part >= 0x80 || packet[3] >> 5 === 6;
     const stated = stamp && readTime(packet, stamp.ptsAt);
     let time = isSoundOnly && !isSound ? undefined : stated;
-    if (isSound && time !== undefined) {
+    if (isSound && time !== undefined && (sound.start > -Infinity || sound.end < Infinity)) {
       if (part >> 3 === 0x10) time = trimAc3(packet, payloadAt, time, sound);
       else if (time < sound.start || time >= sound.end) time = undefined;
     }

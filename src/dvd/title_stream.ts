@@ -10,7 +10,6 @@ import type { Disc, Title } from "./disc.ts";
 import { SECTOR } from "./fields.ts";
 import type { Cell } from "./ifo.ts";
 import { place, type Placing, type Vobu, vobuAt } from "./sectors.ts";
-import { checkAngle } from "./titles.ts";
 
 /** Times are in ticks, on the stream's clock. */
 export interface TitleStream {
@@ -18,6 +17,8 @@ export interface TitleStream {
   readonly title: Title;
   readonly paths: readonly string[];
   readonly chapters: readonly number[];
+  /** Where it enters a VOB part-way, so that its first pictures may lean on others that it lacks. */
+  readonly cuts: readonly number[];
   readonly end: number;
   /** Its last picture stays until the end. */
   readonly endsInStill: boolean;
@@ -34,6 +35,8 @@ interface LocatedCell {
 
 /** How far a VOBU is looked for, in sectors. None is longer, at the highest rate of a disc. */
 const LONGEST_VOBU = 1024;
+/** Past this, in ticks, a navigation pack that disagrees with the IFO is a damaged one. */
+const MOST_DISAGREEMENT = 60 * SECOND;
 /** Ten times what the fullest disc needs, so that a made-up one cannot keep us reading. */
 const MOST_NAVIGATION_READS = 500_000;
 
@@ -85,8 +88,9 @@ class Navigator {
       const isStated = cell.lastVobu >= first.sector && cell.lastVobu <= last;
       final = await this.find(isStated ? cell.lastVobu : last, first.sector);
     }
-    const isTimed = final?.vob === first.vob && final.end > first.start;
-    const end = isTimed ? final!.end : first.start + cell.duration;
+    const length = final?.vob === first.vob ? final.end - first.start : 0;
+    const isSane = length > 0 && length < cell.duration + MOST_DISAGREEMENT;
+    const end = first.start + (isSane ? length : cell.duration);
     return { cell, contents: joined(parts), first, end };
   }
 
@@ -133,56 +137,62 @@ function placed(sectors: InputFile, placing: Placing): InputFile {
 const carriesOn = (before?: LocatedCell, after?: LocatedCell): boolean =>
   !!before && !!after && after.first.vob === before.first.vob && after.first.start === before.end;
 
-/** `angle` counts from 1. */
+/** The sectors of a cell, with the sound that lies around it, moved to start at this time. */
+async function partsOf(
+  navigator: Navigator,
+  [previous, here, next]: readonly [LocatedCell | undefined, LocatedCell, LocatedCell | undefined],
+  time: number,
+): Promise<InputFile[]> {
+  const isSeamless = (a?: LocatedCell, b?: LocatedCell): boolean =>
+    carriesOn(a, b) && !a!.cell.still;
+  const before = isSeamless(previous, here) ? undefined : await navigator.neighbours(here, -1);
+  const after = isSeamless(here, next) ? undefined : await navigator.neighbours(here, 1);
+  const sound = { start: before ? here.first.start : -Infinity, end: after ? here.end : Infinity };
+  const shift = time - here.first.start;
+  return [before, here.contents, after].filter((sectors) => sectors !== undefined)
+    .map((sectors) => placed(sectors, { shift, sound, isSoundOnly: sectors !== here.contents }));
+}
+
+/** `angle` counts from 1. Where the title has no such angle, it plays the first. */
 export async function openTitle(
   disc: Disc,
   title: Title,
   angle: number,
   context: Context,
 ): Promise<TitleStream> {
-  checkAngle(disc.name, title, angle);
   const name = `${disc.name}, title ${title.number}`;
   const navigator = new Navigator(title.vobs, name, context.signal);
   const cells = title.blocks.map(({ cells }) => cells[angle - 1] ?? cells[0]);
   const located = [];
   for (const cell of cells) located.push(await navigator.locate(cell));
 
-  const [parts, chapters, losses]: [InputFile[], number[], number[]] = [[], [], []];
-  let time = FIRST_TIME;
+  const [parts, chapters, cuts]: [InputFile[], number[], number[]] = [[], [], []];
+  let [time, firstLoss] = [FIRST_TIME, undefined as number | undefined];
   for (const [i, here] of located.entries()) {
-    const isWhole = here?.first.sector === cells[i].first &&
-      cells[i].last < title.vobs.size / SECTOR;
-    if (!isWhole) {
-      losses.push(time + (here?.first.sector === cells[i].first ? here.end - here.first.start : 0));
-    }
+    if (here?.first.sector !== cells[i].first) firstLoss ??= time;
     if (!here) continue;
     if (title.blocks[i].startsChapter) chapters.push(time);
-    const before = carriesOn(located[i - 1], here)
-      ? undefined
-      : await navigator.neighbours(here, -1);
-    const after = carriesOn(here, located[i + 1]) ? undefined : await navigator.neighbours(here, 1);
-    const sound = {
-      start: before ? here.first.start : -Infinity,
-      end: after ? here.end : Infinity,
-    };
-    const placing = { shift: time - here.first.start, sound };
-    for (const sectors of [before, here.contents, after]) {
-      if (sectors) {
-        parts.push(placed(sectors, { ...placing, isSoundOnly: sectors !== here.contents }));
-      }
-    }
-    time += here.end - here.first.start + here.cell.still;
+    const own = await partsOf(navigator, [located[i - 1], here, located[i + 1]], time);
+    if (i > 0 && !carriesOn(located[i - 1], here) && !here.first.startsVob) cuts.push(time);
+    parts.push(...own);
+    time += here.end - here.first.start;
+    if (cells[i].last >= title.vobs.size / SECTOR) firstLoss ??= time;
+    time += here.cell.still;
   }
   if (parts.length === 0) throw malformed(`cannot read ${name}: its VOBs hold nothing of it`);
-  const near = losses.length > 0 && clockTime((losses[0] - FIRST_TIME) / SECOND);
-  const loss = near &&
-    `part of the title is missing near ${near}: the VOBs are cut short or damaged`;
-  context.warnOnce([...title.warnings, ...loss ? [loss] : []]);
+  context.warnOnce(title.warnings);
+  if (firstLoss !== undefined) {
+    const near = clockTime((firstLoss - FIRST_TIME) / SECOND);
+    context.warnOnce([
+      `part of the title is missing near ${near}: the VOBs are cut short or damaged`,
+    ]);
+  }
   return {
     file: { ...joined(parts), name },
     title,
     paths: disc.paths,
     chapters,
+    cuts,
     end: time,
     endsInStill: (located.at(-1)?.cell.still ?? 0) > 0,
   };

@@ -52,6 +52,28 @@ discTest(
   },
 );
 
+discTest(
+  "a cell that starts with an open GOP shows nothing of the cell before",
+  async (workshop) => {
+    const video = "mpeg2video -q:v 2 -g 12 -bf 2 -sc_threshold 1e9";
+    // A fade, whose B-pictures are made from the pictures on both sides.
+    await clips(workshop, [{
+      seconds: 3,
+      video,
+      more: "-vf geq=lum=20+3*N:cb=128:cr=128,noise=c1s=60:allf=t",
+    }]);
+    await author(workshop, [title('a chapters="0,1,2"')]);
+    editCells(workshop, ([a, b, c]) => [c, b, a]);
+    const options = { mode: "detect", encoderArguments: LOSSLESS };
+    await workshop.restore("disc", "out.mkv", options);
+    const numbers = (await workshop.frames("out.mkv", 6, "-map 0:v -vf scale=2:2"))
+      .map(([level]) => Math.round((level - 20) / 3));
+    const from = (first: number, end: number) =>
+      Array.from({ length: end - first }, (_, i) => first + i);
+    assertEquals(numbers, [...from(48, 75), ...from(24, 46), ...from(0, 22)]);
+  },
+);
+
 discTest("stills last as long as the disc says, the last one too", async (workshop) => {
   const still = { still: true, seconds: 0.04, rate: "30000/1001" };
   await clips(workshop, [still, { rate: "30000/1001" }, still]);

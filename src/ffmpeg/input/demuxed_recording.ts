@@ -10,7 +10,7 @@ import type { Excerpt } from "../../demux/survey.ts";
 import type { TitleStream } from "../../dvd/title_stream.ts";
 import { pipeArguments } from "./allowed_formats.ts";
 import { type Chain, chainsOf } from "./demuxed_tracks.ts";
-import { chaptersOf, withAspect, withAttributes } from "./dvd_title.ts";
+import { chaptersOf, restartingAtCuts, withAspect, withAttributes } from "./dvd_title.ts";
 import {
   ffprobe,
   noVideo,
@@ -193,7 +193,8 @@ export async function openDemuxed(
         start: start > 0 ? toTicks(start + zero) : -Infinity,
         end: toTicks(end + zero),
       };
-      return runsOf(source.packets(track === "pictures", range, context), chainOf(track));
+      const packets = source.packets(track === "pictures", range, context);
+      return runsOf(title ? restartingAtCuts(packets, title) : packets, chainOf(track));
     },
   };
 }

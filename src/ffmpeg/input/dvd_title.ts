@@ -1,5 +1,6 @@
 // What a DVD's IFO adds to the stream of a title: languages, colours, chapters and the shape.
 import type { Chapter } from "../../common/frames.ts";
+import { type Packet, SECOND } from "../../demux/packet.ts";
 import type { IfoTrack } from "../../dvd/ifo.ts";
 import type { TitleStream } from "../../dvd/title_stream.ts";
 import type { Track } from "./probe.ts";
@@ -55,4 +56,22 @@ export function chaptersOf(
     end: timeOf(chapters[i + 1] ?? end),
     title: `Chapter ${i + 1}`,
   }));
+}
+
+/** The first picture of a GOP is shown within this many ticks of its start. */
+const LEADING_PICTURES = 0.3 * SECOND;
+
+/** Starts a new decoder at each cut. It drops the pictures that it cannot make, and garbles none. */
+export async function* restartingAtCuts(
+  batches: AsyncIterator<readonly Packet[]>,
+  { cuts }: TitleStream,
+): AsyncGenerator<readonly Packet[]> {
+  for await (const packets of { [Symbol.asyncIterator]: () => batches }) {
+    for (const packet of packets.filter(({ videoFormat }) => videoFormat)) {
+      packet.restarts ||= cuts.some((cut) =>
+        packet.time! >= cut && packet.time! < cut + LEADING_PICTURES
+      );
+    }
+    yield packets;
+  }
 }

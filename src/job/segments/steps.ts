@@ -32,7 +32,12 @@ export async function analyse(folder: SegmentFolder, listeners: StepListeners): 
   const job: Job = {
     ...folder.job,
     ...{ output: undefined, timestamps: undefined, reports: [], encoderArguments: [] },
-    ...{ presentation: {}, force: true, savePlan: folder.pathOf("analysis"), keepsFigures: true },
+    ...{
+      presentation: { ...folder.job.presentation, compare: false },
+      force: true,
+      savePlan: folder.pathOf("analysis"),
+      keepsFigures: true,
+    },
     onProgress: ({ fraction }) => listeners.onShare(fraction ?? 0),
     onCutShort: ({ message }, warn) => warn(message),
   };

@@ -8,7 +8,7 @@ import { usage } from "../../common/usage.ts";
 import type { Disc } from "../../dvd/disc.ts";
 import { discAt, discIn, notADisc } from "../../dvd/open.ts";
 import { openTitle, type TitleStream } from "../../dvd/title_stream.ts";
-import { chooseTitle } from "../../dvd/titles.ts";
+import { anglesOf, checkAngle, chooseTitle } from "../../dvd/titles.ts";
 import { folderAround, isImage } from "../../dvd/video_ts.ts";
 import type { Decoder } from "../../ffmpeg/input/decoder.ts";
 import { STDIN } from "../../files/descriptor.ts";
@@ -66,7 +66,10 @@ async function openOne(
 
 async function titleOf(disc: Disc, job: Job, context: Context): Promise<TitleStream> {
   for (const path of writtenPaths(job)) refuseInput(path, disc.paths.map(statOf));
-  return await openTitle(disc, chooseTitle(disc, job.title), job.angle ?? 1, context);
+  const [title, { angle = 1 }] = [chooseTitle(disc, job.title), job];
+  // Of many titles, few have angles.
+  if (!job.presentation.isForMany || anglesOf(title) > 1) checkAngle(disc.name, title, angle);
+  return await openTitle(disc, title, angle, context);
 }
 
 /** The bytes of a job's input. Those of a DVD are one title. */
