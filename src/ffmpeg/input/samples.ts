@@ -9,6 +9,8 @@ import { type Run, RunReader } from "./recording.ts";
 
 /** In microseconds. Past this length there are enough key frames, however far apart they are. */
 const LONG = 300e6;
+/** Discs and broadcasts in these codecs have a key frame about this often. */
+const [SHORT_GOPS, USUAL_GOP] = [/^mpeg[12]video$/, 500_000];
 /** Codecs in which every picture, or nearly, is a key frame. */
 const INTRA =
   /^(dvvideo|ffv1|ffvhuff|huffyuv|utvideo|magicyuv|lagarith|prores|dnxhd|cfhd|mjpeg|jpeg2000|png|v210)$/;
@@ -70,7 +72,9 @@ export async function* samplesOf(
     // Otherwise NUT cannot carry this codec.
     if (hasGiven) return;
   }
-  const before = fields ? [] : ["-skip_frame", length > LONG ? "nointra" : "bidir"];
+  const hasEnoughKeys = length > LONG ||
+    SHORT_GOPS.test(video.codec_name ?? "") && step >= USUAL_GOP;
+  const before = fields ? [] : ["-skip_frame", hasEnoughKeys ? "nointra" : "bidir"];
   for await (const run of recording.runs("packets", range, context)) {
     yield* picturesOf(decoder, run, { before, select }, context);
   }

@@ -6,7 +6,7 @@ import type { Job } from "../request.ts";
 import type { OpenedInput, OpenedJob } from "./input.ts";
 
 /** A short video is sampled more often, to have this many. */
-const FEWEST_SAMPLES = 12;
+const FEWEST_SAMPLES = 8;
 /** In microseconds. An input of this length is looked over whole, even for a part. */
 const SHORT = 60e6;
 /** A part of a longer one also gets glimpses of the rest: one for each of its own samples, within these bounds. */
