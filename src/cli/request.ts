@@ -1,5 +1,6 @@
 // From a command line to the jobs that it asks for.
 import { isatty } from "node:tty";
+import { isWhole } from "../common/frames.ts";
 import { STDIN, STDOUT } from "../files/descriptor.ts";
 import type { RestoreOptions } from "../job/options.ts";
 import { type Job, jobOf, writtenPaths } from "../job/request.ts";
@@ -16,7 +17,7 @@ export function asksOnlyWhatItIs(job: Job): boolean {
   const { input, title, angle, range, plan } = job;
   const isOnePath = Array.isArray(input) && input.length === 1 && typeof input[0] === "string";
   return isOnePath && job.output === undefined && writtenPaths(job).length === 0 &&
-    (title ?? angle ?? plan) === undefined && range.start === 0 && range.end === Infinity;
+    (title ?? angle ?? plan) === undefined && isWhole(range);
 }
 
 export function jobFor({ inputs, output, options }: Command): Job {

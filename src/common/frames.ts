@@ -22,6 +22,8 @@ export interface Range {
 
 export const WHOLE: Range = { start: 0, end: Infinity };
 
+export const isWhole = ({ start, end }: Range): boolean => start === 0 && end === Infinity;
+
 /** Containers round their times by up to this many microseconds. */
 export const ROUNDING = 1000;
 

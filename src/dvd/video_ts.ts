@@ -22,6 +22,8 @@ export interface VideoTs {
 const FOLDER = "VIDEO_TS";
 const DISC_FILE = /^(VIDEO_TS|VTS_(\d\d)_\d)\.(IFO|BUP|VOB)$/i;
 const IFO = /^(VIDEO_TS|VTS_(\d\d)_0)\.(IFO|BUP)$/i;
+/** UDF announces itself after ISO 9660, whose sectors may be blank. */
+const MARKED_SECTORS = 6;
 const BLU_RAY = /^(BDMV|INDEX\.BDMV?)$/i;
 
 function bluRay(name: string): PtirError {
@@ -78,8 +80,9 @@ const unlessDamage = (error: unknown): undefined => {
 export async function isImage(input: InputFile | InputStream): Promise<boolean> {
   // A live stream of video must not be kept waiting for more, and none starts with so many zeros.
   if ("bytes" in input && (await headOf(input, 8)).some((byte) => byte)) return false;
-  const at = FIRST_DESCRIPTOR * SECTOR + 1;
-  return /^(CD001|BEA01)$/.test(String.fromCharCode(...(await headOf(input, at + 5)).subarray(at)));
+  const head = await headOf(input, (FIRST_DESCRIPTOR + MARKED_SECTORS) * SECTOR);
+  return Array.from({ length: MARKED_SECTORS }, (_, i) => (FIRST_DESCRIPTOR + i) * SECTOR + 1)
+    .some((at) => /^(CD001|BEA01)$/.test(String.fromCharCode(...head.subarray(at, at + 5))));
 }
 
 /** Undefined for an image of some other kind of disc, or one whose folders are lost. */

@@ -92,8 +92,7 @@ discTest(
     await tool(workshop, "genisoimage -quiet -dvd-video -o both.iso disc");
     await tool(workshop, "genisoimage -quiet -o iso9660.iso disc");
     const udf = readFileSync(workshop.path("both.iso"));
-    // The descriptors that announce UDF take the place of those of ISO 9660.
-    udf.copy(udf, 16 * SECTOR, 18 * SECTOR, 23 * SECTOR);
+    udf.fill(0, 16 * SECTOR, 18 * SECTOR); // The descriptors of ISO 9660.
     writeFileSync(workshop.path("udf"), udf);
     mkdirSync(workshop.path("small/video_ts"), { recursive: true });
     for (const name of readdirSync(discFile(workshop, ""))) {

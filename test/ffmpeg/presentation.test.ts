@@ -65,6 +65,26 @@ ffmpegTest("tracks are kept as the options or -map choose them", async (workshop
   assertEquals(results[0].warnings, ["the input has no subtitle track en; it has none"]);
 });
 
+ffmpegTest("a file is split into its chapters, with nothing of the next", async (workshop) => {
+  writeFileSync(workshop.path("s.srt"), CUE);
+  const chapter = (start: number) =>
+    `[CHAPTER]\nTIMEBASE=1/10\nSTART=${start}\nEND=${start + 4}\ntitle=\\=${start}\n`;
+  writeFileSync(workshop.path("m.txt"), `;FFMETADATA1\n${chapter(0)}${chapter(4)}`);
+  await workshop.ffmpeg(
+    `-f lavfi -i color=s=32x32:d=0.8 -f lavfi -i sine=d=0.8:samples_per_frame=30000 -i s.srt -i m.txt
+     -map_chapters 3 -c:v ffv1 -c:a pcm_s16le in.mkv`,
+  );
+  const options = { outDir: workshop.cwd, split: true, encoderArguments: LOSSLESS };
+  await restoreFiles([workshop.path("in.mkv")], options);
+  for (const [name, title] of [["in-01.mkv", "=0"], ["in-02.mkv", "=4"]]) {
+    const { format, chapters } = await workshop.probe(name);
+    assertEquals([Number(format.duration).toFixed(1), chapters.map(({ tags }) => tags.title)], [
+      "0.4",
+      [title],
+    ]);
+  }
+});
+
 ffmpegTest("text is burnt in at its time, in a part and in segments too", async (workshop) => {
   writeFileSync(workshop.path("s.srt"), CUE);
   await workshop.ffmpeg(

@@ -1,6 +1,6 @@
 // Hands a job's corrections to the frames that they are about.
 import type { Context } from "../../common/context.ts";
-import type { InputVideo } from "../../common/frames.ts";
+import { type InputVideo, isWhole } from "../../common/frames.ts";
 import { perSecond } from "../../common/header.ts";
 import { readText } from "../../files/origin.ts";
 import { type CorrectionLine, covers, merged, parseCorrections } from "../../plan/corrections.ts";
@@ -27,9 +27,8 @@ export async function openCorrections(
 ): Promise<(video: InputVideo) => InputVideo> {
   const { name, text } = await withText(corrections, context);
   // A part may rightly lie clear of a line.
-  const isWhole = job.range.start === 0 && job.range.end === Infinity;
   const onUnused = ({ number }: CorrectionLine): void => {
-    if (isWhole) {
+    if (isWhole(job.range)) {
       context.warn(`${name}, line ${number}: the input has no frame there`, "such lines");
     }
   };

@@ -1,7 +1,7 @@
 // `--crop auto`: looks the input over for borders, before its first frame is encoded.
 import { BorderFinder, SAMPLE_STEP } from "../../borders/finder.ts";
 import type { Context } from "../../common/context.ts";
-import { type DecodedFrame, type InputVideo, WHOLE } from "../../common/frames.ts";
+import { type DecodedFrame, type InputVideo, isWhole, WHOLE } from "../../common/frames.ts";
 import type { Job } from "../request.ts";
 import type { OpenedInput, OpenedJob } from "./input.ts";
 
@@ -36,7 +36,7 @@ async function* samples(
   context: Context,
 ): AsyncGenerator<Uint8Array> {
   const { video: { duration = Infinity }, decoder } = input;
-  const isPart = duration > SHORT && (job.range.start > 0 || job.range.end < Infinity);
+  const isPart = duration > SHORT && !isWhole(job.range);
   const range = isPart ? job.range : WHOLE;
   const length = Math.max(0, Math.min(range.end, duration) - range.start);
   const step = Math.min(SAMPLE_STEP, length / FEWEST_SAMPLES) || SAMPLE_STEP;

@@ -1,7 +1,7 @@
 // What becomes of the sound, subtitles, captions and chapters of the input. None of it depends on
 // the pictures, so they may come from a pipe or from a file that is already encoded.
 import type { Context } from "../../../common/context.ts";
-import type { Chapter, Range, TapeRecording } from "../../../common/frames.ts";
+import { type Chapter, isWhole, type Range, type TapeRecording } from "../../../common/frames.ts";
 import { threeLetterCode } from "../../../common/languages.ts";
 import { BARE } from "../../input/allowed_formats.ts";
 import type { Decoder } from "../../input/decoder.ts";
@@ -155,7 +155,8 @@ class TrackMapper {
   #addChapters(all: readonly Chapter[]): void {
     const { recording, container, range } = this.#request;
     const chapters = chaptersWithin(range, all);
-    const isOwn = recording.reopening && all === recording.chapters;
+    // Of a part, FFmpeg would also keep the chapters that only touch its ends.
+    const isOwn = recording.reopening && all === recording.chapters && isWhole(range);
     if (chapters.length > (isOwn ? 0 : 1) && !container.chapters) {
       this.#context.warn("the chapters are left out: the output cannot hold them");
     }
@@ -228,7 +229,7 @@ class TrackMapper {
     if (!codec) return this.#leaveOut(track);
     const { options } = this.mapping;
     const framing = this.#request.framing.isAsked ? this.#request.framing : undefined;
-    if (reopening && range.start === 0 && !(framing && codec_name === "dvd_subtitle")) {
+    if (reopening && isWhole(range) && !(framing && codec_name === "dvd_subtitle")) {
       // Subtitles are sparse. On the sound's input, FFmpeg would read far ahead for the next one.
       this.#subtitleInput ??= this.#addInput(reopening.at(0));
       options.push(`-c:${this.#take(track, this.#subtitleInput)}`, codec);
