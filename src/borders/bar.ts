@@ -34,12 +34,14 @@ const STRAIGHT = { thin: 0.25, paired: 0.5, alone: 0.9 };
 const [EVIDENCE, SLIPS] = [0.05, 0.02];
 
 function sight(lines: Lines, isSide: boolean): Sighting | undefined {
-  const outer = Array.from({ length: isSide ? 2 : Math.ceil(SIGNALS * lines.count) }, (_, i) => i);
-  const levels = outer.map((line) => median(lines.at(line)));
-  const darkest = levels.indexOf(Math.min(...levels));
-  const level = Math.max(BLACK, levels[darkest]);
+  const signals = isSide ? 0 : Math.ceil(SIGNALS * lines.count);
+  const outer = [0, 1, signals].map(lines.at);
+  const levels = outer.map(median);
+  const level = Math.max(BLACK, Math.min(...levels));
   if (level > PALEST_BLACK) return { depth: 0, level: PALEST_BLACK + 1, straightness: 0 };
-  const steps = lines.at(darkest).map((value, i, all) => Math.abs(value - all.at(i - 1)!));
+  const steps = outer[levels.indexOf(Math.min(...levels))].map((value, i, all) =>
+    Math.abs(value - all.at(i - 1)!)
+  );
   const contrast = Math.max(LEAST_CONTRAST, NOISE_FACTOR * median(steps));
 
   const isLit = (line: number): boolean => {
@@ -58,9 +60,9 @@ function sight(lines: Lines, isSide: boolean): Sighting | undefined {
     return line;
   };
   let depth = firstLit(0);
-  if (!isSide && depth < outer.length) {
-    const past = firstLit(outer.length);
-    if (past >= outer.length + SOFT_EDGE) depth = past;
+  if (depth < signals) {
+    const past = firstLit(signals);
+    if (past >= signals + SOFT_EDGE) depth = past;
   }
   if (depth >= DEEPEST * lines.count) return undefined;
 

@@ -16,12 +16,13 @@ const BLANK = { share: 0.95, levels: 2, lines: 12 };
 /** A player's blue screen, or the grey of a frame that is lost. It has no borders, and no picture. */
 function isBlank(frame: Uint8Array, shape: FrameShape): boolean {
   const lines = linesOf(frame, shape, "top", BLOCK);
-  const blocks = Array.from({ length: BLANK.lines }, (_, i) => {
-    return [...lines.at(Math.floor((i + 0.5) * lines.count / BLANK.lines))];
-  }).flat();
-  const level = median(blocks);
-  const alike = blocks.filter((value) => Math.abs(value - level) <= BLANK.levels);
-  return level > PALEST_BLACK - BLANK.levels && alike.length >= BLANK.share * blocks.length;
+  const level = median(lines.at(lines.count >> 1));
+  let spare = (1 - BLANK.share) * BLANK.lines * lines.at(0).length;
+  for (let i = 0; i < BLANK.lines && spare >= 0; i++) {
+    const blocks = lines.at(Math.floor((i + 0.5) * lines.count / BLANK.lines));
+    spare -= blocks.filter((value) => Math.abs(value - level) > BLANK.levels).length;
+  }
+  return level > PALEST_BLACK - BLANK.levels && spare >= 0;
 }
 
 export class BorderFinder {

@@ -38,12 +38,19 @@ export class Foot {
   add(lines: Lines): void {
     const deepest = Math.round(DEEPEST * lines.count);
     this.#frames++;
-    for (let line = 0; line < 2 * deepest; line++) {
-      const [own, above] = [lines.at(line), lines.at(line + 2)];
-      const most = line < deepest ? Math.min(MOST_SHIFT, own.length >> 3) : 0;
-      const all = Array.from({ length: 2 * most + 1 }, (_, i) => difference(own, above, i - most));
+    const differenceAt = (line: number, shift: number): number =>
+      difference(lines.at(line), lines.at(line + 2), shift);
+    const plain = Array.from({ length: 2 * deepest }, (_, line) => differenceAt(line, 0));
+    const [usual, most] = [
+      median(plain.slice(deepest)),
+      Math.min(MOST_SHIFT, lines.at(0).length >> 3),
+    ];
+    for (const [line, own] of plain.entries()) {
+      const all = line < deepest && own > ROUGH * usual
+        ? Array.from({ length: 2 * most + 1 }, (_, i) => differenceAt(line, i - most))
+        : [own];
       const sums = this.#sums[line] ??= { plain: 0, least: 0, far: 0 };
-      sums.plain += all[most];
+      sums.plain += own;
       sums.least += Math.min(...all);
       sums.far += all[0];
     }

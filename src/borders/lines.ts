@@ -37,7 +37,7 @@ export function linesOf(frame: Uint8Array, shape: FrameShape, edge: Edge, block:
 }
 
 export const median = (values: ArrayLike<number>): number =>
-  Float32Array.from(values).sort()[values.length >> 1];
+  new Float32Array(values).sort()[values.length >> 1];
 
 export const mean = (values: Float32Array): number =>
   values.reduce((sum, value) => sum + value, 0) / values.length;

@@ -2,17 +2,22 @@
 import type { Context } from "../common/context.ts";
 import type { InputFile } from "../common/input.ts";
 import { usage } from "../common/usage.ts";
-import { type Disc, readDisc } from "./disc.ts";
-import { describeTitles, type DiscTitle } from "./titles.ts";
-import { isImage, videoTsAt, videoTsIn } from "./video_ts.ts";
+import type { Disc } from "./disc.ts";
+import type { DiscTitle } from "./titles.ts";
+import { isImage, type VideoTs, videoTsAt, videoTsIn } from "./video_ts.ts";
 import { isStored, openOrigin, type Origin } from "../files/origin.ts";
 import type { PtirError } from "../session/error.ts";
+
+/** Every input is asked whether it is a disc, and starts sooner without the rest of this folder. */
+async function read(videoTs: VideoTs, { signal }: Context): Promise<Disc> {
+  return await (await import("./disc.ts")).readDisc(videoTs, signal);
+}
 
 /** The disc in a file, or undefined if that is no image of one. */
 export async function discIn(file: InputFile, context: Context): Promise<Disc | undefined> {
   if (!await isImage(file)) return undefined;
   const videoTs = await videoTsIn(file);
-  if (videoTs) return await readDisc(videoTs, context.signal);
+  if (videoTs) return await read(videoTs, context);
   context.warnOnce([
     `${file.name} is a disc image in which no VIDEO_TS is found, so it is read as one stream`,
   ]);
@@ -21,7 +26,7 @@ export async function discIn(file: InputFile, context: Context): Promise<Disc | 
 /** The disc that a path names, unless it is a file that has to be looked into. */
 export async function discAt(origin: Origin, context: Context): Promise<Disc | undefined> {
   const videoTs = typeof origin === "string" && videoTsAt(origin);
-  return videoTs ? await readDisc(videoTs, context.signal) : undefined;
+  return videoTs ? await read(videoTs, context) : undefined;
 }
 
 /** Either of those. A stream is left unread, and taken for no disc. */
@@ -39,7 +44,7 @@ export async function titlesIn(origin: Origin, context: Context): Promise<DiscTi
   for (const [number, why] of disc.unreadable) {
     context.warn(`title ${number} cannot be read: ${why}`);
   }
-  return describeTitles(disc);
+  return (await import("./titles.ts")).describeTitles(disc);
 }
 
 export function notADisc(name: string): PtirError {

@@ -12,7 +12,7 @@ import { PtirError } from "../session/error.ts";
 import { choiceOf } from "../session/spelling.ts";
 import { checkContainer } from "./container.ts";
 import type { JobResult, RestoreOptions, SplittingOptions } from "./options.ts";
-import { chaptersOf, type Pair, titlesOf } from "./outputs.ts";
+import type { Pair } from "./outputs.ts";
 import { containerOfPreset } from "./presentation.ts";
 import { checkTypes, type Job, jobOf } from "./request.ts";
 
@@ -108,6 +108,7 @@ async function* jobsOf(
   { onWarning }: BatchListeners,
   signal: AbortSignal,
 ): AsyncGenerator<[Pair, Job | PtirError]> {
+  const { chaptersOf, titlesOf } = await import("./outputs.ts");
   const taken = new Map<string, string>();
   const unlessFatal = (error: unknown): PtirError => {
     if (signal.aborted || !(error instanceof PtirError)) throw error;

@@ -7,8 +7,7 @@ import { type Input, type InputFile, type InputStream, isLive } from "../../comm
 import { usage } from "../../common/usage.ts";
 import type { Disc } from "../../dvd/disc.ts";
 import { discAt, discIn, notADisc } from "../../dvd/open.ts";
-import { openTitle, type TitleStream } from "../../dvd/title_stream.ts";
-import { anglesOf, checkAngle, chooseTitle } from "../../dvd/titles.ts";
+import type { TitleStream } from "../../dvd/title_stream.ts";
 import { folderAround, isImage } from "../../dvd/video_ts.ts";
 import type { Decoder } from "../../ffmpeg/input/decoder.ts";
 import { STDIN } from "../../files/descriptor.ts";
@@ -66,6 +65,8 @@ async function openOne(
 
 async function titleOf(disc: Disc, job: Job, context: Context): Promise<TitleStream> {
   for (const path of writtenPaths(job)) refuseInput(path, disc.paths.map(statOf));
+  const { anglesOf, checkAngle, chooseTitle } = await import("../../dvd/titles.ts");
+  const { openTitle } = await import("../../dvd/title_stream.ts");
   const [title, { angle = 1 }] = [chooseTitle(disc, job.title), job];
   // Of many titles, few have angles.
   if (!job.presentation.isForMany || anglesOf(title) > 1) checkAngle(disc.name, title, angle);
