@@ -32,6 +32,7 @@ export type {
   Method,
   OutputFrame,
 } from "./src/session/frame.ts";
+export { createSession, listDevices, PtirStream, query } from "./src/session/native.ts";
 export type {
   Backend,
   FieldOrder,
@@ -41,13 +42,7 @@ export type {
   Quality,
   SessionOptions,
 } from "./src/session/options.ts";
-export {
-  type Device,
-  listDevices,
-  query,
-  type QueryResult,
-  type StreamInfo,
-} from "./src/session/query.ts";
-export { createSession, runAsync, type Session } from "./src/session/session.ts";
+export type { Device, QueryResult, StreamInfo } from "./src/session/query.ts";
+export { runAsync, type Session } from "./src/session/session.ts";
 export type { SessionInit } from "./src/session/spelling.ts";
-export { PtirStream } from "./src/session/stream.ts";
+export type { VideoFrameLike } from "./src/session/video_frame.ts";

@@ -1,5 +1,5 @@
-import type { Runtime } from "./runtime.ts";
-import { mapSymbols, type NativeType, type Symbols } from "./symbols.ts";
+import { LONGEST_WAIT_MS, type Runtime } from "./runtime.ts";
+import { mapSymbols, type NativeSymbols, type NativeType, SYMBOLS } from "./symbols.ts";
 
 type Pointer = object;
 
@@ -32,9 +32,6 @@ const TYPES: Record<NativeType, string> = {
   void: "void",
 };
 
-/** Bounds how long the wait of a terminated Worker lingers. */
-const LONGEST_WAIT_MS = 100;
-
 export function denoRuntime(deno: DenoGlobal): Runtime {
   const may = (what: object): boolean => deno.permissions.querySync(what).state === "granted";
   return {
@@ -63,18 +60,18 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
 }
 
 function open(deno: DenoGlobal, path: string | URL): ReturnType<Runtime["open"]> {
-  const table = mapSymbols(({ parameters, result }) => ({
+  const table = mapSymbols(SYMBOLS, ({ parameters, result }) => ({
     parameters: parameters.map((type) => TYPES[type]),
     result: TYPES[result],
   }));
   const waitAside = { ...table.ptir_binding_wait, name: "ptir_binding_wait", nonblocking: true };
   const raw = deno.dlopen(path, { ...table, waitAside }).symbols;
-  const symbols = mapSymbols(({ result }, name) => {
+  const symbols = mapSymbols(SYMBOLS, ({ result }, name) => {
     const call = raw[name];
     if (result === "string") return () => deno.UnsafePointerView.getCString(call() as Pointer);
     if (result === "address") return (...parameters: unknown[]) => Number(call(...parameters));
     return call;
-  }) as unknown as Symbols;
+  }) as unknown as NativeSymbols;
 
   // A callback into Deno would hold the library's thread until JavaScript is free, and would crash
   // once its Worker is gone. So one of Deno's own threads waits for a native signal.

@@ -1,17 +1,13 @@
 // Finds and opens the native library.
 import { type BunGlobal, bunRuntime } from "./bun.ts";
 import { unpack } from "./cache.ts";
+import type { Core } from "./core.ts";
 import { type DenoGlobal, denoRuntime } from "./deno.ts";
 import { EMBEDDED } from "./embedded.ts";
+import { sessionMemory } from "./memory.ts";
+import { nodeObstacle, nodeRuntime } from "./node.ts";
 import type { Runtime } from "./runtime.ts";
-import type { Symbols } from "./symbols.ts";
 import { Wakeup } from "./wakeup.ts";
-
-export interface Library {
-  readonly symbols: Symbols;
-  readonly runtime: Runtime;
-  readonly wakeup: Wakeup;
-}
 
 interface Location {
   readonly path: string | URL;
@@ -20,7 +16,7 @@ interface Location {
 }
 
 /** Throws an `Error` whose message says what to do. */
-export function openLibrary(version: string): Library {
+export function openLibrary(version: string): Core {
   const runtime = currentRuntime();
   const { path, advice } = locate(runtime, version);
   let opened: ReturnType<Runtime["open"]>;
@@ -37,14 +33,31 @@ export function openLibrary(version: string): Library {
     throw new Error(`the native library ${path} is version ${found}, not ${version}; ${advice}`);
   }
   symbols.ptir_binding_pin();
-  return { symbols, runtime, wakeup: new Wakeup(alarm) };
+  function waitWhile(isBusy: () => boolean): void {
+    for (let seen = 0; isBusy();) seen = symbols.ptir_binding_wait(seen, 1);
+  }
+  return {
+    symbols,
+    pointerSize: 8,
+    largestFrame: Infinity,
+    wakeup: new Wakeup(alarm),
+    threads: { onExit: runtime.onExit, onUncaught: runtime.onUncaught, waitWhile },
+    memoryFor: (session) => sessionMemory(runtime, symbols, session),
+  };
 }
 
 export function currentRuntime(): Runtime {
   const { Deno, Bun } = globalThis as { Deno?: Partial<DenoGlobal>; Bun?: BunGlobal };
   if (Bun) return bunRuntime(Bun);
   if (Deno?.dlopen) return denoRuntime(Deno as DenoGlobal);
-  throw new Error("this runtime cannot load the native library; run ptir with Deno 2 or Bun");
+  // An edge host may have a `process` that passes for Node's.
+  const isNode = !Deno && globalThis.process?.release?.name === "node" &&
+    (globalThis.navigator?.userAgent ?? "Node").startsWith("Node");
+  const obstacle = isNode
+    ? nodeObstacle()
+    : "this host cannot load the native library; import @ptir/ptir/wasm, or use Deno, Bun or Node";
+  if (obstacle) throw new Error(obstacle);
+  return nodeRuntime();
 }
 
 function locate(runtime: Runtime, version: string): Location {

@@ -1,4 +1,5 @@
-import type { Symbols } from "./symbols.ts";
+import type { Threads } from "./core.ts";
+import type { NativeSymbols } from "./symbols.ts";
 
 /** How a runtime hears that the library has finished some work. */
 export interface Alarm {
@@ -8,8 +9,17 @@ export interface Alarm {
   wait(): Promise<void>;
 }
 
-/** All that differs between Deno and Bun. */
-export interface Runtime {
+/** For where nothing better is safe. */
+export const POLLING: Alarm = {
+  wake: 0,
+  wait: () => new Promise((resolve) => setTimeout(resolve, 1)),
+};
+
+/** Bounds how long a thread that waits for the library lingers, once nobody needs it. */
+export const LONGEST_WAIT_MS = 100;
+
+/** All that differs between Deno, Bun and Node. */
+export interface Runtime extends Pick<Threads, "onExit" | "onUncaught"> {
   /** Such as `x86_64-linux-gnu`, `aarch64-macos` or `x86_64-windows`. */
   target(): string;
   /** A Worker can be terminated at any instant, and its memory goes with it. */
@@ -20,11 +30,8 @@ export interface Runtime {
   userId(): number | undefined;
   /** What to do about `error`, when it is a refused permission. */
   permissionAdvice(error: unknown): string | undefined;
-  open(path: string | URL): { symbols: Symbols; alarm: Alarm };
+  open(path: string | URL): { symbols: NativeSymbols; alarm: Alarm };
   addressOf(bytes: Uint8Array): number;
   /** Native memory as an array, which must not be used once the memory is freed. */
   bytesAt(address: number, length: number): Uint8Array;
-  onExit(listener: () => void): void;
-  /** For an uncaught error, where that can end the process without a call to `onExit`'s listener. */
-  onUncaught(listener: () => void): void;
 }

@@ -1,5 +1,6 @@
-// The fields that are used of each C struct, on every 64-bit little-endian target.
+// The fields that are used of each C struct, on every 64-bit little-endian target and in WebAssembly.
 // tools/check_layouts.ts holds them against the headers.
+import type { Block } from "./block.ts";
 import { C } from "./constants.ts";
 
 type Field = readonly [offset: number, size: number];
@@ -129,7 +130,7 @@ export function readInt64(view: DataView, offset: number): number {
   return view.getInt32(offset + 4, true) * 2 ** 32 + view.getUint32(offset, true);
 }
 
-export function writeInt64(view: DataView, offset: number, value: number): void {
+function writeInt64(view: DataView, offset: number, value: number): void {
   view.setUint32(offset, value >>> 0, true);
   view.setInt32(offset + 4, Math.floor(value / 2 ** 32), true);
 }
@@ -143,29 +144,33 @@ export function readString(bytes: Uint8Array): string {
   return new TextDecoder().decode(end < 0 ? bytes : bytes.subarray(0, end));
 }
 
-/** A C struct at the start of `bytes`. */
+/** A C struct, at an offset in a block. */
 export class Struct<Name extends StructName> {
-  readonly bytes: Uint8Array;
-  readonly #view: DataView;
+  readonly address: number;
+  readonly #block: Block;
+  readonly #start: number;
   readonly #fields: Readonly<Record<string, Field>>;
 
-  constructor(name: Name, bytes: Uint8Array) {
-    this.bytes = bytes.subarray(0, STRUCTS[name].size);
-    this.#view = viewOf(this.bytes);
+  constructor(name: Name, block: Block, start: number) {
+    this.address = block.address + start;
+    this.#block = block;
+    this.#start = start;
     this.#fields = STRUCTS[name].fields;
   }
 
   get(field: FieldName<Name>): number {
     const [offset, size] = this.#fields[field];
-    if (size === 2) return this.#view.getUint16(offset, true);
-    return size === 4 ? this.#view.getUint32(offset, true) : readInt64(this.#view, offset);
+    const [view, at] = [this.#block.view, this.#start + offset];
+    if (size === 2) return view.getUint16(at, true);
+    return size === 4 ? view.getUint32(at, true) : readInt64(view, at);
   }
 
   set(field: FieldName<Name>, value: number): void {
     const [offset, size] = this.#fields[field];
-    if (size === 2) this.#view.setUint16(offset, value, true);
-    else if (size === 4) this.#view.setUint32(offset, value, true);
-    else writeInt64(this.#view, offset, value);
+    const [view, at] = [this.#block.view, this.#start + offset];
+    if (size === 2) view.setUint16(at, value, true);
+    else if (size === 4) view.setUint32(at, value, true);
+    else writeInt64(view, at, value);
   }
 
   assign(values: StructValues<Name>): this {
@@ -175,10 +180,14 @@ export class Struct<Name extends StructName> {
     return this;
   }
 
-  /** The bytes of a nested struct or an array. */
+  nested<Inner extends StructName>(field: FieldName<Name>, name: Inner): Struct<Inner> {
+    return new Struct(name, this.#block, this.#start + this.#fields[field][0]);
+  }
+
+  /** The bytes of an array, until the next call of the core. */
   part(field: FieldName<Name>): Uint8Array {
     const [offset, size] = this.#fields[field];
-    return this.bytes.subarray(offset, offset + size);
+    return this.#block.bytes.subarray(this.#start + offset, this.#start + offset + size);
   }
 }
 
@@ -193,12 +202,13 @@ const BUFFER_IDS = {
   ptirExtCorrection: C.PTIR_EXTBUFF_CORRECTION,
 };
 
-/** An extension buffer at the start of `bytes`, with its header filled in. */
+/** An extension buffer, with its header filled in. */
 export function extensionBuffer<Name extends keyof typeof BUFFER_IDS>(
   name: Name,
-  bytes: Uint8Array,
+  block: Block,
+  start: number,
 ): Struct<Name> {
   const header = { BufferId: BUFFER_IDS[name], BufferSz: STRUCTS[name].size };
-  new Struct("mfxExtBuffer", bytes).assign(header);
-  return new Struct(name, bytes);
+  new Struct("mfxExtBuffer", block, start).assign(header);
+  return new Struct(name, block, start);
 }

@@ -19,16 +19,17 @@ export interface Signature {
   readonly result: NativeType;
 }
 
-export const SYMBOLS = {
+/** Those that WebAssembly has too. */
+export const SESSION_SYMBOLS = {
   // (implementation, mfxVersion *, mfxSession *)
   MFXInit: { parameters: ["i32", "address", "buffer"], result: "i32" },
   MFXClose: { parameters: ["address"], result: "i32" },
   // (session, mfxPluginUID *, version)
   MFXVideoUSER_Load: { parameters: ["address", "buffer", "u32"], result: "i32" },
   // (session, mfxVideoParam *in, mfxVideoParam *out)
-  MFXVideoVPP_Query: { parameters: ["address", "buffer", "buffer"], result: "i32" },
-  MFXVideoVPP_Init: { parameters: ["address", "buffer"], result: "i32" },
-  MFXVideoVPP_GetVideoParam: { parameters: ["address", "buffer"], result: "i32" },
+  MFXVideoVPP_Query: { parameters: ["address", "address", "address"], result: "i32" },
+  MFXVideoVPP_Init: { parameters: ["address", "address"], result: "i32" },
+  MFXVideoVPP_GetVideoParam: { parameters: ["address", "address"], result: "i32" },
   // (session, input surface, work surface, mfxFrameSurface1 **output, mfxSyncPoint *)
   MFXVideoVPP_RunFrameVPPAsyncEx: {
     parameters: ["address", "address", "address", "buffer", "buffer"],
@@ -44,11 +45,15 @@ export const SYMBOLS = {
   // (session, wake, context)
   ptir_set_wakeup: { parameters: ["address", "address", "address"], result: "i32" },
 
-  // Private to this package, and described in zig/src/binding.zig.
+  // All that start so are private to this package, and described in zig/src/binding.zig.
+  ptir_binding_busy: { parameters: ["address"], result: "u32" },
+} as const satisfies Record<string, Signature>;
+
+export const SYMBOLS = {
+  ...SESSION_SYMBOLS,
   ptir_binding_pin: { parameters: [], result: "void" },
   ptir_binding_waker: { parameters: [], result: "address" },
   ptir_binding_wait: { parameters: ["u32", "u32"], result: "u32" },
-  ptir_binding_busy: { parameters: ["address"], result: "u32" },
   ptir_binding_lease: { parameters: ["address"], result: "address" },
   ptir_binding_allocate: { parameters: ["address", "address"], result: "address" },
   ptir_binding_release: { parameters: ["address"], result: "void" },
@@ -58,16 +63,20 @@ type Arguments<Types extends readonly NativeType[]> = {
   -readonly [Index in keyof Types]: NativeTypes[Types[Index]];
 };
 
-export type Symbols = {
-  readonly [Name in keyof typeof SYMBOLS]: (
-    ...parameters: Arguments<typeof SYMBOLS[Name]["parameters"]>
-  ) => NativeTypes[typeof SYMBOLS[Name]["result"]];
+type Functions<Table extends Record<string, Signature>> = {
+  readonly [Name in keyof Table]: (
+    ...parameters: Arguments<Table[Name]["parameters"]>
+  ) => NativeTypes[Table[Name]["result"]];
 };
+
+export type Symbols = Functions<typeof SESSION_SYMBOLS>;
+export type NativeSymbols = Functions<typeof SYMBOLS>;
 
 /** The table with `convert` applied to each entry. */
 export function mapSymbols<T>(
+  table: Readonly<Record<string, Signature>>,
   convert: (signature: Signature, name: string) => T,
 ): Record<string, T> {
-  const entries = Object.entries(SYMBOLS);
+  const entries = Object.entries(table);
   return Object.fromEntries(entries.map(([name, signature]) => [name, convert(signature, name)]));
 }

@@ -16,7 +16,8 @@ const LAYERS = read("docs/architecture.md").split("\n")
 
 function importsOf(file: string): string[] {
   const found = read(file).matchAll(/(?:from |import\()"(\.[^"]+)"/g);
-  return Array.from(found, ([, target]) => posix.join(posix.dirname(file), target));
+  return Array.from(found, ([, target]) => posix.join(posix.dirname(file), target))
+    .filter((path) => !path.startsWith("zig/zig-out/"));
 }
 
 test("imports point down the table of layers, and never across a row", () => {
@@ -42,7 +43,8 @@ test("no file imports itself, however far round", () => {
 });
 
 test("no two exported types share a name", () => {
-  const names = FILES.flatMap((file) =>
+  // That file has the names of native.ts, so that one import can stand in for the other.
+  const names = FILES.filter((file) => file !== "src/session/wasm.ts").flatMap((file) =>
     Array.from(read(file).matchAll(/^export (?:class|interface|type) (\w+)/gm), ([, name]) => name)
   );
   assertEquals(names.filter((name, i) => names.indexOf(name) < i), []);

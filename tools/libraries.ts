@@ -54,3 +54,10 @@ export function embeddedModule(libraries: Libraries): string {
   const empty = readFileSync(join(ROOT, "ffi", "embedded.ts"), "utf8");
   return empty.replace("= {};", () => `= {\n${entries.join("")}};`);
 }
+
+/** ffi/wasm_binary.ts with the WebAssembly that `zig build wasm` has made in it. */
+export function wasmModule(): string {
+  const built = readFileSync(join(ROOT, "zig", "zig-out", "lib", "ptir_wasm.js"), "utf8");
+  const body = built.replace("export default", "  return");
+  return `/** The module, in Base64. */\nexport function wasmBase64(): string {\n${body}}\n`;
+}

@@ -2,7 +2,7 @@
 import { cpSync, globSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import config from "../deno.json" with { type: "json" };
-import { embeddedModule, type Libraries } from "./libraries.ts";
+import { embeddedModule, type Libraries, wasmModule } from "./libraries.ts";
 import { DENO, Failure, ROOT, run, TSC } from "./programs.ts";
 
 const DIST = join(ROOT, "dist");
@@ -24,6 +24,7 @@ export function stageSources(folder: string, libraries: Libraries): void {
     cpSync(join(ROOT, path), join(folder, path));
   }
   writeFileSync(join(folder, "ffi", "embedded.ts"), embeddedModule(libraries));
+  writeFileSync(join(folder, "ffi", "wasm_binary.ts"), wasmModule());
   const { name, version, license, exports } = config;
   // Naming the files overrules .gitignore, which has the whole of dist/.
   const publish = { include: filesOf(folder, "**/*").sort().concat("deno.json") };
@@ -34,8 +35,9 @@ export function stageSources(folder: string, libraries: Libraries): void {
 /** Compiles the entry points under `sources`, which must lie inside the project, into `folder`. */
 export function compile(sources: string, folder: string, ...flags: string[]): void {
   rmSync(folder, { recursive: true, force: true });
+  // A target without `await using` lets an old Node get as far as being told that it is too old.
   const settings = "--ignoreConfig --declaration --rewriteRelativeImportExtensions --strict " +
-    "--target esnext --module nodenext --lib esnext,dom --types node --skipLibCheck";
+    "--target es2024 --module nodenext --lib esnext,dom --types node --skipLibCheck";
   const entries = Object.values(ENTRY_POINTS).map((path) => join(sources, path));
   const places = ["--rootDir", sources, "--outDir", folder];
   run([...TSC, ...settings.split(" "), ...places, ...flags, ...entries], { stdio: [0, 2, 2] });

@@ -11,13 +11,16 @@ import { checkSurface, writeSurface } from "./surface.ts";
 const PTIR = [BUN, join(ROOT, "src", "cli", "main.ts")];
 const STAND_IN = ["--import-map", "test/support/import_map.json"];
 
-function build(args: string[] = []): void {
+/** What `npm run build` makes when it is given no arguments. */
+const EVERYTHING = ["install", "wasm"];
+
+function build(args: string[]): void {
   if (!existsSync(join(ROOT, "zig", "zig-out"))) console.error("Building the native library");
   zigBuild(...args);
 }
 
 function start(args: string[]): void {
-  build();
+  build([]);
   if (args.length > 0) {
     process.on("SIGINT", () => {});
     const cwd = process.env.INIT_CWD ?? process.cwd();
@@ -44,7 +47,7 @@ function test(files: string[]): void {
   const denoTest = [DENO, "test", "--allow-all", "--no-check", ...assertLibrary()];
   const everything = files.length === 0;
   if (everything) {
-    zigBuild("install", "test", "--summary", "new");
+    zigBuild(...EVERYTHING, "test", "--summary", "new");
     const sources = find("src/**/*.ts").filter((path) => !path.endsWith(".test.ts"));
     run([
       ...denoTest,
@@ -56,7 +59,7 @@ function test(files: string[]): void {
       "docs/api.md",
       ...sources,
     ]);
-  } else build();
+  } else build(EVERYTHING);
   const tests = everything ? find("{src,test,bench}/**/*.test.ts") : files;
   run([...denoTest, "--parallel", ...tests]);
   run([BUN, "test", "--parallel", "--timeout", "120000", ...tests.map((path) => `./${path}`)]);
@@ -85,12 +88,13 @@ function check(): void {
 /** npm runs this before it packs, which takes every library, and when it installs from git. */
 function prepare(): void {
   const forOthers = ["pack", "publish"].includes(process.env.npm_command ?? "");
-  if (!forOthers) build();
+  build(forOthers ? ["wasm"] : ["install", "wasm"]);
   stageNpm(forOthers ? crossCompile() : ownLibrary());
 }
 
 /** Makes and checks both packages. It publishes nothing. */
 function release(): void {
+  zigBuild("wasm");
   const libraries = crossCompile();
   stageJsr(libraries);
   stageNpm(libraries);
@@ -98,7 +102,7 @@ function release(): void {
 }
 
 const TASKS: Record<string, (args: string[]) => void> = {
-  build,
+  build: (args) => build(args.length > 0 ? args : EVERYTHING),
   start,
   test,
   bench,

@@ -48,6 +48,7 @@ pub fn build(b: *Build) void {
     const fast = optimize orelse .ReleaseFast;
     const safe = optimize orelse .ReleaseSafe;
     const library = addLibrary(project, fast);
+    addWasm(project, fast);
 
     const kernel_tests = b.step(
         "test-kernels",
@@ -141,6 +142,31 @@ fn addLibrary(project: Project, optimize: Optimize) *Compile {
     return library;
 }
 
+fn addWasm(native: Project, optimize: Optimize) void {
+    const b = native.b;
+    var project = native;
+    project.target = b.resolveTargetQuery(.{
+        .cpu_arch = .wasm32,
+        .os_tag = .freestanding,
+        .cpu_features_add = std.Target.wasm.featureSet(&.{.simd128}),
+    });
+    project.vector_sets = &.{.simd128};
+    project.has_scalar = false;
+    const module = coreModule(project, "src/wasm.zig", optimize, optimize);
+    const binary = b.addExecutable(.{ .name = "ptir", .root_module = module, .use_llvm = true });
+    binary.entry = .disabled;
+    binary.rdynamic = true;
+    binary.stack_size = 4 << 20;
+
+    const encode = b.addRunArtifact(b.addExecutable(.{
+        .name = "base64_module",
+        .root_module = newModule(native, "tools/base64_module.zig", b.graph.host, .Debug),
+    }));
+    encode.addArtifactArg(binary);
+    const install = b.addInstallFile(encode.captureStdOut(.{}), "lib/ptir_wasm.js");
+    b.step("wasm", "Build the WebAssembly module, in lib/ptir_wasm.js").dependOn(&install.step);
+}
+
 /// A module that reaches the kernels through the run-time dispatch, or without `kernel_optimize` has none.
 fn coreModule(
     project: Project,
@@ -150,7 +176,7 @@ fn coreModule(
 ) *Build.Module {
     const b = project.b;
     const module = newModule(project, root, project.target, optimize);
-    module.link_libc = true;
+    module.link_libc = !isWasm(project.target);
     const options = b.addOptions();
     options.addOption(
         [:0]const u8,
@@ -181,15 +207,19 @@ fn newModule(
         .root_source_file = project.b.path(root),
         .target = target,
         .optimize = optimize,
-        .pic = true,
+        .pic = !isWasm(target),
         .strip = optimize != .Debug and !project.symbols,
     });
+}
+
+fn isWasm(target: Build.ResolvedTarget) bool {
+    return target.result.cpu.arch.isWasm();
 }
 
 fn kernelObject(project: Project, set: InstructionSet, optimize: Optimize) *Compile {
     const b = project.b;
     const module = newModule(project, "src/kernel_object.zig", kernelTarget(project, set), optimize);
-    module.link_libc = true;
+    module.link_libc = !isWasm(project.target);
     const options = b.addOptions();
     options.addOption([]const u8, "instruction_set", @tagName(set));
     module.addOptions("kernel_options", options);
@@ -204,6 +234,7 @@ fn kernelTarget(project: Project, set: InstructionSet) Build.ResolvedTarget {
     query.cpu_features_sub = .empty;
     query.cpu_model = switch (set) {
         .scalar, .neon, .dotprod => .baseline,
+        .simd128 => return project.target,
         .sse2 => .{ .explicit = &x86.cpu.x86_64 },
         .avx2 => .{ .explicit = &x86.cpu.x86_64_v3 },
         .avx512 => .{ .explicit = &x86.cpu.x86_64_v4 },

@@ -23,7 +23,7 @@ import type { Pair } from "../job/outputs.ts";
 import type { Job } from "../job/request.ts";
 import { runJob } from "../job/run.ts";
 import { PtirError } from "../session/error.ts";
-import { listDevices } from "../session/query.ts";
+import { listDevices } from "../session/native.ts";
 import { VERSION } from "../session/version.ts";
 import { type Command, parseArguments, type Service, wantsJson } from "./arguments.ts";
 import { asUsage, UsageError } from "./flags.ts";
@@ -195,4 +195,8 @@ export async function main(args: readonly string[]): Promise<number> {
   }
 }
 
-if (import.meta.main) process.exit(await main(process.argv.slice(2)));
+if (import.meta.main) {
+  // Node's warning that FFI is experimental would break --json and --quiet.
+  process.removeAllListeners("warning");
+  process.exit(await main(process.argv.slice(2)));
+}

@@ -1,4 +1,5 @@
 import { PtirError } from "../session/error.ts";
+import { checkRuntime } from "../session/native.ts";
 
 /** Warnings on one subject, such as damage. A bad recording would give thousands. */
 const MOST_ON_A_SUBJECT = 10;
@@ -26,6 +27,7 @@ export class Context implements AsyncDisposable {
   #disposal: Promise<void> | undefined;
 
   constructor(listeners: Listeners) {
+    checkRuntime();
     const { signal, onUndoable } = this.#listeners = listeners;
     signal?.throwIfAborted();
     this.#mayBlock = onUndoable !== undefined;

@@ -1,3 +1,5 @@
+import type { Packing } from "./packing.ts";
+
 /**
  * How a frame's samples lie in memory.
  *
@@ -97,4 +99,12 @@ export function packedLayout(shape: FrameShape): { planes: PackedPlane[]; size: 
     size += stride * rows;
   }
   return { planes, size };
+}
+
+/** The same as a session's caller sees it, for whom packed 4:2:2 is one plane. */
+export function callerLayout(
+  shape: FrameShape & { readonly packing?: Packing },
+): ReturnType<typeof packedLayout> {
+  const { width, height, packing } = shape;
+  return packedLayout(packing ? { width: 2 * width, height, format: "gray" } : shape);
 }

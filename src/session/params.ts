@@ -1,4 +1,5 @@
 // Options into an `mfxVideoParam`, and the library's answer out of it.
+import type { Block } from "../../ffi/block.ts";
 import { C } from "../../ffi/constants.ts";
 import {
   extensionBuffer,
@@ -7,12 +8,12 @@ import {
   Struct,
   STRUCTS,
   type StructValues,
-  viewOf,
-  writeInt64,
 } from "../../ffi/structs.ts";
-import { bitDepthOf, packedLayout, type PixelFormat, type PlaneLayout } from "./format.ts";
-import { library } from "./native.ts";
+import { PtirError } from "./error.ts";
+import { bitDepthOf, callerLayout, type PixelFormat, type PlaneLayout } from "./format.ts";
+import type { SessionHandle } from "./handle.ts";
 import type { Backend, FrameRate, Mode, Pattern, Quality, SessionOptions } from "./options.ts";
+import type { CheckedOptions } from "./validate.ts";
 
 /**
  * What a session with given options does.
@@ -40,7 +41,7 @@ export interface StreamInfo {
   readonly device: string | null;
   /** Why the backend `auto` took the CPU and not a GPU that should suit the work; otherwise null. */
   readonly passedOver: string | null;
-  /** Of the CPU's kernels: `sse2`, `avx2`, `avx512`, `neon`, `dotprod` or `scalar`. */
+  /** Of the CPU's kernels: `sse2`, `avx2`, `avx512`, `neon`, `dotprod`, `simd128` or `scalar`. */
   readonly instructionSet: string;
   /** The most threads at work on the stream at once. */
   readonly threads: number;
@@ -138,49 +139,55 @@ export function frameInfo(options: SessionOptions): StructValues<"mfxFrameInfo">
   };
 }
 
+/** Gives the next free place in a block. */
+type Take = (size: number) => [block: Block, start: number];
+
 /** An `mfxVideoParam` and its extension buffers, in one block of memory. */
 export class VideoParams {
-  readonly #options: SessionOptions;
+  readonly #options: CheckedOptions;
   readonly #params: Struct<"mfxVideoParam">;
   readonly #output: Struct<"mfxFrameInfo">;
   readonly #info: Struct<"ptirExtStreamInfo">;
 
-  /** `options` must have passed `checkOptions`. */
-  constructor(options: SessionOptions, stage?: Stage) {
-    const { runtime } = library();
-    let rest: Uint8Array = new Uint8Array(new ArrayBuffer(1024));
-    const take = (size: number): Uint8Array => {
-      const bytes = rest.subarray(0, size);
-      rest = rest.subarray(Math.ceil(size / POINTER_SIZE) * POINTER_SIZE);
-      return bytes;
+  constructor(handle: SessionHandle, options: CheckedOptions, stage?: Stage) {
+    const [{ largestFrame, pointerSize }, { size }] = [handle.core, callerLayout(options)];
+    if (size > largestFrame) {
+      const message =
+        `a frame of ${size} bytes is too large for WebAssembly, which takes ${largestFrame}`;
+      throw new PtirError("MFX_ERR_UNSUPPORTED", message);
+    }
+    const block = handle.allocate(1024);
+    let used = 0;
+    const take: Take = (size) => {
+      const start = used;
+      used += Math.ceil(size / POINTER_SIZE) * POINTER_SIZE;
+      return [block, start];
     };
     this.#options = options;
-    this.#params = new Struct("mfxVideoParam", take(STRUCTS.mfxVideoParam.size));
+    this.#params = new Struct("mfxVideoParam", ...take(STRUCTS.mfxVideoParam.size));
     const deinterlacing = extensionBuffer(
       "mfxExtVPPDeinterlacing",
-      take(STRUCTS.mfxExtVPPDeinterlacing.size),
+      ...take(STRUCTS.mfxExtVPPDeinterlacing.size),
     ).assign(deinterlacingValues(options));
-    const extras = extensionBuffer("ptirExtOptions", take(STRUCTS.ptirExtOptions.size)).assign({
+    const extras = extensionBuffer("ptirExtOptions", ...take(STRUCTS.ptirExtOptions.size)).assign({
       ...extraValues(options),
       Stage: stage ? STAGE_CODES[stage] : 0,
     });
-    this.#info = extensionBuffer("ptirExtStreamInfo", take(STRUCTS.ptirExtStreamInfo.size));
+    this.#info = extensionBuffer("ptirExtStreamInfo", ...take(STRUCTS.ptirExtStreamInfo.size));
 
     const extensions = [deinterlacing, extras, this.#info, ...denoiseBuffers(options, take)];
-    const list = take(extensions.length * POINTER_SIZE);
-    extensions.forEach(({ bytes }, i) => {
-      writeInt64(viewOf(list), i * POINTER_SIZE, runtime.addressOf(bytes));
-    });
+    const [, list] = take(extensions.length * POINTER_SIZE);
+    block.setPointers(list, extensions.map(({ address }) => address), pointerSize);
     this.#params.assign({
       IOPattern: C.MFX_IOPATTERN_IN_SYSTEM_MEMORY | C.MFX_IOPATTERN_OUT_SYSTEM_MEMORY,
-      ExtParam: runtime.addressOf(list),
+      ExtParam: block.address + list,
       NumExtParam: extensions.length,
     });
 
     const [numerator, denominator] = options.frameRate ?? [0, 0];
-    new Struct("mfxFrameInfo", this.#params.part("vpp.In"))
+    this.#params.nested("vpp.In", "mfxFrameInfo")
       .assign({ ...frameInfo(options), FrameRateExtN: numerator, FrameRateExtD: denominator });
-    this.#output = new Struct("mfxFrameInfo", this.#params.part("vpp.Out"))
+    this.#output = this.#params.nested("vpp.Out", "mfxFrameInfo")
       .assign({ ...frameInfo(options), PicStruct: C.MFX_PICSTRUCT_PROGRESSIVE });
     if (options.quality === "bob") {
       // Only the rates tell BOB whether to give a frame for each field.
@@ -189,13 +196,13 @@ export class VideoParams {
     }
   }
 
-  get bytes(): Uint8Array {
-    return this.#params.bytes;
+  get address(): number {
+    return this.#params.address;
   }
 
   /** What Query or GetVideoParam has filled in. */
   streamInfo(): StreamInfo {
-    const { planes, size } = packedLayout(this.#options);
+    const { planes, size } = callerLayout(this.#options);
     const rate = [this.#output.get("FrameRateExtN"), this.#output.get("FrameRateExtD")] as const;
     return Object.freeze({
       frameRate: rate[0] === 0 ? null : Object.freeze(rate),
@@ -223,18 +230,17 @@ function deinterlacingValues(options: SessionOptions): StructValues<"mfxExtVPPDe
 /** In C, `auto` is the filter's name in a list, and a strength is a factor up to 100. */
 function denoiseBuffers(
   { denoise = "off" }: SessionOptions,
-  take: (size: number) => Uint8Array,
-): { readonly bytes: Uint8Array }[] {
+  take: Take,
+): { readonly address: number }[] {
   if (denoise === "off") return [];
   if (denoise !== "auto") {
-    const bytes = take(STRUCTS.mfxExtVPPDenoise.size);
-    const buffer = extensionBuffer("mfxExtVPPDenoise", bytes);
+    const buffer = extensionBuffer("mfxExtVPPDenoise", ...take(STRUCTS.mfxExtVPPDenoise.size));
     return [buffer.assign({ DenoiseFactor: Math.round(10 * denoise) })];
   }
-  const [list, bytes] = [take(4), take(STRUCTS.mfxExtVPPDoUse.size)];
-  viewOf(list).setUint32(0, C.MFX_EXTBUFF_VPP_DENOISE, true);
-  const buffer = extensionBuffer("mfxExtVPPDoUse", bytes);
-  return [buffer.assign({ NumAlg: 1, AlgList: library().runtime.addressOf(list) })];
+  const [block, list] = take(4);
+  block.view.setUint32(list, C.MFX_EXTBUFF_VPP_DENOISE, true);
+  const buffer = extensionBuffer("mfxExtVPPDoUse", ...take(STRUCTS.mfxExtVPPDoUse.size));
+  return [buffer.assign({ NumAlg: 1, AlgList: block.address + list })];
 }
 
 function extraValues(options: SessionOptions): StructValues<"ptirExtOptions"> {

@@ -1,20 +1,22 @@
 // The call loop of the Media SDK, as a C program would write it, with `await` where that would wait.
 import { C } from "../../ffi/constants.ts";
-import { type SessionMemory, sessionMemory } from "../../ffi/memory.ts";
+import type { Core, Threads } from "../../ffi/core.ts";
 import { POINTER_SIZE, readInt64, viewOf } from "../../ffi/structs.ts";
 import { PtirError } from "./error.ts";
-import { packedLayout, type PackedPlane } from "./format.ts";
+import { callerLayout, type PackedPlane } from "./format.ts";
 import type { InputFrame, OutputFrame } from "./frame.ts";
+import { check, SessionHandle } from "./handle.ts";
 import { type PrivateFrame, takeFrame } from "./input.ts";
-import { check, library, openNativeSession } from "./native.ts";
-import type { SessionOptions } from "./options.ts";
 import { RestoredFrame } from "./output.ts";
+import { packFrame, unpackFrame } from "./packing.ts";
 import { type Stage, type StreamInfo, VideoParams } from "./params.ts";
-import { FramePool } from "./pool.ts";
+import { FramePool, type Pixels } from "./pool.ts";
 import { decisions, type Notes, readDecision, writeCorrection, writeRecipes } from "./recipes.ts";
 import { SdkClock } from "./sdk_clock.ts";
 import { Surface } from "./surface.ts";
 import { takeTurn } from "./turns.ts";
+import type { CheckedOptions } from "./validate.ts";
+import { copyOut, isVideoFrame, type VideoFrameLike } from "./video_frame.ts";
 
 /** Outputs asked for and not yet finished. It bounds the work that closing has to wait for. */
 const MAX_RENDERING = 6;
@@ -28,11 +30,11 @@ let watchingExit = false;
 export class Pipeline {
   readonly info: StreamInfo;
   readonly pool: FramePool;
-  readonly #options: SessionOptions;
+  readonly #options: CheckedOptions;
   readonly #stage: Stage | undefined;
   readonly #planes: readonly PackedPlane[];
-  readonly #session: number;
-  readonly #memory: SessionMemory;
+  readonly #core: Core;
+  readonly #handle: SessionHandle;
   readonly #clock = new SdkClock();
   readonly #outputAddress = new Uint8Array(POINTER_SIZE);
   readonly #syncPoint = new Uint8Array(new ArrayBuffer(POINTER_SIZE));
@@ -49,41 +51,35 @@ export class Pipeline {
   #closing: Promise<void> | null = null;
   #settling: Promise<void> | null = null;
 
-  /** `options` must have passed `checkOptions`. */
-  constructor(options: SessionOptions, stage: Stage | undefined, trustsCaller: boolean) {
-    const { symbols, wakeup } = library();
-    const params = new VideoParams(options, stage);
-    const session = this.#session = openNativeSession();
+  constructor(options: CheckedOptions, core: Core, stage?: Stage, trustsCaller = false) {
+    const { symbols, wakeup, threads } = this.#core = core;
+    const handle = this.#handle = new SessionHandle(core);
     try {
-      check(symbols.MFXVideoVPP_Query(session, params.bytes, params.bytes));
-      check(symbols.MFXVideoVPP_Init(session, params.bytes));
-      check(symbols.MFXVideoVPP_GetVideoParam(session, params.bytes));
-      check(symbols.ptir_set_wakeup(session, wakeup.wake, 0));
+      const params = new VideoParams(handle, options, stage);
+      check(core, symbols.MFXVideoVPP_Query(handle.id, params.address, params.address));
+      check(core, symbols.MFXVideoVPP_Init(handle.id, params.address));
+      check(core, symbols.MFXVideoVPP_GetVideoParam(handle.id, params.address));
+      check(core, symbols.ptir_set_wakeup(handle.id, wakeup.wake, 0));
+      this.info = params.streamInfo();
     } catch (error) {
-      symbols.MFXClose(session);
+      handle.close();
       throw error;
     }
-    this.info = params.streamInfo();
     this.pool = new FramePool(this.info.frameSize, this.info.delay + SPARE_FRAMES, trustsCaller);
     [this.#options, this.#stage] = [options, stage];
-    this.#planes = packedLayout(options).planes;
-    this.#memory = sessionMemory(library(), session);
+    this.#planes = callerLayout(options).planes;
     openPipelines.add(this);
-    Pipeline.#watchExit();
+    if (threads) Pipeline.#watchExit(threads);
   }
 
   /** The runtime frees its buffers on the way out, so the library's threads must stop first. */
-  static #watchExit(): void {
+  static #watchExit(threads: Threads): void {
     if (watchingExit) return;
     watchingExit = true;
-    const { runtime, symbols } = library();
-    runtime.onExit(() => openPipelines.forEach((open) => open.#destroy()));
+    threads.onExit(() => openPipelines.forEach((open) => open.#destroy()));
     // A later listener may still handle the error, so the sessions stay open.
-    runtime.onUncaught(() => {
-      let seen = 0;
-      for (const open of openPipelines) {
-        while (open.#isBusy()) seen = symbols.ptir_binding_wait(seen, 1);
-      }
+    threads.onUncaught(() => {
+      for (const open of openPipelines) open.#core.threads?.waitWhile(() => open.#isBusy());
     });
   }
 
@@ -91,10 +87,38 @@ export class Pipeline {
    * Throws at once for a bad frame, and the stream goes on as if it had not been given. A drain
    * stops after `most` frames, and the next one goes on from there.
    */
-  run(frame: InputFrame | null, most = Infinity, notes: Notes = {}): Promise<OutputFrame[]> {
+  run(
+    frame: InputFrame | VideoFrameLike | null,
+    most = Infinity,
+    notes: Notes = {},
+  ): Promise<OutputFrame[]> {
     if (this.#closing) throw new PtirError("MFX_ERR_NOT_INITIALIZED", "the session is closed");
-    const input = frame === null ? null : takeFrame(frame, this.#planes, this.pool);
-    const result = this.#latest.then(() => this.#step(input, most, notes));
+    if (!isVideoFrame(frame)) {
+      const input = frame === null ? null : this.#take(frame);
+      return this.#inTurn(() => this.#step(input, most, notes));
+    }
+    const input = copyOut(frame, this.#options, this.pool).then((copy) => this.#take(copy));
+    // One that cannot be copied is left out too, but it has its place in the order by then.
+    const taken = input.catch(() => null);
+    const result = this.#inTurn(() => taken.then((it) => it ? this.#step(it, most, notes) : []));
+    return result.then((frames) => input.then(() => frames));
+  }
+
+  #take(frame: InputFrame): PrivateFrame {
+    const taken = takeFrame(frame, this.#planes, this.pool);
+    if (!this.#options.packing) return taken;
+    return { ...taken, pixels: this.#converted(taken.pixels, unpackFrame) };
+  }
+
+  #converted(pixels: Pixels, convert: typeof packFrame): Pixels {
+    const result = this.pool.take();
+    convert(this.#options.packing!, pixels, result);
+    this.pool.give(pixels);
+    return result;
+  }
+
+  #inTurn(step: () => Promise<OutputFrame[]>): Promise<OutputFrame[]> {
+    const result = this.#latest.then(step);
     this.#latest = result.then(() => {}, (error) => void (this.#failure ??= error));
     return result;
   }
@@ -113,14 +137,14 @@ export class Pipeline {
   }
 
   #isBusy(): boolean {
-    return library().symbols.ptir_binding_busy(this.#session) !== 0;
+    return this.#core.symbols.ptir_binding_busy(this.#handle.id) !== 0;
   }
 
   /** Resolves when no work is in flight, and keeps the process alive until then. */
   #settle(): Promise<void> {
     if (!this.#settling && !this.#isBusy()) return Promise.resolve();
     return this.#settling ??= (async () => {
-      do await library().wakeup.next(); while (this.#isBusy());
+      do await this.#core.wakeup.next(); while (this.#isBusy());
       this.#settling = null;
     })();
   }
@@ -134,8 +158,7 @@ export class Pipeline {
     if (!openPipelines.delete(this)) return;
     this.#abort();
     this.#closing ??= Promise.resolve();
-    library().symbols.MFXClose(this.#session);
-    this.#memory.release();
+    this.#handle.close();
     this.pool.close();
     for (const surface of [...this.#inputs, this.#work]) surface?.clear();
     for (const { surface } of this.#rendering) surface.clear();
@@ -150,7 +173,7 @@ export class Pipeline {
   }
 
   async #step(frame: PrivateFrame | null, most: number, notes: Notes): Promise<OutputFrame[]> {
-    const { symbols, wakeup } = library();
+    const { symbols, wakeup, threads } = this.#core;
     this.#checkAlive();
     const input = frame && this.#load(frame, notes);
     const frames: OutputFrame[] = [];
@@ -166,7 +189,7 @@ export class Pipeline {
       } else {
         const work = this.#workSurface(input);
         status = symbols.MFXVideoVPP_RunFrameVPPAsyncEx(
-          this.#session,
+          this.#handle.id,
           input?.address ?? 0,
           work.address,
           this.#outputAddress,
@@ -181,17 +204,18 @@ export class Pipeline {
       else if (status === C.MFX_WRN_DEVICE_BUSY || status === C.MFX_WRN_IN_EXECUTION) {
         await wakeup.next();
         this.#checkAlive();
-      } else check(status);
+      } else check(this.#core, status);
     }
     this.#reclaimInputs(null);
     // Deno tells no listener when it ends on an await that nothing can resolve.
     this.#settle();
-    await takeTurn(this.#session);
+    // Without threads, each wait has given the event loop its turn.
+    if (threads) await takeTurn(this.#handle.id);
     return frames;
   }
 
   #sync(syncPoint: number): number {
-    return library().symbols.MFXVideoCORE_SyncOperation(this.#session, syncPoint, 0);
+    return this.#core.symbols.MFXVideoCORE_SyncOperation(this.#handle.id, syncPoint, 0);
   }
 
   #load({ pixels, timestamp, pictureStructure }: PrivateFrame, notes: Notes): Surface {
@@ -216,7 +240,9 @@ export class Pipeline {
     const timestamp = this.#clock.toTimestamp(surface.timestamp);
     const { info: { layout }, pool } = this;
     this.#idle.push(surface);
-    const frame = new RestoredFrame(surface.unload(), timestamp, layout, surface.findings, pool);
+    const planar = surface.unload();
+    const data = this.#options.packing ? this.#converted(planar, packFrame) : planar;
+    const frame = new RestoredFrame(data, timestamp, layout, surface.findings, pool);
     if (this.#stage && this.#stage !== "render") {
       decisions.set(frame.findings, readDecision(surface.recipes));
     }
@@ -234,6 +260,6 @@ export class Pipeline {
   }
 
   #idleSurface(): Surface {
-    return this.#idle.pop() ?? new Surface(this.#options, this.#memory, this.pool);
+    return this.#idle.pop() ?? new Surface(this.#options, this.#handle, this.pool);
   }
 }

@@ -1,4 +1,4 @@
-import { allocating } from "./native.ts";
+import { allocating } from "./handle.ts";
 
 export type Pixels = Uint8Array<ArrayBuffer>;
 

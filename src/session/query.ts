@@ -1,7 +1,8 @@
 import { C } from "../../ffi/constants.ts";
+import type { Core } from "../../ffi/core.ts";
 import { readString } from "../../ffi/structs.ts";
 import { PtirError, type Status } from "./error.ts";
-import { check, library, openNativeSession } from "./native.ts";
+import { check, type Loader, SessionHandle } from "./handle.ts";
 import { type StreamInfo, VideoParams } from "./params.ts";
 import type { SessionInit } from "./spelling.ts";
 import { checkOptions } from "./validate.ts";
@@ -24,24 +25,9 @@ export type QueryResult =
   | ({ readonly supported: true } & StreamInfo)
   | { readonly supported: false; readonly code: Status; readonly reason: string };
 
-/**
- * Says whether {@linkcode createSession} would take these options, and what the session would do.
- * It does not throw for a "no", even when the native library cannot be loaded.
- *
- * ```ts
- * import { assert, assertEquals } from "@std/assert";
- * import { query } from "@ptir/ptir";
- *
- * const options = { width: 720, height: 480, format: "nv12", mode: "film" } as const;
- * const result = query({ ...options, frameRate: [30000, 1001] });
- * assert(result.supported);
- * assertEquals(result.frameRate, [24000, 1001]);
- * assert(!query({ ...options, frameRate: [25, 1] }).supported);
- * ```
- */
-export function query(options: SessionInit): QueryResult {
+export function queryCore(options: SessionInit, load: Loader): QueryResult {
   try {
-    return { supported: true, ...streamInfoOf(options) };
+    return { supported: true, ...streamInfoFrom(options, load) };
   } catch (error) {
     if (!(error instanceof PtirError)) throw error;
     return { supported: false, code: error.code, reason: error.message };
@@ -49,14 +35,15 @@ export function query(options: SessionInit): QueryResult {
 }
 
 /** What a session would do. It throws what `createSession` would. */
-export function streamInfoOf(options: SessionInit): StreamInfo {
-  const params = new VideoParams(checkOptions(options));
-  const session = openNativeSession();
+export function streamInfoFrom(options: SessionInit, load: Loader): StreamInfo {
+  const [checked, core] = [checkOptions(options), load()];
+  const handle = new SessionHandle(core);
   try {
-    check(library().symbols.MFXVideoVPP_Query(session, params.bytes, params.bytes));
+    const params = new VideoParams(handle, checked);
+    check(core, core.symbols.MFXVideoVPP_Query(handle.id, params.address, params.address));
     return params.streamInfo();
   } finally {
-    library().symbols.MFXClose(session);
+    handle.close();
   }
 }
 
@@ -80,25 +67,14 @@ export interface Device {
   readonly software: boolean;
 }
 
-/**
- * The Vulkan devices of this machine. Without a driver there are none.
- *
- * ```ts
- * import { assertEquals } from "@std/assert";
- * import { listDevices, query } from "@ptir/ptir";
- *
- * const result = query({ width: 720, height: 576, format: "i420", backend: "vulkan" });
- * assertEquals(result.supported, listDevices().length > 0);
- * ```
- */
-export function listDevices(): Device[] {
+export function devicesOf(core: Core): Device[] {
   const devices: Device[] = [];
   const name = new Uint8Array(256);
   const software = new Uint8Array(2);
   for (let index = 0;; index++) {
-    const status = library().symbols.ptir_query_device(index, name, software);
+    const status = core.symbols.ptir_query_device(index, name, software);
     if (status === C.MFX_ERR_NOT_FOUND) return devices;
-    check(status);
+    check(core, status);
     devices.push({ index, name: readString(name), software: software[0] !== 0 });
   }
 }

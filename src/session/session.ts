@@ -1,10 +1,9 @@
 import { PtirError } from "./error.ts";
 import type { InputFrame, OutputFrame } from "./frame.ts";
-import type { Stage, StreamInfo } from "./params.ts";
-import { Pipeline } from "./pipeline.ts";
+import type { StreamInfo } from "./params.ts";
+import type { Pipeline } from "./pipeline.ts";
 import type { Notes } from "./recipes.ts";
-import type { SessionInit } from "./spelling.ts";
-import { checkOptions } from "./validate.ts";
+import type { VideoFrameLike } from "./video_frame.ts";
 
 /**
  * One stream of video being restored. An idle session does not keep the process alive, and a
@@ -32,29 +31,7 @@ export interface Session extends AsyncDisposable {
 const pipelines = new WeakMap<Session, Pipeline>();
 const forgotten = new FinalizationRegistry((pipeline: Pipeline) => pipeline.abandon());
 
-/**
- * Opens a session, or throws a {@linkcode PtirError} that says why it cannot. The first call loads
- * the native library.
- *
- * ```ts
- * import { assertEquals } from "@std/assert";
- * import { createSession } from "@ptir/ptir";
- *
- * const options = { width: 720, height: 480, format: "nv12", frameRate: [30000, 1001] } as const;
- * await using session = createSession({ ...options, mode: "film" });
- * assertEquals(session.info.frameRate, [24000, 1001]);
- * ```
- */
-export function createSession(options: SessionInit): Session {
-  return sessionOf(new Pipeline(checkOptions(options), undefined, false));
-}
-
-/** Its caller must not touch a buffer that it has passed with `transfer`, or a closed frame. */
-export function createJobSession(options: SessionInit, stage: Stage | undefined): Session {
-  return sessionOf(new Pipeline(checkOptions(options), stage, true));
-}
-
-function sessionOf(pipeline: Pipeline): Session {
+export function sessionOf(pipeline: Pipeline): Session {
   const session: Session = {
     info: pipeline.info,
     allocate: () => pipeline.pool.take(),
@@ -70,9 +47,9 @@ function sessionOf(pipeline: Pipeline): Session {
  * Gives the session its next frame, and resolves to the frames that are now due: none, one or
  * several. `null` drains it, giving all that is left; more frames may follow after that.
  *
- * The pixels are taken before it returns, so the caller may reuse its buffer at once. Calls that
- * overlap run in order. A bad frame rejects with a {@linkcode PtirError} and is left out, and the
- * session goes on.
+ * The pixels are taken before it returns, so the caller may reuse its buffer, or close its
+ * `VideoFrame`, at once. Calls that overlap run in order. A bad frame rejects with a
+ * {@linkcode PtirError} and is left out, and the session goes on.
  *
  * ```ts
  * import { assertEquals } from "@std/assert";
@@ -90,7 +67,7 @@ function sessionOf(pipeline: Pipeline): Session {
  */
 export async function runAsync(
   session: Session,
-  frame: InputFrame | null,
+  frame: InputFrame | VideoFrameLike | null,
 ): Promise<OutputFrame[]> {
   return await pipelineOf(session).run(frame);
 }

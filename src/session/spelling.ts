@@ -25,8 +25,13 @@ export interface SessionInit extends
     SessionOptions,
     "format" | "frameRate" | "mode" | "quality" | "denoise" | "backend" | "fieldOrder" | "pattern"
   > {
-  /** Also FFmpeg's name, such as `yuv422p10le`, which gives the depth too. */
-  readonly format: AnyCase<PixelFormat> | `${"yuv" | "gray" | "p010" | "p210"}${string}`;
+  /**
+   * Also FFmpeg's name, such as `yuv422p10le`, or that of WebCodecs, such as `I420P10`, which give
+   * the depth too. `yuyv422` and `uyvy422` are 8-bit 4:2:2 in one plane, as from a capture card.
+   */
+  readonly format:
+    | AnyCase<PixelFormat | "yuyv422" | "uyvy422">
+    | `${"yuv" | "gray" | "p010" | "p210" | "I4"}${string}`;
   /** Also a number, or text such as `30000/1001`. 29.97 and its kin stand for their fractions. */
   readonly frameRate?: FrameRate | number | string;
   /** In any letter case. */
@@ -50,6 +55,9 @@ const SYNONYMS: ReadonlyMap<string, string> = new Map([
   ["23", "32"],
   ["grey", "gray"],
   ["iyuv", "i420"],
+  ["yuy2", "yuyv422"],
+  ["yuyv", "yuyv422"],
+  ["uyvy", "uyvy422"],
   ["p010le", "p010"],
   ["p210le", "p210"],
 ]);
@@ -71,10 +79,10 @@ export function denoiseOf(value: unknown): SessionOptions["denoise"] {
   return choiceOf(value, ["off", "auto"] as const);
 }
 
-/** Takes FFmpeg's name of a planar format apart. Any other value is left as it is. */
+/** Takes FFmpeg's or WebCodecs' name of a planar format apart. Any other value is left as it is. */
 export function formatAndDepth(value: unknown): { format: unknown; bitDepth?: number } {
   const [name, sampling, depth] = typeof value === "string" &&
-      /^(?:yuvj?(4\d\d)p|gray(?=\d))(?:(\d\d?)(?:le)?)?$/.exec(bare(value)) || [];
+      /^(?:(?:yuvj?|i)(4\d\d)p|gray(?=\d))(?:(\d\d?)(?:le)?)?$/.exec(bare(value)) || [];
   if (!name) return { format: value };
   return { format: sampling ? `i${sampling}` : "gray", bitDepth: Number(depth) || undefined };
 }

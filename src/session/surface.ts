@@ -1,15 +1,8 @@
+import type { Block } from "../../ffi/block.ts";
 import { C } from "../../ffi/constants.ts";
-import type { SessionMemory } from "../../ffi/memory.ts";
-import {
-  extensionBuffer,
-  POINTER_SIZE,
-  Struct,
-  STRUCTS,
-  viewOf,
-  writeInt64,
-} from "../../ffi/structs.ts";
+import { extensionBuffer, POINTER_SIZE, Struct, STRUCTS } from "../../ffi/structs.ts";
 import { packedLayout, type PackedPlane } from "./format.ts";
-import { allocating, library } from "./native.ts";
+import type { SessionHandle } from "./handle.ts";
 import type { SessionOptions } from "./options.ts";
 import { frameInfo } from "./params.ts";
 import type { FramePool, Pixels } from "./pool.ts";
@@ -31,31 +24,32 @@ export class Surface {
   readonly #info: Struct<"mfxFrameInfo">;
   readonly #planes: readonly PackedPlane[];
   readonly #pool: FramePool;
-  /** Where the library may not hold the pool's buffers, pixels are copied through this. */
-  readonly #staging: Uint8Array | null = null;
+  readonly #addressOf: ((pixels: Pixels) => number) | undefined;
+  /** Where the core may not hold the pool's buffers, pixels are copied through this. */
+  readonly #staging: Block | null = null;
   #pixels: Pixels | null = null;
 
-  constructor(options: SessionOptions, memory: SessionMemory, pool: FramePool) {
-    const bytes = allocating(EXTENSION_LIST_AT + EXTENSIONS.length * POINTER_SIZE, memory.allocate);
-    this.address = library().runtime.addressOf(bytes);
+  constructor(options: SessionOptions, handle: SessionHandle, pool: FramePool) {
+    const block = handle.allocate(EXTENSION_LIST_AT + EXTENSIONS.length * POINTER_SIZE);
+    this.address = block.address;
     this.#planes = packedLayout(options).planes;
     this.#pool = pool;
-    this.findings = extensionBuffer("ptirExtFindings", bytes.subarray(FINDINGS_AT));
-    this.recipes = extensionBuffer("ptirExtRecipes", bytes.subarray(RECIPES_AT));
-    this.correction = extensionBuffer("ptirExtCorrection", bytes.subarray(CORRECTION_AT));
-    for (const [i, at] of EXTENSIONS.entries()) {
-      writeInt64(viewOf(bytes), EXTENSION_LIST_AT + i * POINTER_SIZE, this.address + at);
-    }
-    this.#struct = new Struct("mfxFrameSurface1", bytes).assign({
+    this.findings = extensionBuffer("ptirExtFindings", block, FINDINGS_AT);
+    this.recipes = extensionBuffer("ptirExtRecipes", block, RECIPES_AT);
+    this.correction = extensionBuffer("ptirExtCorrection", block, CORRECTION_AT);
+    const addresses = EXTENSIONS.map((at) => this.address + at);
+    block.setPointers(EXTENSION_LIST_AT, addresses, handle.core.pointerSize);
+    this.#struct = new Struct("mfxFrameSurface1", block, 0).assign({
       "Data.ExtParam": this.address + EXTENSION_LIST_AT,
       "Data.NumExtParam": EXTENSIONS.length,
       "Data.PitchHigh": this.#planes[0].stride >>> 16,
       "Data.PitchLow": this.#planes[0].stride & 0xffff,
     });
-    this.#info = new Struct("mfxFrameInfo", this.#struct.part("Info")).assign(frameInfo(options));
-    if (!memory.sharesBuffers) {
-      this.#staging = allocating(pool.size, memory.allocate);
-      this.#pointAt(this.#staging);
+    this.#info = this.#struct.nested("Info", "mfxFrameInfo").assign(frameInfo(options));
+    this.#addressOf = handle.memory.addressOf;
+    if (!this.#addressOf) {
+      this.#staging = handle.allocate(pool.size);
+      this.#pointAt(this.#staging.address);
     }
   }
 
@@ -72,23 +66,23 @@ export class Surface {
     this.#struct.set("Data.TimeStamp", timestamp);
     this.#info.set("PicStruct", pictureStructure);
     if (this.#staging) {
-      this.#staging.set(pixels);
+      this.#staging.bytes.set(pixels);
       this.#pool.give(pixels);
     } else {
-      this.#pointAt(this.#pixels = pixels);
+      this.#lend(pixels);
     }
   }
 
   /** Makes it a work surface. */
   prepare(): void {
     this.#info.set("PicStruct", C.MFX_PICSTRUCT_PROGRESSIVE);
-    if (!this.#staging) this.#pointAt(this.#pixels = this.#pool.take());
+    if (!this.#staging) this.#lend(this.#pool.take());
   }
 
   /** Gives up the pixels of a finished output. */
   unload(): Pixels {
     const pixels = this.#pixels ?? this.#pool.take();
-    if (this.#staging) pixels.set(this.#staging);
+    if (this.#staging) pixels.set(this.#staging.bytes);
     this.#pixels = null;
     return pixels;
   }
@@ -99,8 +93,11 @@ export class Surface {
     this.#pixels = null;
   }
 
-  #pointAt(pixels: Uint8Array): void {
-    const start = library().runtime.addressOf(pixels);
+  #lend(pixels: Pixels): void {
+    this.#pointAt(this.#addressOf!(this.#pixels = pixels));
+  }
+
+  #pointAt(start: number): void {
     this.#planes.forEach(({ offset }, i) => this.#struct.set(PLANE_FIELDS[i], start + offset));
   }
 }

@@ -11,6 +11,7 @@ import {
   QUALITIES,
   type SessionOptions,
 } from "./options.ts";
+import { type Packing, PACKINGS } from "./packing.ts";
 import { choiceOf, denoiseOf, formatAndDepth, fractionOf, type SessionInit } from "./spelling.ts";
 
 const MIN_SIZE = 16;
@@ -58,8 +59,13 @@ function frameRate(given: unknown): FrameRate {
   return [term(0), term(1)];
 }
 
+export interface CheckedOptions extends SessionOptions {
+  /** How the caller's frames are packed, where the core gets them as `i422`. */
+  readonly packing?: Packing;
+}
+
 /** A checked copy, which later changes to `options` do not reach. */
-export function checkOptions(options: SessionInit): SessionOptions {
+export function checkOptions(options: SessionInit): CheckedOptions {
   if (typeof options !== "object" || options === null) {
     throw invalid("the options", "an object with width, height and format", options);
   }
@@ -72,12 +78,15 @@ export function checkOptions(options: SessionInit): SessionOptions {
     return value === undefined ? undefined : check(name, value, ...rest);
   }
   const named = formatAndDepth(options.format);
+  const format = oneOf("format", named.format, [...Object.keys(FORMATS), ...PACKINGS]);
+  const packing = choiceOf(format, PACKINGS);
   const shape = {
     width: integer("width", options.width, MIN_SIZE, MAX_SIZE),
     height: integer("height", options.height, MIN_SIZE, MAX_SIZE),
-    format: oneOf("format", named.format, Object.keys(FORMATS) as PixelFormat[]),
+    format: packing ? "i422" : format as PixelFormat,
   };
-  const onlyDepth = FORMATS[shape.format].bitDepth ??
+  if (packing && shape.width % 2) throw invalid(`in ${packing}, width`, "even", shape.width);
+  const onlyDepth = packing ? 8 : FORMATS[shape.format].bitDepth ??
     (named.bitDepth && integer("the depth of format", named.bitDepth, 8, 16));
   const checked: SessionOptions = {
     ...shape,
@@ -99,7 +108,7 @@ export function checkOptions(options: SessionInit): SessionOptions {
   if (checked.device !== undefined && checked.backend === "cpu") {
     throw invalid("with a device, backend", "vulkan or auto", checked.backend);
   }
-  return checked;
+  return packing ? { ...checked, packing } : checked;
 }
 
 /** Other keys are let through, so that a header can be spread into the options. */

@@ -43,7 +43,7 @@ test("the npm package works from node_modules, as a command, and compiled", once
     assertEquals(await run([...commandOf(runtime), "script.ts", "in.y4m"]), RESTORED, runtime);
   }
   const underNode = 'import("@ptir/ptir").then((ptir) => ptir.listDevices())';
-  assertStringIncludes((await run(["node", "--eval", underNode])).stderr, "Deno 2 or Bun");
+  assertStringIncludes((await run(["node", "--eval", underNode])).stderr, "Node 26.1 or later");
 
   symlinkSync(join(ROOT, "node_modules", "@types"), at("node_modules", "@types"));
   const imports = Object.keys(config.exports).map((entry, i) => {

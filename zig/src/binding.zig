@@ -43,13 +43,7 @@ export fn ptir_binding_wait(seen: u32, milliseconds: u32) u32 {
 
 /// 1 while the library's threads may touch the session's surfaces, and a wake-up is then owed.
 export fn ptir_binding_busy(handle: Session) u32 {
-    const session = sessions.Session.retain(handle) catch return 0;
-    defer session.release();
-    session.monitor.mutex.lock();
-    defer session.monitor.mutex.unlock();
-    if ((session.stream orelse return 0).in_flight == 0) return 0;
-    session.monitor.wakeup_owed = true;
-    return 1;
+    return @intFromBool(sessions.Session.hasWork(handle));
 }
 
 /// A session and the memory of its surfaces. A Worker that is terminated runs no more JavaScript,

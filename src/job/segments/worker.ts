@@ -6,7 +6,7 @@ import { pick } from "../../plan/format.ts";
 import { Fault } from "../../plan/json_checks.ts";
 import { queueOf } from "../../queue/address.ts";
 import { Refused, serve } from "../../queue/worker.ts";
-import { streamInfoOf } from "../../session/query.ts";
+import { streamInfoOf } from "../../session/native.ts";
 import type { SessionInit } from "../../session/spelling.ts";
 import { checkOptions, checkSpelling, invalid } from "../../session/validate.ts";
 import { ANY_SHAPE, checkTypes, pathOf } from "../request.ts";

@@ -5,7 +5,7 @@ import { perSecond, rateOf, type Y4mHeader } from "../../common/header.ts";
 import { altersPictures } from "../../ffmpeg/output/presentation.ts";
 import type { CodedVideo } from "../../ffmpeg/output/segments/reader.ts";
 import { type Destination, openTarget } from "../../files/destination.ts";
-import { query, streamInfoOf } from "../../session/query.ts";
+import { query, streamInfoOf } from "../../session/native.ts";
 import { eachOnce, type Pacer, pacerByFields, pacerByTime } from "../../y4m/constant_rate.ts";
 import { openY4mSink } from "../../y4m/sink.ts";
 import { placedIn } from "../part.ts";

@@ -16,7 +16,7 @@ import { refuseInput, statOf } from "../../files/paths.ts";
 import { spool } from "../../files/spool.ts";
 import { PtirError } from "../../session/error.ts";
 import type { SessionOptions } from "../../session/options.ts";
-import { streamInfoOf } from "../../session/query.ts";
+import { streamInfoOf } from "../../session/native.ts";
 import { checkOptions } from "../../session/validate.ts";
 import { openY4m } from "../../y4m/input.ts";
 import { type Job, writtenPaths } from "../request.ts";

@@ -1,5 +1,6 @@
 //! The Media SDK's types, as Intel's headers lay them out on 64-bit targets. Names are Intel's, so
-//! that layout_check.zig can compare the two field by field.
+//! that layout_check.zig can compare the two field by field. `align(8)` keeps those offsets in
+//! WebAssembly, whose pointers are half as long.
 
 pub const api_version: Version = .{ .Major = 1, .Minor = 35 };
 
@@ -161,7 +162,7 @@ pub const FrameInfo = extern struct {
 
 pub const FrameData = extern struct {
     ExtParam: ?[*]?*ExtBuffer = null,
-    NumExtParam: u16 = 0,
+    NumExtParam: u16 align(8) = 0,
     reserved: [9]u16 = @splat(0),
     MemType: u16 = 0,
     PitchHigh: u16 = 0,
@@ -172,11 +173,11 @@ pub const FrameData = extern struct {
     PitchLow: u16 = 0,
     Y: ?[*]u8 = null,
     /// Also interleaved chroma.
-    U: ?[*]u8 = null,
-    V: ?[*]u8 = null,
-    A: ?[*]u8 = null,
-    MemId: ?*anyopaque = null,
-    Corrupted: u16 = 0,
+    U: ?[*]u8 align(8) = null,
+    V: ?[*]u8 align(8) = null,
+    A: ?[*]u8 align(8) = null,
+    MemId: ?*anyopaque align(8) = null,
+    Corrupted: u16 align(8) = 0,
     DataFlag: u16 = 0,
 };
 
@@ -195,8 +196,8 @@ pub const VideoParam = extern struct {
     vpp: InfoVPP = .{},
     Protected: u16 = 0,
     IOPattern: u16 = 0,
-    ExtParam: ?[*]?*ExtBuffer = null,
-    NumExtParam: u16 = 0,
+    ExtParam: ?[*]?*ExtBuffer align(8) = null,
+    NumExtParam: u16 align(8) = 0,
     reserved2: u16 = 0,
 };
 
@@ -260,6 +261,6 @@ fn AlgorithmList(comptime buffer_id: u32) type {
 
         Header: ExtBuffer = .{ .BufferId = id, .BufferSz = 24 },
         NumAlg: u32 = 0,
-        AlgList: ?[*]u32 = null,
+        AlgList: ?[*]u32 align(8) = null,
     };
 }

@@ -94,7 +94,8 @@ pub const Parameters = struct {
             parameters.corrected = true;
             failure.explain("AsyncDepth was lowered to {d}", .{limits.max_async_depth});
         }
-        const threads = if (options.Threads == 0) pool.coreCount() else options.Threads;
+        const one_each = options.Threads == 0 or @import("builtin").single_threaded;
+        const threads = if (one_each) pool.coreCount() else options.Threads;
         return .{
             .format = format,
             .timing = timing,

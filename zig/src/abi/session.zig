@@ -3,6 +3,7 @@
 //! Locks are taken in this order: a session's `calls`, the registry, a session's monitor.
 
 const std = @import("std");
+const builtin = @import("builtin");
 const failure = @import("../common/failure.zig");
 const Priority = @import("../common/pool.zig").Priority;
 const sync = @import("../common/sync.zig");
@@ -18,7 +19,10 @@ const fail = failure.fail;
 pub const Stream = engine.Stream(Lease);
 
 /// Tests put a failing one here.
-pub var allocator: std.mem.Allocator = std.heap.c_allocator;
+pub var allocator: std.mem.Allocator = if (builtin.link_libc)
+    std.heap.c_allocator
+else
+    std.heap.wasm_allocator;
 
 var registry_mutex: sync.Mutex = .{};
 var registry: std.DoublyLinkedList = .{};
@@ -161,7 +165,7 @@ pub const Session = struct {
         defer registry_mutex.unlock();
         var next = registry.first;
         while (next) |node| : (next = node.next) {
-            const relative: *Session = @fieldParentPtr("node", node);
+            const relative: *Session = @alignCast(@fieldParentPtr("node", node));
             if (relative.head() != session.head()) continue;
             relative.monitor.mutex.lock();
             defer relative.monitor.mutex.unlock();
@@ -170,6 +174,17 @@ pub const Session = struct {
             return relative;
         }
         return null;
+    }
+
+    /// Whether any of its work is in flight, in which case a wake-up is owed.
+    pub fn hasWork(handle: mfx.Session) bool {
+        const session = retain(handle) catch return false;
+        defer session.release();
+        session.monitor.mutex.lock();
+        defer session.monitor.mutex.unlock();
+        if ((session.stream orelse return false).in_flight == 0) return false;
+        session.monitor.wakeup_owed = true;
+        return true;
     }
 
     fn head(session: *Session) *Session {
@@ -188,7 +203,7 @@ pub const Session = struct {
 fn find(handle: mfx.Session) Error!*Session {
     var next = registry.first;
     while (next) |node| : (next = node.next) {
-        const session: *Session = @fieldParentPtr("node", node);
+        const session: *Session = @alignCast(@fieldParentPtr("node", node));
         if (session.handle == handle) return session;
     }
     return notOpen();

@@ -50,7 +50,7 @@ pub const Meter = struct {
         if (first < end) inline for (.{ "luma", "chroma" }) |name| {
             var buffer: [2 * reach + 1]u8 = undefined;
             const values = buffer[0..@intCast(end - first)];
-            for (values, first..) |*value, number| {
+            for (values, @intCast(first)..) |*value, number| {
                 value.* = @field(meter.ring[number % meter.ring.len], name);
             }
             std.sort.insertion(u8, values, {}, std.sort.asc(u8));

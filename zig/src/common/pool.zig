@@ -2,6 +2,7 @@
 //! queue that has had the least time for its priority. The threads end with the last queue.
 
 const std = @import("std");
+const alone = @import("builtin").single_threaded;
 const failure = @import("failure.zig");
 const limits = @import("limits.zig");
 const pinLibrary = @import("pin.zig").pinLibrary;
@@ -42,6 +43,7 @@ pub const Queue = struct {
     node: std.DoublyLinkedList.Node = .{},
 
     pub fn open(queue: *Queue) failure.Error!void {
+        if (alone) return;
         lifecycle.lock();
         defer lifecycle.unlock();
         const useful = @min(total_width + queue.width, @max(coreCount(), queue.width));
@@ -63,6 +65,7 @@ pub const Queue = struct {
         std.debug.assert(queue.tasks.first == null);
         while (queue.running > 0) queue_idle.wait(&mutex);
         mutex.unlock();
+        if (alone) return;
 
         lifecycle.lock();
         defer lifecycle.unlock();
@@ -93,7 +96,14 @@ pub const Queue = struct {
     }
 };
 
+/// Where there are no threads, the caller stands in for a worker: this runs one slice, if any waits.
+pub fn workOnce() void {
+    comptime std.debug.assert(alone);
+    if (mostDeserving()) |queue| runSlice(queue);
+}
+
 pub fn coreCount() u32 {
+    if (alone) return 1;
     return @intCast(std.math.clamp(std.Thread.getCpuCount() catch 1, 1, limits.max_threads));
 }
 
@@ -133,7 +143,7 @@ fn mostDeserving() ?*Queue {
     var best: ?*Queue = null;
     var next = waiting.first;
     while (next) |node| : (next = node.next) {
-        const queue: *Queue = @fieldParentPtr("node", node);
+        const queue: *Queue = @alignCast(@fieldParentPtr("node", node));
         if (queue.running == queue.width) continue;
         if (best == null or queue.charged < best.?.charged) best = queue;
     }
@@ -162,7 +172,8 @@ fn runSlice(queue: *Queue) void {
     if (task.ended.fetchAdd(1, .acq_rel) + 1 == slices) task.finish(task);
 
     mutex.lock();
-    queue.charged += queue.priority.charge(spent);
+    // Without a clock, every slice costs the same.
+    queue.charged += queue.priority.charge(if (alone) 16 else spent);
     queue.lanes.unset(lane);
     queue.running -= 1;
     if (queue.running == 0) queue_idle.wakeAll();

@@ -1,7 +1,11 @@
 //! Locks and the clock. `Io.Threaded.init` would install signal handlers, which a library must
 //! not do; the static instance gives the same futex calls without them.
+//!
+//! WebAssembly has one thread and no clock. There a lock does nothing, and whoever would wait for
+//! the workers does their work.
 
 const std = @import("std");
+const alone = @import("builtin").single_threaded;
 
 fn io() std.Io {
     return std.Io.Threaded.global_single_threaded.io();
@@ -9,7 +13,7 @@ fn io() std.Io {
 
 /// Nanoseconds on a clock that never goes back.
 pub fn now() u64 {
-    return @intCast(std.Io.Clock.awake.now(io()).nanoseconds);
+    return if (alone) 0 else @intCast(std.Io.Clock.awake.now(io()).nanoseconds);
 }
 
 pub fn sleep(nanoseconds: u64) void {
@@ -20,11 +24,11 @@ pub const Mutex = struct {
     inner: std.Io.Mutex = .init,
 
     pub fn lock(mutex: *Mutex) void {
-        mutex.inner.lockUncancelable(io());
+        if (!alone) mutex.inner.lockUncancelable(io());
     }
 
     pub fn unlock(mutex: *Mutex) void {
-        mutex.inner.unlock(io());
+        if (!alone) mutex.inner.unlock(io());
     }
 };
 
@@ -38,6 +42,7 @@ pub const Condition = struct {
     }
 
     pub fn waitFor(condition: *Condition, mutex: *Mutex, nanoseconds: ?u64) void {
+        if (alone) return @import("pool.zig").workOnce();
         const epoch = condition.epoch.load(.monotonic);
         const timeout: std.Io.Timeout = if (nanoseconds) |limit|
             .{ .duration = .{ .raw = .fromNanoseconds(limit), .clock = .awake } }
@@ -51,7 +56,7 @@ pub const Condition = struct {
     }
 
     pub fn wake(condition: *Condition, count: u32) void {
-        if (condition.waiters == 0 or count == 0) return;
+        if (alone or condition.waiters == 0 or count == 0) return;
         _ = condition.epoch.fetchAdd(1, .monotonic);
         io().futexWake(u32, &condition.epoch.raw, @min(count, condition.waiters));
     }

@@ -14,11 +14,14 @@ pub const InstructionSet = enum {
     neon,
     /// NEON with the dot product.
     dotprod,
+    /// WebAssembly's.
+    simd128,
 
     pub fn vectorSetsOf(arch: std.Target.Cpu.Arch) []const InstructionSet {
         return switch (arch) {
             .x86_64 => &.{ .sse2, .avx2, .avx512 },
             .aarch64 => &.{ .neon, .dotprod },
+            .wasm32 => &.{.simd128},
             else => &.{},
         };
     }
@@ -32,6 +35,7 @@ pub const InstructionSet = enum {
             .avx512 => x86 and hasAvx2() and hasAvx512(),
             .neon => builtin.cpu.arch == .aarch64,
             .dotprod => builtin.cpu.arch == .aarch64 and hasDotProduct(),
+            .simd128 => builtin.cpu.arch == .wasm32,
         };
     }
 };

@@ -42,6 +42,7 @@ pub fn of(set: InstructionSet) ?*const Kernels {
 
 /// The fastest usable set that `PTIR_CPU` allows. Null when that names no instruction set.
 pub fn choose() ?InstructionSet {
+    if (comptime InstructionSet.simd128.isAvailable()) return .simd128;
     const name = std.mem.span(std.c.getenv("PTIR_CPU") orelse "");
     const sets = std.enums.values(InstructionSet);
     const cap = if (name.len == 0)

@@ -17,6 +17,8 @@ const Device = instances.Description;
 const Error = failure.Error;
 const fail = failure.fail;
 
+const has_vulkan = !@import("builtin").cpu.arch.isWasm();
+
 pub const Work = trial.Work;
 
 pub const Wish = struct {
@@ -52,6 +54,8 @@ pub fn findDevice(index: u32) Error!Device {
 pub fn choose(wish: Wish) Error!Choice {
     var choice: Choice = .{ .instruction_set = kernels.choose() orelse
         return fail(error.Unsupported, "PTIR_CPU must be scalar, sse2, avx2, avx512, neon or dotprod", .{}) };
+    if (!has_vulkan and wish.device == null and wish.kind != .vulkan) return choice;
+    if (!has_vulkan) return noVulkan();
     if (wish.device) |index| {
         if (wish.kind == .cpu) return fail(
             error.Invalid,
@@ -88,7 +92,8 @@ fn withoutDevice(choice: Choice, reason: PassedOver) Choice {
 
 /// `choice` is changed to what was created.
 pub fn create(allocator: std.mem.Allocator, choice: *Choice, config: backend.Config) Error!backend.Backend {
-    if (choice.device) |device| {
+    if (has_vulkan and choice.device != null) {
+        const device = choice.device.?;
         if (vulkan.create(allocator, config, device)) |created| {
             return created;
         } else |err| if (!choice.may_fall_back) return err;
@@ -97,7 +102,12 @@ pub fn create(allocator: std.mem.Allocator, choice: *Choice, config: backend.Con
     return cpu.create(allocator, config, kernels.of(choice.instruction_set).?);
 }
 
+fn noVulkan() Error {
+    return fail(error.Unsupported, "WebAssembly cannot reach Vulkan; use the cpu or auto backend", .{});
+}
+
 fn listDevices() Error![]const Device {
+    if (!has_vulkan) return noVulkan();
     return registry.list() catch |err| loader.describe(err).raise();
 }
 

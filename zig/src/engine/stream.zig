@@ -23,7 +23,7 @@ const assert = std.debug.assert;
 const Error = failure.Error;
 
 /// Names one output frame among those of every stream. Never zero.
-pub const Ticket = u64;
+pub const Ticket = usize;
 var last_ticket: std.atomic.Value(Ticket) = .init(0);
 
 /// A `Lease` is a frame that the caller lends: it has `pixels`, and `release() ?Failure`, which may
@@ -172,7 +172,7 @@ pub fn Stream(comptime Lease: type) type {
                 const next = stream.input(stream.planned);
                 if (waiting < measure_slots and !next.ends_stretch) return .hungry;
                 if (!try stream.waitUntil(nextIsMeasured)) return .busy;
-                const measure = &stream.measures[stream.planned % measure_slots];
+                const measure = &stream.measures[@intCast(stream.planned % measure_slots)];
                 stream.director.push(next.notes, measure.request.figures);
                 stream.planned += 1;
                 if (next.ends_stretch) stream.director.finish();
@@ -223,7 +223,7 @@ pub fn Stream(comptime Lease: type) type {
         /// Apart from `accept`, so that a render, which the caller is about to wait for, can go first.
         pub fn startMeasure(stream: *Self) void {
             while (stream.submitted < stream.accepted) : (stream.submitted += 1) {
-                const request = &stream.measures[stream.submitted % measure_slots].request;
+                const request = &stream.measures[@intCast(stream.submitted % measure_slots)].request;
                 stream.backend.vtable.measure(stream.backend.context, request);
             }
         }
@@ -331,7 +331,7 @@ pub fn Stream(comptime Lease: type) type {
         }
 
         fn nextIsMeasured(stream: *const Self) bool {
-            return !stream.measures[stream.planned % measure_slots].active;
+            return !stream.measures[@intCast(stream.planned % measure_slots)].active;
         }
 
         fn canRender(stream: *const Self) bool {
@@ -381,7 +381,7 @@ pub fn Stream(comptime Lease: type) type {
         }
 
         fn measured(done: *backend.Done, failed: ?failure.Failure) void {
-            const request: *backend.Measure = @fieldParentPtr("done", done);
+            const request: *backend.Measure = @alignCast(@fieldParentPtr("done", done));
             const measure: *Measure = @fieldParentPtr("request", request);
             const stream = measure.stream;
             stream.monitor.mutex.lock();
@@ -391,7 +391,7 @@ pub fn Stream(comptime Lease: type) type {
         }
 
         fn rendered(done: *backend.Done, failed: ?failure.Failure) void {
-            const request: *backend.Render = @fieldParentPtr("done", done);
+            const request: *backend.Render = @alignCast(@fieldParentPtr("done", done));
             const rendering: *Render = @fieldParentPtr("request", request);
             const stream = rendering.stream;
             if (failed == null) {

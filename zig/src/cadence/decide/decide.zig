@@ -160,7 +160,7 @@ pub const Decider = struct {
         if (!row.paced) return picture;
         var buffer: [tempo.most_after]u64 = undefined;
         var followers: std.ArrayList(u64) = .initBuffer(&buffer);
-        for (picture.end..decider.timeline.judged) |field| {
+        for (@intCast(picture.end)..@intCast(decider.timeline.judged)) |field| {
             const state = decider.timeline.state(field);
             if (state.by_break) break;
             if (state.startsPicture()) followers.appendBounded(field) catch break;
@@ -192,7 +192,7 @@ pub const Decider = struct {
         const first = @max(decider.timeline.firstField(), field -| repeat_memory);
         const share = 1 / @as(f32, @floatFromInt(field + 1 - first));
         const order = if (decider.search.leader) |leader| leader.order else 0;
-        for (first..field + 1) |earlier| {
+        for (@intCast(first)..@intCast(field + 1)) |earlier| {
             const found = &decider.timeline.frame(earlier / 2).evidence;
             var motions: [2]f32 = undefined;
             for (&motions, found) |*own, *fields| own.* = looks.tempered(fields[earlier % 2]).motion();

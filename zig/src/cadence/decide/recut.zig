@@ -20,7 +20,7 @@ pub const Recutter = struct {
 
     /// Rewrites the states of blended fields from `cursor` on. Other streams pay nothing for it.
     pub fn recut(recutter: *Recutter, timeline: *Timeline, cursor: u64) void {
-        const first = for (cursor..timeline.judged) |field| {
+        const first = for (@intCast(cursor)..@intCast(timeline.judged)) |field| {
             if (isBlended(timeline, field)) break field;
         } else return;
         const search = &recutter.search;
@@ -54,7 +54,7 @@ pub const Recutter = struct {
 
 fn markStarts(timeline: *Timeline, first: u64, cursor: u64) void {
     var position: u8 = 0;
-    for (first..timeline.judged) |field| {
+    for (@intCast(first)..@intCast(timeline.judged)) |field| {
         if (!isBlended(timeline, field)) continue;
         const starts = startsPicture(timeline, field);
         const frame = timeline.frame(field / 2);

@@ -35,7 +35,7 @@ pub const Choice = struct { field: u64, woven: bool };
 pub fn choose(timeline: *const Timeline, picture: Picture) Choice {
     var best: Choice = undefined;
     var least = std.math.inf(f32);
-    for (picture.first..picture.end) |field| {
+    for (@intCast(picture.first)..@intCast(picture.end)) |field| {
         const same_mix = isSameMix(timeline, field);
         const alone = ghostIn(timeline, picture, field);
         if (alone < least) least, best = .{ alone, .{ .field = field, .woven = false } };
@@ -96,7 +96,7 @@ fn mixIn(timeline: *const Timeline, picture: Picture, frame: u64) ?Mix {
     const field = 2 * frame;
     if (frame < timeline.first_frame or field + 2 > timeline.judged) return null;
     var pictures: f32 = 0;
-    for (@min(field, picture.first) + 1..@max(field, picture.first) + 1) |between| {
+    for (@intCast(@min(field, picture.first) + 1)..@intCast(@max(field, picture.first) + 1)) |between| {
         const state = timeline.state(between);
         if (state.by_break or timeline.isCut(between)) return null;
         if (state.startsPicture()) pictures += if (field < picture.first) -1 else 1;

@@ -63,7 +63,8 @@ fn cadenceOf(timeline: *const Timeline, picture: Picture) plan.Cadence {
     const own = picture.first / 2;
     var repeats: u32 = 0;
     var repeats_near = false;
-    for (@max(timeline.first_frame, own -| 4)..@min(timeline.judged / 2, own + 5)) |number| {
+    const first = @max(timeline.first_frame, own -| 4);
+    for (@intCast(first)..@intCast(@min(timeline.judged / 2, own + 5))) |number| {
         const near = number + 2 >= own and number <= own + 2;
         const flagged = timeline.frame(number).flags.field_count;
         if (near and flagged == 3) return .@"3:2";
@@ -80,7 +81,7 @@ fn cadenceOf(timeline: *const Timeline, picture: Picture) plan.Cadence {
 fn confidence(timeline: *const Timeline, picture: Picture) u8 {
     var margins: evidence.Cost = 0;
     var count: evidence.Cost = 0;
-    for (picture.first + 1..@min(picture.end + 1, timeline.judged)) |third| {
+    for (@intCast(picture.first + 1)..@intCast(@min(picture.end + 1, timeline.judged))) |third| {
         const found = timeline.evidenceOf(third);
         var costs = if (picture.state.overlaid) found.overlaid else found.plain;
         if (picture.state.row().cadence == .blended) {

@@ -12,7 +12,7 @@ pub fn add(recipe: *plan.Recipe(u64), timeline: *const Timeline, picture: decide
             addBefore(recipe.pictures[0..plan.picture_reach], timeline, picture.first);
             addAfter(recipe.pictures[plan.picture_reach..], timeline, picture);
         },
-        .level => for (picture.first..picture.end) |field| {
+        .level => for (@intCast(picture.first)..@intCast(picture.end)) |field| {
             if (field / 2 != recipe.fields[plan.reach]) continue;
             if (timeline.parity(field) != recipe.parity) continue;
             recipe.fields = recipes.interpolated(timeline, field).fields;

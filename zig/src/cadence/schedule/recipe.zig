@@ -19,7 +19,7 @@ pub fn forPicture(timeline: *const Timeline, picture: Picture) Recipe {
         return forField(timeline, picture, picture.first);
     }
     var second = picture.first + 1;
-    for (picture.first + 2..picture.end) |candidate| {
+    for (@intCast(picture.first + 2)..@intCast(picture.end)) |candidate| {
         if (weaveFault(timeline, candidate) < weaveFault(timeline, second)) second = candidate;
     }
     var recipe = woven(timeline, second - 1, second);
@@ -56,7 +56,9 @@ pub fn interpolated(timeline: *const Timeline, field: u64) Recipe {
     // Neighbours on one side only would lean the new lines their way, which is a ghost again.
     const is_blended = timeline.state(field).row().cadence == .blended;
     if (is_blended and (first == field or end == field + 1)) first, end = .{ field, field + 1 };
-    for (first..end) |neighbour| recipe.fields[neighbour + plan.reach - field] = neighbour / 2;
+    for (@intCast(first)..@intCast(end)) |neighbour| {
+        recipe.fields[@intCast(neighbour + plan.reach - field)] = neighbour / 2;
+    }
     return recipe;
 }
 

@@ -16,6 +16,7 @@ const avx2 = has(.avx2);
 const vnni = has(.avx512vnni);
 const dotprod = builtin.zig_backend == .stage2_llvm and builtin.cpu.arch == .aarch64 and
     builtin.cpu.has(.aarch64, .dotprod);
+const wasm = builtin.cpu.arch == .wasm32;
 
 /// `dot` multiplies bytes to words, and words to a sum.
 pub const dots_in_two_steps = avx2 and !vnni;
@@ -166,6 +167,9 @@ pub inline fn distance(a: anytype, b: @TypeOf(a)) @TypeOf(a) {
 
 /// The mean of two unsigned samples or vectors, rounded up.
 pub inline fn average(a: anytype, b: @TypeOf(a)) @TypeOf(a) {
+    if (wasm and @TypeOf(a) == Bytes) {
+        return intrinsic("wasm.avgr.unsigned.v16i8", fn (Bytes, Bytes) callconv(.c) Bytes)(a, b);
+    }
     return (a | b) - ((a ^ b) >> if (@typeInfo(@TypeOf(a)) == .vector) @splat(1) else 1);
 }
 
@@ -180,7 +184,10 @@ pub inline fn distances(
         const Function = fn (@TypeOf(a), @TypeOf(a)) callconv(.c) Sums;
         return intrinsic(x86(size, "sse2.psad.bw", "psad.bw"), Function)(a, b);
     }
-    return widenPairs(u64, widenPairs(u32, widenPairs(u16, distance(a, b))));
+    const fours = widenPairs(u32, widenPairs(u16, distance(a, b)));
+    if (!wasm) return widenPairs(u64, fours);
+    const both: Sums = @bitCast(fours);
+    return (both +% (both << @splat(32))) >> @splat(32);
 }
 
 /// Adds neighbouring lanes into lanes of twice the size.
@@ -189,6 +196,11 @@ inline fn widenPairs(comptime Wide: type, vector: anytype) @Vector(
     Wide,
 ) {
     const Sums = @Vector(@typeInfo(@TypeOf(vector)).vector.len / 2, Wide);
+    if (wasm and @sizeOf(Sums) == 16) {
+        const name = "wasm.extadd.pairwise." ++ @tagName(@typeInfo(Wide).int.signedness) ++
+            if (@sizeOf(Wide) == 2) ".v8i16" else ".v4i32";
+        return intrinsic(name, fn (@TypeOf(vector)) callconv(.c) Sums)(vector);
+    }
     return @as(Sums, every(2, 0, vector)) + @as(Sums, every(2, 1, vector));
 }
 
@@ -201,6 +213,7 @@ pub inline fn multiplyPairs(a: Words, b: Words) Ints {
             Function,
         )(a, b);
     }
+    if (wasm) return intrinsic("wasm.dot", fn (Words, Words) callconv(.c) Ints)(a, b);
     const products = @as(@Vector(width / 2, i32), a) * @as(@Vector(width / 2, i32), b);
     return every(2, 0, products) +% every(2, 1, products);
 }
@@ -217,7 +230,7 @@ pub inline fn dot(sums: Ints, bytes: Bytes, weights: *const [4]i8) Ints {
     }
     if (avx2) return sums +% multiplyPairs(multiplyBytePairs(bytes, spread), @splat(1));
     const even, const odd, const even_weights, const odd_weights = splitBytes(bytes, spread);
-    if (sse2) return sums +% multiplyPairs(even, even_weights) +% multiplyPairs(odd, odd_weights);
+    if (sse2 or wasm) return sums +% multiplyPairs(even, even_weights) +% multiplyPairs(odd, odd_weights);
     return sums +% widenPairs(i32, multiplyBytePairs(bytes, spread));
 }
 
@@ -287,6 +300,11 @@ pub inline fn pack(comptime Narrow: type, a: anytype, b: @TypeOf(a)) @Vector(
         };
         const Function = fn (@TypeOf(a), @TypeOf(a)) callconv(.c) Packed;
         return intrinsic(x86(width, "sse2." ++ name ++ ".128", name), Function)(a, b);
+    }
+    if (wasm) {
+        const name = "wasm.narrow." ++ @tagName(@typeInfo(Narrow).int.signedness) ++
+            if (Narrow == i16) ".v8i16.v4i32" else ".v16i8.v8i16";
+        return intrinsic(name, fn (@TypeOf(a), @TypeOf(a)) callconv(.c) Packed)(a, b);
     }
     const Both = @Vector(count, @TypeOf(a[0]));
     const low: Both = @splat(std.math.minInt(Narrow));
