@@ -5,7 +5,7 @@
 import { Buffer } from "node:buffer";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
-import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { link, mkdtemp, rm, writeFile } from "node:fs/promises";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
@@ -19,6 +19,17 @@ const { from: streamOf } = ReadableStream as unknown as {
 };
 type Output = WritableStream<Uint8Array>;
 
+/** A job of the page that is done. Its folder holds the upload, the video and the reports. */
+interface Result {
+  readonly folder: string;
+  readonly name: string;
+  readonly options: RestoreOptions;
+  readonly warnings: readonly string[];
+  readonly isCorrected: boolean;
+  /** By `performance.now()`. */
+  readonly expiry: number;
+}
+
 const HOST = process.env.HOST || "127.0.0.1";
 const PORT = setting("PORT", 3000, 65535);
 const MAX_JOBS = setting("MAX_JOBS", 32);
@@ -29,16 +40,18 @@ const MAX_UPLOAD_BYTES = setting("MAX_UPLOAD_BYTES", 2e9, 2 ** 53);
 /** A client that stalls, or sends only a trickle, for this long loses its place. */
 const IDLE_SECONDS = setting("IDLE_SECONDS", 30, 255);
 /** How long the page's results can be fetched. */
-const KEEP_SECONDS = setting("KEEP_SECONDS", 600, 86_400);
+const KEEP_SECONDS = setting("KEEP_SECONDS", 3600, 86_400);
+/** Every frame is held against every line. */
+const MAX_CORRECTIONS_BYTES = 50_000;
 
 /** What a client may choose. Threads and look-ahead cost memory, so they are not among them. */
-const PARAMETERS = ["mode", "quality", "fieldOrder", "pattern"];
+const PARAMETERS = ["mode", "quality", "fieldOrder", "pattern", "name"];
 /** What browsers play. A DVD's own sound is not among that. */
 const PLAYABLE = { container: "mp4", encoderArguments: ["-preset", "veryfast", "-c:a", "aac"] };
 
 const ROOT = mkdtempSync(join(tmpdir(), "ptir-server-"));
-/** The folders of the page's results, by their secret names. The oldest is first. */
-const results = new Map<string, string>();
+/** By their secret names. The oldest is first. */
+const results = new Map<string, Result>();
 const running = new Set<Promise<unknown>>();
 const encoding = new Set<Promise<unknown>>();
 const stopping = new AbortController();
@@ -57,10 +70,21 @@ function refusal(status: number, reason: string, headers: Record<string, string>
   });
 }
 
+const withoutPaths = (text: string): string =>
+  text.replaceAll(ROOT, "").replace(/[\\/]job\w{6}[\\/]/g, "");
+
+/** Whoever uses the page has never heard of FFmpeg. */
+function plainly(reason: string): string {
+  if (!/^ff(mpeg|probe) /.test(reason)) return reason.replace(/^upload\b/, "the file");
+  return reason.includes("moov atom")
+    ? "the file is incomplete, as when a recording or a copy was cut short"
+    : "the file is no video, or is too damaged to be read";
+}
+
 /** The client's faults are named. Ours are logged. */
 function explain(error: unknown): [status: number, reason: string] {
   if (error instanceof PtirError && (error.kind === "input" || error.kind === "usage")) {
-    const reason = error.message.replaceAll(ROOT, "").replace(/[\\/]job\w{6}[\\/]/g, "");
+    const reason = withoutPaths(error.message);
     return [error.code === "MFX_ERR_NOT_ENOUGH_BUFFER" ? 413 : 400, reason];
   }
   if ((error as PtirError).kind === "aborted") return [400, "the request broke off"];
@@ -90,30 +114,44 @@ async function sniff(request: Request): Promise<[AsyncIterable<Uint8Array>, bool
   return [all(), head.toString("latin1", 0, 9) === "YUV4MPEG2"];
 }
 
-/** Runs `work` on the upload as a file, since a browser reads nothing until it has sent all. */
-async function withUpload(
+async function store(
   request: Request,
   chunks: AsyncIterable<Uint8Array>,
-  work: (path: string) => Promise<unknown>,
+  path: string,
+  mostBytes: number,
 ): Promise<void> {
   async function* limited(size = 0): AsyncGenerator<Uint8Array> {
     for await (const chunk of chunks) {
-      if (
-        Math.max(size += chunk.length, Number(request.headers.get("Content-Length"))) >
-          MAX_UPLOAD_BYTES
-      ) {
-        const message = `the upload has more than ${MAX_UPLOAD_BYTES} bytes`;
+      size += chunk.length;
+      if (Math.max(size, Number(request.headers.get("Content-Length"))) > mostBytes) {
+        const message = `the upload is larger than ${mostBytes / 1e6} MB`;
         throw new PtirError("MFX_ERR_NOT_ENOUGH_BUFFER", message, { kind: "input" });
       }
       yield chunk;
     }
   }
+  await writeFile(path, limited());
+}
+
+/**
+ * Runs `work` on the upload as a file, since a browser reads nothing until it has sent all. After
+ * an `earlier` result, what is uploaded is corrections for the same video.
+ */
+async function withUpload(
+  request: Request,
+  chunks: AsyncIterable<Uint8Array>,
+  earlier: Result | undefined,
+  work: (path: string, corrections?: string) => Promise<unknown>,
+): Promise<void> {
   const folder = await mkdtemp(join(ROOT, "job"));
+  // The name is ours, and has no extension, so that the file is never taken for a playlist.
+  const [path, corrections] = [join(folder, "upload"), earlier && join(folder, "corrections")];
   try {
-    // The name is ours, and has no extension, so that the file is never taken for a playlist.
-    await writeFile(join(folder, "upload"), limited());
+    if (earlier) await link(join(earlier.folder, "upload"), path);
+    const mostBytes = earlier ? MAX_CORRECTIONS_BYTES : MAX_UPLOAD_BYTES;
+    await store(request, chunks, corrections ?? path, mostBytes);
     server.timeout(request, 0); // The client is not idle while it waits for us.
-    await work(join(folder, "upload"));
+    await work(path, corrections);
   } finally {
     await rm(folder, { recursive: true });
   }
@@ -130,8 +168,15 @@ async function inTurn(signal: AbortSignal, work: () => Promise<unknown>): Promis
 }
 
 async function forget(id: string): Promise<void> {
-  const folder = results.get(id);
-  if (results.delete(id)) await rm(folder!, { recursive: true });
+  const result = results.get(id);
+  if (results.delete(id)) await rm(result!.folder, { recursive: true });
+}
+
+/** What the page is told of a result. */
+function describe(id: string): object {
+  const { name, warnings, isCorrected, expiry } = results.get(id)!;
+  const secondsLeft = Math.max(0, (expiry - performance.now()) / 1000);
+  return { result: `results/${id}/`, name, warnings, isCorrected, secondsLeft };
 }
 
 /** For the page: lines of JSON that tell of progress, and then of where the result is. */
@@ -145,41 +190,55 @@ async function restoreAndKeep(
     writer.write(new TextEncoder().encode(`${JSON.stringify(event)}\n`)).catch(() => {});
   };
   const [id, folder] = [crypto.randomUUID(), await mkdtemp(join(ROOT, "job"))];
+  const { inputName: name = "upload", corrections } = options;
   let hasBegun = false;
   try {
-    const { warnings } = await restoreFile(path, join(folder, "video.mp4"), {
+    const done = await restoreFile(path, join(folder, "video.mp4"), {
       ...options,
+      inputName: name,
       report: [join(folder, "report.html"), join(folder, "report.json")],
       onProgress: (progress) => (hasBegun = true) && writer.desiredSize! > 0 && tell(progress),
     });
-    if (results.set(id, folder).size > MAX_JOBS) await forget(results.keys().next().value!);
+    // Corrections then need no second upload.
+    await link(path, join(folder, "upload"));
+    const warnings = done.warnings.map(withoutPaths);
+    const expiry = performance.now() + 1000 * KEEP_SECONDS;
+    results.set(id, { folder, name, options, warnings, isCorrected: !!corrections, expiry });
+    tell(describe(id));
     setTimeout(forget, 1000 * KEEP_SECONDS, id);
-    tell({ result: `results/${id}/`, warnings });
   } catch (error) {
     await rm(folder, { recursive: true });
     if (!hasBegun) throw error;
-    tell({ error: explain(error)[1] });
+    tell({ error: plainly(explain(error)[1]) });
   }
-  await writer.close();
+  if (results.size > MAX_JOBS) await forget(results.keys().next().value!);
+  await writer.close().catch(() => {}); // The client may have left.
 }
 
 /** Answers with what `work` writes. It holds a place among the jobs until it has tidied up. */
-async function respond(request: Request, route: string, choices: object): Promise<Response> {
+async function respond(
+  request: Request,
+  isForPage: boolean,
+  choices: object,
+  earlier?: Result,
+): Promise<Response> {
   const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
   const signal = AbortSignal.any([request.signal, stopping.signal]);
   const options = { ...choices, signal, maxPixels: MAX_PIXELS };
-  let type = route === "/jobs" ? "application/x-ndjson" : "video/mp4";
+  let type = isForPage ? "application/x-ndjson" : "video/mp4";
   const job = (async () => {
     const [chunks, isY4m] = await sniff(request);
-    if (isY4m && route === "/restore") {
+    if (isY4m && !isForPage) {
       type = "video/x-yuv4mpeg";
       return await restoreFile(streamOf(chunks), writable, options);
     }
-    const restore = route === "/jobs" ? restoreAndKeep : restoreFile;
+    const restore = isForPage ? restoreAndKeep : restoreFile;
     await withUpload(
       request,
       chunks,
-      (path) => inTurn(signal, () => restore(path, writable, { ...options, ...PLAYABLE })),
+      earlier,
+      (path, corrections) =>
+        inTurn(signal, () => restore(path, writable, { ...options, ...PLAYABLE, corrections })),
     );
   })().finally(() => running.delete(job));
   running.add(job);
@@ -191,7 +250,7 @@ async function respond(request: Request, route: string, choices: object): Promis
   const first = [await Promise.race([next(), failed]), await Promise.race([next(), failed])];
   signal.addEventListener("abort", () => reader.cancel().catch(() => {}));
   server.timeout(request, IDLE_SECONDS);
-  job.catch(explain);
+  job.catch((error) => signal.aborted || explain(error));
   // An error from here on cannot change the status, so it makes the response break off.
   async function* body(): AsyncGenerator<Uint8Array> {
     for (let read; !(read = first.shift() ?? await next()).done;) yield read.value;
@@ -203,15 +262,19 @@ async function respond(request: Request, route: string, choices: object): Promis
 
 async function route(request: Request): Promise<Response> {
   const { pathname, searchParams } = new URL(request.url);
-  const [, id, file] = /^\/results\/([^/]+)\/(video\.mp4|report\.(?:html|json))$/.exec(pathname) ??
+  const [, id, file] = /^\/results\/([^/]+)\/(video\.mp4|report\.(?:html|json))?$/.exec(pathname) ??
     [];
-  if (results.has(id)) return new Response(Bun.file(join(results.get(id)!, file)));
+  const earlier = results.get(id);
+  if (id && !earlier) return refusal(404, "that result is no longer kept; restore the video again");
+  if (file) return new Response(Bun.file(join(earlier!.folder, file)));
+  if (earlier && request.method !== "POST") return Response.json(describe(id));
   if (pathname === "/") return new Response(Bun.file(new URL("server.html", import.meta.url)));
   if (pathname === "/health") {
-    return Response.json({ jobs: running.size, memory: process.memoryUsage.rss() });
+    const limits = { maxJobs: MAX_JOBS, maxUploadBytes: MAX_UPLOAD_BYTES };
+    return Response.json({ jobs: running.size, memory: process.memoryUsage.rss(), ...limits });
   }
-  if (pathname !== "/restore" && pathname !== "/jobs") {
-    return refusal(404, "the routes are /, /restore, /jobs and /health");
+  if (!earlier && pathname !== "/restore" && pathname !== "/jobs") {
+    return refusal(404, "the routes are /, /restore, /jobs, /results and /health");
   }
   if (request.method !== "POST") return refusal(405, "POST a video", { "Allow": "POST" });
   const unknown = [...searchParams.keys()].find((name) => !PARAMETERS.includes(name));
@@ -219,12 +282,19 @@ async function route(request: Request): Promise<Response> {
     return refusal(400, `the parameters are ${PARAMETERS.join(", ")}, not "${unknown}"`);
   }
   if (running.size >= MAX_JOBS) {
-    return refusal(503, "too many jobs are running", { "Retry-After": "5" });
+    return refusal(503, "too many jobs are running; try again soon", { "Retry-After": "5" });
   }
-  return await respond(request, pathname, Object.fromEntries(searchParams)).catch((error) => {
-    return request.signal.aborted
-      ? refusal(400, "the request broke off")
-      : refusal(...explain(error));
+  const { name, ...asked } = Object.fromEntries(searchParams);
+  const choices = {
+    ...earlier?.options,
+    ...asked,
+    inputName: name?.slice(0, 255) ?? earlier?.name,
+  };
+  const isForPage = pathname !== "/restore";
+  return await respond(request, isForPage, choices, earlier).catch((error) => {
+    if (request.signal.aborted) return refusal(400, "the request broke off");
+    const [status, reason] = explain(error);
+    return refusal(status, isForPage ? plainly(reason) : reason);
   });
 }
 

@@ -2,7 +2,7 @@
 import { Buffer } from "node:buffer";
 import { writeFileSync } from "node:fs";
 import { createSession, type OutputFrame, runAsync } from "../mod.ts";
-import { pngDataUrl } from "../src/report/html/png.ts";
+import { pngDataUrl } from "./png.ts";
 
 type Colour = readonly [number, number, number];
 

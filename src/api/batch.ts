@@ -9,6 +9,7 @@ import { keepingWholeFrames, withAbortKind } from "./files.ts";
  * Restores each input to a file of the same name in `outDir`, as MKV or the `container`. It goes on
  * past a file that fails, and passes over one whose output exists, unless `force` is set. With the
  * `title` `"all"` a DVD gives a file for each title, and with `split` any input one for each chapter.
+ * A `report` of `"html"` or `"json"` is written beside each output.
  *
  * ```ts ignore
  * import { restoreFiles } from "@ptir/ptir/ffmpeg";
@@ -25,13 +26,13 @@ export async function restoreFiles(
       | "onProgress"
       | "onWarning"
       | "join"
-      | "report"
       | "timestamps"
       | "corrections"
       | "plan"
       | "savePlan"
       | "title"
       | "inputSize"
+      | "inputName"
     >
     & {
       readonly outDir: string | URL;

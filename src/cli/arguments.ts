@@ -113,7 +113,7 @@ function namesOf(flags: Flags, files: string[]): Pick<Command, "inputs" | "outpu
   const [outDir, named] = [flags.get("out-dir")?.at(-1), flags.get("o")?.at(-1)];
   if (names.length === 0) throw new UsageError("no input was given");
   if (outDir !== undefined) {
-    const single = ["join", "o", "report", "timestamps", "corrections", "save-plan", "plan"].find((
+    const single = ["join", "o", "timestamps", "corrections", "save-plan", "plan"].find((
       name,
     ) => flags.has(name));
     if (single) {

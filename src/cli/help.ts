@@ -60,6 +60,7 @@ PATH, or the one that PTIR_FFMPEG names.
   --threads N          the most threads to use (default: one a core)
   --timestamps FILE    write each picture once, and its time to FILE (mkvmerge v2)
   --report FILE        write what was found, as .json or .html; may be repeated
+                       with --out-dir: html or json, for one beside each output
   --spool-limit SIZE   the largest temporary copy of a stream (default: 8G)
   --input-size SIZE    how long a stream will be, for its progress
   -i INPUT, -o OUTPUT  name the files, in any order

@@ -34,8 +34,12 @@ export class InputHistory<Frame extends { readonly data: Uint8Array }> {
 
   /** Drops those that nothing after this output can need. */
   forgetBefore({ findings }: { readonly findings: Findings }): void {
+    this.forgetBelow(inputFrameOf(findings) - LOOK_BACK);
+  }
+
+  forgetBelow(first: number): void {
     for (const [number, { data }] of this.#frames) {
-      if (number >= inputFrameOf(findings) - LOOK_BACK) break;
+      if (number >= first) break;
       this.#frames.delete(number);
       this.#spare.push(data);
     }

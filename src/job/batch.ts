@@ -1,6 +1,6 @@
 // Many jobs: one after another, or with a queue as many at once as keep its workers busy.
 import { mkdirSync } from "node:fs";
-import { join } from "node:path";
+import { extname, join } from "node:path";
 import { Context } from "../common/context.ts";
 import { usage } from "../common/usage.ts";
 import { stemOf } from "../dvd/video_ts.ts";
@@ -74,29 +74,41 @@ function claim(taken: Map<string, string>, { input, output }: Pair): void {
   taken.set(key, input);
 }
 
+/** What follows the name of an output, less its extension, in the name of each of its reports. */
+function reportEndingsOf({ report = [] }: BatchOptions): string[] {
+  return [report].flat().map((given) => {
+    const [, ending] = /^\.?((?:[^/\\]+\.)?(?:html?|json))$/i.exec(String(given)) ?? [];
+    if (ending) return `.${ending}`;
+    throw usage(`a batch writes a report beside each output, so give html or json, not "${given}"`);
+  });
+}
+
 /** A mistake in the options is the whole batch's, and so are two inputs that would get one name. */
 export function batchOf(inputs: readonly string[], folder: string, given: BatchOptions): Batch {
   checkTypes(given as RestoreOptions);
   const isAll = choiceOf(given.title, ["all"]) !== undefined;
   const options = { ...given, title: isAll ? undefined : given.title as number, split: false };
+  const endings = reportEndingsOf(given);
+  const reportsOf = (output: string): string[] =>
+    endings.map((ending) => output.slice(0, -extname(output).length) + ending);
   const extension = checkContainer(options.container) ?? containerOfPreset(options) ?? "mkv";
   const pairs = inputs.map((input) => ({
     input,
     output: join(folder, `${stemOf(input)}.${extension}`),
   }));
-  const { reports, timestamps, corrections, plan, savePlan, queue, title } = jobOf(
-    [],
-    join(folder, `any.${extension}`),
-    options,
-  );
-  if (reports.length > 0 || timestamps) throw usage("a batch writes no report or timestamps file");
+  const any = join(folder, `any.${extension}`);
+  const { timestamps, corrections, plan, savePlan, queue, title } = jobOf([], any, {
+    ...options,
+    report: reportsOf(any),
+  });
+  if (timestamps) throw usage("a batch writes no timestamps file");
   if (corrections || plan || savePlan) {
     throw usage("corrections and plans are for one file, not a batch");
   }
   const taken = new Map<string, string>();
   for (const pair of pairs) claim(taken, pair);
   function jobFor({ input, output, title }: Pair): Job {
-    const job = jobOf([input], output, { ...options, title });
+    const job = jobOf([input], output, { ...options, title, report: reportsOf(output) });
     return { ...job, presentation: { ...job.presentation, isForMany: isAll || inputs.length > 1 } };
   }
   return { pairs, folder, title: isAll ? "all" : title, split: !!given.split, queue, jobFor };
@@ -129,7 +141,7 @@ async function* jobsOf(
       if (parts instanceof PtirError) yield [pair, parts];
       for (const [part, range] of parts instanceof PtirError ? [] : parts) {
         const clash = await Promise.try(claim, taken, part).catch(unlessFatal);
-        yield [part, clash ?? { ...job, output: part.output, range, signal }];
+        yield [part, clash ?? { ...jobFor(part), range, signal }];
       }
     }
   }
@@ -146,7 +158,9 @@ async function runOne(
     (result) => ({ ...pair, status: "done", ...result }),
     (error) => {
       if (signal.aborted || !(error instanceof PtirError)) throw error;
-      if (error instanceof OutputExists) return { ...pair, status: "skipped" };
+      // A report that is in the way does not show that the video was made.
+      const isMade = error instanceof OutputExists && !(job as Job).reports?.includes(error.path);
+      if (isMade) return { ...pair, status: "skipped" };
       return { ...pair, status: "failed", error };
     },
   );

@@ -2,7 +2,7 @@
 import type { Context } from "../common/context.ts";
 import type { Report } from "../report/report.ts";
 import { transfer } from "./loop.ts";
-import { isPage, type Job } from "./request.ts";
+import type { Job } from "./request.ts";
 import { comparing } from "./sinks/compare.ts";
 import { progressSink } from "./sinks/progress.ts";
 import { openReportFiles, reportSink } from "./sinks/report.ts";
@@ -18,7 +18,7 @@ export async function runInOnePass(asked: Job, context: Context): Promise<Report
   const files = await openReportFiles(uncropped.job, context);
   const opened = { ...uncropped, job: await withCropFound(uncropped, context) };
   const { job } = opened;
-  const report = reportSink(opened, files, job.reports.some(isPage), context);
+  const report = reportSink(uncropped, files, true, context);
   const plan = job.savePlan === undefined
     ? undefined
     : await (await import("./sinks/plan.ts")).openPlanSink(job.savePlan, opened, context);

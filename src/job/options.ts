@@ -68,6 +68,8 @@ export interface AnalyseOptions
   readonly angle?: number;
   /** The bytes of an input that is a stream, such as a request's `Content-Length`, for `onProgress`. */
   readonly inputSize?: number;
+  /** What a report calls the input, such as an upload's own name. Its page then shows no path. */
+  readonly inputName?: string;
   /** Only the part from this time on. */
   readonly start?: number;
   /** Only a part of this length. */

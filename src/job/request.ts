@@ -39,6 +39,8 @@ export interface Job extends Listeners {
   readonly angle?: number;
   /** The bytes of a stream, where the caller knows them. */
   readonly inputSize?: number;
+  /** What the report calls the input, in place of its path. */
+  readonly inputName?: string;
   readonly presentation: Presentation;
   /** The crop of that is still to be found. */
   readonly findsCrop: boolean;
@@ -71,7 +73,17 @@ const OWN_OPTIONS: readonly (keyof RestoreOptions)[] = [
   ...["signal", "onWarning", "onProgress", "start", "duration", "report", "force"] as const,
   ...["spoolLimit", "maxPixels", "container", "compare", "timestamps", "encoderArguments"] as const,
   ...["corrections", "plan", "savePlan", "resume", "queue"] as const,
-  ...["title", "angle", "inputSize", "preset", "audio", "subtitles", "burn", "crop"] as const,
+  ...[
+    "title",
+    "angle",
+    "inputSize",
+    "inputName",
+    "preset",
+    "audio",
+    "subtitles",
+    "burn",
+    "crop",
+  ] as const,
 ];
 /** Lets the choices be checked before there is a source. */
 export const ANY_SHAPE = {
@@ -135,6 +147,9 @@ export function checkTypes(options: RestoreOptions): void {
     if (options[name] && typeof options[name] !== "function") {
       throw invalid(name, "a function", options[name]);
     }
+  }
+  if (typeof (options.inputName ?? "") !== "string") {
+    throw invalid("inputName", "a string", options.inputName);
   }
   const isWord = (word: unknown): boolean =>
     typeof word === "number" || typeof word === "string" && !word.includes("\0");
@@ -232,6 +247,7 @@ export function jobOf(
     angle: numberOf("angle", options.angle, MOST_ANGLES),
     // A request with no body states a length of 0.
     inputSize: numberOf("inputSize", options.inputSize || undefined, Number.MAX_SAFE_INTEGER),
+    inputName: options.inputName || undefined,
     presentation: presentationOf(options),
     findsCrop: choiceOf(options.crop, ["auto"]) !== undefined,
     reports,

@@ -1,4 +1,4 @@
-import { inputFrameOf, InputHistory } from "../common/input_history.ts";
+import { inputFrameOf } from "../common/input_history.ts";
 import { bitDepthOf } from "../session/format.ts";
 import type { InputFrame, OutputFrame } from "../session/frame.ts";
 import { bytesOf } from "../session/input.ts";
@@ -7,7 +7,8 @@ import type { SessionInit } from "../session/spelling.ts";
 import { checkOptions } from "../session/validate.ts";
 import { VERSION } from "../session/version.ts";
 import { Doubts } from "./doubts.ts";
-import { compare, type Comparison, type FrameData } from "./html/before_after.ts";
+import type { FrameData } from "./html/details.ts";
+import { Excerpts } from "./html/excerpts.ts";
 import { page } from "./html/page.ts";
 import {
   type Mutable,
@@ -45,12 +46,12 @@ export class ReportBuilder {
   readonly #name: string | null;
   readonly #summary: SummaryBuilder;
   readonly #sections: Mutable<Section>[] = [];
-  readonly #doubts = new Doubts<Comparison | undefined>();
-  readonly #inputs: InputHistory<FrameData> | undefined;
+  readonly #doubts = new Doubts<undefined>();
+  readonly #excerpts: Excerpts<FrameData> | undefined;
 
   /**
-   * Takes the options of the session. With `pictures`, the page shows the doubtful places before
-   * and after, which costs a copy of each input frame.
+   * Takes the options of the session. With `pictures`, the page shows the frames around each
+   * doubtful place, which costs a copy of every frame.
    */
   constructor(
     options: SessionInit,
@@ -59,22 +60,21 @@ export class ReportBuilder {
     this.#options = checkOptions(options);
     this.#name = name ?? null;
     this.#summary = new SummaryBuilder(this.#options.mode ?? "auto", this.#options.frameRate);
-    this.#inputs = pictures ? new InputHistory(true) : undefined;
+    this.#excerpts = pictures ? new Excerpts(this.#options) : undefined;
   }
 
   /** Takes note of a frame. Call it for each one, before the session gets it. */
   addInput(frame: InputFrame): void {
     this.#summary.addInput(frame);
-    this.#inputs?.add({ data: bytesOf(frame.data), layout: frame.layout });
+    this.#excerpts?.inputs.add({ data: bytesOf(frame.data), layout: frame.layout });
   }
 
   /** Takes note of a restored frame. Call it for each one, before closing it. */
   addOutput(frame: OutputFrame): void {
     this.#summary.addOutput(frame);
     this.#extendSections(frame);
-    const before = this.#inputs?.at(inputFrameOf(frame.findings));
-    this.#doubts.add(frame, () => before && compare(this.#options, before, frame));
-    this.#inputs?.forgetBefore(frame);
+    this.#doubts.add(frame, () => undefined);
+    this.#excerpts?.addOutput(frame);
   }
 
   /** The report so far. `JSON.stringify` of the builder gives its stored form. */
@@ -98,9 +98,9 @@ export class ReportBuilder {
     };
   }
 
-  /** The report so far as one page, which loads nothing and runs no script. */
+  /** The report so far as one page, which loads nothing. */
   toHTML(): string {
-    return page(this.toJSON(), this.#doubts.places.map(({ pictures }) => pictures));
+    return page(this.toJSON(), this.#excerpts?.places ?? []);
   }
 
   #extendSections({ timestamp, duration, findings }: OutputFrame): void {

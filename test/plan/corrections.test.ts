@@ -1,22 +1,13 @@
-import {
-  assert,
-  assertEquals,
-  assertRejects,
-  assertStringIncludes,
-  assertThrows,
-} from "@std/assert";
+import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { Buffer } from "node:buffer";
-import { readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { PtirError } from "../../mod.ts";
 import { decodeText } from "../../src/common/text.ts";
 import { analyseFile } from "../../src/entries/ffmpeg.ts";
 import { covers, merged, parseCorrections } from "../../src/plan/corrections.ts";
-import { Folder, PTIR, run, succeeding } from "../cli/support.ts";
-import { ffmpegTest } from "../ffmpeg/support.ts";
+import { Folder } from "../cli/support.ts";
 import { writeMixed } from "../segments/support.ts";
-import { framesOf, telecinePairs } from "../support/video.ts";
-import { y4mOf } from "../support/y4m.ts";
 
 const parse = (text: string) => parseCorrections("c.txt", text);
 
@@ -91,32 +82,3 @@ test("a file of corrections is checked before any work, and a line past the end 
   const overwriting = { corrections, savePlan: corrections, force: true };
   await assertRejects(() => analyseFile(input, overwriting), PtirError, "never written over");
 });
-
-ffmpegTest(
-  "the lines and the command that the page shows for a doubtful place work as they stand",
-  async (workshop) => {
-    const [name, shape] = [
-      "-it's <a> $tape.y4m",
-      { width: 96, height: 64, format: "i420" } as const,
-    ];
-    const pairs = telecinePairs(60).filter((_, i) => i !== 31 && i !== 32);
-    writeFileSync(workshop.path(name), y4mOf(shape, framesOf(shape, pairs)));
-    const { doubts } = await analyseFile(workshop.path(name), {
-      report: workshop.path("report.html"),
-    });
-    const blocks = Array.from(
-      readFileSync(workshop.path("report.html"), "utf8").matchAll(/<pre>(.*?)<\/pre>/gs),
-      ([, text]) => text.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code)),
-    );
-    assert(doubts.length > 0);
-    assertEquals(blocks.length, 2 * doubts.length);
-    const [lines, command] = blocks;
-    assertEquals(parse(lines).map(({ what }) => what.content), ["film", "video", "progressive"]);
-    writeFileSync(workshop.path("corrections.txt"), lines.split("\n")[1]);
-    const { stderr } = await succeeding(
-      run(["sh", "-c", command.replace("ptir", '"$@"'), "sh", ...PTIR], workshop),
-    );
-    assertStringIncludes(stderr, "to preview.mkv");
-    assertEquals((await workshop.probe("preview.mkv")).video.width, 2 * shape.width);
-  },
-);

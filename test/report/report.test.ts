@@ -176,10 +176,10 @@ test("the page stops growing, however long and troubled the video", () => {
     const { doubts, doubtCount, sections } = builder.toJSON();
     assertEquals([doubts.length, doubtCount, sections.length], [1000, seconds, seconds]);
     const page = builder.toHTML();
-    assertEquals(page.match(/<img /g)?.length, 24);
+    assertEquals(page.match(/class="viewer"/g)?.length, 12);
     return page.length;
   });
-  assert(sizes[1] < 1.5 * sizes[0] && sizes[1] < 250_000, `${sizes}`);
+  assert(sizes[1] < 1.5 * sizes[0] && sizes[1] < 300_000, `${sizes}`);
 });
 
 test("times and shares round as people expect", () => {
@@ -213,13 +213,15 @@ function inspect(): void {
   };
   document.body.textContent = encodeURIComponent(JSON.stringify({
     heading: page.querySelector("h1").textContent,
-    injected: all("script, b, [onerror]").length,
+    injected: all("script:not(body > :last-child), b, [onerror]").length,
     parts: all("h2").map((title) => title.textContent),
     fills: new Set(all("#timeline rect").map((bar) => getComputedStyle(bar).fill)).size,
-    marks: all("#timeline a").map((mark) =>
-      page.querySelector(`${mark.getAttribute("href")} h3`).textContent.slice(0, 7)
+    marks: all("#marks a").map((mark) =>
+      page.querySelector(`${mark.getAttribute("href")} h3`).textContent.slice(0, 9)
     ),
-    pictures: all("#place-1 img").map((image) => [image.alt, image.naturalWidth, colourOf(image)]),
+    pictures: all("#place-1 img").map((
+      image,
+    ) => [image.hidden, image.naturalWidth, colourOf(image)]),
     outside: all("[src], [href]").filter((e) =>
       !/^(data:|#)/.test(e.getAttribute("src") ?? e.getAttribute("href"))
     ).length,
@@ -243,10 +245,10 @@ testIf(chromium, "Chromium", "the page shows its pictures and keeps a name as te
   assertEquals(JSON.parse(decodeURIComponent(/<body>([^<]*)/.exec(String(stdout))![1])), {
     heading: name,
     injected: 0,
-    parts: ["Doubtful places", "Sections"],
+    parts: ["Doubtful places", "Apply your corrections", "Sections"],
     fills: 4,
-    marks: ["0:05.00", "0:01.00", "0:03.00"],
-    pictures: [["Before", 96, [1, 0, 0]], ["After", 96, [0, 0, 1]]],
+    marks: ["2 0:01.00", "3 0:03.00", "1 0:05.00"],
+    pictures: [[false, 96, [0, 0, 1]], [true, 96, [1, 0, 0]]],
     outside: 0,
   });
 });

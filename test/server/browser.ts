@@ -52,6 +52,37 @@ export async function openPage(url: string) {
   return {
     call: inPage,
     run: async (work: () => unknown) => (await evaluate(`(${work})()`)).value,
+    /** Resolves to the first truthy result of `work`, which is tried until it gives one. */
+    async until(work: () => unknown) {
+      for (let tries = 0; tries < 3000; tries++) {
+        const value = await evaluate(`(${work})()`).then(({ value }) => value, () => {});
+        if (value) return value;
+        await new Promise((resolve) => setTimeout(resolve, 20));
+      }
+      throw new Error(`never true: ${work}`);
+    },
+    /** With the mouse, on what `find` gives. That may lie in a frame. */
+    async click(find: () => unknown) {
+      const { objectId } = await evaluate(`(${find})()`, false);
+      await inPage("DOM.scrollIntoViewIfNeeded", { objectId });
+      await evaluate("new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)))");
+      const { quads: [[left, top, , , right, bottom]] } = await inPage("DOM.getContentQuads", {
+        objectId,
+      });
+      const at = { x: (left + right) / 2, y: (top + bottom) / 2, button: "left", clickCount: 1 };
+      for (const type of ["mousePressed", "mouseReleased"]) {
+        await inPage("Input.dispatchMouseEvent", { type, ...at });
+      }
+    },
+    resize: (width: number, height: number) =>
+      inPage("Emulation.setDeviceMetricsOverride", {
+        width,
+        height,
+        deviceScaleFactor: 1,
+        mobile: width < 600,
+      }),
+    saveTo: (downloadPath: string) =>
+      call("Browser.setDownloadBehavior", { behavior: "allow", downloadPath }),
     async choose(path: string) {
       const { objectId } = await evaluate("document.querySelector('input')", false);
       await inPage("DOM.setFileInputFiles", { objectId, files: [path] });

@@ -2,10 +2,12 @@
 import { Buffer } from "node:buffer";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { globSync, mkdirSync } from "node:fs";
 import { type IncomingMessage, request } from "node:http";
 import process from "node:process";
 import { restoreY4m, Y4mReader } from "@ptir/ptir/y4m";
 import { BUN, ROOT } from "../../tools/programs.ts";
+import type { Workshop } from "../ffmpeg/support.ts";
 
 export async function startServer(settings: Record<string, string> = {}) {
   const env = { ...process.env, HOST: "", PORT: "0", ...settings };
@@ -28,6 +30,14 @@ export async function startServer(settings: Record<string, string> = {}) {
       await closed;
     },
   };
+}
+
+/** With its temporary files in the workshop. */
+export async function serverIn(workshop: Workshop, settings = {}) {
+  const TMPDIR = workshop.path("tmp");
+  mkdirSync(TMPDIR, { recursive: true });
+  const server = await startServer({ ...workshop.env, TMPDIR, ...settings });
+  return Object.assign(server, { files: () => globSync("ptir-server-*/**/*", { cwd: TMPDIR }) });
 }
 
 /** A request on a connection of its own, whose body is still to be written. */

@@ -1,20 +1,11 @@
-// The example server with containers, and its page in a browser.
-import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+// The example server with containers.
+import { assertEquals, assertStringIncludes } from "@std/assert";
 import { Buffer } from "node:buffer";
-import { globSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { until } from "../cli/support.ts";
 import { assertInStep, record } from "../ffmpeg/recordings.ts";
-import { ffmpegTest, testIf, watchChildren, Workshop } from "../ffmpeg/support.ts";
-import { RUNTIME } from "../support/process.ts";
-import { chromium, openPage } from "./browser.ts";
-import { begin, call, pause, startServer, untilJobs } from "./client.ts";
-
-async function serverIn(workshop: Workshop, settings = {}) {
-  const TMPDIR = workshop.path("tmp");
-  mkdirSync(TMPDIR, { recursive: true });
-  const server = await startServer({ ...workshop.env, TMPDIR, ...settings });
-  return Object.assign(server, { files: () => globSync("ptir-server-*/**/*", { cwd: TMPDIR }) });
-}
+import { ffmpegTest, watchChildren } from "../ffmpeg/support.ts";
+import { begin, call, pause, serverIn, untilJobs } from "./client.ts";
 
 ffmpegTest(
   "the server answers a container with a playable MP4, or says whose fault it is",
@@ -41,7 +32,7 @@ ffmpegTest(
         "jobs",
         playlist,
         400,
-        "cannot read upload",
+        "the file is no video",
       ]]
     ) {
       const answer = await call(server.url + path, "POST", data);
@@ -91,53 +82,15 @@ ffmpegTest(
   },
 );
 
-/** Runs in the page. */
-function outcome() {
-  const [video, message] = ["video", "#message"].map((selector) =>
-    document.querySelector(selector)
-  );
-  const seen = [];
-  return new Promise((resolve) => {
-    new MutationObserver(() => {
-      seen.push(message.textContent);
-      if (message.textContent.startsWith("Failed")) resolve({ seen });
-    }).observe(message, { childList: true });
-    video.oncanplay = async () =>
-      resolve({
-        seen,
-        seconds: Math.round(video.duration),
-        warnings: document.querySelector("ul").textContent,
-        name: document.querySelector("#download").download,
-        report: await (await fetch(document.querySelector("#report").href)).text(),
-      });
-  });
-}
-
-if (RUNTIME === "bun") {
-  testIf(
-    chromium,
-    "Chromium",
-    "the page takes a file, shows progress, and gives the result",
-    async () => {
-      using workshop = new Workshop("");
-      await record(workshop, "<b>.vob", [{ sound: "ac3" }, {
-        sound: "ac3",
-        aspect: "16:9",
-        seconds: 2,
-      }], "dvd");
-      writeFileSync(workshop.path("notes.txt"), "<script>");
-      await using server = await serverIn(workshop, { KEEP_SECONDS: "3" });
-      await using page = await openPage(server.url);
-      const tried = async (name) =>
-        (await Promise.all([page.run(outcome), page.choose(workshop.path(name))]))[0];
-      assertMatch((await tried("notes.txt")).seen.at(-1), /^Failed: .*upload/);
-      const { seen, seconds, warnings, name, report } = await tried("<b>.vob");
-      assertMatch(seen.join(), /^Uploading.*,Done/);
-      assert(seen.some((text) => text.startsWith("Restoring")), seen.join());
-      assertEquals([seconds, name], [3, "<b>-restored.mp4"]);
-      assertStringIncludes(warnings, "the aspect changes");
-      assertStringIncludes(report, "Sections");
-      await until(() => server.files().length === 0);
-    },
-  );
-}
+ffmpegTest("a job of the page that is abandoned midway logs nothing", async (workshop) => {
+  const [input] = await record(workshop, "in.mkv", [{ seconds: 20 }], "matroska");
+  await using server = await serverIn(workshop);
+  for (const path of ["jobs", "restore"]) {
+    const { body, response } = begin(`${server.url}${path}?quality=best`);
+    body.end(input);
+    assertEquals((await response).on("error", () => {}).statusCode, 200);
+    body.destroy();
+    await untilJobs(server.url, 0);
+  }
+  assertEquals([server.files(), server.errors()], [[], ""]);
+});

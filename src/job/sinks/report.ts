@@ -10,6 +10,7 @@ import type { SessionOptions } from "../../session/options.ts";
 import { ROUNDING } from "../part.ts";
 import { isPage, type Job } from "../request.ts";
 import { inputNameOf } from "../sources/input.ts";
+import { JobPage } from "./page.ts";
 import { Trim } from "./trim.ts";
 
 /** By their paths. */
@@ -21,16 +22,17 @@ export async function openReportFiles(job: Job, context: Context): Promise<Map<s
 
 /**
  * The report of a job, which covers the frames that are kept and not those read around them. With
- * `pictures`, its page shows the doubtful ones.
+ * `hasPixels`, its page shows the doubtful ones.
  */
 export function reportSink(
   { job, options }: { job: Job; options: SessionOptions },
   files: ReadonlyMap<string, Target>,
-  pictures: boolean,
+  hasPixels: boolean,
   context: Context,
 ): Sink & { result(): Report } {
-  const builder = new ReportBuilder(options, { name: inputNameOf(job), pictures });
-  const [inputs, trim] = [new InputHistory<DecodedFrame>(pictures), new Trim(job)];
+  const builder = new ReportBuilder(options, { name: inputNameOf(job) });
+  const page = job.reports.some(isPage) ? new JobPage(job, options, hasPixels, context) : undefined;
+  const [inputs, trim] = [new InputHistory<DecodedFrame>(false), new Trim(job)];
   /** The numbers of the first input frame that is kept, and of the next to be looked at. */
   let [first, next] = [undefined as number | undefined, 0];
   function countInputs(until: number): void {
@@ -47,24 +49,32 @@ export function reportSink(
     number === null ? null : Math.max(0, number - (first ?? number));
   return {
     result: () => builder.toJSON(),
-    addInput: (frame) => inputs.add(frame),
-    write(frame): void {
-      if (trim.keeps(frame)) {
+    addInput(frame): void {
+      inputs.add(frame);
+      page?.addInput(frame);
+    },
+    write(frame): Promise<void> | void {
+      const isKept = trim.keeps(frame);
+      if (isKept) {
         const { topFrame: top, bottomFrame: bottom } = frame.findings;
         countInputs(1 + Math.max(top ?? 0, bottom ?? 0));
         const findings = { ...frame.findings, topFrame: own(top), bottomFrame: own(bottom) };
         builder.addOutput({ ...frame, findings } as OutputFrame);
       }
       inputs.forgetBefore(frame);
+      return page?.addOutput(frame, isKept);
     },
     async finish(): Promise<void> {
       if (!trim.isPastCount) countInputs(inputs.count);
+      const report = builder.toJSON();
+      const loss = job.output !== undefined && lossWarning(report);
+      if (loss) context.warn(loss);
       for (const [path, file] of files) {
-        await file.write(isPage(path) ? builder.toHTML() : `${JSON.stringify(builder, null, 2)}\n`);
+        await file.write(
+          isPage(path) ? await page!.text(report) : `${JSON.stringify(report, null, 2)}\n`,
+        );
         await file.commit();
       }
-      const loss = job.output !== undefined && lossWarning(builder.toJSON());
-      if (loss) context.warn(loss);
     },
   };
 }

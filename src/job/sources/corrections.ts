@@ -1,14 +1,22 @@
 // Hands a job's corrections to the frames that they are about.
 import type { Context } from "../../common/context.ts";
-import { type InputVideo, isWhole } from "../../common/frames.ts";
+import { type DecodedFrame, type InputVideo, isWhole } from "../../common/frames.ts";
 import { perSecond } from "../../common/header.ts";
 import { readText } from "../../files/origin.ts";
-import { type CorrectionLine, covers, merged, parseCorrections } from "../../plan/corrections.ts";
+import {
+  type CorrectionLine,
+  covers,
+  type FramePlace,
+  merged,
+  parseCorrections,
+} from "../../plan/corrections.ts";
+import type { FrameRate } from "../../session/options.ts";
 import { ROUNDING } from "../part.ts";
 import type { Corrections, Job } from "../request.ts";
 
 const MOST_BYTES = 1e6;
 
+/** Reads and checks them, so that a mistake is found before any work. */
 export async function withText(
   corrections: Corrections,
   context: Context,
@@ -19,20 +27,24 @@ export async function withText(
   return { name, text };
 }
 
-/** Reads and checks them, so that a mistake is found before any work. */
-export async function openCorrections(
+export function withCorrections(
+  video: InputVideo,
   job: Job,
-  corrections: Corrections,
+  { name, text }: Required<Corrections>,
   context: Context,
-): Promise<(video: InputVideo) => InputVideo> {
-  const { name, text } = await withText(corrections, context);
+): InputVideo {
   // A part may rightly lie clear of a line.
   const onUnused = ({ number }: CorrectionLine): void => {
     if (isWhole(job.range)) {
       context.warn(`${name}, line ${number}: the input has no frame there`, "such lines");
     }
   };
-  return (video) => corrected(video, parseCorrections(name, text), onUnused);
+  return corrected(video, parseCorrections(name, text), onUnused);
+}
+
+export function placeOf(read: DecodedFrame, frame: number, rate: FrameRate): FramePlace {
+  const start = read.timestamp - ROUNDING;
+  return { frame, start, end: start + 1e6 / perSecond(rate) * (read.fieldCount ?? 2) / 2 };
 }
 
 function corrected(
@@ -55,9 +67,7 @@ function corrected(
         unused.forEach(onUnused);
         return (unused.clear(), null);
       }
-      const length = 1e6 / perSecond(rate = read.frameRate ?? rate) * (read.fieldCount ?? 2) / 2;
-      const start = read.timestamp - ROUNDING;
-      const place = { frame: frame++, start, end: start + length };
+      const place = placeOf(read, frame++, rate = read.frameRate ?? rate);
       const covering = lines.filter((line) => covers(line, place));
       for (const line of covering) unused.delete(line);
       return { ...read, correction: merged(covering) };

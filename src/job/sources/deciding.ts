@@ -12,6 +12,7 @@ import { drain, runNoted } from "../../session/session.ts";
 import type { FrameSource } from "../loop.ts";
 import { pastTheEnd, readerFrom, within, withLead } from "../part.ts";
 import { isPage, type Job } from "../request.ts";
+import { withCorrections, withText } from "./corrections.ts";
 import { type OpenedInput, type OpenedJob, openInput, withInput } from "./input.ts";
 
 /** On a worn tape, a quiet shot can take two seconds to show its cadence. */
@@ -124,10 +125,10 @@ export async function openDeciding(
   job: Job,
   context: Context,
 ): Promise<OpenedJob & { source: FrameSource }> {
-  const correct = job.corrections &&
-    await (await import("./corrections.ts")).openCorrections(job, job.corrections, context);
+  const corrections = job.corrections && await withText(job.corrections, context);
   const input = await openInput(job, withLead(job.range), context);
-  const video = correct?.(input.video) ?? input.video;
-  const opened = withInput(withLookahead(job, input), { ...input, video });
+  const video = corrections ? withCorrections(input.video, job, corrections, context) : input.video;
+  const { options } = withInput(withLookahead(job, input), input);
+  const opened = { job: { ...job, corrections }, input: { ...input, video }, options };
   return { ...opened, source: decidingSource(opened, context) };
 }

@@ -43,7 +43,10 @@ export interface OpenedJob {
 }
 
 /** As a report gives it: without its folder. */
-export function inputNameOf({ input }: Pick<Job, "input">): string | undefined {
+export function inputNameOf(
+  { input, inputName }: Pick<Job, "input" | "inputName">,
+): string | undefined {
+  if (inputName !== undefined) return inputName;
   const first: Origin | undefined = "read" in input ? undefined : input[0];
   if (first === STDIN) return "standard input";
   const path = typeof first === "string" ? first : (first as File | undefined)?.name;

@@ -1,83 +1,101 @@
 // The report as one page. Every list on it has a limit, so its size has one too.
-import { clockTime, counted, printable, rateText, samplingText } from "../../common/text.ts";
+import process from "node:process";
+import { counted, printable, rateText, samplingText } from "../../common/text.ts";
 import { adviceLine, cadenceText, findingLines, noiseLine, ORDER_NAMES } from "../prose.ts";
-import type { Doubt, Report, Section } from "../report.ts";
-import type { Comparison } from "./before_after.ts";
-import { correctionLines, FILE, previewCommand } from "./correction_hints.ts";
-import { type Markup, markup } from "./markup.ts";
-import { pngDataUrl, type RgbImage } from "./png.ts";
+import type { Report, Section } from "../report.ts";
+import { CORRECTIONS_FILE, NO_NAME, type Rerun, rerunOf, wholeCommand } from "./commands.ts";
+import type { PlaceExcerpt, ShownPlace } from "./excerpts.ts";
+import { GLOSSARY } from "./glossary.ts";
+import { Markup, markup } from "./markup.ts";
+import { place, timeText } from "./place.ts";
+import { SCRIPT } from "./script.ts";
 import { STYLE } from "./style.ts";
 import { timeline } from "./timeline.ts";
 
 const MAX_PLACES = 100;
 const MAX_SECTIONS = 200;
-const POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
+const [MAX_WARNINGS, MAX_WARNING_LENGTH] = [100, 1000];
+const MAX_PICTURE_BYTES = 8_000_000;
 
-const REASONS: Readonly<Record<Doubt["reason"], string>> = {
-  "low-confidence": "The pixels fit no cadence well",
-  "lone-field": "Only one field of this picture is left, so the other is interpolated",
-  "break-within-shot": "The cadence changes within a shot",
-};
+const SAVE = markup`<a class="save" download="${CORRECTIONS_FILE}">Save ${CORRECTIONS_FILE}</a>`;
 
-const time = (microseconds: number): string => clockTime(microseconds / 1e6, 2);
-
-function figure(image: RgbImage, caption: string): Markup {
-  const size = markup`width="${image.width}" height="${image.height}"`;
-  const picture = markup`<img src="${pngDataUrl(image)}" ${size} alt="${caption}">`;
-  return markup`<figure>${picture}<figcaption>${caption}</figcaption></figure>`;
+/** What a page tells beyond its report. Only a job knows it. */
+export interface JobNotes {
+  readonly warnings?: readonly string[];
+  /** The text of those that the job was given. New ones are added to it. */
+  readonly corrections?: string;
+  readonly isPart?: boolean;
+  readonly rerun?: Rerun;
 }
 
-function comparison(
-  { before, after, overview, window }: Comparison,
-  input: Report["input"],
-): Markup {
-  const box = `0 0 ${input.width} ${input.height}`;
+function policy(): string {
+  // Taken when it is needed: importing it would slow the start of every job.
+  const { createHash } = process.getBuiltinModule("node:crypto");
+  const script = createHash("sha256").update(SCRIPT).digest("base64");
+  return `default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-${script}'`;
+}
+
+function warningsPart(warnings: readonly string[]): Markup {
+  if (warnings.length === 0) return markup``;
+  const items = warnings.slice(0, MAX_WARNINGS).map((line) => line.slice(0, MAX_WARNING_LENGTH));
+  if (items.length < warnings.length) items.push(`and ${warnings.length - items.length} more`);
+  return markup`<section id="warnings"><h2>${counted(warnings.length, "warning")}</h2>
+<ul>${items.map((line) => markup`<li>${printable(line)}</li>`)}</ul></section>`;
+}
+
+/** By the times of their places, as far as there is room for them. */
+function excerptsThatFit(places: readonly ShownPlace[]): Map<number, PlaceExcerpt> {
+  const fitting = new Map<number, PlaceExcerpt>();
+  let room = MAX_PICTURE_BYTES;
+  for (const { doubt, excerpt } of places) {
+    for (const detail of excerpt.details) room -= detail.url().length;
+    if (room < 0) break;
+    if (excerpt.views.has("found")) fitting.set(doubt.timestamp, excerpt);
+  }
+  return fitting;
+}
+
+function applyingPart(rerun: Rerun, corrections: string): Markup {
+  const earlier = corrections.trim() && `${corrections.trim()}\n`;
+  const notes = [
+    rerun.inputs.includes(NO_NAME) ? ` Put the video's name in place of ${NO_NAME}.` : "",
+    " If the browser gave the file another name, put that in.",
+  ];
   return markup`
-<div class="pictures">${figure(before, "Before")}${figure(after, "After")}
-<figure><svg width="${overview.width}" height="${overview.height}" viewBox="${box}">
-<image href="${pngDataUrl(overview)}" width="100%" height="100%" preserveAspectRatio="none"/>
-<rect x="${window.x}" y="${window.y}" width="${window.width}" height="${window.height}"/>
-</svg><figcaption>Whole frame</figcaption></figure></div>`;
+<section id="apply"><h2>Apply your corrections</h2><ol>
+<li>Save what you chose${earlier ? ", after the corrections that this run had already" : ""}.
+<pre id="corrections" data-earlier="${earlier}"></pre>${SAVE}</li>
+<li>Run this${rerun.shell === "sh" ? "" : ` in ${rerun.shell},`} in the folder that you saved it to.
+<span class="soft">It restores the whole video.${notes}</span>
+<pre id="command">${wholeCommand(rerun)}</pre><button id="copy">Copy the command</button></li>
+</ol></section>`;
 }
 
-function remedy(doubt: Doubt, report: Report): Markup {
-  return markup`
-<p class="soft">If it is wrong, put the line that is true in ${FILE}, and preview the result:</p>
-<pre>${correctionLines(doubt).join("\n")}</pre><pre>${previewCommand(doubt, report)}</pre>`;
-}
-
-function place(doubt: Doubt, rank: number, report: Report, pictures: Markup): Markup {
-  const { timestamp, inputFrame, reason, content, cadence, confidence } = doubt;
-  const taken = content === "video" ? "video" : `${content === "film" ? "film, " : ""}${cadence}`;
-  const details =
-    `Input frame ${inputFrame}, taken as ${taken}, with a confidence of ${confidence} in 100`;
-  return markup`
-<article id="place-${rank}"><h3>${time(timestamp)} · ${REASONS[reason]}</h3>
-<p class="soft">${details}</p>${pictures}${remedy(doubt, report)}</article>`;
-}
-
-function doubtsPart(report: Report, pictures: readonly (Comparison | undefined)[]): Markup {
-  const shown = report.doubts.slice(0, MAX_PLACES);
+function doubtsPart(report: Report, pictured: readonly ShownPlace[], notes: JobNotes): Markup {
+  const { rerun = rerunOf(report), corrections = "" } = notes;
+  const [listed, excerpts] = [report.doubts.slice(0, MAX_PLACES), excerptsThatFit(pictured)];
+  if (listed.length === 0) return markup`<h2>Doubtful places</h2><p class="soft">None.</p>`;
   const count = counted(report.doubtCount, "place");
-  const which = shown.length < report.doubtCount ? `${shown.length} of ${count}` : count;
-  const note = shown.length === 0 ? "None." : `${which} worth a look, the least sure first.`;
-  const places = shown.map((doubt, i) => {
-    return place(
-      doubt,
-      i + 1,
-      report,
-      pictures[i] ? comparison(pictures[i], report.input) : markup``,
-    );
-  });
-  return markup`<h2>Doubtful places</h2><p class="soft">${note}</p>${places}`;
+  const which = listed.length < report.doubtCount ? `${listed.length} of ${count}` : count;
+  const advice = excerpts.size > 0
+    ? "Step through each. If you see a comb, or motion that stalls or jumps, try the other " +
+      "choices, and keep the one that looks best."
+    : "This report has no pictures, but each place has a command to preview it.";
+  const places = listed
+    .map((doubt, i) => place(doubt, i + 1, report, excerpts.get(doubt.timestamp), rerun));
+  return markup`<section><h2>Doubtful places</h2>
+<p class="soft">${which} worth a look, the least sure first. ${advice}</p>
+<noscript><p>Stepping and choosing need JavaScript.</p></noscript>
+${places}<div id="chosen" hidden><strong id="count"></strong>${SAVE}</div></section>
+${applyingPart(rerun, corrections)}`;
 }
 
-function sectionRow(section: Section): Markup {
+function sectionRow(section: Section, isPart: boolean): Markup {
   const { start, end, inputFrame, content, cadence, fieldOrder, overlay, cadenceBreaks } = section;
   const cells = [
-    time(start),
-    time(end - start),
-    inputFrame,
+    timeText(start),
+    timeText(end),
+    ...isPart ? [] : [inputFrame],
     markup`<span class="key ${content}">${content}${overlay ? ", with video over it" : ""}</span>`,
     cadence === "video" ? "" : cadenceText(section),
     fieldOrder ? ORDER_NAMES[fieldOrder] : "",
@@ -86,27 +104,42 @@ function sectionRow(section: Section): Markup {
   return markup`\n<tr>${cells.map((cell) => markup`<td>${cell}</td>`)}</tr>`;
 }
 
-function sectionsPart(sections: readonly Section[]): Markup {
+/** A part counts frames from its own first, and a correction would take them for the input's. */
+function sectionsPart(sections: readonly Section[], isPart: boolean): Markup {
   const shown = sections.toSorted((a, b) => (b.end - b.start) - (a.end - a.start))
     .slice(0, MAX_SECTIONS).sort((a, b) => a.start - b.start);
   const note = shown.length < sections.length
     ? markup`<p class="soft">The longest ${shown.length} of ${sections.length}. A JSON report lists all.</p>`
     : "";
-  const titles = ["Start", "Length", "Input frame", "Kind", "Cadence", "Field order", "Breaks"];
+  const titles = [
+    "Start",
+    "End",
+    ...isPart ? [] : ["Input frame"],
+    "Kind",
+    "Cadence",
+    "Field order",
+    "Breaks",
+  ];
   return markup`<h2>Sections</h2>${note}<div class="scroll"><table>
 <thead><tr>${titles.map((title) => markup`<th>${title}</th>`)}</tr></thead>
-<tbody>${shown.map(sectionRow)}</tbody></table></div>`;
+<tbody>${shown.map((section) => sectionRow(section, isPart))}</tbody></table></div>`;
 }
 
-/** `pictures` go with the report's doubts, in order. */
-export function page(report: Report, pictures: readonly (Comparison | undefined)[]): string {
+export function page(
+  report: Report,
+  pictured: readonly ShownPlace[],
+  notes: JobNotes = {},
+): string {
   const { input, summary, sections, doubts, mode } = report;
+  const { warnings = [], isPart = false } = notes;
   const name = printable(input.name ?? "Video");
+  // The pictures need not start at 0, so their length alone would not match the other times.
+  const [start, end] = [sections[0]?.start ?? 0, sections.at(-1)?.end ?? 0].map(timeText);
   const facts = [
     `${input.width}×${input.height}`,
     samplingText(input),
     ...input.frameRate ? [`${rateText(input.frameRate)} frames a second`] : [],
-    clockTime(summary.duration / 1e6, 1),
+    `${isPart ? "the part " : ""}from ${start} to ${end}`,
     `mode ${mode}`,
   ];
   const lines = [
@@ -116,14 +149,14 @@ export function page(report: Report, pictures: readonly (Comparison | undefined)
   ].filter((line) => line);
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="${POLICY}">
+<meta http-equiv="Content-Security-Policy" content="${policy()}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${name} · ptir report</title><style>${STYLE}</style></head>
-<body><h1>${name}</h1><p class="soft">${facts.join(" · ")}</p>
-${lines.map((line) => markup`<p>${line!}.</p>`)}
+<body><h1>${name}</h1><p class="soft" id="facts">${facts.join(" · ")}</p>
+${lines.map((line) => markup`<p>${line!}.</p>`)}${GLOSSARY}${warningsPart(warnings)}
 ${timeline(sections, doubts.slice(0, MAX_PLACES))}
-${doubtsPart(report, pictures)}
-${sectionsPart(sections)}
-<footer>Written by ${report.generator}</footer></body></html>
+${doubtsPart(report, pictured, notes)}
+${sectionsPart(sections, isPart)}
+<footer>Written by ${report.generator}</footer><script>${new Markup(SCRIPT)}</script></body></html>
 `.text;
 }

@@ -6,6 +6,8 @@ import { type Markup, markup } from "./markup.ts";
 /** However many sections there are, the picture has this many columns. */
 const COLUMNS = 1000;
 const TICKS = 5;
+/** In columns: how far apart marks are for a finger on a phone, and on a wide screen. */
+const APART = { narrow: 100, wide: 42 };
 
 interface Run {
   readonly kind: string;
@@ -32,6 +34,23 @@ function runsOf(sections: readonly Section[], columnOf: (time: number) => number
   return runs.filter(({ kind }) => kind);
 }
 
+/** Links to the places at these columns. Where they would overlap, the least sure stays. */
+function marksOf(columns: readonly number[]): Markup[] {
+  const kinds = new Map<number, string>();
+  for (const [kind, apart] of [["", APART.narrow], ["crowded", APART.wide]] as const) {
+    for (const [i, column] of columns.entries()) {
+      const isClear = [...kinds.keys()].every((other) =>
+        Math.abs(columns[other] - column) >= apart
+      );
+      if (isClear) kinds.set(i, kind);
+    }
+  }
+  return [...kinds].sort(([a], [b]) => columns[a] - columns[b]).map(([i, kind]) => {
+    const where = markup`class="${kind}" style="left:${(100 * columns[i] / COLUMNS).toFixed(1)}%"`;
+    return markup`<a href="#place-${i + 1}" ${where}><span class="number">${i + 1}</span></a>`;
+  });
+}
+
 /** A bar coloured by kind, under marks that lead to the doubtful places. */
 export function timeline(sections: readonly Section[], doubts: readonly Doubt[]): Markup {
   if (sections.length === 0) return markup``;
@@ -40,22 +59,21 @@ export function timeline(sections: readonly Section[], doubts: readonly Doubt[])
   const columnOf = (time: number): number =>
     Math.min(COLUMNS, Math.max(0, COLUMNS * (time - start) / length));
   const timeAt = (column: number): string =>
-    clockTime((start + length * column / COLUMNS) / 1e6, length < 60e6 ? 1 : 0);
+    clockTime((start + length * column / COLUMNS) / 1e6, length < 600e6 ? 2 : 0);
   const bars = runsOf(sections, columnOf).map(({ kind, first, count }) => {
     const title = markup`<title>${kind}, ${timeAt(first)} to ${timeAt(first + count)}</title>`;
-    return markup`<rect class="${kind}" x="${first}" y="16" width="${count}" height="48">${title}</rect>`;
+    return markup`<rect class="${kind}" x="${first}" y="10" width="${count}" height="34">${title}</rect>`;
   });
-  const marks = doubts.map(({ timestamp }, i) => {
-    const x = Math.min(COLUMNS - 4, Math.round(columnOf(timestamp)));
-    const title = markup`<title>${clockTime(timestamp / 1e6, 2)}</title>`;
-    const mark = markup`<rect class="doubt" x="${x}" width="4" height="13">${title}</rect>`;
-    return markup`<a href="#place-${i + 1}">${mark}</a>`;
-  });
+  const columns = doubts.map(({ timestamp }) => Math.round(columnOf(timestamp)));
+  const lines = columns.map((x) =>
+    markup`<rect class="doubt" x="${x - 2}" width="4" height="10"/>`
+  );
   const ticks = Array.from({ length: TICKS }, (_, i) => timeAt(COLUMNS * i / (TICKS - 1)));
   const keys = KINDS.map((kind) => markup`<span class="key ${kind}">${kind}</span> `);
   return markup`
-<svg id="timeline" viewBox="0 0 ${COLUMNS} 64" preserveAspectRatio="none" aria-label="Timeline">
-${bars}${marks}</svg>
+${doubts.length > 0 ? markup`<nav id="marks" aria-label="Places">${marksOf(columns)}</nav>` : ""}
+<svg id="timeline" viewBox="0 0 ${COLUMNS} 44" preserveAspectRatio="none" aria-label="Timeline">
+${bars}${lines}</svg>
 <div class="axis soft">${ticks.map((tick) => markup`<span>${tick}</span>`)}</div>
 <p>${keys}<span class="key doubt">doubtful place</span></p>`;
 }

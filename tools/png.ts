@@ -1,15 +1,6 @@
 import { Buffer } from "node:buffer";
-import process from "node:process";
-
-/** Taken when it is needed: importing it would slow the start of every job. */
-const zlib = (): typeof import("node:zlib") => process.getBuiltinModule("node:zlib");
-
-/** Rows of red, green and blue bytes. */
-export interface RgbImage {
-  readonly width: number;
-  readonly height: number;
-  readonly rgb: Uint8ClampedArray;
-}
+import { crc32, deflateSync } from "node:zlib";
+import type { RgbImage } from "../src/report/html/jpeg.ts";
 
 const SIGNATURE = Buffer.from("\x89PNG\r\n\x1a\n", "latin1");
 const [BIT_DEPTH, TRUE_COLOUR, FILTER_SUB] = [8, 2, 1];
@@ -22,7 +13,7 @@ function words(...values: number[]): Buffer {
 
 function chunk(type: string, data: Uint8Array): Buffer {
   const body = Buffer.concat([Buffer.from(type), data]);
-  return Buffer.concat([words(data.length), body, words(zlib().crc32(body))]);
+  return Buffer.concat([words(data.length), body, words(crc32(body))]);
 }
 
 export function pngDataUrl({ width, height, rgb }: RgbImage): string {
@@ -35,7 +26,7 @@ export function pngDataUrl({ width, height, rgb }: RgbImage): string {
   const header = Buffer.concat([words(width, height), Buffer.of(BIT_DEPTH, TRUE_COLOUR, 0, 0, 0)]);
   const chunks = [
     chunk("IHDR", header),
-    chunk("IDAT", zlib().deflateSync(rows)),
+    chunk("IDAT", deflateSync(rows)),
     chunk("IEND", words()),
   ];
   return `data:image/png;base64,${Buffer.concat([SIGNATURE, ...chunks]).toString("base64")}`;
