@@ -1,6 +1,7 @@
 // A few lines on what was read, found and done.
 import { clockTime, counted, rateText, samplingText } from "../common/text.ts";
 import type { BatchResult } from "../job/batch.ts";
+import { observationLines } from "../report/observations.ts";
 import { adviceLine, findingLines, noiseLine } from "../report/prose.ts";
 import type { Report } from "../report/report.ts";
 
@@ -22,6 +23,7 @@ export function summaryLines(
   const lines = [
     `${input.name}: ${facts.join(", ")}`,
     ...findingLines(report),
+    ...observationLines(report),
     output && `Wrote ${counted(outputFrames, "picture")} to ${destination} in ${took}`,
     // After a conversion, advice is worth a line only if it differs from the default.
     (!output || suggestedMode === "film") && adviceLine(summary),

@@ -1,5 +1,7 @@
 import { PtirError } from "../session/error.ts";
 import { checkRuntime } from "../session/native.ts";
+import type { Range } from "./frames.ts";
+import { type DamagedPlace, damageText, MOST_DAMAGE, type Observations } from "./observations.ts";
 
 /** Warnings on one subject, such as damage. A bad recording would give thousands. */
 const MOST_ON_A_SUBJECT = 10;
@@ -17,12 +19,14 @@ export interface Listeners {
 /** What the parts of one job share. Disposing of it undoes whatever is unfinished. */
 export class Context implements AsyncDisposable {
   readonly warnings: string[] = [];
+  readonly observations: Observations = { damage: [] };
   readonly #controller = new AbortController();
   /** Aborts when the caller's signal does, and when the job ends. */
   readonly signal: AbortSignal = this.#controller.signal;
   readonly #listeners: Listeners;
   readonly #undoings = new Set<() => unknown>();
   readonly #counts = new Map<string, number>();
+  readonly #damageKeys = new Set<string>();
   #mayBlock: boolean;
   #disposal: Promise<void> | undefined;
 
@@ -99,6 +103,30 @@ export class Context implements AsyncDisposable {
   /** Passes on the warnings of another run, but for those that have been told. */
   warnOnce(messages: readonly string[]): void {
     for (const message of messages) if (!this.warnings.includes(message)) this.warn(message);
+  }
+
+  /** Warns of damage and keeps it for the report, once however often its place is read. */
+  tellDamage(damage: DamagedPlace, message: string = damageText(damage)): void {
+    const subject = damage.kind.endsWith("gap") ? "gaps" : "damaged places";
+    if (this.#keep(damage)) this.warn(message, subject);
+  }
+
+  /** Takes over what another run has observed in a range. */
+  adopt({ damage, recordings, borders }: Observations, { start, end }: Range): void {
+    const isShown = (place: Range): boolean => place.end >= start && place.start < end;
+    for (const place of damage.filter(isShown)) this.#keep(place);
+    this.observations.recordings ??= recordings?.filter(isShown);
+    this.observations.borders ??= borders;
+  }
+
+  #keep(damage: DamagedPlace): boolean {
+    const key = [damage.kind, damage.start, damage.end, damage.track].join();
+    if (this.#damageKeys.has(key)) return false;
+    if (this.#damageKeys.size < MOST_DAMAGE) {
+      this.#damageKeys.add(key);
+      this.observations.damage.push(damage);
+    }
+    return true;
   }
 
   [Symbol.asyncDispose](): Promise<void> {

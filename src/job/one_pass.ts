@@ -4,6 +4,7 @@ import type { Report } from "../report/report.ts";
 import { transfer } from "./loop.ts";
 import type { Job } from "./request.ts";
 import { comparing } from "./sinks/compare.ts";
+import { observingSink } from "./sinks/observations.ts";
 import { progressSink } from "./sinks/progress.ts";
 import { openReportFiles, reportSink } from "./sinks/report.ts";
 import { openTimestamps } from "./sinks/timestamps.ts";
@@ -18,16 +19,17 @@ export async function runInOnePass(asked: Job, context: Context): Promise<Report
   const files = await openReportFiles(uncropped.job, context);
   const opened = { ...uncropped, job: await withCropFound(uncropped, context) };
   const { job } = opened;
-  const report = reportSink(uncropped, files, true, context);
+  const report = reportSink({ ...uncropped, crop: job.presentation.crop }, files, true, context);
   const plan = job.savePlan === undefined
     ? undefined
     : await (await import("./sinks/plan.ts")).openPlanSink(job.savePlan, opened, context);
   const times = await openTimestamps(job, context);
+  const observing = await observingSink(opened, context);
   // The video is opened last, since it may write at once.
   const video = job.output === undefined
     ? undefined
     : comparing(opened, await openVideo(job.output, opened, context));
   const progress = progressSink(opened);
-  await transfer(source, [video, times, plan, report, progress], context);
+  await transfer(source, [video, times, observing, plan, report, progress], context);
   return report.result();
 }

@@ -1,5 +1,6 @@
 // What the writer and the reader of a plan agree on.
 import type { DecodedFrame, Range, SinkFrame } from "../common/frames.ts";
+import type { Observations } from "../common/observations.ts";
 import type { SessionOptions } from "../session/options.ts";
 import type { Recipe } from "../session/recipes.ts";
 import type { Identity } from "./identity.ts";
@@ -29,6 +30,7 @@ export interface About {
   readonly range: Range;
   /** Those of the analysis. */
   readonly warnings: readonly string[];
+  readonly observations?: Observations;
 }
 
 /** An input frame. */

@@ -21,6 +21,7 @@ import {
 } from "./format.ts";
 import { digestOf } from "./identity.ts";
 import { Fault, list, record, text, whole } from "./json_checks.ts";
+import { observationsOf } from "./observations.ts";
 
 type Check<T> = (name: string, value: unknown) => T;
 
@@ -85,6 +86,7 @@ function aboutOf(stored: Record<string, unknown>): About {
     formatDigest: text("look", stored.look),
     range: { start, end: orNull(between(start, 2 * LONGEST))("range", range.end) ?? Infinity },
     warnings: list("warnings", stored.warnings).map((line) => printable(text("a warning", line))),
+    observations: observationsOf(stored.observations),
   };
 }
 

@@ -80,7 +80,8 @@ export class PlanWriter {
     this.#last = { timestamp, frame, firstField };
   }
 
-  finish({ input, options, formatDigest, range: { start, end }, warnings }: About): string {
+  finish(about: About): string {
+    const { input, options, formatDigest, range: { start, end }, warnings, observations } = about;
     return sealed({
       format: PLAN_FORMAT,
       version: PLAN_VERSION,
@@ -90,6 +91,7 @@ export class PlanWriter {
       look: formatDigest,
       range: { start, end: end < Infinity ? end : null },
       warnings,
+      observations,
       frames: { count: this.#frames.count, ...this.#frames.finish(), marks: this.#marks },
       pictures: { count: this.#pictures.count, ...this.#pictures.finish() },
       findings: this.#findings.finish(),

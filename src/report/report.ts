@@ -100,6 +100,30 @@ export interface Report {
     readonly content: Content;
     readonly cadence: Cadence;
   }[];
+  /** Where the input lost something, in order: at most 1000 places. Absent if there is none. */
+  readonly damage?: readonly {
+    readonly kind: "skipped" | "encrypted" | "corrupt" | "video-gap" | "audio-gap";
+    readonly start: number;
+    readonly end: number;
+    /** How many were skipped, or are encrypted. */
+    readonly bytes?: number;
+    /** The sound track that has the gap, from 1. */
+    readonly track?: number;
+  }[];
+  /** Those of a DV tape, each with its camera's date, such as `2003-07-14T10:20:30`. */
+  readonly recordings?: readonly {
+    readonly start: number;
+    readonly end: number;
+    readonly date: string;
+  }[];
+  /** The samples outside the picture at each edge, if any, and whether the job cut them off. */
+  readonly borders?: {
+    readonly left: number;
+    readonly top: number;
+    readonly right: number;
+    readonly bottom: number;
+    readonly cropped: boolean;
+  };
 }
 
 export type Summary = Report["summary"];

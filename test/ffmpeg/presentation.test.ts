@@ -133,6 +133,23 @@ ffmpegTest(
   },
 );
 
+ffmpegTest("the summary suggests a crop only where there is something to cut", async (workshop) => {
+  const picture = "testsrc2=s=176x120:r=25:d=1,lutyuv=y=val/2+100";
+  await workshop.ffmpeg(
+    `-f lavfi -i ${picture},split[out0][b];[b]pad=192:144:8:12[out1] -map 0:0 full.y4m -map 0:1 in.y4m`,
+  );
+  assertMatch(await workshop.convert("full.y4m", "a.y4m"), /^(?!.*crop)/is);
+  assertMatch(
+    await workshop.convert("in.y4m", "b.y4m"),
+    /^Borders of 8:12:8:12; suggested: --crop auto$/m,
+  );
+  const borders = { left: 8, top: 12, right: 8, bottom: 12 };
+  const resumed = await workshop.restore("in.y4m", "c.y4m", { resume: true });
+  assertEquals(resumed.report.borders, { ...borders, cropped: false });
+  const cropped = await workshop.restore("in.y4m", "d.y4m", { crop: "auto" });
+  assertEquals(cropped.report.borders, { ...borders, cropped: true });
+});
+
 ffmpegTest("a preset sets defaults, and an option beside it wins", async (workshop) => {
   await workshop.ffmpeg(
     `-f lavfi -i testsrc2=s=96x48:d=0.2,lutyuv=y=val/2+100,pad=96:72:0:12,setsar=2,format=yuv422p10

@@ -45,10 +45,16 @@ ffmpegTest(
       ];
     };
     const options = { mode: "single", quality: "bob", encoderArguments: QUICK };
-    await workshop.restore("tape.mov", "whole.mp4", {
+    const { report } = await workshop.restore("tape.mov", "whole.mp4", {
       ...options,
       resume: true,
+      report: workshop.path("tape.html"),
     });
+    assertMatch(String(workshop.take("tape.html")), /0:00\.48<\/td><td>2003-07-14 10:20:30</);
+    assertEquals(
+      report.recordings,
+      dates.map((date, i) => ({ start: 240_000 * i, end: 240_000 * (i + 1), date })),
+    );
     const titles = dates.map((date) => date.replace("T", " "));
     assertEquals(await factsOf("whole.mp4"), [
       dates[0],
@@ -62,6 +68,7 @@ ffmpegTest(
       ...QUICK,
     );
     assertMatch(said, /^(?!.*warning)/s);
+    assertMatch(said, /^1 recording, of 2003-07-14 10:20:30$/m);
     const names = readdirSync(workshop.path("parts")).sort();
     assertEquals(names[1], "tape-02-2003-07-14_10-20-30.mkv");
     assertEquals(

@@ -33,7 +33,7 @@ import { localExecutor } from "./executor.ts";
 import { FOLDER_SUFFIX, SegmentFolder } from "./folder.ts";
 import { withPresentationSettled } from "./presentation.ts";
 import { StepProgress } from "./progress.ts";
-import { warningsOfJoin } from "./steps.ts";
+import { noteOfJoin } from "./steps.ts";
 
 /** The output's path and extension, if it is of a kind that segments can be joined into. */
 function outputOf({ output, container, encoderArguments }: Job): [string, string] {
@@ -162,6 +162,7 @@ export async function runInSegments(asked: Job, context: Context): Promise<Repor
   const planned = await folder.planned();
   const { plan, span, segments } = planned;
   context.warnOnce(plan.about.warnings);
+  if (plan.about.observations) context.adopt(plan.about.observations, planned.job.range);
   const missing = await missingSegments(folder, context);
   const left = missing.reduce((sum, one) => sum + segments[one].end - segments[one].first, 0);
   const shareAfter = (pictures: number): number => 1 - (left - pictures) / (span.end - span.first);
@@ -170,7 +171,9 @@ export async function runInSegments(asked: Job, context: Context): Promise<Repor
   // What an earlier run joined may have been moved away since.
   folder.forget("join");
   await executor.join((share) => progress.advance("join", share));
-  context.warnOnce(await warningsOfJoin(folder));
+  const note = await noteOfJoin(folder);
+  context.warnOnce(note.warnings);
+  context.adopt(note.observations, planned.job.range);
   const report = await deliver();
   await flush(resolve(folder.path, ".."));
   isDelivered = true;

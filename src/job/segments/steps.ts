@@ -80,7 +80,8 @@ async function joinIn(
   await transfer(replay(planned, raw), [video, shareSink(span, listeners)], context);
   await flush(folder.joinedPath);
   const note = await createChecksummed(folder.pathOf("join"), context);
-  await note.write(Buffer.from(JSON.stringify(context.warnings)));
+  const { warnings, observations } = context;
+  await note.write(Buffer.from(JSON.stringify({ warnings, observations })));
   await note.commit();
 }
 
@@ -96,7 +97,9 @@ export async function join(folder: SegmentFolder, listeners: StepListeners): Pro
   }
 }
 
-export async function warningsOfJoin(folder: SegmentFolder): Promise<string[]> {
+export async function noteOfJoin(
+  folder: SegmentFolder,
+): Promise<Pick<Context, "warnings" | "observations">> {
   const path = folder.pathOf("join");
   const chunks = await Array.fromAsync(checkedChunks(path), (chunk) => chunk.slice());
   return JSON.parse(Buffer.concat(chunks).toString());

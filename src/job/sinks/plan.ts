@@ -55,9 +55,9 @@ export async function openPlanSink(
       const input = { ...identity, name: printable(identity.name) };
       // With an output, some would be about that.
       const warnings = job.output === undefined ? context.warnings.map(printable) : [];
-      const formatDigest = formatDigestOf(opened.input);
+      const [formatDigest, { observations }] = [formatDigestOf(opened.input), context];
       await target.write(
-        writer.finish({ input, options, formatDigest, range: job.range, warnings }),
+        writer.finish({ input, options, formatDigest, range: job.range, warnings, observations }),
       );
       await target.commit();
     },

@@ -1,8 +1,9 @@
 import type { Context } from "../../common/context.ts";
-import type { DecodedFrame, Sink } from "../../common/frames.ts";
+import type { Borders, DecodedFrame, Sink } from "../../common/frames.ts";
 import { InputHistory } from "../../common/input_history.ts";
 import { openTarget, type Target } from "../../files/destination.ts";
 import { ReportBuilder } from "../../report/builder.ts";
+import { observedFields } from "../../report/observations.ts";
 import { lossWarning } from "../../report/prose.ts";
 import type { Report } from "../../report/report.ts";
 import type { OutputFrame } from "../../session/frame.ts";
@@ -25,7 +26,11 @@ export async function openReportFiles(job: Job, context: Context): Promise<Map<s
  * `hasPixels`, its page shows the doubtful ones.
  */
 export function reportSink(
-  { job, options }: { job: Job; options: SessionOptions },
+  { job, options, crop = job.presentation.crop }: {
+    job: Job;
+    options: SessionOptions;
+    crop?: Borders;
+  },
   files: ReadonlyMap<string, Target>,
   hasPixels: boolean,
   context: Context,
@@ -47,8 +52,11 @@ export function reportSink(
   }
   const own = (number: number | null): number | null =>
     number === null ? null : Math.max(0, number - (first ?? number));
+  const result = (): Report => {
+    return { ...builder.toJSON(), ...observedFields(context.observations, crop) };
+  };
   return {
-    result: () => builder.toJSON(),
+    result,
     addInput(frame): void {
       inputs.add(frame);
       page?.addInput(frame);
@@ -66,7 +74,7 @@ export function reportSink(
     },
     async finish(): Promise<void> {
       if (!trim.isPastCount) countInputs(inputs.count);
-      const report = builder.toJSON();
+      const report = result();
       const loss = job.output !== undefined && lossWarning(report);
       if (loss) context.warn(loss);
       for (const [path, file] of files) {

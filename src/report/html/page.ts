@@ -1,6 +1,7 @@
 // The report as one page. Every list on it has a limit, so its size has one too.
 import process from "node:process";
 import { counted, printable, rateText, samplingText } from "../../common/text.ts";
+import { observationLines } from "../observations.ts";
 import { adviceLine, cadenceText, findingLines, noiseLine, ORDER_NAMES } from "../prose.ts";
 import type { Report, Section } from "../report.ts";
 import { CORRECTIONS_FILE, NO_NAME, type Rerun, rerunOf, wholeCommand } from "./commands.ts";
@@ -13,7 +14,7 @@ import { STYLE } from "./style.ts";
 import { timeline } from "./timeline.ts";
 
 const MAX_PLACES = 100;
-const MAX_SECTIONS = 200;
+const [MAX_SECTIONS, MAX_RECORDINGS] = [200, 1000];
 const [MAX_WARNINGS, MAX_WARNING_LENGTH] = [100, 1000];
 const MAX_PICTURE_BYTES = 8_000_000;
 
@@ -125,6 +126,16 @@ function sectionsPart(sections: readonly Section[], isPart: boolean): Markup {
 <tbody>${shown.map((section) => sectionRow(section, isPart))}</tbody></table></div>`;
 }
 
+function recordingsPart({ recordings }: Report): Markup {
+  if (!recordings) return markup``;
+  const rows = recordings.slice(0, MAX_RECORDINGS).map(({ start, end, date }) => {
+    const cells = [timeText(start), timeText(end), date.replace("T", " ")];
+    return markup`\n<tr>${cells.map((cell) => markup`<td>${cell}</td>`)}</tr>`;
+  });
+  return markup`<h2>Recordings</h2><div class="scroll"><table id="recordings">
+<thead><tr><th>Start</th><th>End</th><th>Shot at</th></tr></thead><tbody>${rows}</tbody></table></div>`;
+}
+
 export function page(
   report: Report,
   pictured: readonly ShownPlace[],
@@ -144,6 +155,7 @@ export function page(
   ];
   const lines = [
     ...findingLines(report),
+    ...observationLines(report),
     noiseLine(summary, report.denoise),
     adviceLine(summary),
   ].filter((line) => line);
@@ -156,7 +168,7 @@ export function page(
 ${lines.map((line) => markup`<p>${line!}.</p>`)}${GLOSSARY}${warningsPart(warnings)}
 ${timeline(sections, doubts.slice(0, MAX_PLACES))}
 ${doubtsPart(report, pictured, notes)}
-${sectionsPart(sections, isPart)}
+${recordingsPart(report)}${sectionsPart(sections, isPart)}
 <footer>Written by ${report.generator}</footer><script>${new Markup(SCRIPT)}</script></body></html>
 `.text;
 }

@@ -1,0 +1,29 @@
+// Looks for the recordings of a tape and for borders, which the report lists.
+import { BorderFinder, SAMPLE_STEP } from "../../borders/finder.ts";
+import type { Context } from "../../common/context.ts";
+import type { Sink } from "../../common/frames.ts";
+import type { OpenedJob } from "../sources/input.ts";
+
+/** Nobody has asked for the borders, so each step is longer by this share, up to these microseconds. */
+const [SLOWING, LONGEST_STEP] = [0.5, 10e6];
+
+/** It has to finish before the sinks that write what it finds. */
+export async function observingSink({ job, input }: OpenedJob, context: Context): Promise<Sink> {
+  const [{ range, presentation }, { observations }] = [job, context];
+  const recordings = await input.decoder?.tapeRecordings(range);
+  if (recordings?.length) observations.recordings = recordings;
+  // A plan may be followed later without the crop.
+  const isSettled = presentation.crop !== undefined && job.savePlan === undefined;
+  const finder = new BorderFinder(input.video.header);
+  let [next, step] = [range.start, SAMPLE_STEP / 2];
+  return {
+    addInput({ timestamp, data }): void {
+      if (isSettled || timestamp < next || timestamp >= range.end) return;
+      finder.add(data);
+      next = timestamp + step;
+      step = Math.min(LONGEST_STEP, step * (1 + SLOWING));
+    },
+    write: () => {},
+    finish: () => void (observations.borders = finder.borders),
+  };
+}
