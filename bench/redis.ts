@@ -16,16 +16,19 @@ export interface RedisServer extends AsyncDisposable {
   restart(): Promise<void>;
 }
 
-async function freePort(): Promise<number> {
+export async function freePort(): Promise<number> {
   await using server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
   return (server.address() as AddressInfo).port;
 }
 
 /** Resolves, once it takes connections, to what kills it. */
-function launch(port: number, cwd: string): Promise<() => Promise<unknown>> {
+function launch(port: number, cwd: string, more: string[]): Promise<() => Promise<unknown>> {
   const words = `--port ${port} --bind 127.0.0.1 --requirepass ${PASSWORD} --save`.split(" ");
-  const child = spawn(REDIS!, [...words, ""], { cwd, stdio: ["ignore", "pipe", "inherit"] });
+  const child = spawn(REDIS!, [...words, "", ...more], {
+    cwd,
+    stdio: ["ignore", "pipe", "inherit"],
+  });
   const closed = once(child, "close");
   return new Promise((resolve, reject) => {
     let said = "";
@@ -38,14 +41,15 @@ function launch(port: number, cwd: string): Promise<() => Promise<unknown>> {
   });
 }
 
-export async function startRedis(): Promise<RedisServer> {
+/** `more` are further arguments of the server. */
+export async function startRedis(...more: string[]): Promise<RedisServer> {
   const [port, folder] = [await freePort(), mkdtempSync(join(tmpdir(), "ptir-redis-"))];
-  let kill = await launch(port, folder);
+  let kill = await launch(port, folder, more);
   return {
     url: `redis://:${PASSWORD}@127.0.0.1:${port}`,
     async restart(): Promise<void> {
       await kill();
-      kill = await launch(port, folder);
+      kill = await launch(port, folder, more);
     },
     [Symbol.asyncDispose]: () => kill().then(() => rmSync(folder, { recursive: true })),
   };

@@ -140,6 +140,9 @@ async function run(command: Command | Service, status: StatusPrinter): Promise<n
   using signals = new Signals(
     inSegments ? "the same command goes on from the finished segments" : undefined,
   );
+  using _ = "worker" in command || command.options.queue
+    ? (await import("./console.ts")).consoleAsWarnings((message) => status.warn(message))
+    : undefined;
   const { signal } = signals;
   if ("worker" in command) {
     signals.listen();

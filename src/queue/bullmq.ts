@@ -7,6 +7,7 @@ export interface Redis {
   on(event: "error", listener: (error: Error) => void): void;
   on(event: "ready" | "close", listener: () => void): void;
   del(...keys: string[]): Promise<number>;
+  info(section: string): Promise<string>;
   disconnect(): void;
 }
 
@@ -33,6 +34,8 @@ export interface Queue extends Closable {
   getWorkersCount(): Promise<number>;
   /** Gives 0 for one that a worker holds. */
   remove(id: string): Promise<number>;
+  /** Removes those that have been in this state for longer, and gives their ids. 0 is no limit. */
+  clean(ms: number, limit: number, state: string): Promise<string[]>;
   toKey(name: string): string;
 }
 
@@ -43,7 +46,7 @@ export interface Packages {
     name: string,
     work: (entry: BullJob, token?: string) => Promise<void>,
     options: object,
-  ) => Closable;
+  ) => Closable & { on(event: "failed", listener: () => void): void };
   readonly UnrecoverableError: new (message: string) => Error;
   readonly WaitingError: new () => Error;
 }

@@ -1,5 +1,6 @@
 // The way to the Redis server. Its password is in no message.
 import type { Context } from "../common/context.ts";
+import { printable } from "../common/text.ts";
 import { codeOf, isForbidden } from "../files/paths.ts";
 import { PtirError } from "../session/error.ts";
 import { loadPackages, type Packages, type Redis } from "./bullmq.ts";
@@ -7,6 +8,12 @@ import { loadPackages, type Packages, type Redis } from "./bullmq.ts";
 /** A server that was started in the same breath is waited for. */
 const FIRST_CONTACT_MS = 5000;
 const RETRY_MS = 250;
+/** A fault that lasts is told of this often. */
+const REMINDER_MS = 60_000;
+/** What a primary answers once a failover has made it a replica. */
+const DEMOTED = /\bREADONLY\b|^UNBLOCKED/;
+/** The ways in which a lost connection shows. It is told of once, in other words. */
+const LOST = /ECONNREFUSED|ECONNRESET|EPIPE|Connection is closed/;
 
 const CAUSES: Readonly<Record<string, string>> = {
   ECONNREFUSED: "nothing listens there",
@@ -19,6 +26,8 @@ export interface Connection extends Omit<Packages, "Redis"> {
   readonly server: string;
   /** A failure of Redis, as one of ours. */
   failure(cause: unknown): PtirError;
+  /** Warns of one that ends nothing. */
+  complain(cause: Error): void;
 }
 
 /** Resolves after this long, or sooner once `work` has settled. It never rejects. */
@@ -50,22 +59,46 @@ export async function connect(url: string, context: Context): Promise<Connection
       `cannot use the Redis server at ${server}: ${reason}`,
     );
   };
-  const redis = new Redis(url, { maxRetriesPerRequest: null, retryStrategy: () => RETRY_MS });
-  let [isOpen, isUp] = [true, false];
+  let [isOpen, isUp, wasUp] = [true, false, false];
+  const toldAt = new Map<string, number>();
+  function tell(message: string): void {
+    const now = performance.now();
+    for (const [told, time] of toldAt) if (now - time > REMINDER_MS) toldAt.delete(told);
+    if (!isOpen || toldAt.has(message)) return;
+    toldAt.set(message, now);
+    context.warn(printable(message));
+  }
+  function complain(cause: Error): void {
+    if (!LOST.test(`${codeOf(cause)} ${cause.message}`)) tell(failure(cause).message);
+  }
+  const demoted =
+    `the Redis server at ${server} is a replica; connecting again until it is the primary`;
+  const redis = new Redis(url, {
+    maxRetriesPerRequest: null,
+    retryStrategy: () => RETRY_MS,
+    // The name leads to the new primary, but an open connection does not. 2 sends the command again.
+    reconnectOnError: ({ message }: Error) => DEMOTED.test(message) && (tell(demoted), 2),
+  });
   let lastError: Error | undefined;
   context.defer(() => (isOpen = false, redis.disconnect()));
   redis.on("close", () => {
-    if (isOpen && isUp) context.warn(`the Redis server at ${server} is gone; waiting for it`);
+    if (isUp && !toldAt.has(demoted)) tell(`the Redis server at ${server} is gone; waiting for it`);
     isUp = false;
   });
   const answer = new Promise<void>((resolve) => {
-    redis.on("ready", () => resolve(void (isUp = true)));
+    redis.on("ready", () => resolve(void (isUp = wasUp = true)));
     redis.on("error", (error) => {
       lastError = error;
+      if (wasUp) complain(error);
       if (error.name === "ReplyError" || isForbidden(error)) resolve();
     });
   });
   await context.waitFor(waitAtMost(FIRST_CONTACT_MS, context.waitFor(answer)));
   if (!isUp) throw failure(lastError);
-  return { ...packages, redis, server, failure };
+  if (
+    (await context.waitFor(redis.info("cluster").catch(() => ""))).includes("cluster_enabled:1")
+  ) {
+    throw failure(new Error("it is a node of a Redis Cluster, and a queue needs a single server"));
+  }
+  return { ...packages, redis, server, failure, complain };
 }

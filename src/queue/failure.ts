@@ -3,7 +3,16 @@ import { hostname } from "node:os";
 import { printable } from "../common/text.ts";
 import { type ErrorKind, PtirError } from "../session/error.ts";
 
-const FORM = /^(usage|input|output|setup|internal) on (\S+): (.*)$/s;
+const FORM = /^(usage|input|output|setup|internal|unseen) on (\S+): (.*)$/s;
+
+/** A file that another machine has just made. The submitter sends the task again for a while. */
+export class NotSeenYet extends PtirError {
+  constructor(message: string) {
+    super("MFX_ERR_NOT_FOUND", message);
+  }
+}
+
+export const isNotSeenYet = (reason = ""): boolean => FORM.exec(reason)?.[1] === "unseen";
 
 function ownName(): string {
   try {
@@ -14,7 +23,8 @@ function ownName(): string {
 }
 
 export function reasonOf(error: unknown): string {
-  const kind = error instanceof PtirError ? error.kind : "internal";
+  const own = error instanceof PtirError ? error.kind : "internal";
+  const kind = error instanceof NotSeenYet ? "unseen" : own;
   return `${kind} on ${ownName()}: ${(error as Error | undefined)?.message}`;
 }
 
@@ -22,5 +32,7 @@ export function failureOf(task: string, reason = ""): PtirError {
   const [, kind = "internal", host, cause = reason] = FORM.exec(reason) ?? [];
   const why = /^job stalled/.test(cause) ? "each worker that took it has died or hung" : cause;
   const message = printable(`${task} failed${host ? ` on ${host}` : ""}: ${why}`.slice(0, 4000));
-  return new PtirError("MFX_ERR_UNKNOWN", message, { kind: kind as ErrorKind });
+  return new PtirError("MFX_ERR_UNKNOWN", message, {
+    kind: kind === "unseen" ? "setup" : kind as ErrorKind,
+  });
 }

@@ -4,7 +4,8 @@ import type { Context } from "../common/context.ts";
 import { type Queue, QUEUE_NAME } from "./bullmq.ts";
 import { connect, type Connection, waitAtMost } from "./connection.ts";
 import { countsOf, type QueueCounts, stepsWantedAt } from "./counts.ts";
-import { failureOf } from "./failure.ts";
+import { failureOf, isNotSeenYet } from "./failure.ts";
+import { FAILURE_KEPT_MS, removeIfEmpty, STATES } from "./keys.ts";
 
 export interface Task {
   /** Unique within the job. */
@@ -21,15 +22,25 @@ const COUNT_MS = 1000;
 /** Workers that were started in the same breath are waited for. */
 const VACANCY_MS = 2000;
 const CLEANING_MS = 3000;
+/** The wait before a task is sent again doubles each time, since its file may only be slow to show. */
+const RESEND_MS = { first: 1000, most: 30_000 };
+/** Longer than NFS hides a new file. */
+const UNSEEN_MS = 62_000;
 
 const POLICY = {
   attempts: 3,
   backoff: { type: "fixed", delay: 500 },
   removeOnComplete: true,
-  // For a failure whose submitter never comes back.
-  removeOnFail: { age: 86_400 },
 };
-const STATES = ["wait", "active", "delayed", "failed"];
+
+/** A task that is not done yet. Times are those of `performance.now()`. */
+interface Sent {
+  count: number;
+  /** When it is sent again, now that Redis has it no more. */
+  dueAt?: number;
+  /** Since when its workers have not seen a file that it needs. */
+  unseenSince?: number;
+}
 
 export class Submitter {
   readonly #url: string;
@@ -39,6 +50,7 @@ export class Submitter {
   readonly #counts: QueueCounts;
   readonly #context: Context;
   #surplus = 0;
+  #hasWarned = false;
 
   private constructor(url: string, job: string, connection: Connection, context: Context) {
     [this.#url, this.#prefix, this.#connection, this.#context] = [
@@ -67,23 +79,26 @@ export class Submitter {
 
   /** `onWeight` is told how much is done. It rejects with the cause of a task that keeps failing. */
   async run(tasks: readonly Task[], onWeight: (done: number) => void): Promise<void> {
-    const [waiting, sent] = [tasks.toReversed(), new Set<Task>()];
+    const [waiting, sent] = [tasks.toReversed(), new Map<Task, Sent>()];
     for (let done = 0; waiting.length + sent.size > 0;) {
       this.#countSteps(waiting.length + sent.size);
       await this.#ask(this.#countWorkers());
       // No more than the workers can take, so that jobs take turns and few tasks are watched.
       const most = Math.ceil(2 * stepsWantedAt(this.#url) / this.#counts.jobs);
-      while (sent.size < most && waiting.length > 0) {
+      const busy = [...sent.values()].filter(({ dueAt, unseenSince }) => !dueAt || unseenSince);
+      for (let room = most - busy.length; room > 0 && waiting.length > 0; room--) {
         const task = waiting.pop()!;
         // One that has failed for an earlier run gets its tries anew.
         if ((await this.#ask(this.#queue.getJob(this.#idOf(task))))?.finishedOn) {
           await this.#ask(this.#queue.remove(this.#idOf(task)));
         }
-        sent.add(task);
+        sent.set(task, { count: 0 });
       }
-      const shares = await Promise.all(Array.from(sent, (task) => this.#watch(task)));
+      const shares = await Promise.all(
+        Array.from(sent, ([task, state]) => this.#watch(task, state)),
+      );
       let partly = 0;
-      for (const [i, task] of [...sent].entries()) {
+      for (const [i, task] of [...sent.keys()].entries()) {
         if (shares[i] !== "done") partly += shares[i] * task.weight;
         else if (sent.delete(task)) done += task.weight;
       }
@@ -102,14 +117,38 @@ export class Submitter {
     }));
   }
 
-  async #watch(task: Task): Promise<number | "done"> {
+  async #watch(task: Task, sent: Sent): Promise<number | "done"> {
     const jobId = this.#idOf(task);
     const entry = await this.#ask(this.#queue.getJob(jobId));
     // A worker that has the file may still hold the task, and the next step need not wait for that.
     if (task.isDone()) return "done";
-    if (entry?.finishedOn) throw failureOf(task.name, entry.failedReason);
-    if (!entry) await this.#ask(this.#queue.add(task.name, task.message, { ...POLICY, jobId }));
-    return Math.min(1, Math.max(0, Number(entry?.progress) || 0));
+    if (entry && !entry.finishedOn) return Math.min(1, Math.max(0, Number(entry.progress) || 0));
+    if (entry) {
+      this.#bearWith(task, entry.failedReason, sent);
+      await this.#ask(this.#queue.remove(jobId));
+    }
+    const wait = sent.count && Math.min(RESEND_MS.most, RESEND_MS.first * 2 ** (sent.count - 1));
+    if ((sent.dueAt ??= performance.now() + wait) > performance.now()) return 0;
+    if (wait === RESEND_MS.most && !sent.unseenSince) {
+      this.#warnOnce("workers finish steps whose files do not show here; is the storage shared?");
+    }
+    [sent.count, sent.dueAt] = [sent.count + 1, undefined];
+    await this.#ask(this.#queue.add(task.name, task.message, { ...POLICY, jobId }));
+    return 0;
+  }
+
+  /** Throws the failure, unless it may pass. */
+  #bearWith(task: Task, reason: string | undefined, sent: Sent): void {
+    const failure = failureOf(task.name, reason);
+    const waited = performance.now() - (sent.unseenSince ??= performance.now());
+    if (!isNotSeenYet(reason) || waited > UNSEEN_MS) throw failure;
+    if (waited > VACANCY_MS) this.#warnOnce(`${failure.message}; trying again for a minute`);
+  }
+
+  /** Every task would say much the same. */
+  #warnOnce(message: string): void {
+    if (!this.#hasWarned) this.#context.warn(message);
+    this.#hasWarned = true;
   }
 
   #countSteps(unfinished: number): void {
@@ -133,7 +172,7 @@ export class Submitter {
     );
   }
 
-  /** A task that a worker holds cannot be removed. It goes by itself, unless it fails. */
+  /** A task that a worker holds cannot be removed. It goes by itself, or by that worker. */
   async #clean(): Promise<void> {
     const [queue, { redis }] = [this.#queue, this.#connection];
     if (this.#counts.jobs === 0) this.#counts.vacancy = undefined;
@@ -144,8 +183,7 @@ export class Submitter {
       isHeld = (await Promise.all(own.map((id) => queue.remove(id)))).includes(0);
       if (isHeld) await waitAtMost(POLL_MS);
     }
-    if (this.#counts.jobs > 0 || await queue.getJobCountByTypes(...STATES) > 0) return;
-    // BullMQ makes these again as it needs them.
-    await redis.del(...["id", "events", "meta", "marker"].map((name) => queue.toKey(name)));
+    await queue.clean(FAILURE_KEPT_MS, 0, "failed");
+    if (this.#counts.jobs === 0) await removeIfEmpty(queue, redis);
   }
 }

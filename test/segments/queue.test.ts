@@ -6,20 +6,20 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import { Queue } from "bullmq";
-import { Redis } from "ioredis";
 import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { PASSWORD, REDIS, startRedis } from "../../bench/redis.ts";
 import { PtirError } from "../../mod.ts";
-import { restoreFile, restoreFiles, runWorker } from "../../src/entries/queue.ts";
+import { restoreFile, restoreFiles } from "../../src/entries/queue.ts";
 import { VERSION } from "../../src/session/version.ts";
 import { ROOT } from "../../tools/programs.ts";
-import { Folder, PTIR, ptir, run, start, succeeding, until } from "../cli/support.ts";
+import { Folder, PTIR, ptir, run, succeeding, until } from "../cli/support.ts";
 import { author, clips, discTest, subtitle, title } from "../dvd/authoring.ts";
-import { ffmpegTest, testIf, type Workshop } from "../ffmpeg/support.ts";
+import { ffmpegTest, type Workshop } from "../ffmpeg/support.ts";
 import { RUNTIME } from "../support/process.ts";
+import { ask, command, inThisProcess, keysOf, redisTest } from "./redis.ts";
 import {
   assertSame,
   contentsOf,
@@ -29,30 +29,6 @@ import {
   segmentsOf,
   writeMixed,
 } from "./support.ts";
-
-function redisTest(name: string, body: (redis, folder: Folder) => Promise<void>): void {
-  testIf(REDIS, "Redis", name, async () => {
-    await using redis = await startRedis();
-    using folder = new Folder();
-    await body(redis, folder);
-  });
-}
-
-function inThisProcess(url: string, options = {}) {
-  const [stopping, warnings] = [new AbortController(), [] as string[]];
-  const onWarning = (message: string) => warnings.push(message);
-  const working = runWorker(url, { ...options, signal: stopping.signal, onWarning });
-  return { warnings, [Symbol.asyncDispose]: () => (stopping.abort(), working) };
-}
-
-function command(words: string[], options) {
-  const running = { ...start([...PTIR, ...words], options), said: "" };
-  running.child.stderr.on("data", (text) => running.said += text);
-  // After a child's own kill, Deno gives no exit status.
-  const stop = (signal: string) => (process.kill(running.child.pid, signal), running.result);
-  const kill = () => (running.child.kill("SIGKILL"), running.result);
-  return Object.assign(running, { stop, [Symbol.asyncDispose]: kill });
-}
 
 /** An FFmpeg that, asked to encode a segment, says so in a file and waits for another. */
 function heldFfmpeg(workshop: Workshop, name: string) {
@@ -70,23 +46,12 @@ function heldFfmpeg(workshop: Workshop, name: string) {
   };
 }
 
-async function ask({ url }, use: (client: Redis) => Promise<unknown>) {
-  const client = new Redis(url);
-  try {
-    return await use(client);
-  } finally {
-    client.disconnect();
-  }
-}
-
 /** In place of the ten seconds for which a dead worker's lock lasts. */
 const expireLocks = (redis) =>
   ask(
     redis,
     async (client) => assertEquals(await client.del(await client.keys("bull:ptir:*:lock")), 1),
   );
-
-const keysOf = (redis) => ask(redis, (client) => client.keys("*"));
 
 if (REDIS || process.env.CI) {
   ffmpegTest(
@@ -235,7 +200,12 @@ redisTest(
       ["outside.y4m", "allowed/a.y4m", [], "outside.y4m is outside the folders"],
       ["allowed/link.y4m", "allowed/b.y4m", [], "link.y4m is outside the folders"],
       ["allowed/in.y4m", "c.y4m", [], "c.y4m.pieces is outside the folders"],
-      ["allowed/in.y4m", "allowed/d.mkv", ["-vf", "movie=outside.y4m"], "-vf could reach outside"],
+      [
+        "allowed/in.y4m",
+        "allowed/d.mkv",
+        ["-vf", "subtitles=outside.srt"],
+        "-vf could reach outside",
+      ],
       [
         "allowed/in.y4m",
         "allowed/e.mkv",

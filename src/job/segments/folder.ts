@@ -1,12 +1,16 @@
 // A job in segments, and the folder in which they gather. The files there are all of its state.
-import { mkdirSync, readdirSync, rmdirSync, rmSync } from "node:fs";
+import { mkdirSync, readdirSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Context } from "../../common/context.ts";
-import { fileError, statOf } from "../../files/paths.ts";
+import { counted } from "../../common/text.ts";
+import { statOf } from "../../files/paths.ts";
+import { isThere } from "../../files/shared_storage.ts";
+import { writing } from "../../files/staged.ts";
 import type { Identity } from "../../plan/identity.ts";
 import { LONGEST_SEGMENT, segmentsOf, type Span } from "../../plan/spans.ts";
 import type { Job } from "../request.ts";
 import { following, type PlannedJob, readPlan } from "../sources/planned_job.ts";
+import { lock } from "./lock.ts";
 
 /** A segment is named by its number, from 0. */
 export type Step = "analysis" | number | "join";
@@ -22,6 +26,8 @@ export interface Keys {
 
 const OURS = /^([0-9a-f]{16}[.-]|ptir-partial-)/;
 const SEGMENT = /^[0-9a-f]{16}-\d+\.piece$/;
+/** Ends the name of an empty file, which starts with a digest of the input. */
+const INPUT_NOTE = ".input";
 
 export function stepName(step: Step): string {
   return typeof step === "number" ? `segment ${step + 1}` : `the ${step}`;
@@ -63,7 +69,7 @@ export class SegmentFolder {
   }
 
   isDone(step: Step): boolean {
-    return statOf(this.pathOf(step)) !== undefined;
+    return isThere(this.pathOf(step));
   }
 
   forget(step: Step): void {
@@ -80,26 +86,51 @@ export class SegmentFolder {
     return this.#planned = { ...planned, segments };
   }
 
-  /** Makes the folder, and gives how many segments of other jobs lie in it. */
-  prepare(): number {
-    try {
-      if (!statOf(this.path)?.isDirectory()) mkdirSync(this.path);
-      return readdirSync(this.path)
-        .filter((name) => SEGMENT.test(name) && !name.startsWith(this.keys.segments)).length;
-    } catch (error) {
-      throw fileError("write", this.path, error);
-    }
+  /**
+   * Makes the folder this run's, until `context` ends. Then those of our files that `isSpent` are
+   * removed, and the folder too unless anything else is in it.
+   */
+  async claim(isSpent: (name: string) => boolean, context: Context): Promise<void> {
+    const { path } = this;
+    const makeFolder = (): void =>
+      writing(path, () => {
+        try {
+          mkdirSync(path);
+        } catch (error) {
+          if (!statOf(path)?.isDirectory()) throw error;
+        }
+      });
+    context.defer(() => Promise.try(rmdirSync, path).catch(() => {}));
+    const output = path.slice(0, -FOLDER_SUFFIX.length);
+    const release = await lock(join(path, "lock"), { output, makeFolder }, context);
+    context.defer(() => release(() => this.#clear(isSpent)));
   }
 
-  /** Removes the folder, with those of our files that `isSpent`, unless anything else is in it. */
-  clear(isSpent: (name: string) => boolean): void {
+  /** Says why segments that lie in the folder are of no use, and notes the input for a later run. */
+  noteInput(key: string): string | undefined {
+    const names = writing(this.path, () => readdirSync(this.path));
+    const note = key + INPUT_NOTE;
+    writing(this.path, () => writeFileSync(join(this.path, note), ""));
+    const { length } = names.filter((name) =>
+      SEGMENT.test(name) && !name.startsWith(this.keys.segments)
+    );
+    if (length === 0) return undefined;
+    const why = names.some((name) => name.endsWith(INPUT_NOTE) && name !== note)
+      ? "the input has changed since, or is another"
+      : "they are from other options or another release";
+    return `${this.path} holds ${counted(length, "segment")} that cannot be used: ${why}`;
+  }
+
+  #clear(isSpent: (name: string) => boolean): void {
     try {
-      for (const name of readdirSync(this.path)) {
-        if (OURS.test(name) && isSpent(name)) rmSync(join(this.path, name), { force: true });
+      const names = readdirSync(this.path).filter((name) => OURS.test(name));
+      const left = names.filter((name) => !isSpent(name));
+      const isBare = left.every((name) => name.endsWith(INPUT_NOTE));
+      for (const name of isBare ? names : names.filter(isSpent)) {
+        rmSync(join(this.path, name), { force: true });
       }
-      rmdirSync(this.path);
     } catch {
-      // It is not empty, or it is gone.
+      // It is gone.
     }
   }
 }

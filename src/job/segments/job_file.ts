@@ -1,17 +1,19 @@
 // What a submitter tells a worker. Redis carries only a message that names a step and a folder.
 // The job itself is a file in that folder, so a worker that can read it sees the same storage.
 import { realpathSync } from "node:fs";
-import { isAbsolute, join, relative, resolve, sep } from "node:path";
+import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import type { Context } from "../../common/context.ts";
 import { usage } from "../../common/usage.ts";
 import { namesOthers } from "../../ffmpeg/input/allowed_formats.ts";
 import { checkForSegments, firstUnconfined } from "../../ffmpeg/output/segments/arguments.ts";
 import { readText } from "../../files/origin.ts";
 import { statOf } from "../../files/paths.ts";
+import { isThere } from "../../files/shared_storage.ts";
 import { DECIDING, pick } from "../../plan/format.ts";
 import { isSame } from "../../plan/identity.ts";
 import { Fault, list, record, text, whole } from "../../plan/json_checks.ts";
 import { LONGEST_SEGMENT } from "../../plan/spans.ts";
+import { NotSeenYet } from "../../queue/failure.ts";
 import { PtirError } from "../../session/error.ts";
 import type { SessionOptions } from "../../session/options.ts";
 import { VERSION } from "../../session/version.ts";
@@ -116,9 +118,14 @@ export function checkMessage(data: unknown): StepMessage {
   return { release: VERSION, folder: folder as string, key: keyOf(key), step: named };
 }
 
-/** Throws unless the path is there, and within the allowed folders once links are followed. */
-function reach(path: string, { allow }: WorkerSettings): void {
-  const real = statOf(path) ? realpathSync(path) : undefined;
+const SAME_PATHS = "every machine needs the files at the same paths, on shared storage";
+
+/**
+ * Throws unless the path is there, and within the allowed folders once links are followed. A file
+ * that `isNew` may yet show up, if its folder has.
+ */
+function reach(path: string, { allow }: WorkerSettings, isNew = false): void {
+  const real = isThere(path) ? realpathSync(path) : undefined;
   const isInside = (root: string): boolean => {
     const way = relative(root, real ?? resolve(path));
     return way.split(sep)[0] !== ".." && !isAbsolute(way);
@@ -126,13 +133,10 @@ function reach(path: string, { allow }: WorkerSettings): void {
   if (allow && !allow.some(isInside)) {
     throw refusal(`${path} is outside the folders that this worker may use`);
   }
-  if (!real) throw unseen(`does not see ${path}`);
+  if (real) return;
+  const message = `this worker does not see ${path}; ${SAME_PATHS}`;
+  throw isNew && statOf(dirname(path)) ? new NotSeenYet(message) : refusal(message);
 }
-
-const unseen = (what: string): PtirError =>
-  refusal(
-    `this worker ${what}; every machine needs the files at the same paths, on shared storage`,
-  );
 
 /** Nothing in the message or in the folder is trusted. It throws a `Fault` where they are no job. */
 export async function readJobFile(
@@ -142,7 +146,7 @@ export async function readJobFile(
 ): Promise<SegmentFolder> {
   const { folder: folderPath, key, step } = message;
   const path = jobFilePath(folderPath, key);
-  for (const one of [folderPath, path]) reach(one, settings);
+  for (const one of [folderPath, path]) reach(one, settings, true);
   const contents = await readText(path, MOST_BYTES, "a job", context);
   const jobFile = record("the job", await Promise.try(JSON.parse, contents).catch(() => {}));
   const inputs = list("the inputs", jobFile.inputs, 1).map((input) => absolute("an input", input));
@@ -175,7 +179,9 @@ export async function readJobFile(
   }
   const [input, wanted] = [await identify(job, context), record("the input", jobFile.input)];
   if (!isSame(input, wanted as unknown as typeof input)) {
-    throw unseen(`sees another file at ${inputs[0]}`);
+    throw refusal(
+      `${inputs[0]} has changed, or this worker sees another file there; ${SAME_PATHS}`,
+    );
   }
   const keys = { plan: keyOf(jobFile.planKey), segments: key };
   const folder = new SegmentFolder({ job, input, path: folderPath, keys, extension });
@@ -183,8 +189,11 @@ export async function readJobFile(
   for (const file of [folder.pathOf("analysis"), folder.pathOf(step), folder.joinedPath]) {
     if (statOf(file)) reach(file, settings);
   }
-  if (typeof step === "number" && step >= (await folder.planned()).segments.length) {
-    throw new Fault("the job has no such segment");
-  }
+  if (step === "analysis") return folder;
+  reach(folder.pathOf("analysis"), settings, true);
+  const { segments } = await folder.planned();
+  if (step === "join") {
+    for (const one of segments.keys()) reach(folder.pathOf(one), settings, true);
+  } else if (step >= segments.length) throw new Fault("the job has no such segment");
   return folder;
 }

@@ -3,7 +3,6 @@ import { copyFileSync, renameSync } from "node:fs";
 import { extname, resolve } from "node:path";
 import type { Context } from "../../common/context.ts";
 import type { Sink } from "../../common/frames.ts";
-import { counted } from "../../common/text.ts";
 import { usage } from "../../common/usage.ts";
 import { containerOf } from "../../ffmpeg/output/containers.ts";
 import { isOneFileOf } from "../../ffmpeg/output/encoder_setup.ts";
@@ -11,7 +10,6 @@ import { checkForSegments } from "../../ffmpeg/output/segments/arguments.ts";
 import { CODEC_OPTIONS, givenValue } from "../../ffmpeg/output/user_arguments.ts";
 import { flush, isIntact } from "../../files/checksummed.ts";
 import { filePathOf, openTarget } from "../../files/destination.ts";
-import { statOfOrigin } from "../../files/origin.ts";
 import { codeOf, fileError } from "../../files/paths.ts";
 import { stageFile } from "../../files/staged.ts";
 import { DECIDING, pick } from "../../plan/format.ts";
@@ -31,6 +29,7 @@ import { identify } from "../sources/identity.ts";
 import { following, readPlan } from "../sources/planned_job.ts";
 import { localExecutor } from "./executor.ts";
 import { FOLDER_SUFFIX, SegmentFolder } from "./folder.ts";
+import { inputKeyOf, whileUnchanged } from "./input_change.ts";
 import { withPresentationSettled } from "./presentation.ts";
 import { StepProgress } from "./progress.ts";
 import { noteOfJoin } from "./steps.ts";
@@ -59,11 +58,9 @@ async function folderOf(asked: Job, context: Context): Promise<[SegmentFolder, P
   const planned = given ? following(asked, given).job : asked;
   const job = { ...await withPresentationSettled(planned, context), corrections, plan: undefined };
   const { choices: { mode = "auto", quality = "balanced", denoise = "off" }, range } = job;
-  // The fingerprint of a large file has gaps, in which an edit could hide.
-  const changed = "read" in job.input ? [] : job.input.map((one) => statOfOrigin(one)?.mtimeMs);
   const deciding = given?.checksum ??
     [pick({ ...job.choices, mode }, DECIDING), range, corrections?.text];
-  const plan = digestOf([VERSION, input.size, input.fingerprint, changed, deciding]);
+  const plan = digestOf([VERSION, inputKeyOf(input, job), deciding]);
   const { presentation, encoderArguments, longestSegment } = job;
   // The other tracks are added by the join, which is always done again.
   const pictures = pick(presentation, ["compare", "crop", "height", "burn", "preset"]);
@@ -134,23 +131,17 @@ function move(from: string, to: string): void {
   }
 }
 
-/** If it rejects, the plan and the finished segments stay. */
-export async function runInSegments(asked: Job, context: Context): Promise<Report> {
-  const [folder, given] = await folderOf(asked, context);
-  const deliver = await openOutputs(folder, context);
-  const foreign = folder.prepare();
-  let isDelivered = false;
-  context.defer(() =>
-    folder.clear((name) => isDelivered || name.endsWith(".job") && !folder.isDone("analysis"))
-  );
-  if (foreign > 0) {
-    const whose = "from another input, other options or another release, which are not used";
-    context.warn(`${folder.path} holds ${counted(foreign, "segment")} ${whose}`);
-  }
-  const executor = asked.queue === undefined
+/** Does those that the folder lacks. `given` is the user's own plan. */
+async function doSteps(
+  folder: SegmentFolder,
+  given: Plan | undefined,
+  progress: StepProgress,
+  context: Context,
+): Promise<void> {
+  const { queue } = folder.job;
+  const executor = queue === undefined
     ? localExecutor(folder, context)
-    : await (await import("./queue_executor.ts")).queueExecutor(folder, asked.queue, context);
-  const progress = new StepProgress(asked);
+    : await (await import("./queue_executor.ts")).queueExecutor(folder, queue, context);
   if (!await hasPlan(folder)) {
     if (!given) await executor.analyse((share) => progress.advance("analysis", share));
     else {
@@ -174,6 +165,21 @@ export async function runInSegments(asked: Job, context: Context): Promise<Repor
   const note = await noteOfJoin(folder);
   context.warnOnce(note.warnings);
   context.adopt(note.observations, planned.job.range);
+}
+
+/** If it rejects, the plan and the finished segments stay. */
+export async function runInSegments(asked: Job, context: Context): Promise<Report> {
+  const [folder, given] = await folderOf(asked, context);
+  let isDelivered = false;
+  const isSpent = (name: string): boolean =>
+    isDelivered || name.endsWith(".job") && !folder.isDone("analysis");
+  // First, since opening an output clears away what seems to be left of another run's.
+  await folder.claim(isSpent, context);
+  const deliver = await openOutputs(folder, context);
+  const waste = folder.noteInput(inputKeyOf(folder.input, asked));
+  if (waste) context.warn(waste);
+  const progress = new StepProgress(asked);
+  await whileUnchanged(folder, () => doSteps(folder, given, progress, context), context);
   const report = await deliver();
   await flush(resolve(folder.path, ".."));
   isDelivered = true;

@@ -1,6 +1,7 @@
 // The user's encoder arguments, where segments are encoded first and joined afterwards.
-import { PtirError } from "../../../session/error.ts";
+import { usage } from "../../../common/usage.ts";
 import { FILTER_OPTIONS } from "../user_arguments.ts";
+import { unsafeFiltersOf } from "./filters.ts";
 
 const WITHOUT_VALUE =
   /^-([avsd]n|y|n|shortest|bitexact|copyts|copyinkf|start_at_zero|hide_banner|(no)?(stats|stdin|autoscale)|ignore_unknown|xerror|report)$/;
@@ -8,8 +9,8 @@ const WITHOUT_VALUE =
 /** They cut or retime the whole video, or need all of it at once. */
 const OF_THE_WHOLE =
   /^-(ss|t|to|fs|shortest|v?frames|r|fpsmax|fps_mode|vsync|pass|i|vn|filter_complex|lavfi|force_key_frames)(:|$)/;
-const FILTERS_OF_THE_WHOLE =
-  /(?:^|[,;\]])\s*(trim|select|setpts|fps|framerate|framestep|minterpolate|(?:mp)?decimate|reverse|tpad|loop|telecine|t?interlace)\b/;
+/** Every way of giving filters, but for those of sound and subtitles, which the join runs once. */
+const FILTERING = /^-\/?(vf|filter(_script)?(?!:[as]\b))(:|$)/;
 
 const FOR_JOINING =
   /^-((\w+:(s:)?[asdt](:|$))|(a(codec|f|b|r|c|q|n|tag)|s(codec|n)|dn|map\w*|metadata|disposition|f|movflags|v?tag|bsf|attach|timecode|ch\w*_layout|sample_fmt|output_ts_offset)(:|$))/;
@@ -29,15 +30,26 @@ function optionsOf(given: readonly string[]): string[][] {
 
 /** Throws for arguments that would give another result in segments than in one run. */
 export function checkForSegments(given: readonly string[]): void {
-  for (const [name, value = ""] of optionsOf(given)) {
-    const filter = FILTER_OPTIONS.test(name) && FILTERS_OF_THE_WHOLE.exec(value)?.[1];
-    if (!filter && name.startsWith("-") && !OF_THE_WHOLE.test(name)) continue;
-    const what = filter ? `the filter ${filter}` : `the encoder argument ${name}`;
-    throw new PtirError(
-      "MFX_ERR_INVALID_VIDEO_PARAM",
-      `${what} acts on the whole video, so it cannot go with a job in segments; ` +
-        "ptir's own start, duration and mode can",
+  const options = optionsOf(given);
+  const [whole] = options.find(([name]) => !name.startsWith("-") || OF_THE_WHOLE.test(name)) ?? [];
+  if (whole !== undefined) {
+    throw usage(
+      `the encoder argument ${whole} acts on the whole video, so it cannot go with a job in ` +
+        "segments; ptir's own start, duration and mode can",
     );
+  }
+  for (const [name, graph = ""] of options.filter(([name]) => FILTERING.test(name))) {
+    const isInFile = /^-\/|_script/.test(name);
+    const unsafe = isInFile ? [] : [...new Set(unsafeFiltersOf(graph))];
+    if (unsafe.length > 0) {
+      throw usage(
+        `the filter${unsafe.length > 1 ? "s" : ""} ${
+          unsafe.join(", ")
+        } would start again in each ` +
+          "segment; a job in segments takes only those that are known to treat each frame alone",
+      );
+    }
+    if (!FILTER_OPTIONS.test(name)) throw usage(`a job in segments takes -vf, and not ${name}`);
   }
 }
 
