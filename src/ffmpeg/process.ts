@@ -44,7 +44,8 @@ const FAILED_WRITE = /^Error (writing trailer|closing file)/;
 
 /** What the log may say, how we put it if not in its words, and whose fault that is. */
 const KNOWN_CAUSES: readonly (readonly [RegExp, string | undefined, ErrorKind])[] = [
-  [/option.*fps_mode/, `it is too old; ${HOW_TO_INSTALL}`, "setup"],
+  // Before 5.1, these are the first things that ffmpeg and ffprobe stumble over.
+  [/option.*fps_mode|No match for section/, `it is too old; ${HOW_TO_INSTALL}`, "setup"],
   [
     /Unable to (find|choose) .*output format|output format .* is not/,
     "it knows no such extension",

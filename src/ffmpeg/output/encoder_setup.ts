@@ -1,5 +1,5 @@
 // From what is asked for to the arguments of an encoding process.
-import { basename, dirname, extname, join } from "node:path";
+import paths, { basename, extname } from "node:path";
 import type { Context } from "../../common/context.ts";
 import { type Range, WHOLE } from "../../common/frames.ts";
 import { parseRatio, perSecond, rateOf, tagValue, type Y4mHeader } from "../../common/header.ts";
@@ -128,9 +128,12 @@ async function timecodeArguments(
 }
 
 /** FFmpeg reads a `%` anywhere in the path of stills as the place for its number. */
-function urlOf({ temporary }: Staged, { muxer }: Container): string {
-  if (muxer !== "image2") return fileUrl(temporary);
-  return join(fileUrl(dirname(temporary)).replaceAll("%", "%%"), basename(temporary));
+export function stillsUrl(
+  path: string,
+  { dirname, basename, join, resolve }: typeof paths = paths,
+): string {
+  // The prefix comes last: Windows' `join` would take it for a drive, and put `.\` before it.
+  return `file:${join(resolve(dirname(path)).replaceAll("%", "%%"), basename(path))}`;
 }
 
 export async function setUpEncoder(
@@ -220,7 +223,7 @@ export async function setUpEncoder(
         ? ["-max_interleave_delta", "4M"]
         : [],
       ...coded ? copyingArguments(header, source?.videoFormat, given) : video.options,
-      file ? urlOf(file, container) : "pipe:1",
+      file ? (container.muxer === "image2" ? stillsUrl : fileUrl)(file.temporary) : "pipe:1",
       ...tracks?.after ?? [],
     ],
     tracks,
