@@ -1,7 +1,6 @@
 //! An open Vulkan device: its queue, its pipelines, and the thread that waits for its work.
 
 const std = @import("std");
-const pinLibrary = @import("../common/pin.zig").pinLibrary;
 const sync = @import("../common/sync.zig");
 const instances = @import("instance.zig");
 const loader = @import("loader.zig");
@@ -23,7 +22,7 @@ pub const Submission = struct {
 };
 
 pub const Device = struct {
-    instance: instances.Instance,
+    instance: *const instances.Instance,
     functions: *const loader.Functions,
     adapter: instances.Adapter = undefined,
     handle: vk.Device = .none,
@@ -47,13 +46,9 @@ pub const Device = struct {
     closing: bool = false,
     waiter: ?std.Thread = null,
 
-    pub fn open(description: instances.Description) Error!*Device {
+    pub fn open(instance: *const instances.Instance, description: instances.Description) Error!*Device {
         const device = try allocator.create(Device);
-        const instance = instances.Instance.open() catch |err| {
-            allocator.destroy(device);
-            return err;
-        };
-        device.* = .{ .instance = instance, .functions = &device.instance.functions };
+        device.* = .{ .instance = instance, .functions = &instance.functions };
         errdefer device.close();
         var buffer: [instances.max_devices]instances.Adapter = undefined;
         const adapters = try instance.listAdapters(&buffer);
@@ -62,7 +57,6 @@ pub const Device = struct {
         if (!std.meta.eql(device.adapter.description, description)) return error.DeviceLost;
         try device.connect();
         try device.createLayouts();
-        pinLibrary();
         device.waiter = std.Thread.spawn(.{ .stack_size = 4 << 20 }, awaitSubmissions, .{device}) catch
             return error.OutOfMemory;
         return device;
@@ -83,7 +77,6 @@ pub const Device = struct {
             device.functions.DestroyDescriptorSetLayout(device.handle, device.set_layout, null);
             device.functions.DestroyDevice(device.handle, null);
         }
-        device.instance.close();
         allocator.destroy(device);
     }
 

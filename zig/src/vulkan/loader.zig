@@ -50,16 +50,24 @@ pub const GetInstanceProcAddr = *const fn (vk.Instance, vk.Name) callconv(.c) Ad
 /// Null until the library is first needed. Tests put one of their own here, to watch and to break calls.
 pub var entry: std.atomic.Value(?GetInstanceProcAddr) = .init(null);
 
-const library_names: []const [:0]const u8 = switch (builtin.os.tag) {
-    .windows => &.{"vulkan-1.dll"},
-    .macos => &.{
-        "libvulkan.1.dylib",
-        "/usr/local/lib/libvulkan.1.dylib",
-        "/opt/homebrew/lib/libvulkan.1.dylib",
-        "libMoltenVK.dylib",
-    },
-    else => &.{"libvulkan.so.1"},
-};
+const library_names = libraryNames(builtin.os.tag);
+
+pub fn libraryNames(os: std.Target.Os.Tag) []const [:0]const u8 {
+    return switch (os) {
+        .windows => &.{"vulkan-1.dll"},
+        // macOS looks for a bare name in the current folder, where a stranger's files may lie. With
+        // a path it still tries the file's name in the folders of DYLD_LIBRARY_PATH first.
+        .macos => &.{
+            "/usr/local/lib/libvulkan.1.dylib",
+            "/opt/homebrew/lib/libvulkan.1.dylib",
+            "/opt/local/lib/libvulkan.1.dylib",
+            "/usr/local/lib/libMoltenVK.dylib",
+            "/opt/homebrew/lib/libMoltenVK.dylib",
+            "/opt/local/lib/libMoltenVK.dylib",
+        },
+        else => &.{"libvulkan.so.1"},
+    };
+}
 
 extern "kernel32" fn LoadLibraryExA(name: vk.Name, file: Unused, flags: u32) callconv(.winapi) ?*anyopaque;
 extern "kernel32" fn GetProcAddress(module: *anyopaque, name: vk.Name) callconv(.winapi) Address;

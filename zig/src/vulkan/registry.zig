@@ -1,8 +1,9 @@
-//! The process's list of devices, and the one open `Device` that all streams share for each.
+//! The process's one instance, its list of devices, and the one open `Device` that all streams share for each.
 //! A device is destroyed with its last stream: one left open at exit can crash its driver.
 
 const std = @import("std");
 const builtin = @import("builtin");
+const pinLibrary = @import("../common/pin.zig").pinLibrary;
 const sync = @import("../common/sync.zig");
 const Device = @import("device.zig").Device;
 const instances = @import("instance.zig");
@@ -11,11 +12,13 @@ const Error = @import("loader.zig").Error;
 const Description = instances.Description;
 
 var mutex: sync.Mutex = .{};
+/// Kept for the life of the process, since some drivers fail after about ten have been made.
+var instance: ?instances.Instance = null;
 var descriptions: [instances.max_devices]Description = undefined;
 var listed: ?Error![]const Description = null;
 var open_devices: [instances.max_devices]?*Device = @splat(null);
 
-/// Never empty. The drivers are asked once, and unloaded again.
+/// Never empty. The drivers are asked once.
 pub fn list() Error![]const Description {
     mutex.lock();
     defer mutex.unlock();
@@ -27,11 +30,20 @@ pub fn list() Error![]const Description {
     return result;
 }
 
+fn sharedInstance() Error!*const instances.Instance {
+    if (instance == null) {
+        // Through a constant, or a failure could leave the optional set.
+        const opened = try instances.Instance.open();
+        instance = opened;
+        // A library that was loaded anew would make another.
+        pinLibrary();
+    }
+    return &instance.?;
+}
+
 fn survey() Error![]const Description {
-    const instance: instances.Instance = try .open();
-    defer instance.close();
     var buffer: [instances.max_devices]instances.Adapter = undefined;
-    const adapters = try instance.listAdapters(&buffer);
+    const adapters = try (try sharedInstance()).listAdapters(&buffer);
     for (adapters, descriptions[0..adapters.len]) |adapter, *description| description.* = adapter.description;
     return descriptions[0..adapters.len];
 }
@@ -58,7 +70,7 @@ pub fn acquire(description: Description) Error!*Device {
     defer mutex.unlock();
     const slot = &open_devices[description.index];
     if (slot.* != null and slot.*.?.hasFailed()) slot.* = null;
-    const device = slot.* orelse try Device.open(description);
+    const device = slot.* orelse try Device.open(try sharedInstance(), description);
     slot.* = device;
     device.users += 1;
     return device;
@@ -80,4 +92,6 @@ pub fn reset() void {
     mutex.lock();
     defer mutex.unlock();
     listed = null;
+    if (instance) |*open| open.close();
+    instance = null;
 }

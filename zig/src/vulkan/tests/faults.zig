@@ -45,9 +45,10 @@ test "memory can run out at any call of a first Init, and nothing leaks" {
     try expect(passes > 30);
     // Opening a device is slow, so that is tried only as far as its first pipeline.
     spy.letGo();
-    for (0..16) |calls| {
-        registry.reset();
+    registry.reset();
+    for (0..14) |calls| {
         try expect(try failsInit(.{ .passes = @intCast(calls), .result = .error_out_of_device_memory }));
+        registry.reset();
         try expectEqual(0, spy.live_objects.load(.monotonic));
     }
 }

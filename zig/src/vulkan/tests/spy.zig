@@ -36,6 +36,7 @@ var fault: ?Fault = null;
 var fallible_calls: std.atomic.Value(u32) = .init(0);
 /// Created and not yet destroyed.
 pub var live_objects: std.atomic.Value(i32) = .init(0);
+pub var instances_made: std.atomic.Value(u32) = .init(0);
 var clock: std.atomic.Value(u64) = .init(0);
 var held: ?*Device = null;
 
@@ -213,6 +214,7 @@ const overrides = struct {
         _: vk.Unused,
         instance: *vk.Instance,
     ) callconv(.c) Result {
+        _ = instances_made.fetchAdd(1, .monotonic);
         if (!disguise.?.has_driver) return .error_incompatible_driver;
         if (disguise.?.validate and validation.isInstalled(find_real)) {
             return validation.createInstance(find_real, info.*, instance);

@@ -6,6 +6,8 @@ const mfx = @import("../../abi/mfx.zig");
 const ptir = @import("../../abi/ptir.zig");
 const Client = @import("../../testing/client.zig").Client;
 const requests = @import("../../testing/request.zig");
+const loader = @import("../loader.zig");
+const registry = @import("../registry.zig");
 const traffic = @import("../traffic.zig");
 const vk = @import("../vk.zig");
 const spy = @import("spy.zig");
@@ -163,7 +165,23 @@ test "the device is destroyed with its last stream" {
         (try Client.open(allocator, setup)).close();
         try expectEqual(2, (try last.play(.video, 0, 2)).len);
     }
-    try expectEqual(0, spy.live_objects.load(.monotonic));
+    // That is the instance.
+    try expectEqual(1, spy.live_objects.load(.monotonic));
+}
+
+test "a process makes one instance, however often a device is opened" {
+    try spy.wear(.{ .validate = false });
+    spy.letGo();
+    registry.reset();
+    spy.instances_made.store(0, .monotonic);
+    for (0..3) |_| (try Client.open(allocator, .{ .mode = c.DEINTERLACING_BOB })).close();
+    try expectEqual(1, spy.instances_made.load(.monotonic));
+}
+
+test "on macOS the loader is opened only by whole paths" {
+    const names = loader.libraryNames(.macos);
+    try std.testing.expect(names.len > 0);
+    for (names) |name| try std.testing.expect(std.fs.path.isAbsolutePosix(name));
 }
 
 test "without a driver, vulkan names the cause and auto takes the CPU" {
