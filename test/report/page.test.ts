@@ -13,16 +13,18 @@ import { pathToFileURL } from "node:url";
 import { PtirError } from "../../mod.ts";
 import { parseArguments } from "../../src/cli/arguments.ts";
 import { jobFor } from "../../src/cli/request.ts";
+import { colourTag } from "../../src/common/header.ts";
 import { analyseFile, restoreFile, restoreFiles } from "../../src/entries/ffmpeg.ts";
 import { parseReport } from "../../src/entries/report.ts";
 import { rerunOfJob } from "../../src/job/sinks/rerun.ts";
 import { wholeCommand } from "../../src/report/html/commands.ts";
 import { page } from "../../src/report/html/page.ts";
 import { timeline } from "../../src/report/html/timeline.ts";
-import { Folder, PTIR, ptir, run, splitY4m, succeeding, until } from "../cli/support.ts";
+import { Folder, PTIR, ptir, run, splitY4m, succeeding, until, y4m } from "../cli/support.ts";
 import { ffmpegTest, testIf } from "../ffmpeg/support.ts";
 import { chromium, openPage } from "../server/browser.ts";
 import { RUNTIME } from "../support/process.ts";
+import { framesOf, telecinePairs } from "../support/video.ts";
 import { commandIn, editedFilm, textsIn } from "./support.ts";
 
 const STORED = parseReport(readFileSync(new URL("version_1.json", import.meta.url)));
@@ -143,6 +145,40 @@ ffmpegTest("a page without pictures has commands that work as printed", async (w
   await inShell(`${textsIn(html, /<pre>(.*?)</)[0]} && ${commandIn(html)}`, workshop);
   assertEquals((await workshop.probe("preview.mkv")).video.width, 2 * 96);
   assertEquals((await analyseFile(workshop.path("-in-corrected.y4m"))).summary.duration, 2.002e6);
+});
+
+test("a place has pictures for every choice, in any mode and format, and from a plan", async () => {
+  using folder = new Folder();
+  const [input, report, plan] = ["in.y4m", "r.html", "p.json"].map((name) => folder.path(name));
+  for (
+    const [shape, options] of [
+      [{ width: 97, height: 65 }, { mode: "film", savePlan: plan }],
+      [{ width: 97, height: 65 }, { plan, start: 0.9e6, duration: 0.3e6 }],
+      [{ format: "i411", width: 402, height: 32 }, { mode: "auto-30", lookahead: 2 }],
+      [{ format: "i422", bitDepth: 10 }, { mode: "auto-single", denoise: 3 }],
+      [{ format: "gray" }, { mode: "detect" }],
+      [{}, { mode: "pattern", location: 2 }],
+    ]
+  ) {
+    const { width, height, format, bitDepth = 8 } = {
+      width: 96,
+      height: 64,
+      format: "i420",
+      ...shape,
+    };
+    // Some video in the midst of the film, which no mode is sure of.
+    const pairs = telecinePairs(60).map(([a, b], i) =>
+      i >= 29 && i < 33 ? [a + 0.3, a + 0.7] : [a, b]
+    );
+    const tags = `W${width} H${height} F30000:1001 It ${colourTag(format, bitDepth)}`;
+    writeFileSync(input, y4m(tags, framesOf({ width, height, format, bitDepth }, pairs)));
+    await analyseFile(input, { quality: "fast", report, force: true, ...options });
+    const places = textsIn(read(folder, "r.html"), /data-views="(.*?)"/).map((text) =>
+      JSON.parse(text)
+    );
+    assert(places.length > 0, JSON.stringify(options));
+    for (const views of places) assertEquals(Object.keys(views).length, 4, JSON.stringify(options));
+  }
 });
 
 test("the command asks for the job that made the report", () => {

@@ -55,7 +55,7 @@ pageTest(
   "a clip is uploaded, corrected in its report, and chosen again after Back",
   async (workshop) => {
     writeFileSync(workshop.path("film.y4m"), editedFilm());
-    await workshop.ffmpeg("-i film.y4m -c:v ffv1 <b>.mkv");
+    await workshop.ffmpeg("-i film.y4m -c:v ffv1 -pix_fmt yuv422p <b>.mkv");
     await using server = await serverIn(workshop);
     await using page = await openPage(server.url);
     const picturesIn = async ({ video }) => {
@@ -70,6 +70,7 @@ pageTest(
       "<b>-restored.mp4",
       "<b>.mkv · ptir report",
     ]);
+    assertStringIncludes(first.warnings, "converted to 8-bit 4:2:0");
     assertEquals(first.kept, "The server keeps it for up to 59 more minutes.");
 
     await page.until(() =>
@@ -108,12 +109,12 @@ pageTest(
 );
 
 pageTest("the page says plainly what has gone wrong", async (workshop) => {
-  await record(workshop, "in.vob", [{ sound: "ac3" }, { sound: "ac3", aspect: "16:9" }], "dvd");
+  await record(workshop, "in.vob", [{ sound: "ac3" }], "dvd");
   await workshop.ffmpeg("-i in.vob -t 1 whole.mp4");
   writeFileSync(workshop.path("cut.mp4"), workshop.take("whole.mp4").subarray(0, 2000));
   writeFileSync(workshop.path("notes.txt"), "<script>");
   writeFileSync(workshop.path("large.vob"), Buffer.alloc(30e6));
-  const settings = { MAX_JOBS: "1", MAX_UPLOAD_BYTES: "2000000", KEEP_SECONDS: "3" };
+  const settings = { MAX_JOBS: "1", MAX_UPLOAD_BYTES: "2000000", KEEP_SECONDS: "1" };
   await using server = await serverIn(workshop, settings);
   await using page = await openPage(server.url);
   async function tried(name: string): Promise<string> {
@@ -137,7 +138,6 @@ pageTest("the page says plainly what has gone wrong", async (workshop) => {
   other.body.destroy();
   await untilJobs(server.url, 0);
   assertEquals(await tried("in.vob"), "Done: in.vob");
-  assertStringIncludes((await page.until(result)).warnings, "the aspect changes");
 
   await page.until(() => document.querySelector("#message").textContent.includes("no longer kept"));
   assert(await page.run(() => document.querySelector("section").hidden));

@@ -1,4 +1,5 @@
 // The report as one page. Every list on it has a limit, so its size has one too.
+import { isAbsolute } from "node:path";
 import process from "node:process";
 import { counted, printable, rateText, samplingText } from "../../common/text.ts";
 import { observationLines } from "../observations.ts";
@@ -59,7 +60,11 @@ function excerptsThatFit(places: readonly ShownPlace[]): Map<number, PlaceExcerp
 function applyingPart(rerun: Rerun, corrections: string): Markup {
   const earlier = corrections.trim() && `${corrections.trim()}\n`;
   const notes = [
-    rerun.inputs.includes(NO_NAME) ? ` Put the video's name in place of ${NO_NAME}.` : "",
+    rerun.inputs.includes(NO_NAME)
+      ? ` Put the video's name in place of ${NO_NAME}.`
+      : rerun.inputs.every((path) => isAbsolute(path))
+      ? ""
+      : " That must be in the same folder.",
     " If the browser gave the file another name, put that in.",
   ];
   return markup`
