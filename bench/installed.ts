@@ -7,6 +7,14 @@ import { BUN, DENO, ROOT } from "../tools/programs.ts";
 /** The Python environment that `.ci/run` makes. */
 export const VENV: string = join(ROOT, ".venv");
 
+/** Where `.ci/install_hosts` puts Node, VapourSynth and workerd. */
+export const HOSTS: string = join(ROOT, ".hosts");
+
+/** What its `vspipe` needs to find Python. */
+export const VAPOURSYNTH_ENV: Readonly<Record<string, string>> = {
+  XDG_CONFIG_HOME: join(HOSTS, "config"),
+};
+
 export const NATIVE_BENCH: string = join(ROOT, "zig", "zig-out", "bin", "ptir-bench");
 
 /** What goes before the name of a script. */

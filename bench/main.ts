@@ -10,6 +10,7 @@ import { type Bench, Clips } from "./clips.ts";
 import { command, encoding, footprint } from "./command.ts";
 import { core, formats, threads } from "./core.ts";
 import { flicker } from "./flicker.ts";
+import { vapoursynth, wasm } from "./hosts.ts";
 import { cropping, previews, streams } from "./jobs.ts";
 import { kernels } from "./kernels.ts";
 import { NEWEST_FFMPEG, vapoursynthPeers } from "./peers.ts";
@@ -34,6 +35,8 @@ const SECTIONS: Readonly<Record<string, (bench: Bench) => void | Promise<void>>>
   workers,
   vulkan,
   flicker,
+  wasm,
+  vapoursynth,
 };
 
 const USAGE = `\
@@ -55,6 +58,8 @@ usage: npm run bench -- [--rounds N] [--minutes N] [--footage FILE] [SECTION]...
   workers    a queued job on two workers, against one
   vulkan     whole modes on a Vulkan device
   flicker    the error of the change between frames, against bwdif's
+  wasm       WebAssembly against the SSE2 kernels
+  vapoursynth  the plug-in under vspipe, against the command
 
   --rounds N      how often each case is measured (default: 3)
   --minutes N     the length of the video for resuming and workers (default: 2)

@@ -7,16 +7,21 @@ import type { EmbeddedLibrary } from "../ffi/embedded.ts";
 import { builtLibraryPath, currentRuntime } from "../ffi/library.ts";
 import { ROOT, zigBuild } from "./programs.ts";
 
-/** Zig's name for each target, with the oldest system that it runs on. */
-const TARGETS: Readonly<Record<string, string>> = {
-  "x86_64-linux-gnu": "x86_64-linux-gnu.2.17",
-  "x86_64-linux-musl": "x86_64-linux-musl",
-  "aarch64-linux-gnu": "aarch64-linux-gnu.2.17",
-  "aarch64-linux-musl": "aarch64-linux-musl",
-  "x86_64-macos": "x86_64-macos.13.0",
-  "aarch64-macos": "aarch64-macos.13.0",
-  "x86_64-windows": "x86_64-windows-gnu",
+/** Zig's name for each target and pip's, with the oldest system that it runs on. */
+export const TARGETS: Readonly<Record<string, { zig: string; wheel: string }>> = {
+  "x86_64-linux-gnu": { zig: "x86_64-linux-gnu.2.17", wheel: "manylinux_2_17_x86_64" },
+  "x86_64-linux-musl": { zig: "x86_64-linux-musl", wheel: "musllinux_1_2_x86_64" },
+  "aarch64-linux-gnu": { zig: "aarch64-linux-gnu.2.17", wheel: "manylinux_2_17_aarch64" },
+  "aarch64-linux-musl": { zig: "aarch64-linux-musl", wheel: "musllinux_1_2_aarch64" },
+  "x86_64-macos": { zig: "x86_64-macos.13.0", wheel: "macosx_13_0_x86_64" },
+  "aarch64-macos": { zig: "aarch64-macos.13.0", wheel: "macosx_13_0_arm64" },
+  "x86_64-windows": { zig: "x86_64-windows-gnu", wheel: "win_amd64" },
 };
+
+/** Where `crossCompile` has `zig build` install. */
+export function prefixOf(target: string): string {
+  return join(ROOT, "dist", "native", target);
+}
 
 /** By target. */
 export type Libraries = Map<string, EmbeddedLibrary>;
@@ -35,12 +40,13 @@ export function ownLibrary(): Libraries {
   return new Map([[target, embed(join(ROOT, "zig", "zig-out"), target)]]);
 }
 
-export function crossCompile(): Libraries {
+/** `steps` are those of `zig build` that are wanted beside the library. */
+export function crossCompile(...steps: string[]): Libraries {
   const libraries: Libraries = new Map();
-  for (const [target, triple] of Object.entries(TARGETS)) {
+  for (const [target, { zig }] of Object.entries(TARGETS)) {
     console.error(`Building the library for ${target}`);
-    const prefix = join(ROOT, "dist", "native", target);
-    zigBuild(`-Dtarget=${triple}`, "-Dcpu=baseline", "--prefix", prefix);
+    const prefix = prefixOf(target);
+    zigBuild("install", ...steps, `-Dtarget=${zig}`, "-Dcpu=baseline", "--prefix", prefix);
     libraries.set(target, embed(prefix, target));
   }
   return libraries;

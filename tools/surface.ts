@@ -75,6 +75,13 @@ function listing(): string {
     ...typeScript(),
     ["Flags", matches(HELP, /(--[a-z][a-z-]*)/g).join("\n")],
     ["Environment", variables.join("\n")],
+    [
+      "VapourSynth",
+      matches(
+        sources("zig/src/vapoursynth/{options,properties}.zig"),
+        /(Ptir\w+|\w+:(?:vnode|data)[\w:]*)/g,
+      ).join("\n"),
+    ],
     ["C symbols", matches(sources("zig/src/abi/*.zig"), /export fn (\w+)/g).join("\n")],
     [
       "ptir.h",

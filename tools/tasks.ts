@@ -3,16 +3,17 @@ import { spawnSync } from "node:child_process";
 import { existsSync, globSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
-import { crossCompile, ownLibrary } from "./libraries.ts";
+import { crossCompile, ownLibrary, prefixOf } from "./libraries.ts";
 import { ENTRY_POINTS, stageJsr, stageNpm } from "./package.ts";
 import { BUN, DENO, Failure, output, ROOT, run, TSC, ZIG, zigBuild } from "./programs.ts";
 import { checkSurface, writeSurface } from "./surface.ts";
+import { writeWheel } from "./wheel.ts";
 
 const PTIR = [BUN, join(ROOT, "src", "cli", "main.ts")];
 const STAND_IN = ["--import-map", "test/support/import_map.json"];
 
 /** What `npm run build` makes when it is given no arguments. */
-const EVERYTHING = ["install", "wasm"];
+const EVERYTHING = ["install", "vapoursynth", "wasm"];
 
 function build(args: string[]): void {
   if (!existsSync(join(ROOT, "zig", "zig-out"))) console.error("Building the native library");
@@ -66,7 +67,7 @@ function test(files: string[]): void {
 }
 
 function bench(args: string[]): void {
-  build(["install", "install-bench"]);
+  build([...EVERYTHING, "install-bench"]);
   run([BUN, "bench/main.ts", ...args]);
 }
 
@@ -92,10 +93,11 @@ function prepare(): void {
   stageNpm(forOthers ? crossCompile() : ownLibrary());
 }
 
-/** Makes and checks both packages. It publishes nothing. */
+/** Makes and checks both packages, and the plug-in's wheels. It publishes nothing. */
 function release(): void {
   zigBuild("wasm");
-  const libraries = crossCompile();
+  const libraries = crossCompile("vapoursynth");
+  for (const target of libraries.keys()) writeWheel(prefixOf(target), target, join(ROOT, "dist"));
   stageJsr(libraries);
   stageNpm(libraries);
   run(["npm pack --ignore-scripts --loglevel warn --pack-destination dist"], { shell: true });

@@ -48,6 +48,7 @@ pub fn build(b: *Build) void {
     const fast = optimize orelse .ReleaseFast;
     const safe = optimize orelse .ReleaseSafe;
     const library = addLibrary(project, fast);
+    addPlugin(project, fast);
     addWasm(project, fast);
 
     const kernel_tests = b.step(
@@ -140,6 +141,18 @@ fn addLibrary(project: Project, optimize: Optimize) *Compile {
     , .{ project.version, project.mfx_headers }));
     b.getInstallStep().dependOn(&b.addInstallFile(pkg_config, "lib/pkgconfig/ptir.pc").step);
     return library;
+}
+
+fn addPlugin(project: Project, optimize: Optimize) void {
+    const b = project.b;
+    const plugin = b.addLibrary(.{
+        .name = "vsptir",
+        .linkage = .dynamic,
+        .root_module = coreModule(project, "src/plugin.zig", optimize, optimize),
+        .use_llvm = true,
+    });
+    if (project.target.result.ofmt == .elf) plugin.setVersionScript(b.path("src/vapoursynth/exports.map"));
+    b.step("vapoursynth", "Build the VapourSynth plug-in").dependOn(&b.addInstallArtifact(plugin, .{}).step);
 }
 
 fn addWasm(native: Project, optimize: Optimize) void {
@@ -372,15 +385,19 @@ fn addCTests(project: Project, library: *Compile) void {
     const b = project.b;
     const step = b.step("test-c", "Check layouts against Intel's and Vulkan's headers, and run the C example");
 
-    const layout_check = b.addRunArtifact(tool(
-        project,
-        "layout_check",
-        "tools/layout_check.zig",
-        .Debug,
-        null,
-    ));
+    const checker = tool(project, "layout_check", "tools/layout_check.zig", .Debug, null);
+    const layout_check = b.addRunArtifact(checker);
     const assertions = cProgram(project, "layouts", layout_check.captureStdOut(.{ .basename = "layouts.c" }));
     step.dependOn(&b.addRunArtifact(assertions).step);
+
+    const plugin_check = b.addRunArtifact(checker);
+    plugin_check.addArg("vapoursynth");
+    const plugin_assertions = cProgram(project, "plugin_layouts", plugin_check.captureStdOut(.{ .basename = "layouts.c" }));
+    if (b.option([]const u8, "vapoursynth-include", "Where VapourSynth4.h is, for test-vapoursynth")) |folder| {
+        plugin_assertions.root_module.addSystemIncludePath(.{ .cwd_relative = folder });
+    }
+    b.step("test-vapoursynth", "Check layouts against VapourSynth's header")
+        .dependOn(&b.addRunArtifact(plugin_assertions).step);
 
     const example = cProgram(project, "inverse_telecine", b.path("../examples/inverse_telecine.c"));
     example.root_module.linkLibrary(library);

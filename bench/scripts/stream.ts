@@ -1,11 +1,17 @@
 // Loops the frames of a Y4M file through runAsync, and prints the milliseconds for each.
-// Arguments: FILE SECONDS OPTIONS-AS-JSON
+// Arguments: FILE SECONDS OPTIONS-AS-JSON [native|wasm]. With the last it is CPU time, and not elapsed time.
 import { openSync, readSync } from "node:fs";
 import process from "node:process";
-import { createSession, runAsync } from "../../mod.ts";
 import { Y4mReader } from "../../src/entries/y4m.ts";
 
-const [path, seconds, choices] = process.argv.slice(2);
+const [path, seconds, choices, core] = process.argv.slice(2);
+const { createSession, runAsync } = core === "wasm"
+  ? await import("../../src/entries/wasm.ts")
+  : await import("../../mod.ts");
+const now = (): number => {
+  const { user, system } = process.cpuUsage();
+  return core ? (user + system) / 1000 : performance.now();
+};
 const fd = openSync(path, "r");
 const reader = await Y4mReader.open({ read: (into) => readSync(fd, into) });
 const frames = await Array.fromAsync(reader);
@@ -14,15 +20,15 @@ await using session = createSession(options);
 
 /** From the first frame in to the last out. */
 async function pass(milliseconds: number): Promise<number> {
-  const start = performance.now();
+  const start = now();
   for (let count = 0;; count++) {
-    const goesOn = count % 5 !== 0 || performance.now() - start < milliseconds;
+    const goesOn = count % 5 !== 0 || now() - start < milliseconds;
     for (const frame of await runAsync(session, goesOn ? frames[count % frames.length] : null)) {
       frame.close();
     }
-    if (!goesOn) return (performance.now() - start) / count;
+    if (!goesOn) return (now() - start) / count;
   }
 }
 
-await pass(200); // Compiles the hot code, and fills the pool of buffers.
+await pass(core ? 2000 : 200); // Compiles the hot code, and fills the pool of buffers.
 console.log(await pass(1000 * Number(seconds)));

@@ -1,8 +1,10 @@
 import { Buffer } from "node:buffer";
-import { mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import process from "node:process";
 import { test } from "node:test";
-import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { HOSTS } from "../../bench/installed.ts";
 import config from "../../deno.json" with { type: "json" };
 import lock from "../../package-lock.json" with { type: "json" };
 import manifest from "../../package.json" with { type: "json" };
@@ -42,8 +44,44 @@ test("the npm package works from node_modules, as a command, and compiled", once
   for (const runtime of ["deno", "bun"]) {
     assertEquals(await run([...commandOf(runtime), "script.ts", "in.y4m"]), RESTORED, runtime);
   }
-  const underNode = 'import("@ptir/ptir").then((ptir) => ptir.listDevices())';
-  assertStringIncludes((await run(["node", "--eval", underNode])).stderr, "Node 26.1 or later");
+  const newNode = join(HOSTS, "bin", "node");
+  if (process.env.CI || existsSync(newNode)) {
+    const script = readFileSync(at("script.ts"), "utf8");
+    writeFileSync(at("wasm.ts"), script.replace('"@ptir/ptir"', '"@ptir/ptir/wasm"'));
+    for (const name of ["script.ts", "wasm.ts"]) {
+      assertEquals(await run([newNode, "--no-warnings", name, "in.y4m"]), RESTORED, name);
+    }
+    const page = readFileSync(join(ROOT, "docs", "install.md"), "utf8");
+    writeFileSync(at("example.js"), /```js\n(.*?)```/s.exec(page)![1]);
+    assertEquals(await must(run([newNode, "example.js", "in.y4m"])), "film");
+    // The first Nodes that have FFI keep it turned off.
+    for (const flags of [[], ["--no-experimental-ffi"]]) {
+      const words = [at("node_modules", ".bin", "ptir"), "-q", "--force", "in.y4m", "node.y4m"];
+      assertEquals(await run([newNode, ...flags, ...words], { PATH: at("none") }), success(""));
+    }
+  }
+  const hasFfi = await must(
+    run(["node", "--print", 'process.allowedNodeEnvironmentFlags.has("--experimental-ffi")']),
+  ) === "true";
+  if (!hasFfi) {
+    for (
+      const [entry, call] of [
+        ["", "listDevices()"],
+        ["/ffmpeg", 'restoreFile("in.y4m", "old.mkv")'],
+        ["/ffmpeg", 'FfmpegReader.open("in.y4m")'],
+        ["/ffmpeg", 'restoreFiles(["in.y4m"], { outDir: "old" })'],
+        ["/queue", 'runWorker("redis://127.0.0.1:1")'],
+      ]
+    ) {
+      const code =
+        `import("@ptir/ptir${entry}").then((ptir) => ptir.${call}).catch((error) => console.log(String(error)))`;
+      assertMatch(
+        await must(run(["node", "--eval", code])),
+        /^PtirError: ptir needs Node 26\.1 or later.*$/,
+        call,
+      );
+    }
+  }
 
   symlinkSync(join(ROOT, "node_modules", "@types"), at("node_modules", "@types"));
   const imports = Object.keys(config.exports).map((entry, i) => {
@@ -79,10 +117,10 @@ test("the npm package works from node_modules, as a command, and compiled", once
   symlinkSync(BUN, at("only-bun", "bunx"));
   const withoutNode = { PATH: at("only-bun"), PTIR_LIBRARY: undefined };
   await must(run([at("only-bun", "bunx"), "--no-install", "ptir", "in.y4m"], withoutNode));
-  assertStringIncludes(
-    (await run([node, bin], { PATH: at("none") })).stderr,
-    "neither bun nor deno",
-  );
+  if (!hasFfi) {
+    const { stderr } = await run([node, bin], { PATH: at("none") });
+    assertMatch(stderr, /^ptir: Node .* neither bun nor deno .* 26\.1 .*\n$/);
+  }
   for (const name of ["bunfig.toml", "tsconfig.json", ".env"]) rmSync(at(name));
   for (const runtime of ["deno", "bun"]) {
     assertEquals(

@@ -23,7 +23,8 @@ extern "C" {
 /*
  * Planar Y, Cb, Cr in Data.Y, U and V, for any Info.ChromaFormat (4:0:0, 4:2:0, 4:2:2, 4:4:4,
  * 4:1:1) and any Info.BitDepthLuma from 8 to 16; above 8 bits a sample takes two bytes. The chroma
- * pitch is the luma pitch in samples divided by the subsampling, rounded up.
+ * pitch is the luma pitch in samples divided by the subsampling, rounded up, unless a
+ * ptirExtChromaPitch gives another.
  */
 enum { PTIR_FOURCC_PLANAR = MFX_MAKEFOURCC('P', 'L', 'N', 'R') };
 
@@ -32,6 +33,7 @@ enum {
     PTIR_EXTBUFF_STREAM_INFO = MFX_MAKEFOURCC('P', 'T', 'S', 'I'),
     PTIR_EXTBUFF_FINDINGS = MFX_MAKEFOURCC('P', 'T', 'F', 'I'),
     PTIR_EXTBUFF_RECIPES = MFX_MAKEFOURCC('P', 'T', 'R', 'E'),
+    PTIR_EXTBUFF_CHROMA_PITCH = MFX_MAKEFOURCC('P', 'T', 'C', 'P'),
     PTIR_EXTBUFF_CORRECTION = MFX_MAKEFOURCC('P', 'T', 'C', 'O')
 };
 
@@ -158,6 +160,16 @@ typedef struct {
     mfxU16 FieldOrder;   /* MFX_PICSTRUCT_FIELD_TFF or _BFF; 0 is either */
     mfxU16 reserved[9];
 } ptirExtCorrection;
+
+/*
+ * Attach to Data.ExtParam of an input or work surface whose planes are each padded by themselves,
+ * as those of FFmpeg and VapourSynth are. 16 bytes.
+ */
+typedef struct {
+    mfxExtBuffer Header; /* PTIR_EXTBUFF_CHROMA_PITCH */
+    mfxU32 Pitch;        /* bytes from one row of chroma to the next; 0 follows from the luma pitch */
+    mfxU32 reserved;
+} ptirExtChromaPitch;
 
 enum { PTIR_SOURCES_BEFORE = 12, PTIR_SOURCES_AFTER = 14, PTIR_NO_SOURCE = 127 };
 

@@ -27,6 +27,7 @@ pub const client = @import("testing/client.zig");
 pub const request = @import("testing/request.zig");
 pub const simulator = @import("testing/simulator.zig");
 pub const video = @import("testing/video.zig");
+pub const vapoursynth = @import("vapoursynth/api.zig");
 pub const shader_constants = @import("vulkan/shader_constants.zig");
 pub const shaders = @import("vulkan/shaders.zig");
 pub const traffic = @import("vulkan/traffic.zig");

@@ -1,4 +1,5 @@
-//! Prints C that compiles only if our structs and constants match Intel's headers, Vulkan's and ptir.h.
+//! Prints C that compiles only if our structs and constants match Intel's headers, Vulkan's and ptir.h,
+//! or with the argument `vapoursynth`, VapourSynth's.
 
 const std = @import("std");
 const internals = @import("internals");
@@ -8,12 +9,27 @@ pub fn main(init: std.process.Init) !void {
     var stdout = std.Io.File.stdout().writerStreaming(init.io, &buffer);
     const out = &stdout.interface;
     try out.writeAll(
-        \\#include <ptir.h>
         \\#include <stddef.h>
-        \\#include <vulkan/vulkan_core.h>
         \\#define SAME(theirs, ours) _Static_assert((theirs) == (ours), #theirs " is not " #ours);
         \\
     );
+    const arguments = try init.minimal.args.toSlice(init.arena.allocator());
+    if (arguments.len > 1) try checkVapourSynth(out) else try checkLibrary(out);
+    try out.writeAll("int main(void) { return 0; }\n");
+    try out.flush();
+}
+
+fn checkVapourSynth(out: *std.Io.Writer) !void {
+    try out.writeAll("#include <VapourSynth4.h>\n");
+    try checkStructs(out, internals.vapoursynth, "VS");
+    const constants = internals.vapoursynth.constants;
+    inline for (@typeInfo(constants).@"struct".decls) |constant| {
+        try out.print("SAME({s}, {d})\n", .{ constant.name, @field(constants, constant.name) });
+    }
+}
+
+fn checkLibrary(out: *std.Io.Writer) !void {
+    try out.writeAll("#include <ptir.h>\n#include <vulkan/vulkan_core.h>\n");
     try checkStructs(out, internals.mfx, "mfx");
     try checkStructs(out, internals.ptir, "ptir");
     try checkStructs(out, internals.vk, "Vk");
@@ -41,8 +57,6 @@ pub fn main(init: std.process.Init) !void {
     inline for (std.meta.fields(internals.plan.Cadence)) |cadence| {
         try checkEnumerator(out, "PTIR_CADENCE_", cadence.name, cadence.value);
     }
-    try out.writeAll("int main(void) { return 0; }\n");
-    try out.flush();
 }
 
 fn checkStructs(out: *std.Io.Writer, comptime header: type, prefix: []const u8) !void {

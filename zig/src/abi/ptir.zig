@@ -11,6 +11,7 @@ pub const constants = struct {
     pub const EXTBUFF_FINDINGS = mfx.fourCc("PTFI");
     pub const EXTBUFF_RECIPES = mfx.fourCc("PTRE");
     pub const EXTBUFF_CORRECTION = mfx.fourCc("PTCO");
+    pub const EXTBUFF_CHROMA_PITCH = mfx.fourCc("PTCP");
 
     pub const QUALITY_FAST = 1;
     pub const QUALITY_BALANCED = 2;
@@ -108,6 +109,14 @@ pub const ExtCorrection = extern struct {
     Cadence: u16 = 0,
     FieldOrder: u16 = 0,
     reserved: [9]u16 = @splat(0),
+};
+
+pub const ExtChromaPitch = extern struct {
+    pub const id = constants.EXTBUFF_CHROMA_PITCH;
+
+    Header: mfx.ExtBuffer = .{ .BufferId = id, .BufferSz = 16 },
+    Pitch: u32 = 0,
+    reserved: u32 = 0,
 };
 
 pub const Recipe = extern struct {

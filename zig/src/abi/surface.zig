@@ -3,6 +3,7 @@
 const failure = @import("../common/failure.zig");
 const image = @import("../common/image.zig");
 const limits = @import("../common/limits.zig");
+const Extensions = @import("extensions.zig").Extensions;
 const name = @import("extensions.zig").name;
 const mfx = @import("mfx.zig");
 const pixel_format = @import("pixel_format.zig");
@@ -84,6 +85,7 @@ pub const Lease = struct {
         allocator: ?*const mfx.FrameAllocator,
     ) Error!Lease {
         const data = &surface.Data;
+        const attached: Extensions = try .of(data, &.{ptir.ExtChromaPitch});
         var mapping: ?Mapping = null;
         if (data.Y == null and data.U == null and data.V == null) {
             const owner = allocator orelse
@@ -100,7 +102,8 @@ pub const Lease = struct {
         errdefer if (mapping) |*locked| {
             _ = locked.unlock();
         };
-        const pixels = try locate(&surface.Info, if (mapping) |*locked| &locked.data else data, format);
+        const planes = if (mapping) |*locked| &locked.data else data;
+        const pixels = try locate(&surface.Info, planes, attached.read(ptir.ExtChromaPitch).Pitch, format);
         _ = @atomicRmw(u16, &data.Locked, .Add, 1, .acq_rel);
         return .{
             .surface = surface,
@@ -122,7 +125,12 @@ pub const Lease = struct {
 };
 
 /// Only the crop has to be addressable, so that tightly packed frames of any size can be lent.
-fn locate(info: *const mfx.FrameInfo, data: *const mfx.FrameData, format: image.Format) Error!image.Frame {
+fn locate(
+    info: *const mfx.FrameInfo,
+    data: *const mfx.FrameData,
+    own_chroma_pitch: u32,
+    format: image.Format,
+) Error!image.Frame {
     const sample_bytes = format.sampleBytes();
     const pitch = @as(usize, data.PitchHigh) << 16 | data.PitchLow;
     const reach = pixel_format.resized(format, info.CropX + format.width, format.height);
@@ -142,7 +150,14 @@ fn locate(info: *const mfx.FrameInfo, data: *const mfx.FrameData, format: image.
         pitch
     else
         (pitch / sample_bytes + rounding) / subsampling * sample_bytes;
-    const chroma_pitch = @max(stated_chroma_pitch, reach.planeWidth(1) * sample_bytes);
+    const chroma_row = reach.planeWidth(1) * sample_bytes;
+    const chroma_pitch = if (own_chroma_pitch != 0) own_chroma_pitch else @max(stated_chroma_pitch, chroma_row);
+    if (chroma_pitch < chroma_row) {
+        return fail(error.Misuse, "a frame's rows of chroma are {d} bytes apart, but {d} bytes long", .{
+            chroma_pitch,
+            chroma_row,
+        });
+    }
     const chroma_x = info.CropX / subsampling * @as(usize, if (format.interleaved) 2 else 1);
     const chroma_y: usize = if (format.chroma == .yuv420) info.CropY / 2 else info.CropY;
 
@@ -150,7 +165,7 @@ fn locate(info: *const mfx.FrameInfo, data: *const mfx.FrameData, format: image.
     const pointers = [_]?[*]u8{ data.Y, data.U, data.V };
     for (pointers[0..format.planeCount()], 0..) |pointer, plane| {
         const start = pointer orelse return fail(error.NullPointer, "plane {d} of a surface is null", .{plane});
-        if ((@intFromPtr(start) | pitch) % sample_bytes != 0) {
+        if ((@intFromPtr(start) | pitch | own_chroma_pitch) % sample_bytes != 0) {
             return fail(error.Misuse, "samples of two bytes must start at even addresses", .{});
         }
         frame.planes[plane] = if (plane == 0)
