@@ -58,7 +58,7 @@ hostTest(
     using folder = stage("VideoFrame");
     const script = await bundle(
       folder,
-      'import * as runner from "./runner.js"; import * as example from "./example.js"; Object.assign(window, runner, example);',
+      'import * as runner from "./runner.js"; import * as example from "./example.js"; Object.assign(globalThis, runner, example);',
     );
     await using server = createServer(({ url }, response) => {
       response.setHeader("Content-Type", url === "/" ? "text/html" : "text/javascript");
@@ -66,14 +66,14 @@ hostTest(
     }).listen(0, "127.0.0.1");
     await once(server, "listening");
     await using page = await openPage(`http://127.0.0.1:${server.address().port}/`);
-    assertEquals(await page.run(() => window.run()), await commandHashes());
+    assertEquals(await page.run(() => globalThis.run()), await commandHashes());
 
     const found = await page.run(async () => {
       const shape = { format: "I420", codedWidth: 134, codedHeight: 70 };
       const toFrame = (data, i) =>
         new VideoFrame(data, { ...shape, timestamp: Math.round(i * 1001e6 / 30000) });
       const inputs = [0, 1, 2].map((i) =>
-        toFrame(window.clip.subarray(i * 14070, (i + 1) * 14070), i)
+        toFrame(globalThis.clip.subarray(i * 14070, (i + 1) * 14070), i)
       );
       const frames = new ReadableStream({
         start: (
@@ -82,11 +82,11 @@ hostTest(
       });
       const options = { width: 134, height: 70, format: "I420", frameRate: 29.97, mode: "double" };
       const shown = await Array.fromAsync(
-        window.restored(frames, options),
+        globalThis.restored(frames, options),
         (frame) => [Math.round(frame.timestamp / 1000), frame.displayWidth],
       );
       return {
-        hashes: await window.run(toFrame),
+        hashes: await globalThis.run(toFrame),
         shown,
         closed: inputs.every(({ format }) => format === null),
       };
