@@ -23,6 +23,15 @@ export interface Observations {
 /** The most places that are kept, so that a long and bad recording takes no more room. */
 export const MOST_DAMAGE = 1000;
 
+/** As much of a place as lies in a range, in whole microseconds. */
+export function clippedTo(range: Range, place: DamagedPlace): DamagedPlace | undefined {
+  const [start, end] = [place.start, place.end]
+    .map((time) => Math.round(Math.min(range.end, Math.max(range.start, time))));
+  const isBefore = range.start > 0 && place.end < range.start;
+  const isEmpty = start === end && place.kind.endsWith("gap");
+  return isBefore || isEmpty || place.start >= range.end ? undefined : { ...place, start, end };
+}
+
 export const bytesText = (count: number): string =>
   counted(count, "byte").replace(/\B(?=(\d{3})+ )/g, ",");
 

@@ -1,6 +1,6 @@
 // The bytes by which coded pictures and sound state their format. It is enough to see them change.
 import { type Demuxer, hasStartCode, hexOf, type Packet } from "./packet.ts";
-import { TS_PACKET_BYTES } from "./pat_pmt.ts";
+import { TS_PACKET_BYTES } from "./ts_packet.ts";
 
 /** A picture's headers lie within this many bytes of its start. */
 const HEADER_REACH = 2048;

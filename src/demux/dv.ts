@@ -1,124 +1,134 @@
-// DV at 25 Mb/s, as tapes hold it (IEC 61834). It has no clock, so time is a count of frames.
-import type { Demuxer, Packet, PacketTrack } from "./packet.ts";
-
-const [BLOCK, SEQUENCE] = [80, 12_000];
-const SYSTEMS = [{ size: 10 * SEQUENCE, period: 3003 }, { size: 12 * SEQUENCE, period: 3600 }];
-export const LARGEST_FRAME = SYSTEMS[1].size;
-
-const [SOUND_SOURCE, VIDEO_CONTROL, DATE, TIME] = [0x50, 0x61, 0x62, 0x63];
-const AT_32_KHZ = 2;
+// DV, as tapes hold it. It has no clock, so time is a count of frames, the lost ones too.
+import {
+  aspectOf,
+  type DvSystem,
+  FIRST_BYTE,
+  frameNumberOf,
+  misplacedIn,
+  OPENING_BYTES,
+  soundOf,
+  systemAt,
+} from "./dv_frame.ts";
+import { FaultCount } from "./faults.ts";
+import { type Demuxer, type Packet, type PacketTrack, SECOND } from "./packet.ts";
 
 const VIDEO: PacketTrack = { kind: "video", slot: "video 0", key: "", codec: "dv" };
+/** A timecode that says that more than this was cut out belongs to another recording. */
+const LONGEST_CUT = 10 * SECOND;
+/** The share of the bytes of an AVI or MOV that are at least its frames. */
+const FRAME_SHARE = 0.8;
 
-/** Whether the header block of a frame is here, and then its first block of subcode. */
-function startsFrame(bytes: Uint8Array, at: number): boolean {
-  return bytes[at] === 0x1f && bytes[at + 1] === 7 && bytes[at + 2] === 0 &&
-    (bytes[at + 3] & 0x7f) === 0x3f && bytes[at + BLOCK] >> 5 === 1;
-}
-
-/** Not for the kinds at 50 Mb/s and more, which come from studios and stay the same throughout. */
-export function startsWithFrame(head: Uint8Array): boolean {
-  return startsFrame(head, 0) && !(head[5 * BLOCK + 51] & 0x1f);
-}
-
-/** A pack is repeated in each sequence, at one of two places, so that a dropout leaves a copy. */
-function packOf(
-  frame: Uint8Array,
-  id: number,
-  places: readonly number[],
-): Uint8Array | undefined {
-  for (let sequence = 0; sequence < 10; sequence++) {
-    const at = sequence * SEQUENCE + places[sequence % 2];
-    if (frame[at] === id) return frame.subarray(at, at + 5);
-  }
-}
-
-function soundOf(frame: Uint8Array): PacketTrack[] {
-  const pack = packOf(frame, SOUND_SOURCE, [54 * BLOCK + 3, 6 * BLOCK + 3]);
-  if (!pack) return [];
-  const [rate, isTwelveBit] = [pack[4] >> 3 & 7, (pack[4] & 7) !== 0];
-  // Twelve bits leave room for a second pair of channels.
-  return Array.from({ length: rate === AT_32_KHZ && isTwelveBit ? 2 : 1 }, (_, ordinal) => {
-    const key = `${frame.length} ${rate} ${isTwelveBit}`;
-    return { kind: "audio", slot: `audio ${ordinal}`, key, codec: "pcm", ordinal };
-  });
-}
-
-/** Where a sequence can have packs of video data, and of subcode. Cameras differ in which they use. */
-const PACK_PLACES = [
-  ...Array.from({ length: 45 }, (_, i) => (3 + i % 3) * BLOCK + 3 + 5 * Math.floor(i / 3)),
-  ...Array.from({ length: 12 }, (_, i) => (1 + i % 2) * BLOCK + 6 + 8 * (i >> 1)),
-];
-
-/** The three numbers of the first sound pack of this kind. Each is two decimal digits. */
-function numbersOf(frame: Uint8Array, id: number, masks: readonly number[]): number[] {
-  for (let sequence = 0; sequence < 10 * SEQUENCE; sequence += SEQUENCE) {
-    for (const at of PACK_PLACES) {
-      if (frame[sequence + at] !== id) continue;
-      const numbers = masks.map((mask, i) =>
-        Number((frame[sequence + at + 2 + i] & mask).toString(16))
-      );
-      if (!numbers.includes(NaN)) return numbers;
-    }
-  }
-  return [];
-}
-
-/** When a frame was shot by the camera's clock, in milliseconds, as if that kept UTC. */
-export function dateOf(frame: Uint8Array): number | undefined {
-  const [day, month, digits] = numbersOf(frame, DATE, [0x3f, 0x1f, 0xff]);
-  const [second, minute, hour] = numbersOf(frame, TIME, [0x7f, 0x7f, 0x3f]);
-  const year = digits + (digits < 70 ? 2000 : 1900);
-  // Programs with no date to write give 1970.
-  const isSet = year >= 1980 && month >= 1 && month <= 12 && day >= 1 && day <= 31;
-  const isTime = hour < 24 && minute < 60 && second < 60;
-  return isSet && isTime ? Date.UTC(year, month - 1, day, hour, minute, second) : undefined;
+/** The last whole frame. */
+interface LastFrame {
+  readonly system: DvSystem;
+  readonly end: number;
+  readonly number: number;
+  readonly hasSound: boolean;
 }
 
 export class DvDemuxer implements Demuxer {
   readonly format = "dv";
   readonly announced = [];
   readonly leftOut = new Set<string>();
-  #time = 0;
-  #system = SYSTEMS[0];
-  #hadSound = false;
-  /** Bytes that a hop has passed over, which are to be counted as frames. */
+  faults = new FaultCount();
+  readonly isWrapped: boolean;
+  #last: LastFrame | undefined;
+  /** Since then: the bytes that were passed over, and whether a frame started among them. */
   #skipped = 0;
+  #hasBrokenFrame = false;
+  #hasHopped = false;
+
+  /** The frames of an AVI or MOV, which `isWrapped`, have that container's own bytes between them. */
+  constructor(isWrapped = false) {
+    this.isWrapped = isWrapped;
+  }
 
   split(bytes: Uint8Array, isLast: boolean): { packets: Packet[]; used: number } {
     const packets: Packet[] = [];
     let at = 0;
-    while (at + (isLast ? 1 : LARGEST_FRAME) <= bytes.length) {
-      const system = SYSTEMS[bytes[at + 3] >> 7];
-      const isWhole = startsFrame(bytes, at) && at + system.size <= bytes.length;
-      if (isWhole) packets.push(...this.#packetsOf(bytes.subarray(at, at + system.size), system));
-      else if (this.#skipped) this.#skipped++;
-      at += isWhole ? system.size : 1;
+    while (at + (isLast ? 1 : OPENING_BYTES) <= bytes.length) {
+      const system = systemAt(bytes, at);
+      const end = at + (system?.size ?? 0);
+      if (end + OPENING_BYTES > bytes.length && !isLast) break;
+      if (system && end <= bytes.length) {
+        const frame = bytes.subarray(at, end);
+        const misplaced = misplacedIn(frame, system);
+        // A frame that has kept its length is worth showing, whatever is lost inside it.
+        if (misplaced.endsInPlace || systemAt(bytes, end)) {
+          packets.push(...this.#packetsOf(frame, system, misplaced.bytes));
+          at = end;
+          continue;
+        }
+      }
+      this.#hasBrokenFrame ||= system !== undefined;
+      const next = bytes.indexOf(FIRST_BYTE, at + 1);
+      this.#skipped += (next < 0 ? bytes.length : next) - at;
+      at = next < 0 ? bytes.length : next;
     }
+    if (isLast) this.#endSkipping(this.#hasBrokenFrame || !this.isWrapped);
     return { packets, used: at };
   }
 
   copy(skipped: number): DvDemuxer {
-    const copy = new DvDemuxer();
-    copy.#time = this.#time;
-    copy.#system = this.#system;
-    copy.#hadSound = this.#hadSound;
+    const copy = new DvDemuxer(this.isWrapped);
+    copy.faults = this.faults.copy();
+    copy.#last = this.#last;
     copy.#skipped = this.#skipped + skipped;
+    copy.#hasBrokenFrame = this.#hasBrokenFrame;
+    copy.#hasHopped = this.#hasHopped || skipped > 0;
     return copy;
   }
 
-  #packetsOf(bytes: Uint8Array, system: typeof SYSTEMS[number]): Packet[] {
-    const time = this.#time + Math.round(this.#skipped / this.#system.size) * this.#system.period;
-    const end = this.#time = time + system.period;
-    const aspect = (packOf(bytes, VIDEO_CONTROL, [5 * BLOCK + 53, 3 * BLOCK + 8])?.[2] ?? 0) & 7;
-    const videoFormat = `${system.size} ${aspect}`;
-    const sound = soundOf(bytes);
-    const packets: Packet[] = [
-      { track: VIDEO, bytes, time, end, videoFormat, restarts: system !== this.#system },
-      // FFmpeg times the sound by its length, so after a silence it would come early.
-      ...sound.map((track) => ({ track, bytes, time, end, restarts: !this.#hadSound })),
+  #endSkipping(isDamage: boolean): void {
+    if (isDamage && this.#skipped > 0 && !this.#hasHopped) {
+      this.faults.add("skipped", this.#skipped);
+    }
+    [this.#skipped, this.#hasBrokenFrame, this.#hasHopped] = [0, false, false];
+  }
+
+  /** How many frames lie before the one with this number, since the last, and whether that is sure. */
+  #missingBefore(number: number): [count: number, isSure: boolean] {
+    if (!this.#last || this.#skipped === 0) return [0, true];
+    const { size, period } = this.#last.system;
+    const [byBytes, byTimecode] = [this.#skipped / size, number - this.#last.number - 1];
+    const fits = byTimecode >= FRAME_SHARE * byBytes - 1 && byTimecode <= byBytes + 0.5;
+    if (this.#hasHopped) {
+      if (!this.isWrapped && Number.isInteger(byBytes)) return [byBytes, true];
+      return fits ? [byTimecode, true] : [Math.round(byBytes), false];
+    }
+    if (this.isWrapped && !this.#hasBrokenFrame) return [fits ? Math.max(0, byTimecode) : 0, true];
+    if (byTimecode >= 0 && byTimecode <= byBytes + LONGEST_CUT / period) return [byTimecode, true];
+    return [Math.max(Math.round(byBytes), Number(this.#hasBrokenFrame)), false];
+  }
+
+  #packetsOf(bytes: Uint8Array, system: DvSystem, misplaced: number): Packet[] {
+    const [last, number, sound] = [this.#last, frameNumberOf(bytes), soundOf(bytes)];
+    const [missing, isSure] = this.#missingBefore(number);
+    const time = last ? last.end + missing * last.system.period : 0;
+    // FFmpeg counts the frames that it is given, so after any others it has to start again.
+    const restarts = missing > 0 && !this.#hasHopped || system !== (last?.system ?? system);
+    this.#endSkipping(missing > 0 || this.#hasBrokenFrame || !this.isWrapped);
+    if (misplaced > 0) this.faults.add("skipped", misplaced);
+    const end = time + system.period;
+    this.#last = { system, end, number, hasSound: sound !== undefined };
+    const videoFormat = `${system.size} ${aspectOf(bytes)}`;
+    const faults = this.faults.take();
+    return [
+      { track: VIDEO, bytes, time, end, videoFormat, restarts, faults, isGuess: !isSure },
+      ...Array.from({ length: sound?.pairs ?? 0 }, (_, ordinal): Packet => {
+        const { rate, isTwelveBit, samples } = sound!;
+        const [slot, key] = [`audio ${ordinal}`, `${system.size} ${rate} ${isTwelveBit}`];
+        const track = {
+          kind: "audio",
+          slot,
+          key,
+          codec: "pcm",
+          ordinal,
+          sampleRate: rate,
+        } as const;
+        const drift = samples * SECOND / rate - system.period;
+        return { track, bytes, time, end, drift, restarts: restarts || !last?.hasSound };
+      }),
     ];
-    [this.#system, this.#hadSound, this.#skipped] = [system, sound.length > 0, 0];
-    return packets;
   }
 }

@@ -1,5 +1,6 @@
 // Broadcasts, DVDs and DV tapes are runs of packets with no index, and anything in them may change
 // part-way. This folder sorts their packets by track and mends their clock. It decodes nothing.
+import type { FaultCount, Faults } from "./faults.ts";
 
 /** Of the MPEG clock, in which all times here are counted. */
 export const SECOND = 90_000;
@@ -19,6 +20,8 @@ export interface PacketTrack {
   readonly preamble?: Uint8Array;
   /** Which track of its kind it is, where its packets hold several. */
   readonly ordinal?: number;
+  /** Of a tape's sound. */
+  readonly sampleRate?: number;
 }
 
 /** Where the PTS and DTS lie in the bytes of a `Packet`. */
@@ -44,15 +47,27 @@ export interface Packet {
   videoFormat?: string;
   /** FFmpeg would go wrong here, so it has to be started again. */
   restarts?: boolean;
+  /** What was passed over since the packet before. */
+  readonly faults?: Faults;
+  /** Its track's clock jumped here, and has been moved to go on. */
+  isJoin?: boolean;
+  /** Of DV: its time rests on a count of bytes that are no whole frames. */
+  readonly isGuess?: boolean;
+  /** Of DV's sound: by how many ticks its samples outlast its frame. */
+  readonly drift?: number;
 }
 
 export interface Demuxer {
   /** FFmpeg's name for it. */
   readonly format: "mpegts" | "mpeg" | "dv";
+  /** Its packets lie in another container, whose own bytes between them are no damage. */
+  readonly isWrapped?: boolean;
   /** Those that the stream announces, whether or not they have had a packet. */
   readonly announced: readonly PacketTrack[];
   /** What it has passed over that a viewer might miss. */
   readonly leftOut: ReadonlySet<string>;
+  /** Those that no packet has carried yet. */
+  readonly faults: FaultCount;
   /** The packets are views of `bytes`. What is not `used` has to be given again, with more. */
   split(bytes: Uint8Array, isLast: boolean): { packets: Packet[]; used: number };
   /** One that goes on from the same place, or `skipped` bytes after it. */

@@ -5,6 +5,7 @@ import type { Range } from "../common/frames.ts";
 import { type InputFile, readAt } from "../common/input.ts";
 import { Tee } from "../common/tee.ts";
 import { clockTime, TRACK_NOUNS } from "../common/text.ts";
+import { DamageFinder } from "./damage.ts";
 import { type Demuxer, type Packet, SECOND, toTicks } from "./packet.ts";
 import { filePackets, PacketReader, streamPackets } from "./reader.ts";
 import { Survey, surveyFile } from "./survey.ts";
@@ -20,6 +21,8 @@ export interface PacketSource {
   readonly paths: readonly string[];
   readonly demuxer: Demuxer;
   readonly survey: Survey;
+  /** Of a live stream, it goes on finding more. */
+  readonly damage: DamageFinder;
   /** The survey has seen the end. */
   readonly isWhole: boolean;
   /** The survey has passed over some of what comes before its range. */
@@ -59,12 +62,18 @@ export async function fileSource(
 ): Promise<PacketSource> {
   const inTicks = ({ start, end }: Range): Range => ({ start: toTicks(start), end: toTicks(end) });
   const ticks = { ...inTicks(range), shown: inTicks(shown) };
-  const { survey, seekPoints, reader, isWhole } = await surveyFile(start, file, ticks, context);
+  const { survey, damage, seekPoints, reader, isWhole } = await surveyFile(
+    start,
+    file,
+    ticks,
+    context,
+  );
   return {
     name: file.name,
     paths,
     demuxer: reader.demuxer,
     survey,
+    damage,
     isWhole,
     isPart: range.start > 0,
     isLive: false,
@@ -77,13 +86,6 @@ export async function fileSource(
   };
 }
 
-/** Whether nothing changes in a tape, so that FFmpeg may as well read the file itself. */
-export function isPlainTape({ demuxer, survey }: PacketSource): boolean {
-  const tracks = [...survey.tracks.values()];
-  return demuxer.format === "dv" && survey.formats.size === 1 &&
-    tracks.every(({ runs, start, end }) => runs === 1 && start === 0 && end === tracks[0].end);
-}
-
 /** Surveys the opening of a stream, and after it notes how far each track has come, and any new one. */
 export async function streamSource(
   reader: PacketReader,
@@ -91,7 +93,7 @@ export async function streamSource(
   stream: ByteReader,
   context: Context,
 ): Promise<PacketSource> {
-  const survey = new Survey();
+  const [survey, damage] = [new Survey(), new DamageFinder(true)];
   /** Empty until the opening has been seen. */
   const known = new Set<string>();
   async function* watched(): AsyncGenerator<Packet[]> {
@@ -107,8 +109,11 @@ export async function streamSource(
           "tracks",
         );
       }
+      for (const packet of packets) damage.add(packet);
+      if (known.size > 0) context.warnOnce([...reader.demuxer.leftOut.difference(demuxer.leftOut)]);
       yield packets;
     }
+    damage.finish(reader.demuxer);
   }
   const sizeOf = (packets: Packet[]): number =>
     packets.reduce((sum, { bytes }) => sum + bytes.length, 0);
@@ -126,6 +131,7 @@ export async function streamSource(
     paths: [],
     demuxer,
     survey,
+    damage,
     isWhole: false,
     isPart: false,
     isLive: true,

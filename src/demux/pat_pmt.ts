@@ -2,9 +2,9 @@
 // (ISO/IEC 13818-1, 2.4.4).
 import { checksum, withChecksum } from "../common/checksum.ts";
 import type { PacketTrack } from "./packet.ts";
+import { pidAt, SYNC, TS_PACKET_BYTES } from "./ts_packet.ts";
 
-export const TS_PACKET_BYTES = 188;
-export const SYNC = 0x47;
+export const TABLE_IDS = { pat: 0, pmt: 2 } as const;
 
 const ALL_ONES = -1;
 
@@ -14,6 +14,8 @@ export interface PmtEntry {
   /** Absent where the PMT does not say, and the packets have to. */
   readonly kind?: PacketTrack["kind"];
   readonly codec: string;
+  /** What to call it, where its kind is unknown and it may be more than data. */
+  readonly unknown?: string;
   /** A PAT and a PMT that announce this track alone. */
   readonly preamble: Uint8Array;
 }
@@ -59,37 +61,37 @@ const DESCRIBED: Readonly<Record<string, PacketTrack["kind"]>> = {
   "DTS3": "audio",
   "Opus": "audio",
 };
-const REGISTRATION = 5;
+const [REGISTRATION, EXTENSION, AC4] = [5, 0x7f, 0x15];
+/** Blu-ray's, and that of some cameras which write the same sound. */
+const BLU_RAY_NAMES = ["HDMV", "HDPR"];
+/** What nobody would miss as a track: metadata, cues, menus, and the lines of the vertical interval. */
+const DATA_TYPES = [0x05, 0x0b, 0x0c, 0x0d, 0x15, 0x86, 0x91, 0xa0, 0xa1];
+const DATA_NAMES = [0x45, 0x46, 0x66, 0x6f, "KLVA", "ID3 ", "VANC"].map(String);
 
 const twelveBits = (bytes: Uint8Array, at: number): number => (bytes[at] & 15) << 8 | bytes[at + 1];
-export const pidAt = (bytes: Uint8Array, at: number): number =>
-  (bytes[at] & 31) << 8 | bytes[at + 1];
-
-/** The whole section that the bytes start with, or undefined while more of it is to come. */
-export function wholeSection(bytes: Uint8Array): Uint8Array | undefined {
-  const length = 3 + twelveBits(bytes, 1);
-  return bytes.length >= length ? bytes.subarray(0, length) : undefined;
-}
 
 /** Undamaged, and in force now. */
 export function isValid(section: Uint8Array): boolean {
   return checksum(section, ALL_ONES) === 0 && (section[5] & 1) === 1;
 }
 
-/** The PID of each programme's PMT. */
-export function readPat(section: Uint8Array): number[] {
-  const pids = [];
+/** The number of each programme, and the PID of its PMT. */
+export function readPat(section: Uint8Array): [number, number][] {
+  const programmes: [number, number][] = [];
   for (let at = 8; at + 8 <= section.length; at += 4) {
-    if (section[at] || section[at + 1]) pids.push(pidAt(section, at + 2));
+    const number = section[at] << 8 | section[at + 1];
+    if (number > 0) programmes.push([number, pidAt(section, at + 2)]);
   }
-  return pids;
+  return programmes;
 }
 
 function namesOf(descriptors: Uint8Array): string[] {
   const names = [];
   for (let at = 0; at + 1 < descriptors.length; at += 2 + descriptors[at + 1]) {
-    const registered = String.fromCharCode(...descriptors.subarray(at + 2, at + 6));
-    names.push(descriptors[at] === REGISTRATION ? registered : String(descriptors[at]));
+    const [tag, , extension] = descriptors.subarray(at);
+    if (tag === REGISTRATION) {
+      names.push(String.fromCharCode(...descriptors.subarray(at + 2, at + 6)));
+    } else names.push(tag === EXTENSION && extension === AC4 ? "AC-4" : String(tag));
   }
   return names;
 }
@@ -98,7 +100,7 @@ function classify(
   type: number,
   names: readonly string[],
   isBluRay: boolean,
-): Pick<PmtEntry, "kind" | "codec"> {
+): Pick<PmtEntry, "kind" | "codec" | "unknown"> {
   if (VIDEO_TYPES[type]) return { kind: "video", codec: VIDEO_TYPES[type] };
   if (SOUND_TYPES[type]) return { kind: "audio", codec: SOUND_TYPES[type] };
   const codec = String(type);
@@ -106,7 +108,11 @@ function classify(
   if (isBluRay && type === BLU_RAY_SUBTITLES) return { kind: "subtitle", codec };
   if (type === 0x80) return { kind: "video", codec: "mpeg" }; // As American cable has it.
   const name = names.find((name) => Object.hasOwn(DESCRIBED, name));
-  return name === undefined ? { codec } : { kind: DESCRIBED[name], codec: name };
+  if (name !== undefined) return { kind: DESCRIBED[name], codec: name };
+  if (DATA_TYPES.includes(type) || names.some((name) => DATA_NAMES.includes(name))) {
+    return { codec };
+  }
+  return { codec, unknown: names.includes("AC-4") ? "AC-4" : `stream type ${type}` };
 }
 
 function packetsOf(pid: number, table: number, body: readonly number[]): number[] {
@@ -126,8 +132,10 @@ function packetsOf(pid: number, table: number, body: readonly number[]): number[
 /** The tracks of a PMT, which came on `pmtPid`. */
 export function readPmt(section: Uint8Array, pmtPid: number): PmtEntry[] {
   const first = 12 + twelveBits(section, 10);
-  const isBluRay = namesOf(section.subarray(12, first)).includes("HDMV");
-  const pat = packetsOf(0, 0, [0, 1, 0xe0 | pmtPid >> 8, pmtPid & 255]);
+  const isBluRay = namesOf(section.subarray(12, first)).some((name) =>
+    BLU_RAY_NAMES.includes(name)
+  );
+  const pat = packetsOf(0, TABLE_IDS.pat, [0, 1, 0xe0 | pmtPid >> 8, pmtPid & 255]);
   const common = [0xff, 0xff, ...section.subarray(10, first)]; // It names no PID for the clock.
   const entries: PmtEntry[] = [];
   for (let at = first, line; at + 9 <= section.length; at += line.length) {
@@ -135,7 +143,7 @@ export function readPmt(section: Uint8Array, pmtPid: number): PmtEntry[] {
     const found = classify(line[0], namesOf(line.subarray(5)), isBluRay);
     const preamble = Uint8Array.from([
       ...pat,
-      ...packetsOf(pmtPid, 2, [...common, ...line]),
+      ...packetsOf(pmtPid, TABLE_IDS.pmt, [...common, ...line]),
     ]);
     entries.push({ ...found, pid: pidAt(line, 1), preamble });
   }

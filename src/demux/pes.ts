@@ -27,6 +27,9 @@ export function readHeader(bytes: Uint8Array, at: number): Pick<Packet, "stamp" 
   return { payloadAt, stamp: hasTimes ? { ptsAt, dtsAt, length } : undefined };
 }
 
+export const isScrambledPes = (bytes: Uint8Array, at: number): boolean =>
+  bytes[at + 6] >> 6 === 2 && (bytes[at + 6] & 0x30) !== 0;
+
 export function readTime(bytes: Uint8Array, at: number): number {
   const low = bytes[at + 1] << 22 | bytes[at + 2] >> 1 << 15 | bytes[at + 3] << 7 |
     bytes[at + 4] >> 1;

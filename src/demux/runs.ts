@@ -4,8 +4,9 @@ import type { Packet, PacketTrack } from "./packet.ts";
 /** A stretch of one track, as a stream of its own in which FFmpeg meets no surprise. */
 export interface PacketRun {
   readonly track: PacketTrack;
-  /** That of its first packet, if it has one. */
+  /** Those of its first packet, if it has any. */
   readonly time?: number;
+  readonly end?: number;
   /** It has to be read or given up before the next run is asked for. */
   readonly bytes: AsyncGenerator<Uint8Array>;
 }
@@ -40,7 +41,7 @@ export async function* runsOfPackets(
   try {
     for (let first; (first = await peek());) {
       const bytes = rest(first);
-      yield { track: first.track, time: first.time, bytes };
+      yield { track: first.track, time: first.time, end: first.end, bytes };
       await bytes.return(undefined);
       for await (const _unread of rest(first));
     }

@@ -2,6 +2,8 @@
 import type { Context } from "../common/context.ts";
 import type { Range } from "../common/frames.ts";
 import { type InputFile, readAt } from "../common/input.ts";
+import { DamageFinder } from "./damage.ts";
+import { LARGEST_FRAME } from "./dv_frame.ts";
 import { type Packet, type PacketTrack, SECOND } from "./packet.ts";
 import { type PacketReader, readPackets } from "./reader.ts";
 import { bytesOf } from "./runs.ts";
@@ -54,6 +56,9 @@ export interface TrackSummary {
   /** How many decoders it takes, one after another. */
   runs: number;
   key: string;
+  /** Of a tape's sound: how many ticks of it were seen, and by how many its samples outlast those. */
+  seen: number;
+  drift: number;
   /** Of a DVD's subtitles. */
   subpictures?: SubpictureCount;
 }
@@ -113,7 +118,15 @@ export class Survey {
   add(packet: Packet): void {
     const { track, time, end = time } = packet;
     const summary: TrackSummary = this.tracks.get(track.slot) ??
-      { excerpt: new Excerpt(track), start: Infinity, end: -Infinity, runs: 0, key: "none" };
+      {
+        excerpt: new Excerpt(track),
+        start: Infinity,
+        end: -Infinity,
+        runs: 0,
+        key: "none",
+        seen: 0,
+        drift: 0,
+      };
     this.tracks.set(track.slot, summary);
     this.#bytes += packet.bytes.length;
     if (packet.restarts || summary.key !== track.key) summary.runs++;
@@ -122,6 +135,10 @@ export class Survey {
       this.start = Math.min(this.start, time);
       summary.start = Math.min(summary.start, time);
       summary.end = Math.max(summary.end, end!);
+    }
+    if (packet.drift !== undefined) {
+      summary.seen += end! - time!;
+      summary.drift += packet.drift;
     }
     if (track.codec === "subpicture") (summary.subpictures ??= new SubpictureCount()).add(packet);
     if (track.kind !== "video") summary.excerpt.add(packet);
@@ -171,7 +188,7 @@ export interface SeekPoint {
 
 /** So short that no jump of the clock can hide in one, except a small step back. */
 const HOP = 4 * SECOND;
-const PEEK_BYTES = { mpegts: 32_000, mpeg: 70_000, dv: 300_000 };
+const PEEK_BYTES = { mpegts: 32_000, mpeg: 70_000, dv: 3 * LARGEST_FRAME };
 /** The last seconds before a range are read in full, to see each track and the picture's header. */
 const APPROACH = 3 * HOP;
 const OVERSHOOT = 3 * SECOND;
@@ -186,8 +203,19 @@ async function hop(
   const peeked = await readAt(file, reader.at, new Uint8Array(PEEK_BYTES[reader.demuxer.format]));
   const packet = reader.demuxer.copy(0).split(peeked, false).packets
     .find(({ track, stamp, time }) => track.kind === "video" && (stamp || time !== undefined));
-  const gain = packet ? (packet.time ?? from.reader.timestamps.peek(packet)) - from.time : NaN;
+  const gain = packet && !packet.isGuess
+    ? (packet.time ?? from.reader.timestamps.peek(packet)) - from.time
+    : NaN;
   return gain > HOP / 2 && gain < 2 * HOP ? reader : undefined;
+}
+
+export interface FileSurvey {
+  readonly survey: Survey;
+  readonly damage: DamageFinder;
+  readonly seekPoints: readonly SeekPoint[];
+  /** Where it stopped, and whether that is the end. */
+  readonly reader: PacketReader;
+  readonly isWhole: boolean;
 }
 
 /**
@@ -199,8 +227,8 @@ export async function surveyFile(
   file: InputFile,
   { start, end, shown }: Range & { shown?: Range },
   context: Context,
-): Promise<{ survey: Survey; seekPoints: SeekPoint[]; reader: PacketReader; isWhole: boolean }> {
-  const survey = new Survey(start, shown);
+): Promise<FileSurvey> {
+  const [survey, damage] = [new Survey(start, shown), new DamageFinder()];
   const seekPoints: SeekPoint[] = [{ reader: reader.copy(), time: -Infinity }];
   while (!(survey.now > survey.start + end + OVERSHOOT)) {
     const [last, ahead] = [seekPoints.at(-1)!, survey.start + start - survey.now];
@@ -215,8 +243,16 @@ export async function surveyFile(
     }
     const length = hopped && PEEK_BYTES[reader.demuxer.format];
     const packets = await readPackets(reader, file, context, length);
-    if (!packets) return { survey, seekPoints, reader, isWhole: true };
-    for (const packet of packets) survey.add(packet);
+    if (!packets) {
+      damage.finish(reader.demuxer);
+      return { survey, damage, seekPoints, reader, isWhole: true };
+    }
+    if (hopped) damage.forgetTimes();
+    for (const packet of packets) {
+      survey.add(packet);
+      damage.add(packet);
+    }
   }
-  return { survey, seekPoints, reader, isWhole: false };
+  damage.finish();
+  return { survey, damage, seekPoints, reader, isWhole: false };
 }

@@ -11,6 +11,10 @@ const [AHEAD, BEHIND] = [SECOND, 0.3 * SECOND];
 /** A gap in all tracks at once up to this long is lost signal, and is kept. */
 const LONGEST_GAP = 10 * SECOND;
 const LONGEST_STILL = 600 * SECOND;
+/** Skipped bytes lasted at most this many ticks each, which is at 80 kb/s. */
+const SLOWEST_BYTE = 9;
+/** A gap that they explain comes within this many times after them. */
+const LOSS_STAMPS = 20;
 /** How far a subtitle may be sent from its time. */
 const SUBTITLE_REACH = 30 * SECOND;
 /** How much is seen past an odd time before it is judged. Tracks are sent up to a second apart. */
@@ -78,6 +82,8 @@ export class TimestampRepair {
   /** From the first packet that cannot be judged yet. */
   #waiting: Packet[] = [];
   readonly #longestGap: number;
+  /** How long the bytes that were skipped lately may have lasted, and for how many more times. */
+  #lost = { ticks: 0, stamps: 0 };
 
   /**
    * The stream of a DVD's title `isContinuous`: it starts at `FIRST_TIME` and has no joins. So its
@@ -94,10 +100,13 @@ export class TimestampRepair {
 
   /** Rewrites the times in the packets, and gives those that are done, in order. */
   mend(packets: readonly Packet[], isLast: boolean): Packet[] {
+    // The first that was waiting has had its faults noted.
+    const noted = Math.min(1, this.#waiting.length);
     const waiting = this.#waiting.concat(packets);
     let done = 0;
-    while (done < waiting.length && (!waiting[done].stamp || this.#place(waiting, done, isLast))) {
-      done++;
+    for (; done < waiting.length; done++) {
+      if (done >= noted) this.#noteLoss(waiting[done]);
+      if (waiting[done].stamp && !this.#place(waiting, done, isLast)) break;
     }
     this.#waiting = waiting.splice(done);
     return waiting;
@@ -115,7 +124,16 @@ export class TimestampRepair {
     if (!skipped) copy.#clocks = new Map(this.#clocks);
     copy.#offsets = this.#offsets;
     copy.#now = this.#now;
+    copy.#lost = { ...this.#lost };
     return copy;
+  }
+
+  #noteLoss({ faults, stamp }: Packet): void {
+    const lost = this.#lost;
+    if (stamp && --lost.stamps === 0) lost.ticks = 0;
+    if (!faults) return;
+    lost.ticks += SLOWEST_BYTE * ((faults.skipped ?? 0) + (faults.encrypted ?? 0));
+    lost.stamps = LOSS_STAMPS;
   }
 
   /** Gives false if more has to be seen first. */
@@ -141,7 +159,7 @@ export class TimestampRepair {
     const isAlone = others.some(({ goesOn }) => goesOn);
     const reach = isAlone || others.length === 0 && isStill(packet, later, clock)
       ? LONGEST_STILL
-      : this.#longestGap;
+      : Math.min(LONGEST_STILL, this.#longestGap + this.#lost.ticks);
     // One track that steps back a little only overlaps itself.
     const earliest = clock ? clock.last - (isAlone ? LONGEST_GAP : 0) : this.#now;
     if (time >= earliest && time <= this.#now + reach) return this.#accept(packet, time, offset);
@@ -155,6 +173,7 @@ export class TimestampRepair {
       }),
     );
     if (!isAlone) this.#offsets = [start - statedTime(packet), this.#offsets[0]];
+    packet.isJoin = true;
     return this.#accept(packet, start, start - statedTime(packet));
   }
 

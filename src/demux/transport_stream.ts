@@ -1,23 +1,29 @@
 // MPEG transport streams: broadcasts, Blu-ray and HDV.
-import { concat } from "../common/bytes.ts";
-import { type Demuxer, hasStartCode, type Packet, type PacketTrack } from "./packet.ts";
+import { PtirError } from "../session/error.ts";
+import { FaultCount } from "./faults.ts";
+import type { Demuxer, Packet, PacketTrack } from "./packet.ts";
+import type { PmtEntry } from "./pat_pmt.ts";
+import { readHeader } from "./pes.ts";
+import { type Pmt, Programmes } from "./programmes.ts";
 import {
-  isValid,
+  Continuity,
+  isScrambled,
+  payloadOffset,
   pidAt,
-  type PmtEntry,
-  readPat,
-  readPmt,
+  startsPes,
+  startsUnit,
   SYNC,
   TS_PACKET_BYTES,
-  wholeSection,
-} from "./pat_pmt.ts";
-import { readHeader } from "./pes.ts";
+} from "./ts_packet.ts";
 
 /** Blu-ray puts a time before each packet, and some receivers leave their check bytes after it. */
 const STRIDES = [TS_PACKET_BYTES, 192, 204];
-const STARTS_UNIT = 0x40;
 /** How frames of AC-3 and DTS begin. */
 const SOUND_SYNCS = [0x0b77, 0x7ffe];
+/** The PES streams that carry sound and subtitles which MPEG did not define. */
+const PRIVATE_STREAMS = [0xbd, 0xfd];
+/** In bytes: less may be damage that looks like scrambling, and no card takes more to find its key. */
+const ENCRYPTED = { least: 8 * TS_PACKET_BYTES, most: 64e6 };
 
 /** Sync bytes in a row that no other kind of file has by chance. */
 function isInStep(bytes: Uint8Array, at: number, stride: number, count: number): boolean {
@@ -27,43 +33,37 @@ function isInStep(bytes: Uint8Array, at: number, stride: number, count: number):
 
 /** How far apart the packets are, if the first starts within `reach` bytes. */
 export function strideOf(head: Uint8Array, reach: number): number | undefined {
-  for (let at = 0; at < reach; at++) {
+  for (let at = -1; (at = head.indexOf(SYNC, at + 1)) >= 0 && at < reach;) {
     // A run of that byte is only a grey picture.
     const stride = STRIDES.find((stride) => head[at + 1] !== SYNC && isInStep(head, at, stride, 8));
     if (stride) return stride;
   }
 }
 
-function payloadOffset(tsPacket: Uint8Array): number {
-  return tsPacket[3] & 0x20 ? 5 + tsPacket[4] : 4;
-}
-
-function startsPes(tsPacket: Uint8Array): boolean {
-  return (tsPacket[1] & STARTS_UNIT) !== 0 && hasStartCode(tsPacket, payloadOffset(tsPacket));
-}
-
-const sameBytes = (a: Uint8Array, b?: Uint8Array): boolean =>
-  a.length === b?.length && a.every((byte, i) => byte === b[i]);
-
 /** Follows one programme through changes of its PAT and PMT. */
 export class TransportDemuxer implements Demuxer {
   readonly format = "mpegts";
   leftOut = new Set<string>();
+  faults = new FaultCount();
   readonly #stride: number;
   #isLost = true;
-  /** The PIDs of the programmes' PMTs, and the one that is followed. */
-  #programmes: readonly number[] = [];
+  /** The bytes before the first packet, which may be its own time. */
+  #allowance: number;
+  #programmes = new Programmes();
+  /** The number of the one that is followed, until a PAT drops it. */
   #chosen: number | undefined;
-  /** By PID: the start of a section, and the last whole one. */
-  #unfinished = new Map<number, Uint8Array>();
-  #sections = new Map<number, Uint8Array>();
+  /** By PID. */
   #tracks = new Map<number, PacketTrack>();
+  #continuities = new Map<number, Continuity>();
   /** Some recorders leave the PMT out, or a track out of it. Its packets then have to say. */
   #hasPmt = true;
-  #vague: ReadonlyMap<number, Uint8Array | undefined> = new Map();
+  #vague: ReadonlyMap<number, PmtEntry | undefined> = new Map();
+  /** The scrambled bytes so far, while no picture has been clear. */
+  #encrypted: number | undefined = 0;
 
   constructor(stride: number) {
     this.#stride = stride;
+    this.#allowance = stride - TS_PACKET_BYTES;
   }
 
   get announced(): PacketTrack[] {
@@ -75,25 +75,32 @@ export class TransportDemuxer implements Demuxer {
    * the very start. Gives false if more of the opening might show one.
    */
   choose(head: Uint8Array, isAll: boolean): boolean {
-    const scout = new TransportDemuxer(this.#stride);
-    const [active, pmts] = [new Set<number>(), new Map<number, PmtEntry[]>()];
-    scout.#eachTsPacket(head, true, (at, pid) => {
-      const tsPacket = head.subarray(at, at + TS_PACKET_BYTES);
-      if (startsPes(tsPacket)) active.add(pid);
-      const section = scout.#readSection(tsPacket, pid);
-      if (section && !pmts.has(pid)) pmts.set(pid, readPmt(section, pid));
+    const [programmes, pmts] = [new Programmes(), new Map<number, Pmt>()];
+    const [clear, scrambled] = [new Set<number>(), new Set<number>()];
+    let first: Programmes | undefined;
+    new TransportDemuxer(this.#stride).#eachTsPacket(head, true, (at, pid) => {
+      if (startsPes(head, at)) clear.add(pid);
+      else if (isScrambled(head, at)) scrambled.add(pid);
+      for (const pmt of programmes.read(head.subarray(at, at + TS_PACKET_BYTES), pid)) {
+        first ??= programmes.rewound();
+        if (!pmts.has(pmt.programme)) pmts.set(pmt.programme, pmt);
+      }
     });
-    const withPictures = scout.#programmes.filter((programme) => {
-      return pmts.get(programme)?.some(({ kind, pid }) => kind === "video" && active.has(pid));
-    });
-    if (!isAll && (withPictures.length === 0 || withPictures[0] !== scout.#programmes[0])) {
-      return false;
-    }
-    this.#programmes = scout.#programmes;
-    this.#hasPmt = withPictures.length > 0;
-    if (this.#hasPmt) this.#follow(withPictures[0], pmts.get(withPictures[0])!);
-    const unlisted = [...active].filter((pid) => !this.#tracks.has(pid) && !this.#vague.has(pid));
-    if (scout.#programmes.length === 1) {
+    const { listed } = first ?? programmes;
+    // Some programs give the PMT another number than the PAT does.
+    const candidates = [...listed.keys(), ...pmts.keys()].flatMap((one) => pmts.get(one) ?? []);
+    const [shown, hidden] = [clear, scrambled].map((active) =>
+      candidates.find(({ entries }) => {
+        return entries.some(({ kind, pid }) => kind === "video" && active.has(pid));
+      })
+    );
+    if (!isAll && (!shown || shown.programme !== [...listed.keys()][0])) return false;
+    const chosen = shown ?? hidden;
+    this.#programmes = first ?? programmes.rewound();
+    this.#hasPmt = chosen !== undefined;
+    if (chosen) this.#follow(chosen);
+    const unlisted = [...clear].filter((pid) => !this.#tracks.has(pid) && !this.#vague.has(pid));
+    if (listed.size === 1 && pmts.size <= 1) {
       this.#vague = new Map([...this.#vague, ...unlisted.map((pid) => [pid, undefined] as const)]);
     }
     return true;
@@ -107,37 +114,41 @@ export class TransportDemuxer implements Demuxer {
       if (end - start > TS_PACKET_BYTES) packets.at(-1)!.bytes = bytes.subarray(start, end);
     };
     const used = this.#eachTsPacket(bytes, isLast, (at, pid) => {
-      const known = this.#tracks.get(pid);
-      const startsUnit = (bytes[at + 1] & STARTS_UNIT) !== 0;
-      if (known && at === end && !startsUnit && packets.at(-1)?.track === known) {
+      const track = this.#tracks.get(pid) ??
+        this.#takeUnknown(bytes.subarray(at, at + TS_PACKET_BYTES), pid);
+      if (!track || !this.#isUsable(bytes, at, pid)) return;
+      const starts = startsUnit(bytes, at);
+      if (at === end && !starts && packets.at(-1)?.track === track && this.faults.isEmpty) {
         return void (end += TS_PACKET_BYTES);
       }
-      const tsPacket = bytes.subarray(at, at + TS_PACKET_BYTES);
-      const track = known ?? this.#takeUnknown(tsPacket, pid);
-      if (!track) return;
       closeLast();
       [start, end] = [at, at + TS_PACKET_BYTES];
-      packets.push({
-        track,
-        bytes: tsPacket,
-        ...startsUnit && readHeader(tsPacket, payloadOffset(tsPacket)),
-      });
+      const tsPacket = bytes.subarray(start, end);
+      const header = starts ? readHeader(tsPacket, payloadOffset(tsPacket)) : undefined;
+      if (header?.stamp && track.kind === "video") this.#encrypted = undefined;
+      packets.push({ track, bytes: tsPacket, faults: this.faults.take(), ...header });
     });
     closeLast();
+    if (this.#encrypted! >= ENCRYPTED[isLast ? "least" : "most"]) {
+      const message = "the input is encrypted, and ptir does not decrypt";
+      throw new PtirError("MFX_ERR_UNSUPPORTED", message, { kind: "input" });
+    }
     return { packets, used };
   }
 
   copy(skipped: number): TransportDemuxer {
     const copy = new TransportDemuxer(this.#stride);
     copy.leftOut = new Set(this.leftOut);
+    copy.faults = this.faults.copy();
     copy.#isLost = this.#isLost || skipped > 0;
-    copy.#programmes = this.#programmes;
+    copy.#allowance = skipped ? this.#stride : this.#allowance;
+    copy.#programmes = this.#programmes.copy();
     copy.#chosen = this.#chosen;
-    copy.#unfinished = new Map(this.#unfinished);
-    copy.#sections = new Map(this.#sections);
     copy.#tracks = new Map(this.#tracks);
+    for (const [pid, one] of this.#continuities) copy.#continuities.set(pid, one.copy(skipped));
     copy.#vague = this.#vague;
     copy.#hasPmt = this.#hasPmt;
+    copy.#encrypted = skipped ? undefined : this.#encrypted;
     return copy;
   }
 
@@ -154,54 +165,66 @@ export class TransportDemuxer implements Demuxer {
     while (at <= last) {
       const inSight = Math.min(this.#isLost ? 3 : 2, Math.ceil((bytes.length - at) / stride));
       this.#isLost = !isInStep(bytes, at, stride, inSight);
-      if (!this.#isLost) take(at, pidAt(bytes, at + 1));
-      at += this.#isLost ? 1 : stride;
+      if (this.#isLost) {
+        const next = bytes.indexOf(SYNC, at + 1);
+        at += this.#skip(Math.min(next < 0 ? Infinity : next, last + 1) - at);
+      } else {
+        this.#allowance = 0;
+        take(at, pidAt(bytes, at + 1));
+        at += stride;
+      }
     }
+    if (isLast && at < bytes.length) at += this.#skip(bytes.length - at);
     return Math.min(at, bytes.length);
+  }
+
+  #skip(count: number): number {
+    const allowed = Math.min(count, this.#allowance);
+    this.#allowance -= allowed;
+    if (count > allowed) this.faults.add("skipped", count - allowed);
+    return count;
+  }
+
+  /** A corrupt packet is passed on, since a decoder makes the best of it. */
+  #isUsable(bytes: Uint8Array, at: number, pid: number): boolean {
+    let continuity = this.#continuities.get(pid);
+    if (!continuity) this.#continuities.set(pid, continuity = new Continuity());
+    const verdict = continuity.judge(bytes, at);
+    if (verdict === "corrupt") this.faults.add(verdict);
+    if (verdict === "encrypted") this.#skipEncrypted();
+    return verdict === undefined || verdict === "corrupt";
+  }
+
+  #skipEncrypted(): void {
+    this.faults.add("encrypted", this.#stride);
+    if (this.#encrypted !== undefined) this.#encrypted += this.#stride;
   }
 
   /** Reads a PAT or a PMT, or guesses at a track that none announces. */
   #takeUnknown(tsPacket: Uint8Array, pid: number): PacketTrack | undefined {
     if (!this.#hasPmt || this.#vague.has(pid)) return this.#guess(tsPacket, pid);
-    if (this.#programmes.length > 1 && startsPes(tsPacket)) {
+    const before = this.#programmes.listed;
+    if (before.size > 1 && startsPes(tsPacket)) {
       this.leftOut.add("the tracks of other programmes are left out");
     }
-    const section = this.#readSection(tsPacket, pid);
-    if (!section) return undefined;
-    const entries = readPmt(section, pid);
-    const succeeds = !this.#programmes.includes(this.#chosen!) &&
-      entries.some(({ kind }) => kind === "video");
-    if (pid === this.#chosen || succeeds) this.#follow(pid, entries);
-  }
-
-  /** Gives a PMT when it has changed. */
-  #readSection(tsPacket: Uint8Array, pid: number): Uint8Array | undefined {
-    if (pid !== 0 && !this.#programmes.includes(pid)) return undefined;
-    const payload = tsPacket.subarray(payloadOffset(tsPacket));
-    const begun = this.#unfinished.get(pid);
-    this.#unfinished.delete(pid);
-    const bytes = tsPacket[1] & STARTS_UNIT
-      ? payload.slice(1 + payload[0])
-      : begun && concat([begun, payload]);
-    const section = bytes && wholeSection(bytes);
-    if (bytes && !section) this.#unfinished.set(pid, bytes);
-    if (section?.[0] !== (pid === 0 ? 0 : 2)) return undefined;
-    if (sameBytes(section, this.#sections.get(pid)) || !isValid(section)) return undefined;
-    if (pid === 0) {
-      this.#sections.clear();
-      this.#programmes = readPat(section);
+    const pmts = this.#programmes.read(tsPacket, pid);
+    const { listed } = this.#programmes;
+    if (listed !== before && !listed.has(this.#chosen!)) this.#chosen = undefined;
+    for (const pmt of pmts) {
+      const succeeds = this.#chosen === undefined &&
+        (listed.has(pmt.programme) || listed.size === 1) &&
+        pmt.entries.some(({ kind }) => kind === "video");
+      if (pmt.programme === this.#chosen || succeeds) this.#follow(pmt);
     }
-    this.#sections.set(pid, section);
-    return pid === 0 ? undefined : section;
   }
 
   /** A track that stays keeps its slot, and a new one takes the first that is free. */
-  #follow(programme: number, entries: readonly PmtEntry[]): void {
+  #follow({ programme, entries }: Pmt): void {
     const before = this.#tracks;
     const stays = ({ pid, kind }: PmtEntry): boolean => !!kind && before.get(pid)?.kind === kind;
     this.#chosen = programme;
     this.#tracks = new Map();
-    this.#vague = new Map(entries.filter(({ kind }) => !kind).map((e) => [e.pid, e.preamble]));
+    this.#vague = new Map(entries.filter(({ kind }) => !kind).map((entry) => [entry.pid, entry]));
     for (const entry of [...entries.filter(stays), ...entries.filter((entry) => !stays(entry))]) {
       const { pid, kind, codec, preamble } = entry;
       const slot = stays(entry) ? before.get(pid)!.slot : undefined;
@@ -225,12 +248,21 @@ export class TransportDemuxer implements Demuxer {
 
   #guess(tsPacket: Uint8Array, pid: number): PacketTrack | undefined {
     const at = payloadOffset(tsPacket);
-    const { payloadAt } = tsPacket[1] & STARTS_UNIT ? readHeader(tsPacket, at) : {};
-    if (payloadAt === undefined) return undefined;
-    const [id, preamble] = [tsPacket[at + 3], this.#vague.get(pid)];
+    const { payloadAt } = startsUnit(tsPacket) ? readHeader(tsPacket, at) : {};
+    if (payloadAt === undefined) {
+      if (!this.#hasPmt && isScrambled(tsPacket) && this.#tracks.size === 0) this.#skipEncrypted();
+      return undefined;
+    }
+    const [id, entry] = [tsPacket[at + 3], this.#vague.get(pid)];
+    const preamble = entry?.preamble;
     if (id >> 4 === 0xe) return this.#add(pid, { kind: "video", codec: "mpeg", preamble });
     const isSound = id >> 5 === 6 ||
       SOUND_SYNCS.includes(tsPacket[payloadAt] << 8 | tsPacket[payloadAt + 1]);
-    return isSound ? this.#add(pid, { kind: "audio", codec: "unstated", preamble }) : undefined;
+    if (isSound) return this.#add(pid, { kind: "audio", codec: "unstated", preamble });
+    if (entry?.unknown && PRIVATE_STREAMS.includes(id)) {
+      this.leftOut.add(
+        `the track on PID ${pid} (${entry.unknown}) is left out: ptir cannot read it`,
+      );
+    }
   }
 }

@@ -4,7 +4,7 @@ import type { Context } from "../common/context.ts";
 import { malformed } from "../common/header.ts";
 import { type InputFile, joined, readAt, sliceOf } from "../common/input.ts";
 import { clockTime } from "../common/text.ts";
-import { SECOND } from "../demux/packet.ts";
+import { SECOND, toMicroseconds } from "../demux/packet.ts";
 import { FIRST_TIME } from "../demux/timestamps.ts";
 import type { Disc, Title } from "./disc.ts";
 import { SECTOR } from "./fields.ts";
@@ -19,6 +19,8 @@ export interface TitleStream {
   readonly chapters: readonly number[];
   /** Where it enters a VOB part-way, so that its first pictures may lean on others that it lacks. */
   readonly cuts: readonly number[];
+  /** Where a cell does not simply go on from the one before, so that a track may pause. */
+  readonly cellEdges: readonly number[];
   readonly end: number;
   /** Its last picture stays until the end. */
   readonly endsInStill: boolean;
@@ -166,7 +168,8 @@ export async function openTitle(
   const located = [];
   for (const cell of cells) located.push(await navigator.locate(cell));
 
-  const [parts, chapters, cuts]: [InputFile[], number[], number[]] = [[], [], []];
+  const parts: InputFile[] = [];
+  const [chapters, cuts, cellEdges]: number[][] = [[], [], []];
   let [time, firstLoss] = [FIRST_TIME, undefined as number | undefined];
   for (const [i, here] of located.entries()) {
     if (here?.first.sector !== cells[i].first) firstLoss ??= time;
@@ -178,14 +181,17 @@ export async function openTitle(
     time += here.end - here.first.start;
     if (cells[i].last >= title.vobs.size / SECTOR) firstLoss ??= time;
     time += here.cell.still;
+    if (here.cell.still || !carriesOn(here, located[i + 1])) cellEdges.push(time);
   }
   if (parts.length === 0) throw malformed(`cannot read ${name}: its VOBs hold nothing of it`);
   context.warnOnce(title.warnings);
   if (firstLoss !== undefined) {
     const near = clockTime((firstLoss - FIRST_TIME) / SECOND);
-    context.warnOnce([
+    const start = Math.round(toMicroseconds(firstLoss - FIRST_TIME));
+    context.tellDamage(
+      { kind: "corrupt", start, end: start },
       `part of the title is missing near ${near}: the VOBs are cut short or damaged`,
-    ]);
+    );
   }
   return {
     file: { ...joined(parts), name },
@@ -193,6 +199,7 @@ export async function openTitle(
     paths: disc.paths,
     chapters,
     cuts,
+    cellEdges,
     end: time,
     endsInStill: (located.at(-1)?.cell.still ?? 0) > 0,
   };

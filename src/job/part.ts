@@ -78,6 +78,11 @@ export function placedIn({ start }: Range, frame: SinkFrame): SinkFrame {
   return start > 0 ? { ...frame, timestamp: Math.max(0, frame.timestamp - start) } : frame;
 }
 
+export function noPicture({ start, end }: Range): PtirError {
+  const [from, to] = [start, end].map((time) => clockTime(time / 1e6, 2));
+  return usage(`the part that was asked for, ${from} to ${to}, holds no picture`);
+}
+
 export function pastTheEnd({ start }: Range): PtirError {
   return usage(`the input ends before the start that was asked for, ${clockTime(start / 1e6, 1)}`);
 }

@@ -17,6 +17,7 @@ import { checkOptions, checkSpelling, integer, invalid } from "../session/valida
 import { checkArchive, containerFor } from "./container.ts";
 import type { Progress, RestoreOptions, SplittingOptions } from "./options.ts";
 import { MOST_ANGLES, MOST_TITLES, numberOf, presentationOf, withPreset } from "./presentation.ts";
+import { slipsIn } from "./slips.ts";
 
 export interface Corrections {
   /** The path of the file, which is read unless its text is here. */
@@ -61,6 +62,8 @@ export interface Job extends Listeners {
   readonly queue?: string;
   /** In microseconds, in place of the usual, so that a short video can show many joins. */
   readonly longestSegment?: number;
+  /** What is odd about the options, but no reason to refuse them. */
+  readonly notices?: readonly string[];
   readonly onProgress?: (progress: Progress) => void;
   /**
    * Told of Y4M that goes wrong part-way, once all its whole frames are written and before they are
@@ -85,6 +88,8 @@ const OWN_OPTIONS: readonly (keyof RestoreOptions)[] = [
     "crop",
   ] as const,
 ];
+/** Those of a batch, and one that is ignored. */
+const OTHER_OPTIONS = ["split", "outDir", "join"];
 /** Lets the choices be checked before there is a source. */
 export const ANY_SHAPE = {
   width: 16,
@@ -237,11 +242,12 @@ export function jobOf(
     written.findIndex((other) => resolve(other) === resolve(name)) < i
   );
   if (twice) throw usage(`two outputs are both named ${twice}`);
+  const choices = checkOptions({ ...options, ...ANY_SHAPE });
   const job: Job = {
     input,
     output,
     container: containerFor(output, options),
-    choices: checkOptions({ ...options, ...ANY_SHAPE }),
+    choices,
     range: { start, end: start + (time("duration", options.duration, 1000) ?? Infinity) },
     title: numberOf("title", options.title, MOST_TITLES),
     angle: numberOf("angle", options.angle, MOST_ANGLES),
@@ -257,6 +263,7 @@ export function jobOf(
     spoolLimit: integer("spoolLimit", spoolLimit, 0, Number.MAX_SAFE_INTEGER),
     maxPixels: integer("maxPixels", maxPixels, 0, Number.MAX_SAFE_INTEGER),
     ...planning,
+    notices: slipsIn(given, [...OWN_OPTIONS, ...OTHER_OPTIONS, ...Object.keys(choices)]),
     signal,
     onWarning,
     onProgress,

@@ -20,6 +20,7 @@ function refuseOutputs(job: Job): void {
 export function runJob(job: Job): Promise<JobResult> {
   return Context.run(job, async (context) => {
     refuseOutputs(job);
+    context.warnOnce(job.notices ?? []);
     const isSegmented = job.resume || job.queue !== undefined;
     const run = isSegmented ? (await import("./segments/run.ts")).runInSegments : runInOnePass;
     return { report: await run(job, context), warnings: context.warnings };

@@ -220,7 +220,10 @@ ffmpegTest("a broadcast is restored whatever its tables leave unsaid", async (wo
     const { warnings } = await workshop.restore(name, `${name}.mkv`, { mode: "single" });
     assertEquals(
       warnings,
-      name === "two.ts" ? ["the tracks of other programmes are left out"] : [],
+      {
+        "two.ts": ["the tracks of other programmes are left out"],
+        "bare.ts": ["the input is damaged near 0:00.0: 1,000 bytes skipped"],
+      }[name] ?? [],
     );
     await assertInStep(workshop, `${name}.mkv`, 1);
   }));

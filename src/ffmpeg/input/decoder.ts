@@ -19,7 +19,9 @@ import { isRgb, samplingOf } from "../pixel_formats.ts";
 import { hasOwnProbe } from "../process.ts";
 import { BARE } from "./allowed_formats.ts";
 import { DecoderLog } from "./decoder_log.ts";
+import { byFields } from "./field_pairs.ts";
 import { fitsRate, steadyRateOf, TimeGrid } from "./frame_rate.ts";
+import { PictureTimes } from "./picture_times.ts";
 import { type Recording, type Run, RunReader, warnIfShort } from "./recording.ts";
 import { tapeRecordingsOf } from "./tape_dates.ts";
 import {
@@ -49,6 +51,8 @@ export class Decoder implements InputVideo {
   readonly #context: Context;
   readonly #log: DecoderLog;
   readonly #frameSize: number;
+  readonly #shown: Range;
+  #times: PictureTimes | undefined;
   #runs: AsyncIterator<Run> | undefined;
   #reader: RunReader | undefined;
   #run: Run | undefined;
@@ -66,7 +70,7 @@ export class Decoder implements InputVideo {
 
   /** `shown` is the part that the job keeps. */
   constructor(recording: Recording, context: Context, shown: Range = WHOLE) {
-    [this.recording, this.#context] = [recording, context];
+    [this.recording, this.#context, this.#shown] = [recording, context, shown];
     this.videoFormat = commonFormat(recording.formats);
     checkSize(this.header = headerOf(this.videoFormat));
     const { pix_fmt } = this.videoFormat.video;
@@ -137,12 +141,22 @@ export class Decoder implements InputVideo {
     return this.#tapeRecordings ??= tapeRecordingsOf(this.recording, range, this.#context);
   }
 
+  /** The run as FFmpeg has to be given it, to decode all of it. */
+  decodable(run: Run, context: Context): Run {
+    const { name, formats } = this.recording;
+    const format = run.videoFormat ?? formats[0];
+    return format.hasFieldPairs ? byFields(name, run, format, context) : run;
+  }
+
   #start(start: number): AsyncIterator<Run> {
+    const { continuities } = this.recording;
+    this.#times = continuities && new PictureTimes(continuities, this.#shown, this.#context);
     const runs = this.recording.runs("pictures", { start, end: Infinity }, this.#context);
     return this.#runs = runs[Symbol.asyncIterator]();
   }
 
-  async #open(run: Run): Promise<RunReader> {
+  async #open(stored: Run): Promise<RunReader> {
+    const run = this.decodable(stored, this.#context);
     const words = await this.argumentsFor(this.#run = run);
     return new RunReader(this.recording, run, words, this.#log.listener(run), this.#context);
   }
@@ -159,7 +173,11 @@ export class Decoder implements InputVideo {
       }
       const reader = this.#reader;
       const packet = await reader.read(data);
-      if (packet) return this.#noted({ data, ...await this.#factsOf(packet.time) });
+      if (packet) {
+        const frame = { data, ...await this.#factsOf(packet.time) };
+        if (this.#times?.keeps(frame.timestamp) === false) continue;
+        return this.#noted(frame);
+      }
       this.#reader = undefined;
       this.#failure ??= reader.damage;
       if (reader.damage && this.#lastRead !== undefined) this.#log.damage(reader.damage.message);

@@ -4,7 +4,7 @@ import { clockTime, shapeText } from "../../common/text.ts";
 import type { InputFrame } from "../../session/frame.ts";
 import { HEAD_START } from "../nut/format.ts";
 import { isError, type LogLine } from "../process.ts";
-import type { Recording, Run } from "./recording.ts";
+import { type Recording, type Run, tellOfComplaint } from "./recording.ts";
 import { CAPTIONS, isSameShape, shapeOf, type VideoFormat } from "./video_format.ts";
 
 /** What the log says of one picture. */
@@ -18,8 +18,11 @@ const FLAGS: Readonly<Record<string, Logged["flag"]>> = { T: "tff", B: "bff", P:
 const PICTURE = /^n: *\d+ pts: *(\S+) .* sar:(\d+)\/(\d+) s:(\d+)x(\d+) i:(.)/;
 /** Errors closer together than this, in microseconds, are one damaged stretch. */
 const STRETCH = 5e6;
-/** A frame is logged before it is sent, so this is reached only if the log has another form. */
-const PATIENCE_MS = 3000;
+/**
+ * A frame is logged before it is sent, so only a log that goes elsewhere uses up all these waits.
+ * They are many, since one alone would end at once when a suspended job wakes.
+ */
+const PATIENCE = { waits: 60, milliseconds: 500 };
 
 /** Takes from the decoding processes' logs the facts of each picture, and news of changes. */
 export class DecoderLog {
@@ -30,7 +33,9 @@ export class DecoderLog {
   readonly #context: Context;
   #pictures: Logged[] = [];
   #arrived: (() => void) | undefined;
-  #givenUp = false;
+  /** How many pictures have gone on without their lines. */
+  #owed = 0;
+  #hasComplained = false;
   #time = -Infinity;
   #previous: { size: string; shape: number } | undefined;
   #lastDamage = -Infinity;
@@ -47,8 +52,9 @@ export class DecoderLog {
   /** Takes the lines of the process that reads this run. */
   listener(run: Run): (line: LogLine) => void {
     const pictures: Logged[] = this.#pictures = [];
+    this.#owed = 0;
     const { blanking, fields } = run.videoFormat ?? this.#recording.formats[0];
-    // The count of a broadcast's packets breaks at each join too. True losses upset the decoder.
+    // FFmpeg takes each join for lost packets too. Our demuxer tells them apart.
     const damaged = this.#recording.container === "mpegts" ? /corrupt decoded/ : /corrupt/i;
     let tick = NaN;
     // Before this, FFmpeg is only looking the input over, and would report its damage twice.
@@ -72,8 +78,9 @@ export class DecoderLog {
         // The aspect of these is corrected afterwards.
         const sample_aspect_ratio = blanking || fields ? undefined : `${across}:${down}`;
         this.#compare({ width: Number(width), height: Number(height), sample_aspect_ratio });
-        if (!this.#givenUp) pictures.push({ time: isSane ? time : undefined, flag: FLAGS[flag] });
-        this.#arrived?.();
+        this.#take(pictures, { time: isSane ? time : undefined, flag: FLAGS[flag] });
+      } else if (/^n: *\d/.test(text)) {
+        this.#take(pictures, this.#doWithout("has an unknown form"));
       } else if (text.startsWith("config in")) {
         const [, numerator, denominator] = /time_base: (\d+)\/(\d+)/.exec(text) ?? [];
         tick = 1e6 * Number(numerator) / Number(denominator);
@@ -86,25 +93,40 @@ export class DecoderLog {
 
   /** Of the picture that was just read. */
   async next(): Promise<Logged> {
-    if (this.#pictures.length === 0 && !this.#givenUp) {
+    const isSilent = this.#owed > 0 || this.#hasComplained && this.#time === -Infinity;
+    for (let waits = isSilent ? 0 : PATIENCE.waits; waits > 0 && !this.#pictures[0]; waits--) {
+      this.#context.signal.throwIfAborted();
       let timer: ReturnType<typeof setTimeout> | undefined;
       await new Promise<void>((resolve) =>
-        timer = setTimeout(this.#arrived = resolve, PATIENCE_MS)
+        timer = setTimeout(this.#arrived = resolve, PATIENCE.milliseconds)
       );
       clearTimeout(timer);
-      this.#givenUp = this.#pictures.length === 0;
     }
-    return this.#pictures.shift() ?? {};
+    if (this.#pictures[0]) return this.#pictures.shift()!;
+    this.#owed++;
+    return this.#doWithout("does not arrive");
   }
 
   damage(text: string): void {
     const time = Math.max(0, this.#time);
+    if (this.#time < this.quietUntil || time < this.#shown.start) return;
     const isNew = time - this.#lastDamage > STRETCH;
     this.#lastDamage = time;
-    const cause = text.replace(/^(file|pipe):.*?: /, "").trim().replace(/\.$/, "");
-    if (isNew) {
-      this.#warn((near) => `the input is damaged near ${near} (${cause})`, "damaged places");
+    if (isNew) tellOfComplaint(text, time, this.#shown, this.#context);
+  }
+
+  #take(pictures: Logged[], picture: Logged): void {
+    if (this.#owed > 0) this.#owed--;
+    else pictures.push(picture);
+    this.#arrived?.();
+  }
+
+  #doWithout(why: string): Logged {
+    if (!this.#hasComplained) {
+      this.#context.warn(`FFmpeg's log ${why}, so field-order flags and damage may be missed`);
     }
+    this.#hasComplained = true;
+    return {};
   }
 
   #compare(picture: Parameters<typeof shapeOf>[0]): void {

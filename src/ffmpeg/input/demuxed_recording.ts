@@ -1,14 +1,16 @@
 // Broadcasts, DVDs and DV tapes. FFmpeg is never shown the whole of one, whose changes and jumps it
 // would get wrong, but each track alone, with the clock mended.
 import type { Context } from "../../common/context.ts";
+import type { Range } from "../../common/frames.ts";
 import { statedRate, statedTimecode } from "../../demux/codec_headers.ts";
-import { dateOf } from "../../demux/dv.ts";
-import { type Demuxer, type Packet, toMicroseconds, toTicks } from "../../demux/packet.ts";
+import { dateOf } from "../../demux/dv_frame.ts";
+import { type Demuxer, type Packet, SECOND, toMicroseconds, toTicks } from "../../demux/packet.ts";
 import type { PacketSource } from "../../demux/packet_source.ts";
 import { runsOfPackets } from "../../demux/runs.ts";
 import type { Excerpt } from "../../demux/survey.ts";
 import type { TitleStream } from "../../dvd/title_stream.ts";
 import { pipeArguments } from "./allowed_formats.ts";
+import { tellOfDamage } from "./demuxed_damage.ts";
 import { type Chain, chainsOf } from "./demuxed_tracks.ts";
 import { chaptersOf, restartingAtCuts, withAspect, withAttributes } from "./dvd_title.ts";
 import {
@@ -75,6 +77,15 @@ function shiftOf({ demuxer }: PacketSource, time = 0): number {
   return demuxer.format === "dv" ? toMicroseconds(time) : 0;
 }
 
+/**
+ * A tape's sound may run on a clock of its own, so that it drifts from the picture. Each frame's is
+ * given that frame's time, and is stretched once it is 2 ms out. Locked sound passes unchanged.
+ */
+function lockingFilters(rate: number, period: number): string[] {
+  const frameTimes = `asetpts='(st(0,ld(0)+1)-1)*${period}/${SECOND}/TB'`;
+  return [frameTimes, `aresample=${rate}:min_comp=0.002:max_soft_comp=0.05`];
+}
+
 async function describe(
   source: PacketSource,
   { first, stated }: Chain,
@@ -94,7 +105,8 @@ async function describe(
   const probe = await probeExcerpt(source, excerpt, STREAMS, context).catch(unlessInput);
   const streams = probe?.streams?.filter(({ codec_type }) => codec_type === kind);
   const stream = streams?.[excerpt.track.ordinal ?? 0] ?? bare;
-  return { ...stream, specifier: "", unusable: whyUnusable(stream) };
+  const drift = source.isLive ? undefined : toMicroseconds(first.drift);
+  return { ...stream, specifier: "", unusable: whyUnusable(stream), drift };
 }
 
 /** Of a tape that is a stream, only the first date is known in time. */
@@ -105,9 +117,10 @@ function tagsOf({ demuxer, survey, isLive }: PacketSource): Recording["tags"] {
   return { creation_time: date ? `${dateText(date)}Z` : undefined };
 }
 
-/** With a `title`, the source is the stream of that. */
+/** With a `title`, the source is the stream of that. `shown` is the part that the job keeps. */
 export async function openDemuxed(
   source: PacketSource,
+  shown: Range,
   context: Context,
   title?: TitleStream,
 ): Promise<Recording> {
@@ -151,7 +164,7 @@ export async function openDemuxed(
     packets: AsyncIterator<readonly Packet[]>,
     { slots }: Chain,
   ): AsyncGenerator<Run> {
-    for await (const { track, time, bytes } of runsOfPackets(packets, slots)) {
+    for await (const { track, time, end, bytes } of runsOfPackets(packets, slots)) {
       const map = `0:${track.kind[0]}:${track.ordinal ?? 0}`;
       yield {
         input: ["-copyts", "-fpsprobesize", "0", ...formatArguments(demuxer), "-map", map],
@@ -159,12 +172,14 @@ export async function openDemuxed(
         shift: shiftOf(source, time) - zero,
         setup: track.codec,
         isStretch: true,
+        soundFilters: track.sampleRate ? lockingFilters(track.sampleRate, end! - time!) : undefined,
         videoFormat: formatOf(track),
       };
     }
   }
 
   const stillUntil = title?.endsInStill ? timeOf(title.end) : undefined;
+  const timeline = { timeOf, sounds, cellEdges: title?.cellEdges, shown };
   let tracks: Promise<Track[]> | undefined;
   return {
     name,
@@ -181,6 +196,7 @@ export async function openDemuxed(
     chapters: title ? chaptersOf(title, timeOf) : [],
     stillUntil,
     tags: tagsOf(source),
+    continuities: tellOfDamage(source, timeline, context),
     tracks: (context) => tracks ??= describeTracks(context),
     async *glimpses(shares, context): AsyncGenerator<{ run: Run }> {
       async function* moments(): AsyncGenerator<readonly Packet[]> {

@@ -23,7 +23,15 @@ function foundChains({ survey, demuxer }: PacketSource, kind: string): Chain[] {
   const tracks = new Map(survey.tracks);
   for (const track of demuxer.announced.filter(({ slot }) => !tracks.has(slot))) {
     const excerpt = new Excerpt(track);
-    tracks.set(track.slot, { excerpt, start: -Infinity, end: Infinity, runs: 0, key: "" });
+    tracks.set(track.slot, {
+      excerpt,
+      start: -Infinity,
+      end: Infinity,
+      runs: 0,
+      key: "",
+      seen: 0,
+      drift: 0,
+    });
   }
   const chains: Chain[] = [];
   for (const [slot, summary] of tracks) {

@@ -6,6 +6,7 @@ import { storedFile } from "../../files/origin.ts";
 import { PtirError } from "../../session/error.ts";
 import type { Invocation } from "../process.ts";
 import { BARE, fileArguments, pipeArguments } from "./allowed_formats.ts";
+import { hasFieldPairs } from "./field_pairs.ts";
 import {
   ffprobe,
   microsecondsOf,
@@ -116,7 +117,13 @@ async function formatsOf(
     // A file in which FFmpeg cannot seek is still read from its start.
     invocation && ffprobe(name, invocation, context).catch(unlessInput),
   ]);
-  const format = videoFormatOf(name, video, first);
+  const opening = {
+    input: [...fileArguments(path), "-map", `0:${video.specifier}`],
+    shift: 0,
+    setup: "",
+  };
+  const isPaired = video.codec_name === "jpeg2000" && await hasFieldPairs(name, opening, context);
+  const format = videoFormatOf(name, video, first, isPaired);
   const keyOf = (one: ProbedPicture): string =>
     [one.width, one.height, one.pix_fmt, one.sample_aspect_ratio].join();
   const seen = Map.groupBy([...range.start <= 0 ? first.slice(0, 1) : [], ...sampled], keyOf);

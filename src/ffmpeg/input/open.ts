@@ -9,17 +9,19 @@ import {
   type InputStream,
   isLive,
   joined,
-  readAt,
 } from "../../common/input.ts";
 import { Tee } from "../../common/tee.ts";
-import { DvDemuxer, LARGEST_FRAME } from "../../demux/dv.ts";
-import { fileSource, isPlainTape, streamSource } from "../../demux/packet_source.ts";
+import { DvDemuxer } from "../../demux/dv.ts";
+import { toMicroseconds } from "../../demux/packet.ts";
+import { fileSource, type PacketSource, streamSource } from "../../demux/packet_source.ts";
 import { ProgramDemuxer } from "../../demux/program_stream.ts";
-import { carriesOn, PacketReader, readerAs, recognise } from "../../demux/reader.ts";
+import { carriesOn, PacketReader, recognise, search } from "../../demux/reader.ts";
 import { TimestampRepair } from "../../demux/timestamps.ts";
 import type { TitleStream } from "../../dvd/title_stream.ts";
 import { spool } from "../../files/spool.ts";
+import { PtirError } from "../../session/error.ts";
 import { pipeArguments } from "./allowed_formats.ts";
+import { tellOfDamage } from "./demuxed_damage.ts";
 import { openDemuxed } from "./demuxed_recording.ts";
 import { openFiles, probeFile } from "./file_recording.ts";
 import {
@@ -33,6 +35,7 @@ import {
 } from "./probe.ts";
 import type { Recording, Run } from "./recording.ts";
 import { CAPTIONS, sideDataOf, videoFormatOf } from "./video_format.ts";
+import { isWrappedTape, prefersFrames, sampleTape } from "./wrapped_tape.ts";
 
 export interface OpenOptions {
   /** What will be read, so that no more than that is surveyed. */
@@ -46,23 +49,15 @@ export interface OpenOptions {
 /** Formats that FFmpeg reads as well from a pipe as from a file. */
 const STREAMING = /^(matroska|nut|flv|h264|hevc|mpegvideo|ivf|dv)\b/;
 const MOST_PROBED_BYTES = 16e6;
-const TAPE_SAMPLES = 32;
+/** What FFmpeg may take the packets of a TS, VOB or DV for, when they do not start at once. */
+const OURS = /^(mpeg|mpegts|dv)$/;
 
-/**
- * An AVI states one aspect, and one rate for its sound. But each frame of DV in it has its own, and
- * holds the sound too. Where those differ, the frames are the better source.
- */
-async function tapeChanges(file: InputFile, { format, streams = [] }: Probe): Promise<boolean> {
-  if (format?.format_name !== "avi" || streams[0]?.codec_name !== "dvvideo") return false;
-  const [formats, sounds, buffer] = [new Set(), new Set(), new Uint8Array(3 * LARGEST_FRAME)];
-  const step = Math.max(buffer.length, Math.ceil(file.size / TAPE_SAMPLES));
-  for (let at = 0; at < file.size; at += step) {
-    const { packets } = new DvDemuxer().split(await readAt(file, at, buffer), true);
-    for (const { track, videoFormat } of packets) {
-      (videoFormat ? formats : sounds).add(videoFormat ?? track.key);
-    }
-  }
-  return sounds.size > 1 || sounds.size === 1 && formats.size > 1;
+/** Whether FFmpeg's verdict leaves room for packets after a damaged start. */
+async function mayHidePackets(file: InputFile, probe: Probe): Promise<boolean> {
+  const { format: { format_name = "" } = {}, streams = [] } = probe;
+  const isBare = /^(mpegvideo|h264|hevc|m4v)$/.test(format_name) &&
+    !/^(0,){2,3}1,/.test((await headOf(file, 5)).join());
+  return OURS.test(format_name) || isBare || !streams.some(({ width }) => width);
 }
 
 async function openInputFiles(
@@ -70,32 +65,51 @@ async function openInputFiles(
   options: OpenOptions,
   context: Context,
 ): Promise<Recording> {
-  const { range, spoolLimit } = options;
+  const { range, shown = range, spoolLimit } = options;
   const paths = files.flatMap(({ path }) => path ?? []);
-  const asPackets = (reader: PacketReader): ReturnType<typeof fileSource> =>
+  const surveyed = (reader: PacketReader): Promise<PacketSource> =>
     fileSource(reader, joined(files), paths, options, context);
-  const reader = await recognise(files[0]);
-  const carryOn = reader &&
-    await Promise.all(files.slice(1).map((file) => carriesOn(reader, file)));
-  if (reader && carryOn?.every((does) => does)) {
-    const source = await asPackets(reader);
-    const isPlain = files.length === 1 && paths.length === 1 && isPlainTape(source);
-    if (!isPlain) return await openDemuxed(source, context);
+  async function asPackets(reader: PacketReader | undefined): Promise<Recording | undefined> {
+    if (!reader) return undefined;
+    for (const file of files.slice(1)) if (!await carriesOn(reader, file)) return undefined;
+    return await openDemuxed(await surveyed(reader), shown, context);
   }
+  const recognised = await asPackets(await recognise(files[0]));
+  if (recognised) return recognised;
+
   const probed = [];
   for (const file of files) {
     const { path, name } = file.path ? file : await spool(file, spoolLimit, context);
-    probed.push({ path: path!, name, probe: await probeFile(path!, name, context) });
+    const probe = await probeFile(path!, name, context).catch((error) => {
+      return (unlessInput(error), error as PtirError);
+    });
+    const isRefused = probe instanceof PtirError;
+    if (file === files[0] && (isRefused || await mayHidePackets(file, probe))) {
+      const reader = await search(file, context);
+      const found = await asPackets(reader);
+      if (found && isRefused && reader!.demuxer.isWrapped) warnOfLostIndex(name, context);
+      if (found) return found;
+    }
+    if (isRefused) throw probe;
+    probed.push({ path: path!, name, probe });
   }
-  const [{ probe }] = probed;
-  const isAlike = probed.every((one) =>
-    one.probe.format?.format_name === probe.format?.format_name
-  );
-  const late = await tapeChanges(files[0], probe)
-    ? new PacketReader(new DvDemuxer())
-    : await readerAs(probe.format?.format_name ?? "", files[0]);
-  if (late && isAlike) return await openDemuxed(await asPackets(late), context);
+
+  if (probed.every(({ probe }) => isWrappedTape(probe))) {
+    const { changes, sounds } = await sampleTape(joined(files));
+    const source = await surveyed(new PacketReader(new DvDemuxer(true)));
+    if (changes || prefersFrames(source, probed[0].probe, sounds)) {
+      return await openDemuxed(source, shown, context);
+    }
+    tellOfDamage(source, { timeOf: toMicroseconds, sounds: [], shown }, context);
+  }
   return await openFiles(probed, range, context);
+}
+
+function warnOfLostIndex(name: string, context: Context): void {
+  context.tellDamage(
+    { kind: "corrupt", start: 0, end: 0 },
+    `the container of ${name} is damaged, so only the frames in it are read, with their own sound`,
+  );
 }
 
 async function* copiesOf(bytes: ByteReader): AsyncGenerator<Uint8Array> {
@@ -155,9 +169,9 @@ async function openInputStream(
   options: OpenOptions,
   context: Context,
 ): Promise<Recording> {
-  const { name } = input;
+  const [{ name }, { range, shown = range }] = [input, options];
   const asPackets = async (reader: PacketReader, { bytes }: InputStream): Promise<Recording> =>
-    await openDemuxed(await streamSource(reader, name, bytes, context), context);
+    await openDemuxed(await streamSource(reader, name, bytes, context), shown, context);
   const asFile = async (live: InputStream): Promise<Recording> =>
     await openInputFiles([await spool(live, options.spoolLimit, context)], options, context);
   const reader = await recognise(input);
@@ -170,10 +184,13 @@ async function openInputStream(
   const words = [...STREAMS, "-read_intervals", "%+#100", ...PICTURES, ...pipeArguments()];
   const probe = await ffprobe(name, { words, feed: firstBytes(scout) }, context).catch(unlessInput);
   await scout.return!();
-  if (probe && canStream(probe)) return streamRecording(name, probe, tee);
+  const format = probe?.format?.format_name ?? "";
+  const isHighDefinition = probe?.streams?.some(({ width = 0 }) => width > 720);
+  const isOurs = OURS.test(format) && !(format === "dv" && isHighDefinition);
+  if (probe && !isOurs && canStream(probe)) return streamRecording(name, probe, tee);
   const again = { name, bytes: new ByteReader(tee.branch("leader")) };
   tee.seal();
-  const late = await readerAs(probe?.format?.format_name ?? "", again);
+  const late = isOurs ? await search(again, context) : undefined;
   return late ? await asPackets(late, again) : await asFile(again);
 }
 
@@ -184,7 +201,7 @@ async function openDvdTitle(
 ): Promise<Recording> {
   const reader = new PacketReader(new ProgramDemuxer(), new TimestampRepair(true));
   const source = await fileSource(reader, title.file, title.paths, options, context);
-  return await openDemuxed(source, context, title);
+  return await openDemuxed(source, options.shown ?? options.range, context, title);
 }
 
 export function openRecording(

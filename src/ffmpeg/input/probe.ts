@@ -27,6 +27,8 @@ export interface ProbedStream {
   readonly avg_frame_rate?: string;
   readonly start_time?: string;
   readonly duration?: string;
+  /** Of raw sound in an AVI, which has no `duration`, these are samples. */
+  readonly nb_frames?: string;
   readonly channels?: number;
   readonly channel_layout?: string;
   readonly sample_rate?: string;
@@ -73,6 +75,8 @@ export interface Track extends ProbedStream {
   readonly isEmpty?: boolean;
   /** Of a DVD's subtitles: some are forced, and some are not. */
   readonly isPartlyForced?: boolean;
+  /** Of a tape's sound: by how many microseconds its samples outlast its pictures. */
+  readonly drift?: number;
   /** In place of `extradata`. */
   readonly codecData?: Uint8Array;
 }

@@ -2,6 +2,7 @@
 // in microseconds from the start of the earliest.
 import type { Context } from "../../common/context.ts";
 import type { Chapter, Range } from "../../common/frames.ts";
+import { clippedTo, damageText } from "../../common/observations.ts";
 import { clockTime } from "../../common/text.ts";
 import { PtirError } from "../../session/error.ts";
 import { HEAD_START } from "../nut/format.ts";
@@ -19,6 +20,27 @@ export function warnIfShort(name: string, got: number, wanted: number, context: 
   context.warn(`${name} comes out short: it ends at ${is}, and the input's at ${was}`);
 }
 
+/** A decoder's complaint this near to known damage, in microseconds, is about that. */
+const SAME_DAMAGE = 1.5e6;
+
+/** Tells of a decoder's complaint, if it is in the part that is `shown`. */
+export function tellOfComplaint(text: string, time: number, shown: Range, context: Context): void {
+  const place = clippedTo(shown, { kind: "corrupt", start: time, end: time });
+  const isKnown = context.observations.damage.some(({ kind, start, end }) => {
+    return !kind.endsWith("gap") && time > start - SAME_DAMAGE && time < end + SAME_DAMAGE;
+  });
+  const cause = text.replace(/^(file|pipe):.*?: /, "").trim().replace(/\.$/, "");
+  if (place && !isKnown) context.tellDamage(place, damageText(place, cause));
+}
+
+/** What our own demuxer knows of the places where a track does not go on. */
+export interface Continuities {
+  /** Two recordings, or two cells of a DVD, meet there. */
+  isJoin(range: Range): boolean;
+  /** Whether pictures are missing in a gap, which may also be a join or a still. */
+  isLoss(gap: Range): boolean;
+}
+
 /** A stretch of one track that one FFmpeg can read. */
 export interface Run {
   /** Opens the input, and maps the track. */
@@ -32,6 +54,8 @@ export interface Run {
   readonly setup: string;
   /** It is one of any number, so the job goes on if FFmpeg can make nothing of it. */
   readonly isStretch?: boolean;
+  /** The filters that keep a run of sound to the times of its pictures. */
+  readonly soundFilters?: readonly string[];
   /** Of a run of video, where it is not that of the opening. */
   readonly videoFormat?: VideoFormat;
 }
@@ -65,6 +89,8 @@ export interface Recording {
   readonly tags: Readonly<Record<string, string | undefined>>;
   /** For one file with an index, whose tracks FFmpeg can take straight from it. */
   readonly reopening?: Reopening;
+  /** Other containers state the time of each picture, and may mean a gap. */
+  readonly continuities?: Continuities;
   /** Every track but the video. */
   tracks(context: Context): Promise<readonly Track[]>;
   /** When a track ends, as far as the input has been seen, and can be trusted to say. */
@@ -89,7 +115,7 @@ export class RunReader implements AsyncDisposable {
   #feedFailure: unknown;
 
   constructor(
-    { name }: Recording,
+    { name }: Pick<Recording, "name">,
     run: Run,
     { before = [], output }: { before?: readonly string[]; output: readonly string[] },
     onLog: (line: LogLine) => void,

@@ -39,7 +39,7 @@ async function* picturesOf(
   words.before.push(...before);
   if (most) words.output.unshift("-frames:v", String(most));
   const [stretch, data] = [
-    { ...run, after: [], isStretch: true },
+    decoder.decodable({ ...run, after: [], isStretch: true }, context),
     new Uint8Array(packedLayout(decoder.header).size),
   ];
   await using reader = new RunReader(decoder.recording, stretch, words, () => {}, context);

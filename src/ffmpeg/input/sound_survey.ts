@@ -1,9 +1,9 @@
 // What a sound track holds from end to end. Sound decodes some hundred times as fast as it plays.
 import type { Context } from "../../common/context.ts";
 import type { Range } from "../../common/frames.ts";
-import type { LogLine } from "../process.ts";
+import { isError, type LogLine } from "../process.ts";
 import type { Track } from "./probe.ts";
-import { type Recording, type Run, RunReader } from "./recording.ts";
+import { type Recording, type Run, RunReader, tellOfComplaint } from "./recording.ts";
 
 export interface SoundFormat {
   readonly rate: number;
@@ -28,8 +28,10 @@ export const SOUND_SLACK = 20_000;
 /** So is sound that is back in its place within this time: FFmpeg misdates a frame now and then. */
 export const SOUND_PATIENCE = 200_000;
 
-/** Makes FFmpeg log each block of sound that it decodes. */
-export const LOG_BLOCKS = ["-af", "ashowinfo"];
+/** Makes FFmpeg log each block of sound that it decodes from a run. */
+export function loggingBlocks({ soundFilters = [] }: Run): string[] {
+  return ["-af", [...soundFilters, "ashowinfo"].join()];
+}
 
 const BLOCK = /pts:(-?\d+) .* channels:(\d+) chlayout:(.*) rate:(\d+) nb_samples:(\d+)/;
 
@@ -60,6 +62,34 @@ export function formatText({ rate, channels, layout }: SoundFormat): string {
   return `${name ?? `${channels} channels`} at ${rate / 1000} kHz`;
 }
 
+/** In microseconds. A run may start and end anywhere in a frame, and the log lags a little. */
+const RAGGED_END = 200_000;
+
+/** Tells of what the decoder of one run of sound could not read. */
+class Complaints {
+  readonly #tell: (text: string, time: number) => void;
+  #heard: Range | undefined;
+  #pending: { text: string; time: number } | undefined;
+
+  constructor({ continuities }: Recording, range: Range, context: Context) {
+    this.#tell = (text, time) => {
+      if (continuities?.isJoin({ start: time, end: time })) return;
+      tellOfComplaint(`in the sound: ${text}`, time, range, context);
+    };
+  }
+
+  add(line: LogLine, block: Range | undefined): void {
+    if (block) this.#heard = { start: this.#heard?.start ?? block.start, end: block.end };
+    const { start = 0, end = 0 } = this.#heard ?? {};
+    if (isError(line) && line.part !== "null" && end > start + RAGGED_END) {
+      this.#pending ??= { text: line.text, time: end };
+    }
+    if (!this.#pending || end < this.#pending.time + RAGGED_END) return;
+    this.#tell(this.#pending.text, this.#pending.time);
+    this.#pending = undefined;
+  }
+}
+
 /** Undefined if nothing of it can be decoded in the range. */
 export async function surveySound(
   recording: Recording,
@@ -73,8 +103,10 @@ export async function surveySound(
   let played = 0;
   let strayedFor = 0;
   for await (const run of recording.runs(track, range, context)) {
+    const complaints = new Complaints(recording, range, context);
     const onLog = (line: LogLine): void => {
       const block = blockOf(line, run);
+      complaints.add(line, block);
       if (!block || block.end <= range.start || block.start >= range.end) return;
       const { start, end, ...format } = block;
       const first = {
@@ -99,7 +131,7 @@ export async function surveySound(
       };
       played += end - start;
     };
-    const output = [...LOG_BLOCKS, "-f", "null", "-"];
+    const output = [...loggingBlocks(run), "-f", "null", "-"];
     await new RunReader(recording, { ...run, isStretch: true }, { output }, onLog, context).read();
   }
   return found;

@@ -2,7 +2,7 @@
 // where those jump. The frames are read as FFmpeg finds them, so any container will do.
 import type { Context } from "../../common/context.ts";
 import { type Range, ROUNDING, type TapeRecording } from "../../common/frames.ts";
-import { dateOf } from "../../demux/dv.ts";
+import { dateOf } from "../../demux/dv_frame.ts";
 import { COPY, TO_PIPE } from "../nut/format.ts";
 import { type Recording, RunReader } from "./recording.ts";
 

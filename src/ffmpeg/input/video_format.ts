@@ -21,6 +21,8 @@ export interface VideoFormat {
   readonly firstTime?: number;
   /** Each stored picture is one field, and this one comes first. */
   readonly fields?: FieldOrder;
+  /** Both of those are in one packet, of which FFmpeg would decode only the first. */
+  readonly hasFieldPairs?: boolean;
   /** Lines at the top that are no picture. */
   readonly blanking: number;
   readonly isFlaggedInterlaced: boolean;
@@ -68,6 +70,7 @@ export function videoFormatOf(
   name: string,
   track: Track,
   pictures: readonly ProbedPicture[],
+  hasFieldPairs = false,
 ): VideoFormat {
   // Of a stream that changes, ffprobe describes the last picture that it saw.
   const { width = track.width, height = track.height, pix_fmt = track.pix_fmt } = pictures[0] ?? {};
@@ -77,7 +80,8 @@ export function videoFormatOf(
   }
   const { sample_aspect_ratio = track.sample_aspect_ratio } = pictures[0] ?? {};
   const stored = { ...track, width, height, pix_fmt, sample_aspect_ratio };
-  const fields = fieldsOf(track, pictures);
+  const stating = track.field_order?.startsWith("b") ? "bff" : "tff";
+  const fields = hasFieldPairs ? stating : fieldsOf(track, pictures);
   const isD10 = track.codec_name === "mpeg2video" && pix_fmt === "yuv422p" && width === 720;
   const blanking = isD10 && D10_BLANKING[height] || 0;
   const stated = [track.r_frame_rate, track.avg_frame_rate]
@@ -97,9 +101,12 @@ export function videoFormatOf(
       ...fields && { field_order: fields[0], sample_aspect_ratio: fieldAspect(stored) },
     },
     weight: 1,
-    frameRate: fields && rate && perSecond(rate) > 31 ? reduced(rate[0], 2 * rate[1]) : rate,
+    frameRate: fields && !hasFieldPairs && rate && perSecond(rate) > 31
+      ? reduced(rate[0], 2 * rate[1])
+      : rate,
     firstTime: microsecondsOf(pictures[0]?.best_effort_timestamp_time),
     fields,
+    ...hasFieldPairs && { hasFieldPairs },
     blanking,
     isFlaggedInterlaced: pictures.some(({ interlaced_frame }) => interlaced_frame),
     repeatsFields: pictures.some(({ repeat_pict }) => repeat_pict),
@@ -176,8 +183,10 @@ export function headerOf({ video, frameRate }: VideoFormat): Y4mHeader & { frame
 }
 
 /** A field whose partner is lost is dropped, or all later pairs would be the wrong way round. */
-function weaving(order: FieldOrder): string {
-  const isFirst = `eq(interlace_type,${order === "tff" ? "TOPFIRST" : "BOTTOMFIRST"})`;
+function weaving({ fields: order, hasFieldPairs }: VideoFormat): string {
+  const isFirst = hasFieldPairs
+    ? "not(mod(pts,2))"
+    : `eq(interlace_type,${order === "tff" ? "TOPFIRST" : "BOTTOMFIRST"})`;
   const alternate = `select='if(eq(${isFirst},ld(0)),0,1+st(0,${isFirst}))'`;
   // The frame gets the time of its second field, so that is given the time of the first.
   return `${alternate},setpts=PREV_INPTS,weave=first_field=${order === "tff" ? "top" : "bottom"}`;
@@ -207,7 +216,7 @@ export function conversionArguments(
   // Fields are scaled apart, unless the stream has flags that mean something and they say not to.
   const byFields = common.isFlaggedInterlaced ? -1 : 1;
   const filters = [
-    own.fields && weaving(own.fields),
+    own.fields && weaving(own),
     own.blanking && `crop=iw:ih-${own.blanking}:0:${own.blanking}`,
     select ?? "showinfo=checksum=0",
     // It does nothing unless the format differs, or the size changes in mid-stream.

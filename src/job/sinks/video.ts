@@ -1,6 +1,6 @@
 // The restored video: Y4M, or anything through FFmpeg.
 import type { Context } from "../../common/context.ts";
-import type { Sink, SinkFrame } from "../../common/frames.ts";
+import { isWhole, type Sink, type SinkFrame } from "../../common/frames.ts";
 import { perSecond, rateOf, type Y4mHeader } from "../../common/header.ts";
 import { altersPictures } from "../../ffmpeg/output/presentation.ts";
 import type { CodedVideo } from "../../ffmpeg/output/segments/reader.ts";
@@ -8,7 +8,7 @@ import { type Destination, openTarget } from "../../files/destination.ts";
 import { query, streamInfoOf } from "../../session/native.ts";
 import { eachOnce, type Pacer, pacerByFields, pacerByTime } from "../../y4m/constant_rate.ts";
 import { openY4mSink } from "../../y4m/sink.ts";
-import { placedIn } from "../part.ts";
+import { noPicture, placedIn } from "../part.ts";
 import type { OpenedJob } from "../sources/input.ts";
 
 /** Its rate is the highest that occurs. */
@@ -81,5 +81,9 @@ export async function openVideo(
     sink = await Encoder.open(output, header, { ...how, ...from }, context);
     if (isY4m) sink = paced(opened, sink);
   }
-  return { write: (frame) => sink.write(placedIn(range, frame)), finish: () => sink.finish() };
+  let isEmpty = true;
+  return {
+    write: (frame) => (isEmpty = false, sink.write(placedIn(range, frame))),
+    finish: () => isEmpty && !isWhole(range) ? Promise.reject(noPicture(range)) : sink.finish(),
+  };
 }

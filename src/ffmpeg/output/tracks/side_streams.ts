@@ -2,6 +2,7 @@
 // cannot safely read them from the input itself.
 import type { Context } from "../../../common/context.ts";
 import type { Range } from "../../../common/frames.ts";
+import { secondsText } from "../../../common/observations.ts";
 import { clockTime } from "../../../common/text.ts";
 import { isForced } from "../../../demux/subpicture.ts";
 import { codecDataOf, type Track } from "../../input/probe.ts";
@@ -10,7 +11,8 @@ import {
   blockOf,
   formatText,
   isSameFormat,
-  LOG_BLOCKS,
+  loggingBlocks,
+  SOUND_SLACK,
   type SoundFormat,
   statedFormat,
 } from "../../input/sound_survey.ts";
@@ -20,6 +22,7 @@ import type { NutTrack } from "../../nut/writer.ts";
 import type { LogLine } from "../../process.ts";
 import type { Framing } from "../framing.ts";
 import { captionsOf } from "./captions.ts";
+import { numberOf } from "./choice.ts";
 import { gapless } from "./sound_gaps.ts";
 import { canvasOf, movedInto } from "./subpictures.ts";
 
@@ -141,6 +144,14 @@ function rawFormatOf({ sample_fmt = "", bits_per_raw_sample }: Track): [string, 
 export function decodedStream(source: TrackSource, track: Track, format: SoundFormat): SideStream {
   const { recording, range, name, context } = source;
   const [codec, bytes] = rawFormatOf(track);
+  const { drift = 0 } = track;
+  if (Math.abs(drift) > SOUND_SLACK) {
+    context.warn(
+      `${name} would drift ${
+        secondsText(Math.abs(drift))
+      } from the picture, and is resampled to stay in sync`,
+    );
+  }
   let previous: SoundFormat | undefined;
   const onLog = (line: LogLine, run: Run): void => {
     const block = blockOf(line, run);
@@ -154,12 +165,18 @@ export function decodedStream(source: TrackSource, track: Track, format: SoundFo
     }
     previous = block;
   };
-  const output = [...LOG_BLOCKS, ...resampling(format), "-c:a", codec];
-  const packets = packetsOf(source, recording.runs(track, range, context), () => output, onLog);
+  const outputOf = (
+    run: Run,
+  ): string[] => [...loggingBlocks(run), ...resampling(format), "-c:a", codec];
+  const packets = packetsOf(source, recording.runs(track, range, context), outputOf, onLog);
   const statedEnd = recording.isLive ? undefined : recording.endOf(track);
   const onGap = (time: number, length: number): void => {
     const [near, seconds] = [clockTime(time / 1e6), (length / 1e6).toFixed(1)];
-    context.warn(`a gap of ${seconds} s in ${name} near ${near} is filled with silence`, "gaps");
+    const message = `a gap of ${seconds} s in ${name} near ${near} is filled with silence`;
+    // Our demuxer has told of the gap itself.
+    if (recording.continuities) return context.warn(message, "filled gaps");
+    const [start, end] = [time, time + length].map(Math.round);
+    context.tellDamage({ kind: "audio-gap", start, end, track: numberOf(track) }, message);
   };
   return {
     codec,

@@ -22,7 +22,7 @@ const PORTABLE = /^(aac|aac_latm|e?ac3|dts|truehd|mlp|flac|alac|mp[123]|opus|vor
 /** Each packet says all about itself, so that players follow a change in any container. */
 const SELF_DESCRIBING = /^(e?ac3|dts|mp[123])$/;
 /** Formats in which raw sound is one block of samples, with no times to leave a gap. */
-const GAPLESS = /^(mov|avi|mxf|dv)\b/;
+const GAPLESS = /^(mov|avi|mxf)\b/;
 /** The layouts that each count of channels is taken for. These encoders do well with no others. */
 const USUAL_LAYOUTS = "aformat=channel_layouts=mono|stereo|3.0|quad|5.0|5.1|6.1|7.1";
 const FASTEST_TAPE_RATE = 48_000;
