@@ -15,7 +15,9 @@ export async function observingSink({ job, input }: OpenedJob, context: Context)
   // A plan may be followed later without the crop.
   const isSettled = presentation.crop !== undefined && job.savePlan === undefined;
   const finder = new BorderFinder(input.video.header);
-  let [next, step] = [range.start, SAMPLE_STEP / 2];
+  let step = SAMPLE_STEP / 2;
+  // The first pictures of a broadcast are often made from others that it lacks.
+  let next = Math.max(range.start, input.video.firstTime + step);
   return {
     addInput({ timestamp, data }): void {
       if (isSettled || timestamp < next || timestamp >= range.end) return;
