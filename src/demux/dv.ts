@@ -7,6 +7,7 @@ import {
   misplacedIn,
   OPENING_BYTES,
   soundOf,
+  startsSequence,
   systemAt,
 } from "./dv_frame.ts";
 import { FaultCount } from "./faults.ts";
@@ -33,7 +34,7 @@ export class DvDemuxer implements Demuxer {
   faults = new FaultCount();
   readonly isWrapped: boolean;
   #last: LastFrame | undefined;
-  /** Since then: the bytes that were passed over, and whether a frame started among them. */
+  /** Since then: the bytes that were passed over, and whether some were a frame's. */
   #skipped = 0;
   #hasBrokenFrame = false;
   #hasHopped = false;
@@ -60,7 +61,7 @@ export class DvDemuxer implements Demuxer {
           continue;
         }
       }
-      this.#hasBrokenFrame ||= system !== undefined;
+      this.#hasBrokenFrame ||= startsSequence(bytes, at);
       const next = bytes.indexOf(FIRST_BYTE, at + 1);
       this.#skipped += (next < 0 ? bytes.length : next) - at;
       at = next < 0 ? bytes.length : next;

@@ -41,6 +41,13 @@ function isInPlace(bytes: Uint8Array, at: number, sequence: number, block: numbe
     bytes[at + 1] >> 4 === sequence;
 }
 
+/** Whether any sequence of a frame starts here, with its header and its subcode. */
+export function startsSequence(bytes: Uint8Array, at: number): boolean {
+  const sequence = bytes[at + 1] >> 4;
+  return bytes[at] === FIRST_BYTE && (bytes[at + 3] & 0x7f) === 0x3f &&
+    [0, 1, 2].every((i) => isInPlace(bytes, at + i * BLOCK, sequence, i));
+}
+
 /** That of the frame which starts here, if one does. */
 export function systemAt(bytes: Uint8Array, at: number): DvSystem | undefined {
   const isHeader = bytes[at] === FIRST_BYTE && bytes[at + 1] === 7 &&
