@@ -17,6 +17,10 @@ const reader = await Y4mReader.open({ read: (into) => readSync(fd, into) });
 const frames = await Array.fromAsync(reader);
 const options = { ...reader.header, ...JSON.parse(choices), backend: "cpu", threads: 1 };
 await using session = createSession(options);
+const wanted = core === "native" && process.env.PTIR_CPU;
+if (wanted && session.info.instructionSet !== wanted) {
+  throw new Error(`the library has no ${wanted} kernels`);
+}
 
 /** From the first frame in to the last out. */
 async function pass(milliseconds: number): Promise<number> {

@@ -187,7 +187,7 @@ pub inline fn distances(
     const fours = widenPairs(u32, widenPairs(u16, distance(a, b)));
     if (!wasm) return widenPairs(u64, fours);
     const both: Sums = @bitCast(fours);
-    return (both +% (both << @splat(32))) >> @splat(32);
+    return (both & @as(Sums, @splat(std.math.maxInt(u32)))) +% (both >> @splat(32));
 }
 
 /// Adds neighbouring lanes into lanes of twice the size.
@@ -262,6 +262,7 @@ inline fn splitBytes(bytes: Bytes, weights: Bytes) [4]Words {
 /// Adds to each lane its four bytes.
 pub inline fn addFours(sums: Ints, bytes: Bytes) Ints {
     if (dotprod) return intrinsic("aarch64.neon.udot.v4i32.v16i8", ArmDot)(sums, bytes, @splat(1));
+    if (wasm) return sums +% @as(Ints, @bitCast(widenPairs(u32, widenPairs(u16, bytes))));
     // Elsewhere the bytes count as unsigned, and such small weights let them have any size.
     return dot(sums, bytes, &.{ 1, 1, 1, 1 });
 }
