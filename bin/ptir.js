@@ -76,5 +76,6 @@ if (isNode && !process.allowedNodeEnvironmentFlags.has(FFI_FLAG)) {
   await handOver([[process.execPath, FFI_FLAG]], words);
 } else {
   const { main } = await import("@ptir/ptir/cli");
-  process.exit(await main(words));
+  const { exit } = await import(new URL("../dist/npm/src/cli/exit.js", import.meta.url).href);
+  exit(await main(words));
 }

@@ -4,7 +4,7 @@ import { mapSymbols, type NativeSymbols, type NativeType, SYMBOLS } from "./symb
 
 /** The part of `node:ffi` that is used, so that nobody needs types as new as that. */
 interface NodeFfi {
-  dlopen(path: string, functions: object): {
+  dlopen(path: string | null, functions: object): {
     functions: Record<string, (...parameters: unknown[]) => unknown>;
   };
   getRawPointer(bytes: Uint8Array): bigint;
@@ -50,6 +50,13 @@ export function nodeRuntime(): Runtime {
     addressOf: (bytes) => Number(ffi.getRawPointer(bytes)),
     bytesAt: (address, length) => new Uint8Array(ffi.toArrayBuffer(BigInt(address), length, false)),
   };
+}
+
+/** Ends the process with the C library's `_exit`, which waits for no thread. Not on Windows. */
+export function exitAtOnce(status: number): void {
+  if (process.platform === "win32" || nodeObstacle()) return;
+  const ffi = process.getBuiltinModule("node:ffi") as unknown as NodeFfi;
+  ffi.dlopen(null, { _exit: { arguments: ["i32"] } }).functions._exit(status);
 }
 
 function signatures(): Record<string, object> {

@@ -26,6 +26,7 @@ import { PtirError } from "../session/error.ts";
 import { listDevices } from "../session/native.ts";
 import { VERSION } from "../session/version.ts";
 import { type Command, parseArguments, type Service, wantsJson } from "./arguments.ts";
+import { exit } from "./exit.ts";
 import { asUsage, UsageError } from "./flags.ts";
 import { HELP } from "./help.ts";
 import { asksOnlyWhatItIs, jobFor, refuseArgumentsForY4m } from "./request.ts";
@@ -201,5 +202,5 @@ export async function main(args: readonly string[]): Promise<number> {
 if (import.meta.main) {
   // Node's warning that FFI is experimental would break --json and --quiet.
   process.removeAllListeners("warning");
-  process.exit(await main(process.argv.slice(2)));
+  exit(await main(process.argv.slice(2)));
 }

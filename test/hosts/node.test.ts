@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { installedFfmpegs } from "../../bench/installed.ts";
 import { ROOT } from "../../tools/programs.ts";
-import { ptir, run, succeeding } from "../cli/support.ts";
+import { ptir, run, start, succeeding, until } from "../cli/support.ts";
 import { execute, success } from "../support/process.ts";
 import { commandHashes, folderWithClip, hostPath, hostTest, writeRunner } from "./support.ts";
 
@@ -39,6 +39,19 @@ hostTest("under Node, the command gives Bun's bytes, and no warning", NODE, asyn
   assert((await ours).stdout.length > 1.9 * input.length);
   assert((await ours).stdout.equals((await buns).stdout));
 });
+
+hostTest(
+  "under Node, a signal ends the wait for a named pipe that nobody opens",
+  NODE,
+  async () => {
+    using folder = folderWithClip();
+    await succeeding(run(["mkfifo", "pipe"], folder));
+    const { child, result } = start([NODE, MAIN, "--report", "r.json", "in.y4m", "pipe"], folder);
+    await until(() => folder.list().length === 3);
+    child.kill("SIGINT");
+    assertEquals([(await result).status, folder.list()], [130, ["in.y4m", "pipe"]]);
+  },
+);
 
 hostTest("Node waits for the library without a timer", NODE, async () => {
   assertEquals(await play("wait"), success("no timer\n"));
