@@ -11,7 +11,10 @@ export function unpack(library: EmbeddedLibrary, runtime: Runtime): string {
 
   const folder = cacheFolder(runtime);
   const path = join(folder, library.name);
-  const contents = brotliDecompressSync(Buffer.from(library.data, "base64"));
+  const contents = brotliDecompressSync(Buffer.from(library.data, "base64")).subarray(
+    library.start,
+    library.end,
+  );
   try {
     makeOwnFolder(folder, runtime);
     if (!holds(path, contents)) writeAtomically(path, contents);

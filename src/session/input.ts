@@ -74,7 +74,9 @@ function checkLayout(layout: unknown, planes: readonly PackedPlane[]): PlaneLayo
 export function bytesOf(data: unknown): Uint8Array {
   const isView = ArrayBuffer.isView(data);
   const buffer = isView ? data.buffer : data;
-  if (!(isView || buffer instanceof ArrayBuffer || buffer instanceof SharedArrayBuffer)) {
+  // Most pages have no SharedArrayBuffer.
+  const isShared = buffer instanceof (globalThis.SharedArrayBuffer ?? ArrayBuffer);
+  if (!(isView || buffer instanceof ArrayBuffer || isShared)) {
     throw invalid("a frame's data", "a typed array or an ArrayBuffer", data);
   }
   try {

@@ -30,7 +30,8 @@ export class FramePool {
   /** Takes back a buffer that only this package refers to. */
   give(pixels: Pixels): void {
     if (this.#spare.length < this.#capacity) this.#spare.push(pixels);
-    else pixels.buffer.transfer(0); // Frees it now, and not at some later garbage collection.
+    // Frees it now, and not at some later garbage collection, in any host that is new enough.
+    else pixels.buffer.transfer?.(0);
   }
 
   /** Moves a caller's buffer out of their reach, if it is exactly one frame and can be moved. */

@@ -8,7 +8,7 @@ import { test } from "node:test";
 import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { builtLibraryPath, currentRuntime } from "../../ffi/library.ts";
 import { VERSION } from "../../src/session/version.ts";
-import { ownLibrary } from "../../tools/libraries.ts";
+import { embed, ownLibrary } from "../../tools/libraries.ts";
 import { stageSources } from "../../tools/package.ts";
 import { ROOT } from "../../tools/programs.ts";
 import { commandOf } from "../support/process.ts";
@@ -151,6 +151,23 @@ test("Deno is told which permissions it lacks", once, async () => {
     `--allow-write=${project.cache}`,
   ];
   assertEquals(await project.restore("deno", { PTIR_CACHE: project.cache }, narrow), RESTORED);
+});
+
+test("a library is found behind another that it is compressed with", once, async () => {
+  using folder = newProject();
+  const text = "no library, but the right bytes";
+  fs.writeFileSync(folder.at("ours.so"), text);
+  const embedded = embed({
+    other: folder.at("in.y4m"),
+    [currentRuntime().target()]: folder.at("ours.so"),
+    last: folder.at("script.ts"),
+  });
+  using project = projectWithPackage({ embedded });
+  await assertAdvises(project.restore("bun", { PTIR_CACHE: project.cache }), "cannot load");
+  assertEquals(
+    fs.readFileSync(join(project.cache, fs.readdirSync(project.cache)[0]), "utf8"),
+    text,
+  );
 });
 
 test("PTIR_LIBRARY serves another platform, if the library is of this version", once, async () => {

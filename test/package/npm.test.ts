@@ -63,6 +63,12 @@ test("the npm package works from node_modules, as a command, and compiled", once
   const hasFfi = await must(
     run(["node", "--print", 'process.allowedNodeEnvironmentFlags.has("--experimental-ffi")']),
   ) === "true";
+  const inWasm = `const { createSession, runAsync } = await import("@ptir/ptir/wasm");
+    const session = createSession({ width: 64, height: 48, format: "gray", frameRate: 25, mode: "double" });
+    await runAsync(session, { data: session.allocate() });
+    console.log((await runAsync(session, null)).length);
+    await session.close();`;
+  assertEquals(await run(["node", "--input-type=module", "--eval", inWasm]), success("2\n"));
   if (!hasFfi) {
     for (
       const [entry, call] of [
