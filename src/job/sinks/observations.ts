@@ -4,8 +4,8 @@ import type { Context } from "../../common/context.ts";
 import type { Sink } from "../../common/frames.ts";
 import type { OpenedJob } from "../sources/input.ts";
 
-/** Nobody has asked for the borders, so each step is longer by this share, up to these microseconds. */
-const [SLOWING, LONGEST_STEP] = [0.5, 10e6];
+/** Nobody has asked for the borders, so the steps between samples double, up to these microseconds. */
+const LONGEST_STEP = 10e6;
 
 /** It has to finish before the sinks that write what it finds. */
 export async function observingSink({ job, input }: OpenedJob, context: Context): Promise<Sink> {
@@ -23,7 +23,7 @@ export async function observingSink({ job, input }: OpenedJob, context: Context)
       if (isSettled || timestamp < next || timestamp >= range.end) return;
       finder.add(data);
       next = timestamp + step;
-      step = Math.min(LONGEST_STEP, step * (1 + SLOWING));
+      step = Math.min(LONGEST_STEP, 2 * step);
     },
     write: () => {},
     finish: () => void (observations.borders = finder.borders),
