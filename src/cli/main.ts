@@ -62,6 +62,7 @@ async function runOne(
   let cutShort: PtirError | undefined;
   const result = await runJob({
     ...job,
+    isResultUnread: !status.showsResults,
     // Its whole frames are kept, and then the command fails.
     onCutShort: (error) => cutShort = error,
   });

@@ -49,6 +49,11 @@ export class StatusPrinter {
     return this.#form === "json";
   }
 
+  /** Whether anyone is told what a job has found. */
+  get showsResults(): boolean {
+    return this.isForProgram || !this.#quiet;
+  }
+
   advance(progress: Progress, input?: string): void {
     const [now, isDone] = [performance.now(), progress.fraction === 1];
     const isDue = isDone ? this.#form === "json" : now - this.#lastShown >= EVERY_MS[this.#form];

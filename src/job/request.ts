@@ -62,6 +62,8 @@ export interface Job extends Listeners {
   readonly queue?: string;
   /** In microseconds, in place of the usual, so that a short video can show many joins. */
   readonly longestSegment?: number;
+  /** Nobody will look at the report that the job resolves to. */
+  readonly isResultUnread?: boolean;
   /** What is odd about the options, but no reason to refuse them. */
   readonly notices?: readonly string[];
   readonly onProgress?: (progress: Progress) => void;

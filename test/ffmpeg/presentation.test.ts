@@ -144,6 +144,8 @@ ffmpegTest("the summary suggests a crop only where there is something to cut", a
     /^Borders of 8:12:8:12; suggested: --crop auto$/m,
   );
   const borders = { left: 8, top: 12, right: 8, bottom: 12 };
+  await workshop.convert("--quiet", "--report", "quiet.json", "in.y4m");
+  assertEquals(JSON.parse(String(workshop.take("quiet.json"))).borders.top, borders.top);
   const resumed = await workshop.restore("in.y4m", "c.y4m", { resume: true });
   assertEquals(resumed.report.borders, { ...borders, cropped: false });
   const cropped = await workshop.restore("in.y4m", "d.y4m", { crop: "auto" });

@@ -12,20 +12,21 @@ export async function observingSink({ job, input }: OpenedJob, context: Context)
   const [{ range, presentation }, { observations }] = [job, context];
   const recordings = await input.decoder?.tapeRecordings(range);
   if (recordings?.length) observations.recordings = recordings;
-  // A plan may be followed later without the crop.
-  const isSettled = presentation.crop !== undefined && job.savePlan === undefined;
+  const isRead = !job.isResultUnread || job.reports.length > 0;
+  // A plan may be followed later, with a report and without the crop.
+  const looks = job.savePlan !== undefined || isRead && presentation.crop === undefined;
   const finder = new BorderFinder(input.video.header);
   let step = SAMPLE_STEP / 2;
   // The first pictures of a broadcast are often made from others that it lacks.
   let next = Math.max(range.start, input.video.firstTime + step);
   return {
     addInput({ timestamp, data }): void {
-      if (isSettled || timestamp < next || timestamp >= range.end) return;
+      if (!looks || timestamp < next || timestamp >= range.end) return;
       finder.add(data);
       next = timestamp + step;
       step = Math.min(LONGEST_STEP, 2 * step);
     },
     write: () => {},
-    finish: () => void (observations.borders = finder.borders),
+    finish: () => void (observations.borders = looks ? finder.borders : undefined),
   };
 }
