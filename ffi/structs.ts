@@ -99,6 +99,7 @@ export const STRUCTS = {
       Flags: [52, 2],
       LumaNoise: [54, 2],
       ChromaNoise: [56, 2],
+      LineFault: [58, 2],
       PictureRate: [60, 4],
     },
   },

@@ -70,7 +70,7 @@ pub fn build(b: *Build) void {
     core_tests.dependOn(&b.addRunArtifact(b.addTest(.{
         .name = "core",
         .root_module = suite("core", coreModule(project, test_root, optimize orelse .Debug, fast)),
-        .filters = filtersOr(project, &.{ "abi.", "common.", "testing." }),
+        .filters = filtersOr(project, &.{ "abi.", "common.", "host.", "testing." }),
     })).step);
     const bytes_tests = addBytesTests(project);
 
@@ -203,7 +203,9 @@ fn coreModule(
             set,
         ) != null;
         options.addOption(bool, @tagName(set), built);
-        if (built) module.addObject(kernelObject(project, set, kernel_optimize orelse continue));
+        if (built) inline for (.{ "kernel", "classifier" }) |part| {
+            if (kernel_optimize) |mode| module.addObject(kernelObject(project, part, set, mode));
+        };
     }
     options.addOption(bool, "tests_on_vulkan", project.tests_on_vulkan);
     module.addOptions("build_options", options);
@@ -229,14 +231,15 @@ fn isWasm(target: Build.ResolvedTarget) bool {
     return target.result.cpu.arch.isWasm();
 }
 
-fn kernelObject(project: Project, set: InstructionSet, optimize: Optimize) *Compile {
+/// The pixel kernels and the classifier are apart, so that a change to one does not rebuild the other.
+fn kernelObject(project: Project, comptime part: []const u8, set: InstructionSet, optimize: Optimize) *Compile {
     const b = project.b;
-    const module = newModule(project, "src/kernel_object.zig", kernelTarget(project, set), optimize);
+    const module = newModule(project, "src/" ++ part ++ "_object.zig", kernelTarget(project, set), optimize);
     module.link_libc = !isWasm(project.target);
     const options = b.addOptions();
     options.addOption([]const u8, "instruction_set", @tagName(set));
     module.addOptions("kernel_options", options);
-    return b.addObject(.{ .name = b.fmt("kernels_{t}", .{set}), .root_module = module, .use_llvm = true });
+    return b.addObject(.{ .name = b.fmt(part ++ "_{t}", .{set}), .root_module = module, .use_llvm = true });
 }
 
 fn kernelTarget(project: Project, set: InstructionSet) Build.ResolvedTarget {

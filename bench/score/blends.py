@@ -21,6 +21,8 @@ class Blended:
     stream: Stream
     originals: list[Picture]
     times: list[float]
+    # Of each field, in pictures: 2.25 is three parts of the third picture and one of the fourth.
+    positions: list[float]
 
 
 def middles(source: Stream, field_rate: float) -> list[float]:
@@ -37,26 +39,37 @@ def mix(source: Stream, at: float) -> Picture:
     return to_bytes(before + (after.astype(np.float32) - before) * (at % 1))
 
 
+def positions(source: Stream, instants: list[float]) -> list[float]:
+    """Of the mixes at some instants, which are counted in the source's fields."""
+    numbers = np.unique(source.fields, return_inverse=True)[1]
+    return list(np.interp(instants, np.arange(len(numbers)), numbers))
+
+
 def converted(source: Stream, old: float, new: float) -> Blended:
     """Each new field is a mix of the two old fields nearest in time."""
-    mixes = [mix(source, at) for at in np.arange(0, len(source.fields) - 1, old / new)]
+    instants = list(np.arange(0, len(source.fields) - 1, old / new))
+    mixes = [mix(source, at) for at in instants]
     stream = replace(pulled_down(mixes, (1,)), rate=RATES[new], quantiser=4)
-    return Blended(stream, shown(source), middles(source, old))
+    return Blended(stream, shown(source), middles(source, old), positions(source, instants))
+
+
+def in_whole_frames(source: Stream, instants: list[float], rate: float) -> Blended:
+    mixes = [mix(source, at) for at in instants]
+    stream = replace(pulled_down(mixes, (2,)), header="p", quantiser=4)
+    twice = [at for at in instants for _ in range(2)]
+    return Blended(stream, shown(source), middles(source, rate), positions(source, twice))
 
 
 def blend_deinterlaced(source: Stream) -> Blended:
     """Each frame is the mean of its two fields' pictures."""
-    mixes = [mix(source, at + 0.5) for at in range(0, len(source.fields), 2)]
-    stream = replace(pulled_down(mixes, (2,)), header="p", quantiser=4)
-    return Blended(stream, shown(source), middles(source, NTSC))
+    return in_whole_frames(source, [at + 0.5 for at in range(0, len(source.fields), 2)], NTSC)
 
 
 def frame_blended(pictures: list[Picture], rate: float) -> Blended:
     """Each progressive frame is a mix of the two pictures nearest in time."""
     source = pulled_down(pictures, (1,))
-    mixes = [mix(source, float(at)) for at in np.arange(0, len(source.fields) - 1, 2 * rate / NTSC)]
-    stream = replace(pulled_down(mixes, (2,)), header="p", quantiser=4)
-    return Blended(stream, shown(source), middles(source, rate))
+    instants = list(np.arange(0, len(source.fields) - 1, 2 * rate / NTSC))
+    return in_whole_frames(source, instants, rate)
 
 
 def on_tape(case: Blended) -> Blended:
@@ -65,7 +78,8 @@ def on_tape(case: Blended) -> Blended:
 
 def untouched(source: Stream, field_rate: float) -> Blended:
     stream = replace(source, rate=RATES[field_rate], quantiser=4)
-    return Blended(stream, shown(source), middles(source, field_rate))
+    instants = [float(at) for at in range(len(source.fields))]
+    return Blended(stream, shown(source), middles(source, field_rate), positions(source, instants))
 
 
 def reel(s: Studio) -> list[Picture]:

@@ -4,7 +4,7 @@ import { printable } from "../common/text.ts";
 import { PtirError } from "../session/error.ts";
 import type { Findings } from "../session/frame.ts";
 import type { SessionOptions } from "../session/options.ts";
-import { CADENCES, CONTENTS, METHODS } from "../session/output.ts";
+import { CADENCES, CONTENTS, LINE_FAULTS, METHODS } from "../session/output.ts";
 import { FIRST_AMOUNT, REACH, RECIPE_WORDS } from "../session/recipes.ts";
 import { checkOptions } from "../session/validate.ts";
 import { Column } from "./column.ts";
@@ -50,7 +50,7 @@ const amount: Check<number> = (name, value) => {
 };
 
 const FINDINGS: Record<
-  Exclude<keyof Findings, "topFrame" | "bottomFrame" | "firstField">,
+  Exclude<keyof Findings, "topFrame" | "bottomFrame" | "firstField" | "lineFault">,
   Check<unknown>
 > = {
   content: among(...Object.values(CONTENTS)),
@@ -111,7 +111,7 @@ function framesOf(stored: unknown) {
   };
 }
 
-function picturesOf(stored: unknown, storedFindings: unknown) {
+function picturesOf(stored: unknown, storedFindings: unknown, version: unknown) {
   const { count, column } = tableOf("pictures", stored);
   const findings = tableOf("findings", storedFindings, count);
   const source = orNull(between(-REACH.before, REACH.after));
@@ -128,6 +128,9 @@ function picturesOf(stored: unknown, storedFindings: unknown) {
     findings: Object.entries(FINDINGS).map(([name, check]) =>
       [name, findings.column(name, check)] as const
     ),
+    lineFault: version === 1
+      ? undefined
+      : findings.column("lineFault", orNull(among(...Object.values(LINE_FAULTS)))),
   };
 }
 
@@ -151,7 +154,7 @@ export class Plan {
       this.checksum = checksum;
       this.about = aboutOf(stored);
       this.#frames = framesOf(stored.frames);
-      this.#pictures = picturesOf(stored.pictures, stored.findings);
+      this.#pictures = picturesOf(stored.pictures, stored.findings, stored.version);
       [this.frameCount, this.pictureCount] = [this.#frames.count, this.#pictures.count];
       if (this.frameOf(this.pictureCount - 1) >= this.frameCount) {
         throw new Fault("it has pictures of frames that the input lacks");
@@ -193,6 +196,7 @@ export class Plan {
   picture(index: number): PlannedPicture {
     const { duration, fieldStep, top, bottom, sources, amounts, findings } = this.#pictures;
     const frame = this.frameOf(index);
+    const lineFault = this.#pictures.lineFault?.at(index);
     const placed = (offset: number | null): number | null =>
       offset === null ? null : frame + offset;
     return {
@@ -205,6 +209,7 @@ export class Plan {
         topFrame: placed(top.at(index)),
         bottomFrame: placed(bottom.at(index)),
         firstField: fieldStep.sum(index),
+        ...lineFault && { lineFault },
       } as Findings,
     };
   }
@@ -217,10 +222,10 @@ export class Plan {
       if (contents.slice(0, 100).includes(PLAN_FORMAT)) throw this.damaged("it is not whole JSON");
     }
     if (stored?.format !== PLAN_FORMAT) throw malformed(`${this.name} is not a plan of ptir's`);
-    if (stored.version === PLAN_VERSION) return stored;
     if (!Number.isInteger(stored.version) || stored.version < 1) {
       throw this.damaged("it has no version");
     }
+    if (stored.version <= PLAN_VERSION) return stored;
     throw malformed(
       `the plan ${this.name} is of version ${stored.version}, and this ptir reads up to ${PLAN_VERSION}`,
     );

@@ -64,7 +64,7 @@ export class PlanWriter {
   }
 
   addPicture({ timestamp, duration, findings, frame, recipe }: PlannedPicture): void {
-    const { topFrame, bottomFrame, firstField, ...others } = findings;
+    const { topFrame, bottomFrame, firstField, lineFault, ...others } = findings;
     this.#pictures.add({
       timeStep: timestamp - this.#last.timestamp,
       duration,
@@ -76,7 +76,7 @@ export class PlanWriter {
       sources: recipe.slice(0, FIRST_AMOUNT),
       amounts: trimmed(recipe.slice(FIRST_AMOUNT)),
     });
-    this.#findings.add(others);
+    this.#findings.add({ ...others, lineFault });
     this.#last = { timestamp, frame, firstField };
   }
 

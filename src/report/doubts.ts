@@ -16,6 +16,7 @@ export interface DoubtfulPlace<Pictures> {
 }
 
 export function reasonFor(findings: Findings): Doubt["reason"] | undefined {
+  if (findings.method === "decomb") return "combed";
   if (findings.confidence < SURE) return "low-confidence";
   if (findings.content === "lone-field") return "lone-field";
   return findings.cadenceBreak && !findings.cut ? "break-within-shot" : undefined;
@@ -32,7 +33,11 @@ export class Doubts<Pictures> {
   add({ timestamp, duration, findings }: FoundFrame, illustrate: () => Pictures): void {
     const reason = reasonFor(findings);
     if (!reason) return;
-    const { confidence, content, cadence } = findings;
+    const { content, cadence } = findings;
+    // A comb speaks against the decision, however sure that was.
+    const confidence = reason === "combed"
+      ? Math.min(findings.confidence, SURE)
+      : findings.confidence;
     const end = timestamp + duration;
     const open = this.#latest && timestamp - this.#latest.doubt.end < NEARBY && this.#latest;
     if (open && open.doubt.confidence <= confidence) {

@@ -70,15 +70,35 @@ export function lossWarning({ summary }: Report): string | undefined {
     "input has more than 24 a second; the mode auto keeps them all";
 }
 
+const LINE_FAULTS: Record<NonNullable<Summary["lineFault"]>, string> = {
+  resized:
+    "the video was resized while it was interlaced, so its fields are mixed and the combs stay; " +
+    "use the original, or scale it back to its first height (usually 480 or 576 lines) and try again",
+  turned:
+    "the video was turned on its side while it was interlaced, so its combs run across and stay; " +
+    "turn it back first (FFmpeg: -vf transpose), and turn the result",
+  swapped: "the lines are swapped in pairs, so edges are jagged; " +
+    "swap them back first (FFmpeg: -vf il=ls=1:cs=1)",
+  shared:
+    "both fields lie on the same lines, as a console draws 240p or 288p, so the picture hops; " +
+    "separate the fields instead (FFmpeg: -vf separatefields,scale=iw:2*ih:flags=neighbor)",
+};
+
+/** Why the fields cannot be restored, and what to do, if they were mishandled. */
+export function lineWarning({ summary }: Report): string | undefined {
+  return summary.lineFault && LINE_FAULTS[summary.lineFault];
+}
+
 /** What the video holds, a line for each subject. */
 export function findingLines(report: Report): string[] {
   const { summary, mode } = report;
-  const { duration, overlay, cadenceBreaks, loneFields, wrongFlags } = summary;
+  const { duration, overlay, cadenceBreaks, loneFields, decombedFrames, wrongFlags } = summary;
   if (duration === 0) return [];
   const shares = sharesOf(report);
   const details = [
     counted(cadenceBreaks, "cadence break"),
     ...loneFields > 0 ? [counted(loneFields, "lone field")] : [],
+    ...decombedFrames ? [`combs removed from ${counted(decombedFrames, "woven frame")}`] : [],
     ...overlay > 0 ? [`video over film for ${percent(overlay, duration)} of the time`] : [],
   ];
   const content = mode === "double" || mode === "single"
@@ -108,9 +128,9 @@ export function noiseLine(summary: Summary, denoise: Report["denoise"]): string 
 /** Which mode suits, and why. */
 export function adviceLine(summary: Summary): string | undefined {
   const { suggestedMode, duration, video, cadences } = summary;
-  if (suggestedMode === null) return undefined;
+  if (suggestedMode === null || summary.lineFault) return undefined;
   if (suggestedMode === "film") return "Suggested: --mode film, for film at its own constant rate";
-  if (cadences["2:2"] === duration && summary.overlay === 0) {
+  if (cadences["2:2"] === duration && summary.overlay === 0 && !summary.decombedFrames) {
     return "Nothing to restore: --mode auto, the default, leaves these frames as they are";
   }
   const effect = video === duration

@@ -2,7 +2,7 @@
 import { decodeText } from "../common/text.ts";
 import { PtirError } from "../session/error.ts";
 import type { PixelFormat } from "../session/format.ts";
-import type { Cadence, Content } from "../session/frame.ts";
+import type { Cadence, Content, Findings } from "../session/frame.ts";
 import type { FieldOrder, FrameRate, Mode } from "../session/options.ts";
 
 export const REPORT_FORMAT = "ptir-report";
@@ -55,6 +55,10 @@ export interface Report {
     readonly cadences: Readonly<Partial<Record<Cadence, number>>>;
     readonly cadenceBreaks: number;
     readonly loneFields: number;
+    /** Woven frames that would have combed, and were interpolated there. Early reports lack it. */
+    readonly decombedFrames?: number;
+    /** How the fields were mishandled, if they were: see `Findings.lineFault`. */
+    readonly lineFault?: Findings["lineFault"];
     /** The pictures that the mode `film` had no room for. The first release's reports lack it. */
     readonly droppedPictures?: number;
     /**
@@ -95,7 +99,7 @@ export interface Report {
     /** The rest describes the least sure frame of the place. */
     readonly timestamp: number;
     readonly inputFrame: number;
-    readonly reason: "low-confidence" | "lone-field" | "break-within-shot";
+    readonly reason: "low-confidence" | "lone-field" | "break-within-shot" | "combed";
     readonly confidence: number;
     readonly content: Content;
     readonly cadence: Cadence;

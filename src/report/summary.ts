@@ -16,6 +16,8 @@ const FILM_CADENCES: Readonly<Record<number, readonly Cadence[]>> = {
 const NEARLY_ALL = 0.98;
 /** A measured rate may be this many times the true one. */
 const SAME_RATE = 1.02;
+/** A fault of the lines that shows for a smaller share of the time is an insert, or a mistake. */
+const NOTABLE_FAULT = 0.1;
 
 /** These modes consider every cadence, so what they find describes the input. */
 function looksForEverything(mode: Mode): boolean {
@@ -45,9 +47,11 @@ export class SummaryBuilder {
     overlay: 0,
     cadenceBreaks: 0,
     loneFields: 0,
+    decombedFrames: 0,
   };
   /** The levels are multiplied by their durations. */
   readonly #noise = { luma: 0, chroma: 0, duration: 0 };
+  readonly #lineFaults = new Map<NonNullable<Findings["lineFault"]>, number>();
   #dropped = 0;
   #lastOverruled = -1;
 
@@ -66,6 +70,11 @@ export class SummaryBuilder {
     totals.duration += duration;
     totals[kindOf(findings)] += duration;
     if (findings.method === "overlay") totals.overlay += duration;
+    if (findings.method === "decomb") totals.decombedFrames++;
+    const { lineFault } = findings;
+    if (lineFault) {
+      this.#lineFaults.set(lineFault, (this.#lineFaults.get(lineFault) ?? 0) + duration);
+    }
     if (findings.cadenceBreak) totals.cadenceBreaks++;
     if (findings.content === "lone-field" && !findings.repeated) totals.loneFields++;
     this.#cadences[findings.cadence] = (this.#cadences[findings.cadence] ?? 0) + duration;
@@ -81,8 +90,11 @@ export class SummaryBuilder {
   summary(): Summary {
     const { luma, chroma, duration } = this.#noise;
     const mean = (sum: number): number => Math.round(10 * sum / (this.#totals.duration || 1)) / 10;
+    const [longest] = [...this.#lineFaults].sort(([, a], [, b]) => b - a);
+    const isNotable = longest && longest[1] >= NOTABLE_FAULT * this.#totals.duration;
     return {
       ...this.#totals,
+      ...isNotable && { lineFault: longest[0] },
       droppedPictures: Math.round(this.#dropped),
       noise: { luma: mean(luma), chroma: mean(chroma), duration },
       cadences: { ...this.#cadences },

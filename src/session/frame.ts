@@ -125,6 +125,7 @@ export type Cadence =
  * - `overlay`: woven film, with the video that lies over it interpolated.
  * - `level`: woven, with the step that a fade made between the fields removed.
  * - `unmix`: a blended frame, with the other pictures taken out.
+ * - `decomb`: woven, with the blocks that would have combed interpolated.
  *
  * ```ts
  * import { assertEquals } from "@std/assert";
@@ -137,7 +138,7 @@ export type Cadence =
  * assertEquals(method, "interpolate");
  * ```
  */
-export type Method = "weave" | "interpolate" | "overlay" | "level" | "unmix";
+export type Method = "weave" | "interpolate" | "overlay" | "level" | "unmix" | "decomb";
 
 /**
  * What was found and done for one output frame. Input frames and fields are counted from 0.
@@ -189,4 +190,10 @@ export interface Findings {
   readonly chromaNoise: number;
   /** There is enough noise for `denoise: "auto"` to act. */
   readonly noisy: boolean;
+  /**
+   * Set where the fields no longer lie on alternate lines, which ptir cannot repair: the frames were
+   * `resized` with their combs or `turned` on their side, the lines were `swapped` in pairs, or both
+   * fields `shared` the same lines, as a console's do at 240p.
+   */
+  readonly lineFault?: "resized" | "turned" | "swapped" | "shared";
 }

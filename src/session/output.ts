@@ -36,11 +36,20 @@ export const METHODS: Record<number, Method> = {
   [C.PTIR_METHOD_OVERLAY]: "overlay",
   [C.PTIR_METHOD_LEVEL]: "level",
   [C.PTIR_METHOD_UNMIX]: "unmix",
+  [C.PTIR_METHOD_DECOMB]: "decomb",
+};
+
+export const LINE_FAULTS: Record<number, Findings["lineFault"]> = {
+  [C.PTIR_LINES_RESIZED]: "resized",
+  [C.PTIR_LINES_TURNED]: "turned",
+  [C.PTIR_LINES_SWAPPED]: "swapped",
+  [C.PTIR_LINES_SHARED]: "shared",
 };
 
 function readFindings(found: Struct<"ptirExtFindings">): Findings {
   const flags = found.get("Flags");
   const frameNumber = (value: number): number | null => value === C.PTIR_NO_FRAME ? null : value;
+  const lineFault = LINE_FAULTS[found.get("LineFault")];
   return {
     content: CONTENTS[found.get("Content")],
     cadence: CADENCES[found.get("Cadence")],
@@ -60,6 +69,7 @@ function readFindings(found: Struct<"ptirExtFindings">): Findings {
     lumaNoise: found.get("LumaNoise") / 10,
     chromaNoise: found.get("ChromaNoise") / 10,
     noisy: (flags & C.PTIR_FOUND_NOISY) !== 0,
+    ...lineFault && { lineFault },
   };
 }
 

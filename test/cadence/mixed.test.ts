@@ -56,11 +56,9 @@ test("interlaced frames that were copied whole are video, and do not rock", asyn
       return at % 2 ? Array(copies).fill([pictures[at - 1], own]).flat() : [];
     });
     const { outputs, shown } = await restore(fields, { frameRate: [60, 1] });
-    // It takes three frames to tell this from a still with stripes.
-    const sure = outputs.findIndex(({ findings }) => findings.firstField === 6 * copies);
-    assert(outputs.slice(sure).every(({ findings }) => findings.content === "video"));
-    const expected = pictures.flatMap((_, at) => Array(copies).fill(at)).slice(6 * copies);
-    assertEquals(shown.slice(sure).map((own) => pictures.indexOf(own!)), expected);
+    assert(outputs.every(({ findings }) => findings.content === "video"));
+    const seen = shown.map((own) => pictures.indexOf(own!));
+    assertEquals(seen.filter((at, index) => at !== seen[index - 1]), pictures.map((_, at) => at));
   }
 });
 

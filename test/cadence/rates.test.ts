@@ -31,7 +31,10 @@ test("any steady rate gives each picture once, evenly spaced", async () => {
   for (const [rate, frameRate] of cases) {
     const fields = projected(rate, frameRate);
     const got = await restore(fields, { frameRate, damage: rate === 16 ? taped : undefined });
-    assertPictures(fields, got, distinct(fields), `${rate}`);
+    // Where a tape's two fields sway far apart, the comb guard acts.
+    if (rate === 16) assert(got.shown.every((own, at) => own === distinct(fields)[at]));
+    else assertPictures(fields, got, distinct(fields), `${rate}`);
+    assertEquals(got.outputs.length, distinct(fields).length);
     assertEquals(found(got, "cadence"), ["steady"], `${rate}`);
     assertEven(got, rate);
   }

@@ -40,6 +40,16 @@ test("a kept plan of version 1 renders, however a tool has saved it since", asyn
   assert(bytes.equals(await restored(folder, "renamed.y4m", { plan })));
 });
 
+test("a kept plan of version 2 renders, and keeps what was told and found", async () => {
+  using folder = new Folder();
+  writeFileSync(folder.path("in.y4m"), SAMPLE);
+  const path = fileURLToPath(new URL("version_2.json", import.meta.url));
+  const { frames } = splitY4m(await restored(folder, "in.y4m", { plan: path }), FRAME_SIZE);
+  assertEquals(identify(frames.slice(0, 20), range(20).map(pictureAt)), range(20));
+  // Its last ten frames were corrected to be progressive, so they keep their combs.
+  assertEquals(frames.slice(20), splitY4m(SAMPLE, FRAME_SIZE).frames.slice(25));
+});
+
 test("a plan is refused when it is damaged, edited, newer, or for something else", async () => {
   using folder = new Folder();
   writeFileSync(folder.path("in.y4m"), SAMPLE);
@@ -57,8 +67,8 @@ test("a plan is refused when it is damaged, edited, newer, or for something else
       [text.slice(0, 900), "is damaged: it is not whole JSON"],
       [text.replace('"film"', '"video"'), "is damaged: it does not match its checksum"],
       [
-        text.replace('"version": 1', '"version": 2'),
-        "is of version 2, and this ptir reads up to 1",
+        text.replace('"version": 1', '"version": 3'),
+        "is of version 3, and this ptir reads up to 2",
       ],
       ["{}", "is not a plan of ptir's"],
       [resealed((stored) => stored.options.height = 64), "it is 48x32 8-bit gray, not 48x64"],

@@ -111,7 +111,16 @@ enum {
     PTIR_METHOD_INTERPOLATE = 2, /* one input field; the other lines are predicted */
     PTIR_METHOD_OVERLAY = 3,     /* woven film, with the video that lies over it interpolated */
     PTIR_METHOD_LEVEL = 4,       /* woven, with the step that a fade made between fields removed */
-    PTIR_METHOD_UNMIX = 5        /* a blended frame, with the other pictures taken out */
+    PTIR_METHOD_UNMIX = 5,       /* a blended frame, with the other pictures taken out */
+    PTIR_METHOD_DECOMB = 6       /* woven, with the blocks that would have combed interpolated */
+};
+
+/* How the fields came to lie elsewhere than on alternate lines. The library does not repair these. */
+enum {
+    PTIR_LINES_RESIZED = 1, /* the frames were scaled with their combs */
+    PTIR_LINES_TURNED = 2,  /* they were turned on their side */
+    PTIR_LINES_SWAPPED = 3, /* the lines were swapped in pairs */
+    PTIR_LINES_SHARED = 4   /* both fields were drawn on the same lines, as by a console at 240p */
 };
 
 enum {
@@ -144,7 +153,7 @@ typedef struct {
     mfxU16 Flags;        /* PTIR_FOUND_* */
     mfxU16 LumaNoise;    /* measured in the input: a standard deviation, */
     mfxU16 ChromaNoise;  /* in tenths of an 8-bit level */
-    mfxU16 reserved1;
+    mfxU16 LineFault;    /* PTIR_LINES_*, or 0 */
     mfxU32 PictureRate;  /* of the input here, in pictures per 1000 seconds; 0 if irregular */
     mfxU16 reserved[16];
 } ptirExtFindings;
@@ -178,7 +187,7 @@ enum { PTIR_SOURCES_BEFORE = 12, PTIR_SOURCES_AFTER = 14, PTIR_NO_SOURCE = 127 }
  * own field: from -PTIR_SOURCES_BEFORE to PTIR_SOURCES_AFTER, or PTIR_NO_SOURCE. 80 bytes.
  */
 typedef struct {
-    mfxI16 Method;          /* PTIR_METHOD_*, where unmixing is a weave with weights */
+    mfxI16 Method;          /* PTIR_METHOD_*, where unmixing and decombing are weaves */
     mfxI16 Parity;          /* of the own field: 0 is the top one */
     mfxI16 Fields[7];       /* the sources of the fields around it; the middle one is 0 */
     mfxI16 Partner;         /* the source of the picture's other field; none when interpolating */
@@ -187,7 +196,8 @@ typedef struct {
     mfxI16 Pictures[4][2];  /* for denoising: the top and bottom sources of the pictures around */
     mfxI16 Noise[2];        /* what automatic denoising removes from luma and from chroma */
     mfxI16 Unmix[4];        /* 256ths added of how sources -2, -1, 1 and 2 differ from 0 */
-    mfxI16 reserved[10];
+    mfxI16 Trust;           /* a weave loses: 0, any comb; 1, only a strong one; 2, none */
+    mfxI16 reserved[9];
 } ptirRecipe;
 
 /*

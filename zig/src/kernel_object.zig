@@ -3,8 +3,6 @@
 const Figures = @import("common/figures.zig").Figures;
 const image = @import("common/image.zig");
 const InstructionSet = @import("cpu/instruction_set.zig").InstructionSet;
-const judge = @import("cadence/judge/judge.zig");
-const judges = @import("engine/judges.zig");
 const kernels = @import("cpu/kernels.zig");
 const measure = @import("cpu/measure.zig");
 const render = @import("cpu/render.zig");
@@ -19,7 +17,6 @@ const table: kernels.Kernels = .{ .measure = measureRows, .render = renderRows }
 
 comptime {
     @export(&table, .{ .name = kernels.symbolName(set), .visibility = .hidden });
-    @export(&judge.kernel, .{ .name = judges.symbolName(set), .visibility = .hidden });
 }
 
 fn measureRows(

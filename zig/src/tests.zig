@@ -7,7 +7,7 @@ test {
             _ = @import("cpu/render.zig");
         },
         .cadence => {
-            _ = @import("cadence/judge/repeats.zig");
+            _ = @import("cadence/classifier/overrides.zig");
             _ = @import("cadence/tests/corrections.zig");
             _ = @import("cadence/tests/neighbours.zig");
             _ = @import("cadence/tests/properties.zig");
@@ -21,9 +21,9 @@ test {
             _ = @import("abi/tests/stages.zig");
             _ = @import("abi/tests/surfaces.zig");
             _ = @import("abi/tests/threads.zig");
-            _ = @import("common/data_lines.zig");
+            _ = @import("host/data_lines.zig");
             _ = @import("common/pool.zig");
-            _ = @import("common/unmix.zig");
+            _ = @import("host/unmix.zig");
             _ = @import("testing/simulator.zig");
         },
         .vulkan => {

@@ -4,7 +4,7 @@ import { InputHistory } from "../../common/input_history.ts";
 import { openTarget, type Target } from "../../files/destination.ts";
 import { ReportBuilder } from "../../report/builder.ts";
 import { observedFields } from "../../report/observations.ts";
-import { lossWarning } from "../../report/prose.ts";
+import { lineWarning, lossWarning } from "../../report/prose.ts";
 import type { Report } from "../../report/report.ts";
 import type { OutputFrame } from "../../session/frame.ts";
 import type { SessionOptions } from "../../session/options.ts";
@@ -76,7 +76,7 @@ export function reportSink(
       if (!trim.isPastCount) countInputs(inputs.count);
       const report = result();
       const loss = job.output !== undefined && lossWarning(report);
-      if (loss) context.warn(loss);
+      for (const warning of [loss, lineWarning(report)]) if (warning) context.warn(warning);
       for (const [path, file] of files) {
         await file.write(
           isPage(path) ? await page!.text(report) : `${JSON.stringify(report, null, 2)}\n`,

@@ -15,6 +15,7 @@ const REASONS: Readonly<Record<Doubt["reason"], string>> = {
   "low-confidence": "The pixels fit no cadence well",
   "lone-field": "Only one field of this picture is left",
   "break-within-shot": "The cadence changes within a shot",
+  "combed": "The weave would have combed, so those blocks were interpolated",
 };
 
 const LABELS: Readonly<Record<Choice | "found", readonly [name: string, meaning: string]>> = {

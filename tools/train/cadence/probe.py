@@ -40,3 +40,24 @@ class Probe:
         )
         assert blocks > 0
         return counts, outlines, strides, blocks
+
+    def evidence(self, figures: Plane, size: Size) -> Plane:
+        """The classifier's, as bytes, by frame."""
+        found = np.zeros((len(figures), self.library.evidence_size()), np.uint8)
+        assert self.library.classify_frames(figures.ctypes, *size, len(figures), found.ctypes) & 1
+        return found
+
+    def decide(self, found: Plane, rate: Plane, flag: str, is_film: bool, costs: Plane) -> Plane:
+        """For each output: its frame, its parity, its partner's frame, its cadence, and four weights."""
+        decisions = np.zeros((2 * len(found), 8), np.int32)
+        rate, costs = rate.astype(np.uint32), costs.astype(np.float32)
+        count = self.library.decide_frames(
+            found.ctypes,
+            len(found),
+            rate.ctypes,
+            ord(flag),
+            is_film,
+            costs.ctypes,
+            decisions.ctypes,
+        )
+        return decisions[:count]

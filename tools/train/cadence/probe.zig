@@ -1,12 +1,12 @@
-//! Gives the trainer the library's own `measure` and census, so that it sees what the judge will.
+//! Gives the trainer the library's own `measure` and histograms, so that it sees what the classifier will.
 
 const std = @import("std");
 const internals = @import("internals");
-const census = internals.census;
+const histograms = internals.histograms;
 const figures_module = internals.figures;
 const Figures = figures_module.Figures;
 const image = internals.image;
-const Judge = internals.Judge;
+const Classifier = internals.Classifier;
 const measure = internals.measure;
 const outline = internals.outline;
 const Strides = internals.Strides;
@@ -70,26 +70,26 @@ export fn read_figures(
     height: u32,
     grey: bool,
     frames: u32,
-    counts: [*][4][census.bin_count]u32,
+    counts: [*][4][histograms.bin_count]u32,
     outlines: [*][2][2][2]outline.Outline,
     strides: [*]Strides,
 ) u32 {
     var arena: std.heap.ArenaAllocator = .init(std.heap.page_allocator);
     defer arena.deinit();
     const format = formatOf(width, height, grey);
-    var judge = Judge.init(arena.allocator(), Figures.mostBlocks(width, height)) catch return 0;
+    var classifier = Classifier.init(arena.allocator(), Figures.mostBlocks(width, height)) catch return 0;
     for (0..frames + window.after) |number| {
-        judge.look(if (number < frames) figuresAt(values, format, number) else null);
+        classifier.advance(if (number < frames) figuresAt(values, format, number) else null);
         if (number < frames) {
             for (&counts[number], 0..) |*own, index| {
-                own.* = judge.tallies[index / 2][index % 2].counts;
+                own.* = classifier.tallies[index / 2][index % 2].counts;
             }
-            strides[number] = judge.frames[judge.frames.len - 1].strides;
+            strides[number] = classifier.frames[classifier.frames.len - 1].strides;
         }
         if (number < window.after) continue;
-        var ended = judge.frames;
+        var ended = classifier.frames;
         ended[window.before + 1] = .{};
-        const seen = [_]*const window.Window{ &judge.frames, &ended };
+        const seen = [_]*const window.Window{ &classifier.frames, &ended };
         for (&outlines[number - window.after], seen) |*own, each| {
             own.* = window.pathsIn(each).outlines();
         }
@@ -100,6 +100,69 @@ export fn read_figures(
 /// Fills `axes` with the three lengths of each histogram, in order, and `lengths` with those of
 /// an outline and of strides.
 export fn describe_inputs(axes: [*][3]u16, lengths: *[2]u16) void {
-    for (std.enums.values(census.Histogram), 0..) |histogram, index| axes[index] = histogram.axes();
+    for (std.enums.values(histograms.Histogram), 0..) |histogram, index| axes[index] = histogram.axes();
     lengths.* = .{ @typeInfo(outline.Outline).array.len, @typeInfo(Strides).array.len };
+}
+
+export fn evidence_size() usize {
+    return @sizeOf(internals.evidence.FrameEvidence);
+}
+
+/// Fills `found` with the evidence of each frame.
+export fn classify_frames(
+    values: [*]u32,
+    width: u32,
+    height: u32,
+    frames: u32,
+    found: [*]internals.evidence.FrameEvidence,
+) bool {
+    var arena: std.heap.ArenaAllocator = .init(std.heap.page_allocator);
+    defer arena.deinit();
+    const format = formatOf(width, height, false);
+    var classifier = Classifier.init(arena.allocator(), Figures.mostBlocks(width, height)) catch return false;
+    for (0..frames + window.after) |number| {
+        const own = classifier.push(if (number < frames) figuresAt(values, format, number) else null);
+        if (own) |known| found[number - window.after] = known;
+    }
+    return true;
+}
+
+/// What `decide_frames` says of an output. Each field is a frame and a parity; the partner's frame is -1
+/// where the lines are interpolated.
+const Decision = extern struct { frame: i32, parity: i32, partner: i32, cadence: i32, unmix: [4]i32 };
+
+/// Runs `decide` and `schedule` with any costs, in `film` or else in `auto` with a file's look-ahead.
+/// `flag` is Y4M's letter for the field order. Returns the number of outputs, of which there is room for two a frame.
+export fn decide_frames(
+    found: [*]const internals.evidence.FrameEvidence,
+    frames: u32,
+    rate: *const [2]u32,
+    flag: u8,
+    is_film: bool,
+    costs: *const internals.Costs,
+    decisions: [*]Decision,
+) u32 {
+    const timing: internals.settings.Timing = .{
+        .mode = if (is_film) .film else .auto,
+        .frame_rate = .{ .numerator = rate[0], .denominator = rate[1] },
+        .lookahead = if (is_film) internals.settings.default_lookahead else 60,
+    };
+    var decider = internals.Decider.init(std.heap.c_allocator, timing, costs, 0) catch return 0;
+    defer decider.deinit(std.heap.c_allocator);
+    var scheduler: internals.Scheduler = .init(timing);
+    var count: u32 = 0;
+    for (0..frames + 1) |number| {
+        if (number < frames) {
+            decider.timeline.append(.{ .first_parity = if (flag == 't') .top else if (flag == 'b') .bottom else null });
+            decider.observe(found[number]);
+        } else decider.timeline.finished = true;
+        while (internals.nextOutput(&decider, &scheduler)) |output| : (count += 1) decisions[count] = .{
+            .frame = @intCast(output.recipe.fields[internals.plan.reach].?),
+            .parity = @intFromEnum(output.recipe.parity),
+            .partner = if (output.recipe.method == .overlay) -1 else if (output.recipe.partner) |frame| @intCast(frame) else -1,
+            .cadence = @intFromEnum(output.findings.cadence),
+            .unmix = @as(@Vector(4, i32), @as(@Vector(4, i16), output.unmix)),
+        };
+    }
+    return count;
 }

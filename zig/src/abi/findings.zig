@@ -41,7 +41,7 @@ pub fn inFull(output: plan.Output) ptir.ExtFindings {
         .Content = @intFromEnum(findings.content),
         .Cadence = @intFromEnum(findings.cadence),
         .FieldOrder = pic_struct.ofOrder(findings.first_parity),
-        .Method = if (unmixes) c.METHOD_UNMIX else methodCode(output.recipe.method),
+        .Method = if (findings.decombed) c.METHOD_DECOMB else if (unmixes) c.METHOD_UNMIX else methodCode(output.recipe.method),
         .PictureRate = findings.picture_rate,
         .Confidence = findings.confidence,
         .Flags = flag(findings.cadence_break, c.FOUND_CADENCE_BREAK) |
@@ -50,6 +50,7 @@ pub fn inFull(output: plan.Output) ptir.ExtFindings {
             flag(findings.flag_overruled, c.FOUND_FLAG_OVERRULED) |
             flag(findings.combed, c.FOUND_COMBED) |
             flag(output.recipe.noise.luma != 0 or output.recipe.noise.chroma != 0, c.FOUND_NOISY),
+        .LineFault = if (findings.line_fault) |fault| @intFromEnum(fault) else 0,
         .LumaNoise = findings.noise.luma,
         .ChromaNoise = findings.noise.chroma,
     };

@@ -33,6 +33,7 @@ pub const constants = struct {
     pub const METHOD_OVERLAY = 3;
     pub const METHOD_LEVEL = 4;
     pub const METHOD_UNMIX = 5;
+    pub const METHOD_DECOMB = 6;
 
     pub const FOUND_CADENCE_BREAK = 0x01;
     pub const FOUND_CUT = 0x02;
@@ -96,7 +97,7 @@ pub const ExtFindings = extern struct {
     Flags: u16 = 0,
     LumaNoise: u16 = 0,
     ChromaNoise: u16 = 0,
-    reserved1: u16 = 0,
+    LineFault: u16 = 0,
     PictureRate: u32 = 0,
     reserved: [16]u16 = @splat(0),
 };
@@ -129,7 +130,8 @@ pub const Recipe = extern struct {
     Pictures: [4][2]i16 = @splat(@splat(0)),
     Noise: [2]i16 = @splat(0),
     Unmix: [4]i16 = @splat(0),
-    reserved: [10]i16 = @splat(0),
+    Trust: i16 = 0,
+    reserved: [9]i16 = @splat(0),
 };
 
 pub const ExtRecipes = extern struct {

@@ -34,6 +34,7 @@ pub fn describe(output: plan.Output) ptir.ExtRecipes {
         .Partner = recipe.partner orelse c.NO_SOURCE,
         .Noise = .{ recipe.noise.luma, recipe.noise.chroma },
         .Unmix = output.unmix,
+        .Trust = @intFromEnum(recipe.trust),
     };
     for (&out.Fields, recipe.fields) |*to, from| to.* = from orelse c.NO_SOURCE;
     for (&out.Pictures, recipe.pictures) |*to, from| {
@@ -73,6 +74,7 @@ fn check(given: ptir.Recipe) Error!Relative {
         .fields = undefined,
         .partner = try sourceOf(given.Partner),
         .noise = .{ .luma = try levelOf(given.Noise[0]), .chroma = try levelOf(given.Noise[1]) },
+        .trust = std.enums.fromInt(plan.Trust, given.Trust) orelse return refuse("has a trust that is not 0, 1 or 2"),
     };
     for (&recipe.fields, given.Fields) |*to, from| to.* = try sourceOf(from);
     for (&recipe.pictures, given.Pictures) |*to, from| to.* = try pairOf(from);

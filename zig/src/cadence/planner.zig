@@ -6,11 +6,11 @@ const plan = @import("../common/plan.zig");
 const settings = @import("../common/settings.zig");
 const decide = @import("decide/decide.zig");
 const FrameEvidence = @import("evidence.zig").FrameEvidence;
-const judge = @import("judge/judge.zig");
+const classifier = @import("classifier/classifier.zig");
 const noise = @import("noise.zig");
 const schedule = @import("schedule/schedule.zig");
 
-pub const JudgeKernel = judge.Kernel;
+pub const ClassifierKernel = classifier.Kernel;
 pub const outputRate = schedule.outputRate;
 
 /// The most frames pushed before the first output.
@@ -20,17 +20,25 @@ pub fn delay(timing: settings.Timing) u32 {
         .film, .pattern, .auto_30 => 3,
         else => 0,
     };
-    return judge.delay + decide.lag(timing) + dropped;
+    return classifier.delay + decide.lag(timing) + dropped;
 }
 
 /// The most frames, from `oldestNeeded` to the last pushed, that are ever needed at once.
 pub fn framesHeld(timing: settings.Timing) u32 {
-    return decide.history + decide.lag(timing) + judge.delay;
+    return decide.history + decide.lag(timing) + classifier.delay;
+}
+
+/// Hands the scheduler finished pictures until it gives a frame. Null when the decider needs more evidence.
+pub fn nextOutput(decider: *decide.Decider, scheduler: *schedule.Scheduler) ?plan.Output {
+    while (true) {
+        if (scheduler.next()) |output| return output;
+        scheduler.take(decider.next(scheduler.followersWanted()) orelse return null);
+    }
 }
 
 pub const Planner = struct {
-    judge: judge.Judge,
-    kernel: *const JudgeKernel,
+    classifier: classifier.Classifier,
+    kernel: *const ClassifierKernel,
     decider: decide.Decider,
     scheduler: schedule.Scheduler,
     meter: noise.Meter,
@@ -40,15 +48,15 @@ pub const Planner = struct {
     pub fn init(
         allocator: std.mem.Allocator,
         timing: settings.Timing,
-        kernel: *const JudgeKernel,
+        kernel: *const ClassifierKernel,
         most_blocks: u32,
     ) error{OutOfMemory}!Planner {
-        var decider: decide.Decider = try .init(allocator, timing, judge.delay);
+        var decider: decide.Decider = try .init(allocator, timing, &.fitted, classifier.delay);
         errdefer decider.deinit(allocator);
         var meter: noise.Meter = try .init(allocator, framesHeld(timing));
         errdefer meter.deinit(allocator);
         return .{
-            .judge = try .init(allocator, most_blocks),
+            .classifier = try .init(allocator, most_blocks),
             .kernel = kernel,
             .decider = decider,
             .scheduler = .init(timing),
@@ -57,7 +65,7 @@ pub const Planner = struct {
     }
 
     pub fn deinit(planner: *Planner, allocator: std.mem.Allocator) void {
-        planner.judge.deinit(allocator);
+        planner.classifier.deinit(allocator);
         planner.decider.deinit(allocator);
         planner.meter.deinit(allocator);
     }
@@ -75,17 +83,17 @@ pub const Planner = struct {
     /// go on if more are pushed after that.
     pub fn finish(planner: *Planner) void {
         planner.decider.timeline.finished = true;
-        for (0..judge.delay) |_| planner.observe(null);
+        for (0..classifier.delay) |_| planner.observe(null);
     }
 
     fn observe(planner: *Planner, figures: ?*const Figures) void {
         var found: FrameEvidence = undefined;
-        if (planner.kernel(&planner.judge, figures, &found)) planner.decider.observe(found);
+        if (planner.kernel(&planner.classifier, figures, &found)) planner.decider.observe(found);
     }
 
     /// The next output frame, or null when more input is needed or all is drained.
     pub fn next(planner: *Planner) ?plan.Output {
-        var output = planner.scheduler.next(&planner.decider) orelse return null;
+        var output = nextOutput(&planner.decider, &planner.scheduler) orelse return null;
         const own = output.recipe.fields[plan.reach].?;
         output.findings.noise = planner.meter.around(own, planner.decider.timeline.first_frame);
         output.recipe.noise = noise.worthRemoving(output.findings.noise);
@@ -94,7 +102,7 @@ pub const Planner = struct {
 
     /// No later output refers to a frame before this one.
     pub fn oldestNeeded(planner: *const Planner) u64 {
-        const first = planner.scheduler.firstUnfinished(&planner.decider) / 2;
+        const first = (planner.scheduler.firstUnfinished() orelse planner.decider.cursor) / 2;
         return @max(planner.decider.timeline.first_frame, first -| decide.history);
     }
 };

@@ -85,6 +85,7 @@ pub fn mapRecipe(
     for (recipe.fields, &result.fields) |from, *to| to.* = resolve(context, from orelse continue);
     if (recipe.partner) |partner| result.partner = resolve(context, partner);
     result.noise = recipe.noise;
+    result.trust = recipe.trust;
     for (recipe.pictures, &result.pictures) |from, *to| {
         const frames = from orelse continue;
         to.* = .{ resolve(context, frames[0]), resolve(context, frames[1]) };

@@ -37,6 +37,15 @@ pub const Method = enum(u8) {
     level,
 };
 
+/// How strong a comb it takes for the comb guard to overrule a weave.
+pub const Trust = enum(u8) {
+    unsure,
+    /// A listed cadence holds, and the picture's own fields bear it out.
+    sure,
+    /// The caller asked for this weave, so none does.
+    as_told,
+};
+
 /// `Source` names a frame: a number in a plan, or whatever a backend resolves that to.
 pub fn Recipe(comptime Source: type) type {
     return struct {
@@ -56,6 +65,13 @@ pub fn Recipe(comptime Source: type) type {
         pictures: [2 * picture_reach]?[2]Source = @splat(null),
         /// What `auto` denoising removes. It is zero for a clean picture.
         noise: Noise = .{},
+        trust: Trust = .unsure,
+
+        pub fn woven(parity: Parity, own: Source, partner: Source) @This() {
+            var recipe: @This() = .{ .method = .weave, .parity = parity, .fields = @splat(null), .partner = partner };
+            recipe.fields[reach] = own;
+            return recipe;
+        }
 
         /// One field of the film, shown twice. Where the two differ, something lies over it.
         pub const Repeat = struct { parity: Parity, frames: [2]Source };
@@ -106,4 +122,19 @@ pub const Findings = struct {
     /// `detect` only: the two fields of this input frame show different instants.
     combed: bool = false,
     noise: Noise = .{},
+    /// The weave would have combed, so some of its blocks were interpolated.
+    decombed: bool = false,
+    line_fault: ?LineFault = null,
+};
+
+/// How the fields came to lie elsewhere than on alternate lines.
+pub const LineFault = enum(u8) {
+    /// The frames were scaled with their combs.
+    resized = 1,
+    /// They were turned on their side.
+    turned,
+    /// The lines were swapped in pairs.
+    swapped,
+    /// Both fields were drawn on the same lines, as by a console at 240p.
+    shared,
 };

@@ -11,7 +11,20 @@ pub const Pattern = enum { @"3:2", @"2:3:3:2", @"frame-repeat", @"4:1" };
 pub const Quality = enum(u8) { bob, fast, balanced, best };
 
 /// Frames a second. Neither term is zero.
-pub const Rate = struct { numerator: u32, denominator: u32 };
+pub const Rate = struct {
+    numerator: u32,
+    denominator: u32,
+
+    /// To the nearest whole number.
+    pub fn nominal(rate: Rate) u64 {
+        return (@as(u64, rate.numerator) + rate.denominator / 2) / rate.denominator;
+    }
+
+    /// How many ticks a frame lasts.
+    pub fn period(rate: Rate, time_scale: u32) f64 {
+        return @as(f64, @floatFromInt(@as(u64, time_scale) * rate.denominator)) / @as(f64, @floatFromInt(rate.numerator));
+    }
+};
 
 pub const min_lookahead = 2;
 pub const default_lookahead = 20;

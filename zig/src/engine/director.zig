@@ -9,7 +9,7 @@ const plan = @import("../common/plan.zig");
 const settings = @import("../common/settings.zig");
 const InstructionSet = @import("../cpu/instruction_set.zig").InstructionSet;
 const follower = @import("follower.zig");
-const judges = @import("judges.zig");
+const classifiers = @import("classifiers.zig");
 
 /// The part of the work that a stream does.
 pub const Stage = enum { all, decide, render };
@@ -41,7 +41,7 @@ pub const Director = union(enum) {
     ) error{OutOfMemory}!Director {
         if (stage == .render) return .{ .follower = .{} };
         const most_blocks = Figures.mostBlocks(largest.width, largest.height);
-        return .{ .planner = try .init(allocator, timing, judges.of(set), most_blocks) };
+        return .{ .planner = try .init(allocator, timing, classifiers.of(set), most_blocks) };
     }
 
     pub fn deinit(director: *Director, allocator: std.mem.Allocator) void {

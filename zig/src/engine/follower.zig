@@ -4,6 +4,7 @@ const std = @import("std");
 const backend = @import("../common/backend.zig");
 const failure = @import("../common/failure.zig");
 const plan = @import("../common/plan.zig");
+const comb_guard = @import("../host/comb_guard.zig");
 
 /// How many frames before and after its own a recipe may name.
 pub const before = 12;
@@ -52,7 +53,9 @@ pub const Follower = struct {
                     if (weight != 0) _ = span.resolve(offset);
                 }
                 const lacks_later = follower.current + span.ahead >= follower.pushed;
-                if (lacks_later and !follower.finished) return null;
+                // The comb guard also reads the frames after a weave's.
+                const wanted = follower.current + @min(span.ahead + @as(u64, if (recipe.partner == null) 0 else comb_guard.reach), after);
+                if (wanted >= follower.pushed and !follower.finished) return null;
                 if (lacks_later or follower.current - follower.first < span.behind) {
                     order.count = 0;
                     const cause = "a recipe of frame {d} names a frame that was not given";

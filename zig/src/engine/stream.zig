@@ -5,18 +5,19 @@
 
 const std = @import("std");
 const backend = @import("../common/backend.zig");
-const data_lines = @import("../common/data_lines.zig");
 const failure = @import("../common/failure.zig");
 const Figures = @import("../common/figures.zig").Figures;
 const Format = @import("../common/image.zig").Format;
+const Frame = @import("../common/image.zig").Frame;
 const limits = @import("../common/limits.zig");
 const plan = @import("../common/plan.zig");
 const Priority = @import("../common/pool.zig").Priority;
-const unmix = @import("../common/unmix.zig");
+const TouchUp = @import("../host/touch_up.zig").TouchUp;
 const backends = @import("backends.zig");
 const Config = @import("config.zig").Config;
 const measure_slots = @import("config.zig").measure_slots;
 const director = @import("director.zig");
+const Inspector = @import("inspector.zig").Inspector;
 const Monitor = @import("monitor.zig").Monitor;
 
 const assert = std.debug.assert;
@@ -53,7 +54,7 @@ pub fn Stream(comptime Lease: type) type {
             lease: Lease = undefined,
             ticket: Ticket = 0,
             oldest_source: u64 = 0,
-            ghosts: unmix.Ghosts = .{},
+            touch_up: TouchUp = .{},
             state: enum { free, active, failed } = .free,
         };
 
@@ -62,11 +63,15 @@ pub fn Stream(comptime Lease: type) type {
         monitor: *Monitor,
         backend: backend.Backend,
         director: director.Director,
+        inspector: Inspector,
         figures: []u32,
         inputs: []Input,
         /// Frame counts: released <= needed_from <= planned <= submitted <= accepted.
         planned: u64 = 0,
         submitted: u64 = 0,
+        /// The first frame since the last drain, and whether the next one planned takes its place.
+        stretch_start: u64 = 0,
+        is_drained: bool = true,
         pending: ?plan.Output = null,
         outputs: u64 = 0,
 
@@ -90,6 +95,8 @@ pub fn Stream(comptime Lease: type) type {
                 measure_slots * Figures.length(format.width, format.height),
             );
             errdefer allocator.free(figures);
+            var inspector: Inspector = try .init(allocator, format, config.frameSlots(), config.renderSlots());
+            errdefer inspector.deinit(allocator);
             stream.* = .{
                 .allocator = allocator,
                 .config = config,
@@ -102,6 +109,7 @@ pub fn Stream(comptime Lease: type) type {
                     format,
                     config.backend.instruction_set,
                 ),
+                .inspector = inspector,
                 .figures = figures,
                 .inputs = inputs,
             };
@@ -135,6 +143,7 @@ pub fn Stream(comptime Lease: type) type {
             assert(stream.released == stream.accepted);
             stream.backend.vtable.destroy(stream.backend.context);
             stream.director.deinit(stream.allocator);
+            stream.inspector.deinit(stream.allocator);
             stream.allocator.free(stream.figures);
             stream.allocator.free(stream.inputs);
             stream.allocator.destroy(stream);
@@ -160,7 +169,7 @@ pub fn Stream(comptime Lease: type) type {
         /// Advances as far as the frames accepted so far allow.
         pub fn step(stream: *Self) Error!Step {
             while (true) {
-                stream.pending = stream.pending orelse try stream.director.next();
+                stream.pending = stream.pending orelse try stream.nextOutput();
                 if (stream.pending) |output| {
                     if (!try stream.waitUntil(canRender)) return .busy;
                     const source = stream.input(output.recipe.fields[plan.reach].?);
@@ -174,9 +183,26 @@ pub fn Stream(comptime Lease: type) type {
                 if (!try stream.waitUntil(nextIsMeasured)) return .busy;
                 const measure = &stream.measures[@intCast(stream.planned % measure_slots)];
                 stream.director.push(next.notes, measure.request.figures);
+                stream.inspector.push(stream.planned, stream.is_drained, measure.request.figures);
+                if (stream.is_drained) stream.stretch_start = stream.planned;
+                stream.is_drained = next.ends_stretch;
                 stream.planned += 1;
                 if (next.ends_stretch) stream.director.finish();
             }
+        }
+
+        fn nextOutput(stream: *Self) Error!?plan.Output {
+            var output = try stream.director.next() orelse return null;
+            const format = stream.input(output.recipe.fields[plan.reach].?).format;
+            output.findings.decombed = stream.inspector.isCombed(format, output.recipe, stream);
+            if (stream.config.stage != .render) output.findings.line_fault = stream.inspector.lineFault(format, &output, stream);
+            return output;
+        }
+
+        /// For the inspector. Null for a frame that is not held, or is of another stretch.
+        pub fn pixelsOf(stream: *const Self, number: u64) ?Frame {
+            const is_held = number >= @max(stream.stretch_start, stream.needed_from) and number < stream.planned;
+            return if (is_held) stream.input(number).lease.pixels else null;
         }
 
         /// After `hungry`: whether `accept` may be called. Without blocking, it also says that the
@@ -237,7 +263,7 @@ pub fn Stream(comptime Lease: type) type {
 
         /// Starts on the output that `step` gave. Takes the lease, unless it fails.
         pub fn render(stream: *Self, lease: Lease) Error!Ticket {
-            const recipe = stream.pending.?.recipe;
+            var recipe = stream.pending.?.recipe;
             const ticket = last_ticket.fetchAdd(1, .monotonic) + 1;
             const request = reserve: {
                 stream.monitor.mutex.lock();
@@ -252,6 +278,14 @@ pub fn Stream(comptime Lease: type) type {
                     .state = .active,
                     .oldest_source = stream.planned,
                 };
+                // A plain weave that combs is interpolated, and woven again where it does not.
+                const is_plain = recipe.method == .weave and std.mem.allEqual(i16, &stream.pending.?.unmix, 0) and
+                    std.meta.eql(stream.config.denoise.levels(recipe.noise), .{});
+                if (stream.pending.?.findings.decombed and is_plain) {
+                    rendering.touch_up.partner = useSource(rendering, recipe.partner.?).pixels;
+                    recipe = .{ .method = .interpolate, .parity = recipe.parity, .fields = @splat(null) };
+                    recipe.fields[plan.reach] = stream.pending.?.recipe.fields[plan.reach];
+                }
                 rendering.request = .{
                     .slot = slot,
                     .format = stream.input(recipe.fields[plan.reach].?).format,
@@ -262,11 +296,15 @@ pub fn Stream(comptime Lease: type) type {
                 for (stream.pending.?.unmix, plan.unmix_offsets) |weight, offset| {
                     if (weight == 0) continue;
                     const number = @as(i64, @intCast(recipe.fields[plan.reach].?)) + offset;
-                    rendering.ghosts.add(useSource(rendering, @intCast(number)).pixels, weight);
+                    rendering.touch_up.ghosts.add(useSource(rendering, @intCast(number)).pixels, weight);
                 }
                 stream.in_flight += 1;
                 break :reserve &rendering.request;
             };
+            if (stream.pending.?.findings.decombed) {
+                const combs = stream.inspector.findCombs(request.slot, request.format, stream.pending.?.recipe, stream);
+                stream.renders[request.slot].touch_up.combs = combs;
+            }
             stream.pending = null;
             stream.outputs += 1;
             stream.backend.vtable.render(stream.backend.context, request);
@@ -394,11 +432,7 @@ pub fn Stream(comptime Lease: type) type {
             const request: *backend.Render = @alignCast(@fieldParentPtr("done", done));
             const rendering: *Render = @fieldParentPtr("request", request);
             const stream = rendering.stream;
-            if (failed == null) {
-                const recipe = backend.pixelRecipe(request.recipe);
-                rendering.ghosts.remove(request.format, recipe.fields[plan.reach].?, request.output);
-                data_lines.keepApart(request.format, recipe, request.output);
-            }
+            if (failed == null) rendering.touch_up.apply(request.format, backend.pixelRecipe(request.recipe), request.output);
             stream.monitor.mutex.lock();
             defer stream.monitor.mutex.unlock();
             const release_failed = rendering.lease.release();

@@ -14,6 +14,7 @@ const Method = enum(u16) {
     overlay = c.METHOD_OVERLAY,
     level = c.METHOD_LEVEL,
     unmix = c.METHOD_UNMIX,
+    decomb = c.METHOD_DECOMB,
 };
 
 pub const Facts = struct {

@@ -1,46 +1,25 @@
-//! The `decide` stage: cuts the fields into pictures, by following the search's best path back.
+//! The `decide` stage: gives the search each field's evidence, and cuts its best path into pictures.
 
 const std = @import("std");
 const Parity = @import("../../common/image.zig").Parity;
 const plan = @import("../../common/plan.zig");
 const settings = @import("../../common/settings.zig");
+const Costs = @import("../costs.zig").Costs;
 const evidence = @import("../evidence.zig");
-const looks = @import("looks.zig");
-const paths = @import("paths.zig");
-const Recutter = @import("recut.zig").Recutter;
-const search = @import("search.zig");
-const table = @import("table.zig");
-const tempo = @import("tempo.zig");
-const timeline_module = @import("timeline.zig");
-const Timeline = timeline_module.Timeline;
-const nat = evidence.nat;
+const pictures = @import("../picture.zig");
+const blends = @import("blends.zig");
+const emission = @import("search/emission.zig");
+const findings = @import("findings.zig");
+const Labeller = @import("labels.zig").Labeller;
+const neighbours = @import("neighbours.zig");
+const rate = @import("rate.zig");
+const recipes = @import("recipe.zig");
+const table = @import("search/table.zig");
+const timelines = @import("timeline.zig");
+const Trellis = @import("search/trellis.zig").Trellis;
+const Run = timelines.Run;
 
-/// How many frames before a picture its recipe and findings may look at.
-pub const history = 4;
-
-/// Fields for which motion makes a held picture count as one.
-const motion_memory = 6;
-/// Three cycles of 3:2, which the ring holds at any look-ahead.
-const repeat_memory = 14;
-
-/// A run of fields from one instant.
-pub const Picture = struct {
-    first: u64,
-    /// The field after its last.
-    end: u64,
-    /// The state of its first field, but `overlaid` if any field is.
-    state: paths.State,
-    /// In a paced row. A picture that is not yet settled has that of the last one that is.
-    tempo: tempo.Tempo = .{ .run = 2 },
-
-    pub fn count(picture: Picture) u64 {
-        return picture.end - picture.first;
-    }
-
-    pub fn isVideo(picture: Picture) bool {
-        return picture.state.row().cadence == .video;
-    }
-};
+pub const history = timelines.history;
 
 /// The most frames that have evidence, from a picture's first on, before it is settled.
 pub fn lag(timing: settings.Timing) u32 {
@@ -48,168 +27,152 @@ pub fn lag(timing: settings.Timing) u32 {
 }
 
 pub const Decider = struct {
-    timeline: Timeline,
-    search: search.Search,
-    /// For the same frames as the timeline, and for each of their fields.
-    steps: [][2]paths.Steps,
-    recutter: Recutter,
-    /// The first field that is not yet part of a picture.
+    timing: settings.Timing,
+    costs: *const Costs,
+    timeline: timelines.Timeline,
+    trellis: Trellis,
+    labeller: Labeller,
+    context: emission.ContextMeter = .{},
+    /// The first field that is not yet part of a finished picture.
     cursor: u64 = 0,
     flagged_parity: ?Parity = null,
-    meter: tempo.Meter = .{},
-    /// The row of the last picture.
-    metered: plan.Cadence = .video,
+    meter: rate.RateMeter = .{},
+    /// What the last finished picture points to.
+    fields: [table.longest_run + 2]pictures.Field = undefined,
+    followers: [15]pictures.Picture = undefined,
 
-    /// `unjudged` is how many frames may be appended before the first of them gets its evidence.
+    /// `unclassified` is how many frames may be appended before the first of them gets its evidence.
     pub fn init(
         allocator: std.mem.Allocator,
         timing: settings.Timing,
-        unjudged: u32,
+        costs: *const Costs,
+        unclassified: u32,
     ) error{OutOfMemory}!Decider {
-        const ring = try allocator.alloc(
-            timeline_module.Frame,
-            history + lag(timing) + unjudged + 2,
-        );
+        const ring = try allocator.alloc(timelines.Frame, history + lag(timing) + unclassified + 2);
         errdefer allocator.free(ring);
-        const steps = try allocator.alloc([2]paths.Steps, ring.len);
-        errdefer allocator.free(steps);
+        var trellis: Trellis = try .init(allocator, timing, costs, ring.len);
+        errdefer trellis.deinit(allocator);
         return .{
-            .timeline = .{ .ring = ring, .clock = .init(timing) },
-            .search = .init(timing),
-            .steps = steps,
-            .recutter = try .init(allocator, ring.len),
+            .timing = timing,
+            .costs = costs,
+            .timeline = .{ .ring = ring, .clock = .init(timing), .longest_run = table.longestRun(timing) },
+            .trellis = trellis,
+            .labeller = try .init(allocator, costs, ring.len),
         };
     }
 
     pub fn deinit(decider: *Decider, allocator: std.mem.Allocator) void {
         allocator.free(decider.timeline.ring);
-        allocator.free(decider.steps);
-        decider.recutter.deinit(allocator);
+        decider.trellis.deinit(allocator);
+        decider.labeller.deinit(allocator);
     }
 
     /// Takes the evidence of the oldest frame in the timeline that has none.
     pub fn observe(decider: *Decider, found: evidence.FrameEvidence) void {
         const timeline = &decider.timeline;
-        const number = timeline.judged / 2;
-        if (number == timeline.first_frame) decider.search.leader = null;
+        const number = timeline.classified / 2;
+        const starting = number == timeline.first_frame;
+        if (starting) {
+            decider.trellis.restart();
+            decider.context = .{};
+        }
         const frame = timeline.frame(number);
         frame.evidence = found;
-        const flagged_whole = frame.flags.field_count > 2;
-        const before = if (number == timeline.first_frame) number else number - 1;
+        const flags = frame.flags;
+        // A flag counts once, where it starts or changes, so that it cannot wear the pixels down.
+        const is_new_flag = starting or flags.first_parity != decider.flagged_parity;
+        if (starting or flags.first_parity != null) decider.flagged_parity = flags.first_parity;
         const repeats = timeline.repeatsField(number);
-        const correction = frame.flags.correction;
-        const changes = !std.meta.eql(correction, timeline.frame(before).flags.correction);
-        const is_alone = timeline.finished and number == timeline.first_frame and number + 1 == timeline.frames;
-        const weigh = if (is_alone) &looks.alone else &looks.tempered;
+        const is_alone = timeline.finished and starting and number + 1 == timeline.frames;
+        const weigh = if (is_alone) &emission.alone else &emission.tempered;
         for (0..2) |second| {
-            const field = timeline.judged;
-            decider.search.advance(&.{
-                .field = field,
-                .evidence = .{ weigh(found[0][second]), weigh(found[1][second]) },
-                .mood = decider.moodAt(field),
-                .order_hint = if (second == 0) decider.orderHint(frame.flags) else null,
-                .has_flagged_order = frame.flags.first_parity != null,
-                .whole_frame = if (flagged_whole) 100 * nat else if (repeats) 2 * nat else 0,
-                .soft = flagged_whole or repeats or timeline.repeatsField(before),
-                .correction = correction,
-                .correction_changes = changes and second == 0,
-            }, decider.stepsOf(field));
-            timeline.judged += 1;
+            const by_order = [2]evidence.Evidence{
+                weigh(decider.costs, found[0][second]),
+                weigh(decider.costs, found[1][second]),
+            };
+            const order = if (decider.trellis.free.leader) |leader| leader.order else 0;
+            decider.trellis.advance(&.{
+                .field = timeline.classified,
+                .evidence = by_order,
+                .context = decider.context.next(decider.costs, &by_order, found[order][second]),
+                .new_flag = if (is_new_flag and second == 0) flags.first_parity else null,
+                .whole_frame = if (flags.field_count > 2) .flagged else if (repeats) .timed else .unknown,
+                .soft = flags.field_count > 2 or repeats or (!starting and timeline.repeatsField(number - 1)),
+            }, flags.correction);
+            timeline.classified += 1;
         }
-        decider.traceBack();
-        decider.recutter.recut(timeline, decider.cursor);
+        decider.labeller.label(timeline, &decider.trellis, decider.cursor);
     }
 
-    /// The picture that starts at a field, as the best path has it now. Null while its end is
-    /// unknown.
-    pub fn pictureAt(decider: *const Decider, first: u64) ?Picture {
+    /// The next picture, once the look-ahead has passed it, with up to `most_followers` of those after.
+    pub fn next(decider: *Decider, most_followers: usize) ?pictures.Finished {
         const timeline = &decider.timeline;
-        if (first >= timeline.judged) return null;
-        var picture: Picture = .{
-            .first = first,
-            .end = first + 1,
-            .state = timeline.state(first),
+        var run = timeline.runAt(decider.cursor) orelse return null;
+        const seen_enough = run.first / 2 + decider.timing.lookahead < timeline.classified / 2 and
+            run.end + plan.reach <= timeline.classified;
+        if (!seen_enough and !timeline.finished) return null;
+        decider.cursor = run.end;
+        run.rate = decider.measureRate(run);
+
+        var followers: std.ArrayList(pictures.Picture) = .initBuffer(&decider.followers);
+        var end = run.end;
+        while (followers.items.len < @min(most_followers, followers.capacity)) {
+            var follower = timeline.runAt(end) orelse break;
+            if (timeline.followsGap(end)) break;
+            if (follower.row().paced) follower.rate = decider.meter.rate orelse .{ .run = 2 };
+            followers.appendAssumeCapacity(findings.pictureOf(timeline, follower));
+            end = follower.end;
+        }
+        var recipe = recipes.forPicture(timeline, run);
+        neighbours.add(&recipe, timeline, run);
+        const told = timeline.frame(recipe.fields[plan.reach].?).flags.correction;
+        const found = findings.of(timeline, run);
+        if (decider.timing.force_location or told.content != null or told.cadence != null) {
+            recipe.trust = .as_told;
+        } else if (recipe.partner != null and run.row().family == .listed and found.confidence >= findings.sure) recipe.trust = .sure;
+        return .{
+            .picture = findings.pictureOf(timeline, run),
+            .findings = found,
+            .recipe = recipe,
+            .unmix = if (run.row().cadence == .blended) blends.unmixing(timeline, run) else @splat(0),
+            .fields = decider.describeFields(run),
+            .followers = followers.items,
+            .ends_stream = timeline.finished and end == timeline.classified,
+            .origin = timeline.clock.origin,
+            .field_period = timeline.clock.length(1),
         };
-        if (decider.meter.tempo) |known| picture.tempo = known;
-        while (picture.end < timeline.judged) : (picture.end += 1) {
-            const state = timeline.state(picture.end);
-            const alternates = timeline.parity(picture.end) != timeline.parity(picture.end - 1);
-            if (state.startsPicture() or !alternates) return picture;
-            if (timeline.followsGap(picture.end)) return picture;
-            picture.state.overlaid = picture.state.overlaid or state.overlaid;
-        }
-        return if (timeline.finished) picture else null;
     }
 
-    /// The next picture, once the look-ahead has passed it. It stays the next until `accept`.
-    pub fn settled(decider: *const Decider) ?Picture {
+    fn describeFields(decider: *Decider, run: Run) []const pictures.Field {
         const timeline = &decider.timeline;
-        const picture = decider.pictureAt(decider.cursor) orelse return null;
-        const seen_enough = picture.first / 2 + decider.search.timing.lookahead < timeline.judged / 2 and
-            picture.end + plan.reach <= timeline.judged;
-        return if (seen_enough or timeline.finished) picture else null;
-    }
-
-    /// Gives the settled picture back with its tempo.
-    pub fn accept(decider: *Decider, picture: Picture) Picture {
-        decider.cursor = picture.end;
-        const row = picture.state.row();
-        const starting = picture.first == decider.timeline.firstField();
-        if (starting or row.cadence != decider.metered) decider.meter.tempo = null;
-        decider.metered = row.cadence;
-        if (!row.paced) return picture;
-        var buffer: [tempo.most_after]u64 = undefined;
-        var followers: std.ArrayList(u64) = .initBuffer(&buffer);
-        for (@intCast(picture.end)..@intCast(decider.timeline.judged)) |field| {
-            const state = decider.timeline.state(field);
-            if (state.by_break) break;
-            if (state.startsPicture()) followers.appendBounded(field) catch break;
+        const fields = decider.fields[0..@intCast(run.count() + 2)];
+        for (fields, 0..) |*described, index| {
+            const field = @min(run.first + index, 2 * timeline.frames);
+            described.shown_as = timeline.shownAs(field);
+            described.start_time = if (field < 2 * timeline.frames) timeline.startOf(field) else timeline.endOf(field - 1);
+            if (field >= run.end) continue;
+            described.alone = recipes.interpolated(timeline, field);
+            described.in_picture = recipes.forField(timeline, run, field);
         }
-        decider.meter.advance(picture.first, starting or picture.state.by_break, followers.items);
-        var result = picture;
-        result.tempo = decider.meter.tempo orelse
-            .{ .run = @floatFromInt(picture.count()), .even_start = @floatFromInt(picture.first) };
-        return result;
+        return fields;
     }
 
-    fn stepsOf(decider: *const Decider, field: u64) *paths.Steps {
-        return &decider.steps[@intCast(field / 2 % decider.steps.len)][@intCast(field % 2)];
-    }
-
-    fn traceBack(decider: *Decider) void {
-        var state = decider.search.leader.?;
-        var field = decider.timeline.judged;
-        while (field > decider.cursor) {
-            field -= 1;
-            decider.timeline.frame(field / 2).states[@intCast(field % 2)] = state;
-            decider.timeline.frame(field / 2).mixes[@intCast(field % 2)] = null;
-            state = state.previous(decider.stepsOf(field));
+    /// Null where the row gives the rate.
+    fn measureRate(decider: *Decider, run: Run) ?rate.Rate {
+        const timeline = &decider.timeline;
+        const starting = run.first == timeline.firstField();
+        const is_measured = run.row().paced or (run.isVideo() and timeline.isAmongStale(run));
+        if (starting or !is_measured or timeline.label(run.first - 1).row_index != run.label.row_index) {
+            decider.meter = .{};
         }
-    }
-
-    fn moodAt(decider: *const Decider, field: u64) looks.Mood {
-        var mood: looks.Mood = .{ .motion = 0, .repeats = 0, .whole_frames = 0 };
-        const first = @max(decider.timeline.firstField(), field -| repeat_memory);
-        const share = 1 / @as(f32, @floatFromInt(field + 1 - first));
-        const order = if (decider.search.leader) |leader| leader.order else 0;
-        for (@intCast(first)..@intCast(field + 1)) |earlier| {
-            const found = &decider.timeline.frame(earlier / 2).evidence;
-            var motions: [2]f32 = undefined;
-            for (&motions, found) |*own, *fields| own.* = looks.tempered(fields[earlier % 2]).motion();
-            const motion = @min(motions[0], motions[1]);
-            if (earlier + motion_memory >= field) mood.motion = @max(mood.motion, motion);
-            mood.repeats += (1 - found[order][earlier % 2].motion()) * share;
-            if (earlier % 2 == 1 and found[order][1].same_mix) mood.whole_frames += 2 * share;
+        if (!is_measured) return null;
+        var buffer: [rate.most_after]u64 = undefined;
+        var starts: std.ArrayList(u64) = .initBuffer(&buffer);
+        var field = run.end;
+        while (field < timeline.classified and !timeline.label(field).by_break) : (field += 1) {
+            if (timeline.label(field).starts_picture) starts.appendBounded(field) catch break;
         }
-        return mood;
-    }
-
-    /// A flag counts once, where it starts or changes, so that it cannot wear the pixels down.
-    fn orderHint(decider: *Decider, flags: settings.FrameFlags) ?[2]evidence.Cost {
-        const starting = decider.search.leader == null;
-        const flagged = flags.first_parity orelse return if (starting) .{ 0, nat / 2 } else null;
-        if (!starting and flagged == decider.flagged_parity) return null;
-        decider.flagged_parity = flagged;
-        return if (flagged == .top) .{ 0, 3 * nat } else .{ 3 * nat, 0 };
+        decider.meter.advance(run.first, starting or run.label.by_break, starts.items);
+        return decider.meter.rate orelse .{ .run = @floatFromInt(run.count()), .even_start = @floatFromInt(run.first) };
     }
 };

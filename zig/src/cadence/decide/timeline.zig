@@ -1,14 +1,17 @@
 //! The recent frames, with what is known and what is decided about each of their fields.
-//! Field `2n` is the first of frame `n` in time, and field `2n + 1` its second.
 
 const std = @import("std");
 const Parity = @import("../../common/image.zig").Parity;
 const settings = @import("../../common/settings.zig");
-const Clock = @import("clock.zig").Clock;
-const Time = @import("clock.zig").Time;
 const evidence = @import("../evidence.zig");
-const Mix = @import("conversions.zig").Mix;
-const State = @import("paths.zig").State;
+const Time = @import("../picture.zig").Time;
+const InputClock = @import("timestamps.zig").InputClock;
+const Mix = @import("search/conversions.zig").Mix;
+const Rate = @import("rate.zig").Rate;
+const table = @import("search/table.zig");
+
+/// How many frames before a picture its recipe and findings may look at.
+pub const history = 4;
 
 pub const Frame = struct {
     flags: settings.FrameFlags,
@@ -16,9 +19,49 @@ pub const Frame = struct {
     /// The number of its first field in display order, which counts flagged repeats.
     first_shown: u64,
     evidence: evidence.FrameEvidence = undefined,
-    states: [2]State = undefined,
+    labels: [2]Label = undefined,
+};
+
+/// What is decided about a field. Until its picture is finished, later evidence may change it.
+pub const Label = struct {
+    row_index: u8,
+    first_parity: Parity,
+    /// Video that moves in every field lies over the picture.
+    overlaid: bool,
+    /// The cadence or its phase changes here.
+    by_break: bool,
+    starts_picture: bool,
+    /// In video: it is a copy of the field two before.
+    stale: bool = false,
     /// In a blended stretch whose converter is known.
-    mixes: [2]?Mix = @splat(null),
+    mix: ?Mix = null,
+
+    pub fn row(label: Label) *const table.Row {
+        return &table.rows[label.row_index];
+    }
+};
+
+/// The fields of one picture.
+pub const Run = struct {
+    first: u64,
+    /// The field after its last.
+    end: u64,
+    /// Of its first field, but `overlaid` if any field is.
+    label: Label,
+    /// Where it is measured, as it always is in a paced row.
+    rate: ?Rate = null,
+
+    pub fn count(run: Run) u64 {
+        return run.end - run.first;
+    }
+
+    pub fn row(run: Run) *const table.Row {
+        return run.label.row();
+    }
+
+    pub fn isVideo(run: Run) bool {
+        return run.row().cadence == .video;
+    }
 };
 
 /// A gap in the timestamps up to this long is part of the picture before it.
@@ -26,12 +69,14 @@ const longest_hold_seconds = 1;
 
 pub const Timeline = struct {
     ring: []Frame,
-    clock: Clock,
+    clock: InputClock,
+    /// The look-ahead has room for no longer picture.
+    longest_run: u32,
     /// The first frame since the last drain.
     first_frame: u64 = 0,
     frames: u64 = 0,
-    /// Fields before this one have evidence and a state.
-    judged: u64 = 0,
+    /// Fields before this one have evidence and a label.
+    classified: u64 = 0,
     shown: u64 = 0,
     finished: bool = false,
 
@@ -57,17 +102,36 @@ pub const Timeline = struct {
         return 2 * timeline.first_frame;
     }
 
-    pub fn state(timeline: *const Timeline, field: u64) State {
-        return timeline.frame(field / 2).states[@intCast(field % 2)];
+    pub fn label(timeline: *const Timeline, field: u64) *Label {
+        return &timeline.frame(field / 2).labels[@intCast(field % 2)];
     }
 
-    pub fn mix(timeline: *const Timeline, field: u64) ?Mix {
-        return timeline.frame(field / 2).mixes[@intCast(field % 2)];
+    pub fn isBlended(timeline: *const Timeline, field: u64) bool {
+        return timeline.label(field).row().cadence == .blended;
+    }
+
+    /// Whether a picture of video, or the next, has more stale fields than a lost one leaves.
+    pub fn isAmongStale(timeline: *const Timeline, run: Run) bool {
+        return run.count() > 2 or (run.end + 2 < timeline.classified and timeline.label(run.end + 1).stale and timeline.label(run.end + 2).stale);
+    }
+
+    /// The picture that starts at a field, as the labels have it now. Null while its end is unknown.
+    pub fn runAt(timeline: *const Timeline, first: u64) ?Run {
+        if (first >= timeline.classified) return null;
+        var run: Run = .{ .first = first, .end = first + 1, .label = timeline.label(first).* };
+        while (run.end < timeline.classified) : (run.end += 1) {
+            const own = timeline.label(run.end);
+            const alternates = timeline.parity(run.end) != timeline.parity(run.end - 1);
+            if (own.starts_picture or own.row_index != run.label.row_index or !alternates) return run;
+            if (timeline.followsGap(run.end) or run.count() == timeline.longest_run) return run;
+            run.label.overlaid = run.label.overlaid or own.overlaid;
+        }
+        return if (timeline.finished) run else null;
     }
 
     /// The order of a frame is that of its first field, which is decided before the second.
     pub fn firstParity(timeline: *const Timeline, field: u64) Parity {
-        return timeline.frame(field / 2).states[0].firstParity();
+        return timeline.frame(field / 2).labels[0].first_parity;
     }
 
     pub fn parity(timeline: *const Timeline, field: u64) Parity {

@@ -3,16 +3,10 @@
 const std = @import("std");
 const plan = @import("../../common/plan.zig");
 const settings = @import("../../common/settings.zig");
-const blends = @import("blends.zig");
-const clock = @import("../decide/clock.zig");
-const decide = @import("../decide/decide.zig");
-const findings = @import("findings.zig");
-const neighbours = @import("neighbours.zig");
-const recipe = @import("recipe.zig");
+const Finished = @import("../picture.zig").Finished;
+const Picture = @import("../picture.zig").Picture;
 const Slots = @import("slots.zig").Slots;
-const table = @import("../decide/table.zig");
-const Timeline = @import("../decide/timeline.zig").Timeline;
-const Time = clock.Time;
+const Time = @import("../picture.zig").Time;
 
 /// The output's frame rate; for `auto` and `auto_single`, the highest that can occur.
 /// Null when the input's is unknown.
@@ -39,11 +33,11 @@ fn doubled(rate: settings.Rate) settings.Rate {
 
 /// The rate over the nearest whole rate: 1 for 30, and 0.999 for 29.97 however that is written.
 fn slowdown(rate: settings.Rate) f64 {
-    return 1 / clock.periodOf(rate, 1) / @as(f64, @floatFromInt(@max(1, table.nominalRate(rate))));
+    return 1 / rate.period(1) / @as(f64, @floatFromInt(@max(1, rate.nominal())));
 }
 
 fn isFilmCarrier(rate: settings.Rate) bool {
-    const nominal = table.nominalRate(rate);
+    const nominal = rate.nominal();
     return (nominal == 30 or nominal == 60) and @abs(slowdown(rate) - 1) < 0.002;
 }
 
@@ -60,7 +54,7 @@ pub const Scheduler = struct {
     slots: ?Slots,
     /// The picture whose frames are being given out, and the range of those still to give: slots
     /// in a mode that has them, and fields otherwise.
-    picture: decide.Picture = undefined,
+    current: Finished = undefined,
     position: u64 = 0,
     end: u64 = 0,
     /// The time that the frame before left for the next, when that is not its field's own.
@@ -75,147 +69,139 @@ pub const Scheduler = struct {
         const rate = if (constant) outputRate(timing) catch unreachable else null;
         return .{
             .mode = timing.mode,
-            .slots = if (rate) |own| .{ .period = clock.periodOf(own, timing.time_scale) } else null,
+            .slots = if (rate) |own| .{ .period = own.period(timing.time_scale) } else null,
         };
     }
 
-    /// The first field that a later output can stand for.
-    pub fn firstUnfinished(scheduler: *const Scheduler, decider: *const decide.Decider) u64 {
-        return if (scheduler.position < scheduler.end) scheduler.picture.first else decider.cursor;
+    /// How many of the pictures after one it reads.
+    pub fn followersWanted(scheduler: *const Scheduler) usize {
+        return if (scheduler.slots == null) 1 else Slots.most_pictures - 1;
     }
 
-    pub fn next(scheduler: *Scheduler, decider: *decide.Decider) ?plan.Output {
-        while (true) {
-            while (scheduler.position < scheduler.end) {
-                defer scheduler.position += 1;
-                var output = if (scheduler.slots) |*slots|
-                    scheduler.inSlot(slots, &decider.timeline)
-                else
-                    scheduler.atField(decider) orelse continue;
-                output.findings.cadence_break = scheduler.pending.cadence_break;
-                output.findings.cut = scheduler.pending.cut;
-                scheduler.pending = .{};
-                if (scheduler.mode != .detect) {
-                    neighbours.add(&output.recipe, &decider.timeline, scheduler.picture);
-                }
-                return output;
-            }
-            scheduler.take(decider, decider.settled() orelse return null);
+    /// The first field of the picture that may still give frames.
+    pub fn firstUnfinished(scheduler: *const Scheduler) ?u64 {
+        return if (scheduler.position < scheduler.end) scheduler.current.picture.first else null;
+    }
+
+    /// Only once `next` has returned null.
+    pub fn take(scheduler: *Scheduler, finished: Finished) void {
+        scheduler.current = finished;
+        scheduler.position = if (scheduler.slots == null) finished.picture.first else 0;
+        scheduler.end = if (scheduler.slots) |*slots| slots.share(&finished) else finished.picture.end;
+        scheduler.pending.cadence_break = scheduler.pending.cadence_break or finished.findings.cadence_break;
+        scheduler.pending.cut = scheduler.pending.cut or finished.findings.cut;
+    }
+
+    /// The next frame of the picture that was taken, if it has another.
+    pub fn next(scheduler: *Scheduler) ?plan.Output {
+        while (scheduler.position < scheduler.end) {
+            defer scheduler.position += 1;
+            var output = if (scheduler.slots) |*slots| scheduler.inSlot(slots) else scheduler.atField() orelse continue;
+            output.findings.cadence_break = scheduler.pending.cadence_break;
+            output.findings.cut = scheduler.pending.cut;
+            scheduler.pending = .{};
+            return output;
         }
+        return null;
     }
 
-    fn take(scheduler: *Scheduler, decider: *decide.Decider, settled: decide.Picture) void {
-        const picture = decider.accept(settled);
-        scheduler.picture = picture;
-        scheduler.position = if (scheduler.slots == null) picture.first else 0;
-        scheduler.end = if (scheduler.slots) |*slots| slots.share(decider, picture) else picture.end;
-        const found = findings.of(&decider.timeline, picture);
-        scheduler.pending.cadence_break = scheduler.pending.cadence_break or found.cadence_break;
-        scheduler.pending.cut = scheduler.pending.cut or found.cut;
-    }
-
-    fn inSlot(scheduler: *const Scheduler, slots: *Slots, timeline: *const Timeline) plan.Output {
-        var output = timed(timeline, slots.time(0), slots.time(1));
-        showWhole(&output, timeline, scheduler.picture);
-        output.findings = findings.of(timeline, scheduler.picture);
+    fn inSlot(scheduler: *const Scheduler, slots: *Slots) plan.Output {
+        var output = wholePicture(&scheduler.current, slots.time(0), slots.time(1));
         output.findings.repeated = scheduler.position > 0;
         slots.used += 1;
         return output;
     }
 
     /// The frame that starts at the current field, if one does.
-    fn atField(scheduler: *Scheduler, decider: *const decide.Decider) ?plan.Output {
-        const timeline = &decider.timeline;
-        const picture = scheduler.picture;
-        const field = scheduler.position;
-        if (field < scheduler.covered) return null;
+    fn atField(scheduler: *Scheduler) ?plan.Output {
+        const current = &scheduler.current;
+        const picture = current.picture;
+        if (scheduler.position < scheduler.covered) return null;
+        const field = current.field(scheduler.position);
         const automatic = scheduler.mode == .auto or scheduler.mode == .auto_single;
-        const whole = automatic and !scheduler.goesByFields(picture);
-        const end = if (whole) picture.end else field + scheduler.fieldsInFrame(decider);
-        scheduler.covered = end;
+        const is_whole = automatic and !scheduler.goesByFields(picture);
+        scheduler.covered = if (is_whole) picture.end else scheduler.position + scheduler.fieldsInFrame();
+        const after = current.field(scheduler.covered);
 
-        const start = scheduler.next_start orelse timeline.startOf(field);
-        scheduler.next_start = if (whole) evenFollower(decider, picture, start) else null;
-        const finish = scheduler.next_start orelse
-            if (end < 2 * timeline.frames) timeline.startOf(end) else timeline.endOf(end - 1);
+        const start = scheduler.next_start orelse field.start_time;
+        scheduler.next_start = if (is_whole) evenFollower(current, start) else null;
+        const finish = scheduler.next_start orelse after.start_time;
         // The start was chosen for a longer picture than this has turned out to be.
-        const soonest = start + timeline.clock.length(1) / 16;
+        const soonest = start + current.field_period / 16;
         if (finish < soonest) scheduler.next_start = soonest;
-        var output = timed(timeline, start, @max(finish, soonest));
-        if (!automatic) {
+        var output = wholePicture(current, start, @max(finish, soonest));
+        if (!automatic or picture.kind == .overlaid) {
+            output.unmix = @splat(0);
             output.recipe = switch (scheduler.mode) {
-                .detect => recipe.woven(timeline, field, field + 1),
-                else => recipe.interpolated(timeline, field),
+                .detect => asItCame(field.alone),
+                .auto, .auto_single => field.in_picture,
+                else => field.alone,
             };
-        } else if (movesEachField(picture)) {
-            output.recipe = recipe.forField(timeline, picture, field);
-        } else showWhole(&output, timeline, picture);
-        output.findings = findings.of(timeline, picture);
-        output.findings.first_field = timeline.shownAs(field);
-        output.findings.field_count = @intCast(timeline.shownAs(end) - timeline.shownAs(field));
-        output.findings.combed = scheduler.mode == .detect and (end > picture.end or picture.state.overlaid);
+        }
+        output.findings.first_field = field.shown_as;
+        output.findings.field_count = @intCast(after.shown_as - field.shown_as);
+        const is_one_instant = scheduler.covered <= picture.end and picture.kind == .whole;
+        output.findings.combed = scheduler.mode == .detect and !is_one_instant;
         return output;
     }
 
     /// `auto_single` must not give more frames than came in.
-    fn goesByFields(scheduler: *const Scheduler, picture: decide.Picture) bool {
-        const too_fast = picture.state.row().paced and picture.tempo.run < 1.98 and picture.count() <= 2;
-        return movesEachField(picture) or (scheduler.mode == .auto_single and too_fast);
+    fn goesByFields(scheduler: *const Scheduler, picture: Picture) bool {
+        if (picture.kind == .overlaid) return true;
+        // A measured rate that is the frame rate may come out a hundredth above it.
+        const too_fast = picture.mean_run < 1.98 and picture.count() <= 2;
+        return scheduler.mode == .auto_single and (too_fast or (picture.kind == .video and picture.count() == 1));
     }
 
     /// How many fields the frame at the current field stands for, where it is not a whole picture.
-    fn fieldsInFrame(scheduler: *const Scheduler, decider: *const decide.Decider) u64 {
+    fn fieldsInFrame(scheduler: *const Scheduler) u64 {
         return switch (scheduler.mode) {
             .auto, .double => 1,
             .auto_single => {
-                if (scheduler.position + 1 < scheduler.picture.end) return 2;
-                const follower = decider.pictureAt(scheduler.picture.end) orelse return 1;
-                return if (scheduler.goesByFields(follower)) 2 else 1;
+                if (scheduler.position + 1 < scheduler.current.picture.end) return 2;
+                const followers = scheduler.current.followers;
+                if (followers.len == 0) return 1;
+                return if (followers[0].kind == .video or scheduler.goesByFields(followers[0])) 2 else 1;
             },
             else => 2,
         };
     }
 };
 
-fn movesEachField(picture: decide.Picture) bool {
-    return picture.isVideo() or picture.state.overlaid;
+/// The weave of the frame that holds a recipe's own field.
+fn asItCame(recipe: plan.Recipe(u64)) plan.Recipe(u64) {
+    const frame = recipe.fields[plan.reach].?;
+    var result: plan.Recipe(u64) = .woven(recipe.parity, frame, frame);
+    result.trust = .as_told;
+    return result;
 }
 
-fn showWhole(output: *plan.Output, timeline: *const Timeline, picture: decide.Picture) void {
-    output.recipe = recipe.forPicture(timeline, picture);
-    if (picture.state.row().cadence == .blended) output.unmix = blends.unmixing(timeline, picture);
-}
-
-fn keepsPace(timeline: *const Timeline, picture: decide.Picture) bool {
-    const found = findings.of(timeline, picture);
-    return if (picture.state.row().paced) found.cadence != .irregular else found.content == .film;
-}
-
-/// When the next picture starts if film keeps an even pace, or null if it must take its own time.
-fn evenFollower(decider: *const decide.Decider, picture: decide.Picture, start: Time) ?Time {
-    const timeline = &decider.timeline;
-    const follower = decider.pictureAt(picture.end) orelse return null;
-    if (!keepsPace(timeline, picture) or !keepsPace(timeline, follower)) return null;
-    const field = timeline.clock.length(1);
-    var even = start + findings.meanRun(timeline, picture) * field;
-    const paced = picture.state.row().paced;
-    if (paced) {
-        // A measured rate is never exact, so the time is eased towards the fitted line.
-        const early = picture.tempo.even_start - @as(f64, @floatFromInt(picture.first));
-        even += (timeline.startOf(picture.first) + early * field - start) / 16;
+/// When the next picture starts if the pace is to be even, or null if it must take its own time.
+fn evenFollower(current: *const Finished, start: Time) ?Time {
+    if (current.followers.len == 0) return null;
+    const picture, const follower = .{ current.picture, current.followers[0] };
+    if (picture.kind == .video and follower.kind == .video) {
+        // Both fields of a frame share the time of its copies.
+        return if (picture.count() == 1 and follower.count() > 2) (start + follower.end_time) / 2 else null;
     }
+    if (!picture.keeps_pace or !follower.keeps_pace or follower.kind == .overlaid) return null;
+    const field = current.field_period;
+    var even = start + picture.mean_run * field;
+    // A measured rate is never exact, so the time is eased towards the fitted line.
+    if (picture.even_offset) |offset| even += (picture.start_time + offset * field - start) / 16;
     // Frame repeat needs a field and a half either way, and timestamps are rounded.
-    const near = @abs(even - timeline.startOf(follower.first)) <= 1.6 * field;
-    const inside = even < timeline.endOf(follower.end - 1) - if (paced) 0 else 0.4 * field;
-    return if (near and inside and !movesEachField(follower)) even else null;
+    const near = @abs(even - follower.start_time) <= 1.6 * field;
+    const spare = if (picture.even_offset != null or picture.mean_run < 2) 0 else 0.4 * field;
+    return if (near and even < follower.end_time - spare) even else null;
 }
 
-fn timed(timeline: *const Timeline, start: Time, end: Time) plan.Output {
-    const timestamp = timeline.clock.timestamp(start);
+fn wholePicture(current: *const Finished, start: Time, end: Time) plan.Output {
+    const timestamp = current.origin +| std.math.lossyCast(i64, @round(start));
     return .{
         .timestamp = timestamp,
-        .duration = timeline.clock.timestamp(end) -| timestamp,
-        .recipe = undefined,
-        .findings = undefined,
+        .duration = (current.origin +| std.math.lossyCast(i64, @round(end))) -| timestamp,
+        .recipe = current.recipe,
+        .findings = current.findings,
+        .unmix = current.unmix,
     };
 }

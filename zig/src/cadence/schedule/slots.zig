@@ -1,10 +1,9 @@
 //! Fits pictures to a constant frame rate, dropping and repeating where it shows least.
 
 const std = @import("std");
-const Time = @import("../decide/clock.zig").Time;
-const decide = @import("../decide/decide.zig");
-const findings = @import("findings.zig");
-const Timeline = @import("../decide/timeline.zig").Timeline;
+const Finished = @import("../picture.zig").Finished;
+const Picture = @import("../picture.zig").Picture;
+const Time = @import("../picture.zig").Time;
 
 /// How far, in slots, a frame may stray from the time at which the input showed its picture.
 const most_stray = 0.8;
@@ -15,8 +14,7 @@ const lead_in_step = 0.4;
 /// Timestamps are rounded, which must not push a picture over a limit.
 const rounding = 0.03;
 /// For each slot, times the square of its stray. Too small ever to outweigh a drop or a repeat.
-const stray_price = 0.05;
-const most_pictures = 16;
+const stray_cost = 0.05;
 /// The straying allows at most this many slots to be the first of a picture.
 const most_choices = 4;
 
@@ -24,8 +22,8 @@ const most_choices = 4;
 const Candidate = struct {
     start: f64,
     end: f64,
-    drop_price: f64,
-    repeat_price: f64,
+    drop_cost: f64,
+    repeat_cost: f64,
     /// Its cadence has the output's rate.
     in_step: bool,
 
@@ -47,13 +45,13 @@ const Candidate = struct {
         };
     }
 
-    fn price(candidate: Candidate, first_slot: f64, end_slot: f64) f64 {
-        if (end_slot == first_slot) return candidate.drop_price;
+    fn cost(candidate: Candidate, first_slot: f64, end_slot: f64) f64 {
+        if (end_slot == first_slot) return candidate.drop_cost;
         // Early is a little worse than late, so that a tie always falls the same way.
         const early = 1.1 * @max(0, candidate.start - candidate.lead() - first_slot);
         const late = @max(0, end_slot - 1 + candidate.lead() - candidate.latest());
-        return (end_slot - first_slot - 1) * candidate.repeat_price +
-            stray_price * (early * early + late * late);
+        return (end_slot - first_slot - 1) * candidate.repeat_cost +
+            stray_cost * (early * early + late * late);
     }
 };
 
@@ -62,71 +60,51 @@ pub const Slots = struct {
     origin: Time = 0,
     used: u64 = 0,
 
+    /// How many are weighed together.
+    pub const most_pictures = 16;
+
     pub fn time(slots: Slots, ahead: u64) Time {
         return slots.origin + @as(Time, @floatFromInt(slots.used + ahead)) * slots.period;
     }
 
-    /// How many slots the decider's settled picture gets, given the pictures that seem to follow.
-    pub fn share(slots: *Slots, decider: *const decide.Decider, picture: decide.Picture) u64 {
-        const timeline = &decider.timeline;
-        const start = timeline.startOf(picture.first);
-        const after_gap = picture.first == timeline.firstField() or timeline.followsGap(picture.first);
-        if (after_gap and start > slots.time(1)) {
-            slots.* = .{ .period = slots.period, .origin = start };
+    /// How many slots a picture gets, given those that seem to follow.
+    pub fn share(slots: *Slots, finished: *const Finished) u64 {
+        const picture = finished.picture;
+        if (picture.follows_gap and picture.start_time > slots.time(1)) {
+            slots.* = .{ .period = slots.period, .origin = picture.start_time };
         }
-
-        var candidates: [most_pictures]Candidate = undefined;
-        var count: usize = 0;
-        var next: ?decide.Picture = picture;
-        while (next) |current| {
-            candidates[count] = slots.candidate(timeline, current);
-            count += 1;
-            next = decider.pictureAt(current.end);
-            if (count == most_pictures or next == null) break;
-            if (timeline.followsGap(current.end)) break;
+        var buffer: [most_pictures]Candidate = undefined;
+        const candidates = buffer[0 .. 1 + finished.followers.len];
+        for (candidates, 0..) |*own, index| {
+            own.* = slots.candidate(if (index == 0) picture else finished.followers[index - 1], finished.field_period);
         }
-        const ends_stream = timeline.finished and next == null;
         // However short a stream is, it has a frame.
-        const least = @intFromBool(ends_stream and count == 1 and slots.used == 0);
-        return @max(least, cheapestFirstShare(candidates[0..count], ends_stream));
+        const least = @intFromBool(finished.ends_stream and candidates.len == 1 and slots.used == 0);
+        return @max(least, cheapestFirstShare(candidates, finished.ends_stream));
     }
 
-    fn candidate(slots: Slots, timeline: *const Timeline, picture: decide.Picture) Candidate {
-        const at_edge = picture.first == timeline.firstField() or picture.end == timeline.judged;
-        const at_cut = at_edge or timeline.isCut(picture.first) or timeline.isCut(picture.end);
-        const shows = if (at_edge)
-            1
-        else
-            @min(visibility(timeline, picture.first), visibility(timeline, picture.end));
-        const slots_each = findings.meanRun(timeline, picture) * timeline.clock.length(1) / slots.period;
+    fn candidate(slots: Slots, picture: Picture, field_period: Time) Candidate {
+        const slots_each = picture.mean_run * field_period / slots.period;
         var result: Candidate = .{
-            .start = (timeline.startOf(picture.first) - slots.time(0)) / slots.period,
-            .end = (timeline.endOf(picture.end - 1) - slots.time(0)) / slots.period,
-            .drop_price = 1 + shows,
-            .repeat_price = 1 + shows,
-            .in_step = slots_each >= 0.9 and slots_each <= 1.1,
+            .start = (picture.start_time - slots.time(0)) / slots.period,
+            .end = (picture.end_time - slots.time(0)) / slots.period,
+            .drop_cost = 1 + picture.visibility,
+            .repeat_cost = 1 + picture.visibility,
+            .in_step = @abs(slots_each - 1) <= 0.1,
         };
         // A cadence at another rate must lose or gain frames all the time, and evenly is best.
-        if (slots_each > 1.1) result.repeat_price = 0;
-        if (slots_each < 0.9) result.drop_price = if (picture.isVideo()) 0 else shows / 8;
+        if (!result.in_step and slots_each > 1) result.repeat_cost = 0;
+        if (!result.in_step and slots_each < 1) result.drop_cost = if (picture.kind == .video) 0 else picture.visibility / 8;
         // What an edit left of a picture is worth showing only if there is room for it.
-        const orphan = picture.count() == 1 and !picture.isVideo() and !picture.state.row().paced;
-        if (orphan) result.drop_price = if (at_cut) -0.01 else result.drop_price / 2;
+        if (picture.kind == .lone_field) result.drop_cost = if (picture.at_cut) -0.01 else result.drop_cost / 2;
         return result;
     }
 };
 
-/// From 0 to 4: how much a jump in time would show, where a picture starts with this field.
-fn visibility(timeline: *const Timeline, field: u64) f64 {
-    if (timeline.isCut(field)) return 0.5;
-    const found = timeline.evidenceOf(field);
-    return found.motion() + 3 * found.link.change / (found.link.change + 6);
-}
-
 /// A shortest path through the slots at which each picture may end.
 fn cheapestFirstShare(candidates: []const Candidate, ends_stream: bool) u64 {
-    const Path = struct { end_slot: f64, price: f64, first_share: f64 };
-    var paths: [most_choices]Path = @splat(.{ .end_slot = 0, .price = 0, .first_share = 0 });
+    const Path = struct { end_slot: f64, cost: f64, first_share: f64 };
+    var paths: [most_choices]Path = @splat(.{ .end_slot = 0, .cost = 0, .first_share = 0 });
     var path_count: usize = 1;
     for (candidates, 0..) |candidate, index| {
         const allowed = candidate.endSlots();
@@ -138,27 +116,27 @@ fn cheapestFirstShare(candidates: []const Candidate, ends_stream: bool) u64 {
         for (paths[0..path_count], 0..) |*path, choice| {
             path.* = .{
                 .end_slot = lowest + @as(f64, @floatFromInt(choice)),
-                .price = std.math.inf(f64),
+                .cost = std.math.inf(f64),
                 .first_share = 0,
             };
             for (earlier[0..earlier_count]) |from| {
                 if (from.end_slot > path.end_slot) break;
-                const price = from.price + candidate.price(from.end_slot, path.end_slot);
-                if (price >= path.price) continue;
-                path.price = price;
+                const cost = from.cost + candidate.cost(from.end_slot, path.end_slot);
+                if (cost >= path.cost) continue;
+                path.cost = cost;
                 path.first_share = if (index == 0) path.end_slot else from.first_share;
             }
         }
     }
-    var best: Path = .{ .end_slot = 0, .price = std.math.inf(f64), .first_share = 0 };
+    var best: Path = .{ .end_slot = 0, .cost = std.math.inf(f64), .first_share = 0 };
     const last = candidates[candidates.len - 1];
     for (paths[0..path_count]) |path| {
         const left_over = path.end_slot - last.end + if (ends_stream) 0 else last.lead();
         // A whole slot too many or too few is worth a lone field, but not a whole picture.
         const miscounted: f64 = if (ends_stream and @abs(left_over) > 1 - rounding) 0.7 else 0;
-        const price = path.price + 4 * stray_price * left_over * left_over + miscounted;
-        if (price < best.price) {
-            best = .{ .end_slot = path.end_slot, .price = price, .first_share = path.first_share };
+        const cost = path.cost + 4 * stray_cost * left_over * left_over + miscounted;
+        if (cost < best.cost) {
+            best = .{ .end_slot = path.end_slot, .cost = cost, .first_share = path.first_share };
         }
     }
     return @intFromFloat(best.first_share);

@@ -71,3 +71,22 @@ test "a corrected field order holds against the motion" {
         try expectEqual(isInRange(output.findings), output.findings.first_parity == .bottom);
     }
 }
+
+test "a correction changes no decision outside its range, however unsure those are" {
+    for (0..40) |seed| {
+        var found: [2][140]?plan.Cadence = @splat(@splat(null));
+        for (&found, [_]settings.Correction{ .{}, .{ .content = .video } }) |*cadences, correction| {
+            var dice: std.Random.DefaultPrng = .init(seed);
+            var script: Script = .{ .flags = &corrected(correction), .babble = dice.random() };
+            defer script.deinit();
+            try script.addShot(&.{1}, 0, 140);
+            for (try script.run(.{ .mode = .auto, .frame_rate = script_module.ntsc, .lookahead = 70 })) |output| {
+                // Whether a pace is steady is measured over the pictures around.
+                const cadence = if (output.findings.cadence == .irregular) .steady else output.findings.cadence;
+                @memset(cadences[output.findings.first_field..][0..output.findings.field_count], cadence);
+            }
+        }
+        try std.testing.expectEqualSlices(?plan.Cadence, found[0][0 .. 2 * first_frame], found[1][0 .. 2 * first_frame]);
+        try std.testing.expectEqualSlices(?plan.Cadence, found[0][2 * end_frame ..], found[1][2 * end_frame ..]);
+    }
+}

@@ -3,9 +3,8 @@
 const std = @import("std");
 const plan = @import("../../common/plan.zig");
 const settings = @import("../../common/settings.zig");
-const clock = @import("../decide/clock.zig");
 const schedule = @import("../schedule/schedule.zig");
-const table = @import("../decide/table.zig");
+const table = @import("../decide/search/table.zig");
 const script_module = @import("script.zig");
 const Script = script_module.Script;
 const ntsc = script_module.ntsc;
@@ -59,10 +58,10 @@ fn expectInSyncInEveryMode(script: Script, settings_but_mode: settings.Timing) !
         timing.mode = mode;
         const output_rate = (schedule.outputRate(timing) catch continue).?;
         errdefer std.debug.print("{any}\n", .{timing});
-        const period = clock.periodOf(timing.frame_rate.?, timing.time_scale);
+        const period = timing.frame_rate.?.period(timing.time_scale);
         var check: SyncCheck = .{
             .field_period = period / 2,
-            .tolerance = @max(period, clock.periodOf(output_rate, timing.time_scale)) + 1,
+            .tolerance = @max(period, output_rate.period(timing.time_scale)) + 1,
         };
         try script.play(timing, &check, SyncCheck.take);
         try expect(@abs(check.lateness(check.end, 2 * script.frames())) <= check.tolerance);

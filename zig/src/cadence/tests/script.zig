@@ -6,11 +6,12 @@ const plan = @import("../../common/plan.zig");
 const settings = @import("../../common/settings.zig");
 const decide = @import("../decide/decide.zig");
 const evidence = @import("../evidence.zig");
+const nextOutput = @import("../planner.zig").nextOutput;
 const Scheduler = @import("../schedule/schedule.zig").Scheduler;
 
 const allocator = std.heap.smp_allocator;
 /// Fresh pages for every run would take most of the time.
-var decider_memory: [1 << 19]u8 = undefined;
+var decider_memory: [1 << 20]u8 = undefined;
 
 pub const ntsc: settings.Rate = .{ .numerator = 30_000, .denominator = 1001 };
 
@@ -22,7 +23,7 @@ pub const Script = struct {
     fields: std.ArrayList(Field) = .empty,
     /// For each frame; where the list ends, frames have no flags.
     flags: []const settings.FrameFlags = &.{},
-    /// Set, it takes the place of the evidence: a judge gone mad.
+    /// Set, it takes the place of the evidence: a classifier gone mad.
     babble: ?std.Random = null,
     outputs: std.ArrayList(plan.Output) = .empty,
 
@@ -74,7 +75,7 @@ pub const Script = struct {
         comptime take: anytype,
     ) !void {
         var memory: std.heap.FixedBufferAllocator = .init(&decider_memory);
-        var decider: decide.Decider = try .init(memory.allocator(), timing, 0);
+        var decider: decide.Decider = try .init(memory.allocator(), timing, &.fitted, 0);
         var scheduler: Scheduler = .init(timing);
         for (0..script.frames() + 1) |frame| {
             if (frame < script.frames()) {
@@ -85,7 +86,7 @@ pub const Script = struct {
                 };
                 decider.observe(found);
             } else decider.timeline.finished = true;
-            while (scheduler.next(&decider)) |output| try take(context, output);
+            while (nextOutput(&decider, &scheduler)) |output| try take(context, output);
         }
     }
 
@@ -95,13 +96,15 @@ pub const Script = struct {
                 .cut = random.float(f32) * 0.55,
                 .link = .{ .change = 20 * random.float(f32) },
             };
-            for ([_]*evidence.Costs{ &found.plain, &found.overlaid, &found.blended }) |costs| {
+            for ([_]*evidence.ShapeCosts{ &found.plain, &found.overlaid, &found.blended }) |costs| {
                 for (costs) |*cost| {
                     cost.* = random.intRangeAtMost(evidence.Cost, 0, evidence.most_cost);
                 }
             }
             found.ghost = random.float(f32) / 2;
             found.same_mix = random.boolean();
+            found.dip = 4 * random.float(f32) - 2;
+            found.is_stale = random.boolean();
             return found;
         }
         if (index == 0) return .{};
