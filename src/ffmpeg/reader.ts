@@ -7,6 +7,7 @@ import { chooseTitle } from "../dvd/titles.ts";
 import { storedFile } from "../files/origin.ts";
 import { DEFAULT_SPOOL_LIMIT } from "../files/spool.ts";
 import type { InputFrame } from "../session/frame.ts";
+import { checkRuntime } from "../session/native.ts";
 import type { FrameRate } from "../session/options.ts";
 import { Decoder } from "./input/decoder.ts";
 import { openRecording } from "./input/open.ts";
@@ -63,6 +64,7 @@ export class FfmpegReader implements AsyncDisposable {
 
   /** Looks the file over, or rejects with a `PtirError` that says why it cannot be read. */
   static async open(path: string, options: FfmpegOptions = {}): Promise<FfmpegReader> {
+    checkRuntime();
     await using stack = new AsyncDisposableStack();
     const context = stack.use(
       new Context({ signal: options.signal, onWarning: options.onWarning }),

@@ -3,6 +3,7 @@ import type { Y4mHeader } from "../common/header.ts";
 import { filePathOf } from "../files/destination.ts";
 import { fileError, refuseInput, statOf } from "../files/paths.ts";
 import { PtirError } from "../session/error.ts";
+import { checkRuntime } from "../session/native.ts";
 import { Encoder } from "./output/encoder.ts";
 import { decoders, type FfmpegOptions, type FfmpegReader } from "./reader.ts";
 
@@ -63,6 +64,7 @@ export class FfmpegWriter implements AsyncDisposable {
     if (!filePathOf(path)) {
       throw fileError("write", path, new Error("this writer takes no pipe or device"));
     }
+    checkRuntime();
     await using stack = new AsyncDisposableStack();
     const context = stack.use(new Context({ signal, onWarning }));
     const encoder = await Encoder.open(path, header, { encoderArguments, force, source }, context);

@@ -56,7 +56,13 @@ test("the npm package works from node_modules, as a command, and compiled", once
     assertEquals(await must(run([newNode, "example.js", "in.y4m"])), "film");
     // The first Nodes that have FFI keep it turned off.
     for (const flags of [[], ["--no-experimental-ffi"]]) {
-      const words = [at("node_modules", ".bin", "ptir"), "-q", "--force", "in.y4m", "node.y4m"];
+      const words = [
+        at("node_modules", ".bin", "ptir"),
+        "--quiet",
+        "--force",
+        "in.y4m",
+        "node.y4m",
+      ];
       assertEquals(await run([newNode, ...flags, ...words], { PATH: at("none") }), success(""));
     }
   }
