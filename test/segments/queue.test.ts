@@ -9,6 +9,7 @@ import { Queue } from "bullmq";
 import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import process from "node:process";
+import { setTimeout as sleep } from "node:timers/promises";
 import { test } from "node:test";
 import { PASSWORD, REDIS, startRedis } from "../../bench/redis.ts";
 import { PtirError } from "../../mod.ts";
@@ -53,6 +54,13 @@ const expireLocks = (redis) =>
     async (client) => assertEquals(await client.del(await client.keys("bull:ptir:*:lock")), 1),
   );
 
+/** Tasks that Redis has lost come back in any order. */
+const putFirst = (redis, id: string) =>
+  ask(redis, async (client) => {
+    while (await client.lrem("bull:ptir:wait", 1, id) === 0) await sleep(20);
+    await client.rpush("bull:ptir:wait", id);
+  });
+
 if (REDIS || process.env.CI) {
   ffmpegTest(
     "a killed worker, a segment done twice, and restarts of Redis and the submitter",
@@ -88,7 +96,9 @@ if (REDIS || process.env.CI) {
       await using submitter = command(words, workshop);
       await using first = command(["--worker", redis.url], slow);
       await slow.began();
+      const [lock] = await ask(redis, (client) => client.keys("bull:ptir:*:lock"));
       await redis.restart();
+      await putFirst(redis, lock.split(":")[2]);
       await using second = command(["--worker", redis.url], last);
       await last.began();
       const begun = () =>
