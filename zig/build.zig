@@ -395,7 +395,11 @@ fn addCTests(project: Project, library: *Compile) void {
 
     const plugin_check = b.addRunArtifact(checker);
     plugin_check.addArg("vapoursynth");
-    const plugin_assertions = cProgram(project, "plugin_layouts", plugin_check.captureStdOut(.{ .basename = "layouts.c" }));
+    const plugin_assertions = cProgram(
+        project,
+        "plugin_layouts",
+        plugin_check.captureStdOut(.{ .basename = "layouts.c" }),
+    );
     if (b.option([]const u8, "vapoursynth-include", "Where VapourSynth4.h is, for test-vapoursynth")) |folder| {
         plugin_assertions.root_module.addSystemIncludePath(.{ .cwd_relative = folder });
     }

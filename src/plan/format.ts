@@ -6,7 +6,7 @@ import type { Recipe } from "../session/recipes.ts";
 import type { Identity } from "./identity.ts";
 
 export const PLAN_FORMAT = "ptir-plan";
-/** Version 2 adds the method `decomb`, the column `lineFault`, and a recipe's word `Trust`. */
+/** Version 2 adds the method `decomb`, the column `lineFault`, and a recipe's `Trust` and `NoiseKind`. */
 export const PLAN_VERSION = 2;
 
 /** Every so many input frames, a plan has a checksum of the pixels, by which a seek is checked. */

@@ -14,8 +14,9 @@ export const KINDS = ["film", "progressive", "video"] as const;
 /** A cadence that holds for less of the film than this is not named. */
 const NOTABLE_SHARE = 0.05;
 
-/** Denoising is suggested when it would act for this share of the time. */
+/** Denoising is suggested when it would act for this share of the time, on noise that can be seen. */
 const NOISY_SHARE = 0.25;
+const VISIBLE_NOISE = 2;
 
 /** A cadence in words, with the rate that was measured where its name does not give one. */
 export function cadenceText(
@@ -121,7 +122,8 @@ export function noiseLine(summary: Summary, denoise: Report["denoise"]): string 
     if (noise.duration === 0) return `${levels}; too little to remove`;
     return `${levels}; denoised for ${percent(noise.duration, duration)} of the time`;
   }
-  const helps = noise.duration >= NOISY_SHARE * duration;
+  const helps = noise.duration >= NOISY_SHARE * duration &&
+    Math.max(noise.luma, noise.chroma) >= VISIBLE_NOISE;
   return helps ? `${levels}; suggested: --denoise auto` : levels;
 }
 

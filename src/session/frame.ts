@@ -184,7 +184,7 @@ export interface Findings {
   readonly flagOverruled: boolean;
   /** In `detect` only: the two fields of this frame show different instants. */
   readonly combed: boolean;
-  /** The noise measured in the input's luma: a standard deviation, in 8-bit levels. */
+  /** The noise and coding faults in the input's luma: a standard deviation, in 8-bit levels. */
   readonly lumaNoise: number;
   /** The same for its chroma. */
   readonly chromaNoise: number;

@@ -24,7 +24,7 @@ ffmpegTest(
       { size: "128x96", sound: "aac", layout: "5.1" },
       { ...wide, size: "64x48", seconds: 3, rate: "30000/1001" },
     ]);
-    const { report, warnings } = await workshop.restore("in.ts", "out.mkv");
+    const { report, warnings } = await workshop.restore("in.ts", "out.mkv", { mode: "double" });
     for (
       const told of [
         "the size changes from 64x48 to 128x96 near 0:01; all is scaled to 128x96",

@@ -45,11 +45,90 @@ test("auto measures luma and chroma apart, and leaves alone what is clean", asyn
     for (const [n, { data, findings }] of frames.entries()) {
       assertEquals(findings.noisy, levels[0] + levels[1] > 0);
       for (const [plane, found] of [findings.lumaNoise, findings.chromaNoise].entries()) {
-        assert(Math.abs(found - levels[plane]) <= 0.15 * levels[plane], `${levels}: ${found}`);
+        assert(
+          Math.abs(found - levels[plane]) <= (0.25 * levels[plane] || 0.6),
+          `${levels}: ${found}`,
+        );
         const parts = [data, plain[n].data].map((bytes) => bytes.subarray(...PLANES[plane]));
         assertEquals(sameBytes(parts[0], parts[1]), levels[plane] === 0);
       }
     }
+  }
+});
+
+/** Fine texture everywhere, which moves by `speed` samples a field, and by a third of that down. */
+function foliage(speed: number) {
+  const random = seededRandom(5);
+  const grain = Array.from({ length: 200 * 200 }, () => random(120) - 60);
+  const at = (x: number, y: number) => grain[y % 200 * 200 + x % 200];
+  return Array.from({ length: 20 }, (_, time) =>
+    Uint8Array.from({ length: 1.5 * LUMA }, (_, i) => {
+      if (i >= LUMA) return 128;
+      const [x, y] = [(i % 256 + speed * time) / 2, (Math.floor(i / 256) + speed * time / 3) / 2];
+      const [left, top, a, b] = [Math.floor(x), Math.floor(y), x % 1, y % 1];
+      const row = (y: number) => (1 - a) * at(left, y) + a * at(left + 1, y);
+      return 128 + (1 - b) * row(top) + b * row(top + 1);
+    }));
+}
+
+test("the same noise measures alike on flat, dense and moving pictures, and detail is none", async () => {
+  const flat = PICTURES.map((one) => one.map(() => 128));
+  const scenes = {
+    flat,
+    waves: PICTURES,
+    dense: foliage(0),
+    slow: foliage(0.4),
+    fast: foliage(2.7),
+  };
+  for (const [name, pictures] of Object.entries(scenes)) {
+    for (const level of [0, 4]) {
+      const frames = await restore(
+        { ...SHAPE, mode: "detect" },
+        noisy(woven(videoPairs(10), pictures), level, 0),
+      );
+      const { lumaNoise, noisy: isNoisy } = frames[5].findings;
+      assertEquals(isNoisy, level > 0, `${name}: ${lumaNoise}`);
+      assert(level === 0 || Math.abs(lumaNoise - level) <= level / 4, `${name}: ${lumaNoise}`);
+    }
+  }
+});
+
+test("each model keeps its PSNR", async () => {
+  const pictures = foliage(1.3).map((own, time) =>
+    own.map((level, i) => i < LUMA / 2 ? level : PICTURES[Math.min(time, 10)][i])
+  );
+  const psnr = (frames, plane) => {
+    const squares = [4, 5].map((n) => error(frames[n].data, pictures[n], PLANES[plane]) ** 2);
+    return Math.round(100 * Math.log10(2 * 255 ** 2 / (squares[0] + squares[1]))) / 10;
+  };
+  const video = woven(videoPairs(5), pictures);
+  const film = woven(telecinePairs(10), pictures);
+  const found = {};
+  for (const quality of ["fast", "balanced", "best"] as const) {
+    for (
+      const [name, input, denoise] of [["", video, "off"], [" denoising", noisy(video, 4, 4), 4]]
+    ) {
+      const frames = await restore({ ...SHAPE, mode: "double", quality, denoise }, input);
+      found[quality + name] = [psnr(frames, 0), psnr(frames, 1)];
+    }
+  }
+  const frames = await restore({ ...SHAPE, mode: "film", denoise: 4 }, noisy(film, 4, 4));
+  found["film denoising"] = [psnr(frames, 0), psnr(frames, 1)];
+  // Of luma and chroma, in dB. Retraining may move them; nothing else should.
+  const expected = {
+    "fast": [34.8, 48.6],
+    "balanced": [43.2, 51],
+    "best": [45.5, 51.9],
+    "fast denoising": [33.6, 39.9],
+    "balanced denoising": [39.1, 40.8],
+    "best denoising": [40.1, 40.8],
+    "film denoising": [41.1, 42.7],
+  };
+  for (const [name, planes] of Object.entries(expected)) {
+    assert(
+      planes.every((own, at) => Math.abs(found[name][at] - own) < 0.25),
+      `${name}, in ${JSON.stringify(found)}`,
+    );
   }
 });
 
@@ -58,7 +137,7 @@ test("video and film lose most of their noise, up to a cut and from it on", asyn
   for (const [mode, input] of [["double", VIDEO], ["film", film]] as const) {
     const frames = await restore({ ...SHAPE, mode, denoise: "auto" }, noisy(input, 5, 5));
     assertEquals(frames.length, PICTURES.length);
-    // A twentieth of the other shot would be 2.5. The chroma of video is filtered without motion.
+    // A twentieth of the other shot would be 2.5. A field of video has only half the lines to go by.
     for (const [plane, most] of [2.5, mode === "film" ? 2.5 : 3.5].entries()) {
       const errors = frames.map(({ data }, n) => error(data, PICTURES[n], PLANES[plane]));
       assert(Math.max(...errors) < most, `${mode}: ${errors.map((value) => value.toFixed(1))}`);

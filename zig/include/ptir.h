@@ -197,7 +197,8 @@ typedef struct {
     mfxI16 Noise[2];        /* what automatic denoising removes from luma and from chroma */
     mfxI16 Unmix[4];        /* 256ths added of how sources -2, -1, 1 and 2 differ from 0 */
     mfxI16 Trust;           /* a weave loses: 0, any comb; 1, only a strong one; 2, none */
-    mfxI16 reserved[9];
+    mfxI16 NoiseKind[2];    /* 16ths of Noise that an encoder made, and that composite video did */
+    mfxI16 reserved[7];
 } ptirRecipe;
 
 /*

@@ -4,7 +4,7 @@ const Figures = @import("common/figures.zig").Figures;
 const image = @import("common/image.zig");
 const InstructionSet = @import("cpu/instruction_set.zig").InstructionSet;
 const kernels = @import("cpu/kernels.zig");
-const measure = @import("cpu/measure.zig");
+const measure = @import("cpu/measure/measure.zig");
 const render = @import("cpu/render.zig");
 
 pub const std_options: @import("std").Options = .{ .signal_stack_size = null };

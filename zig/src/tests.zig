@@ -3,7 +3,7 @@
 test {
     switch (comptime @field(Suite, @import("test_options").suite)) {
         .kernels => {
-            _ = @import("cpu/measure.zig");
+            _ = @import("cpu/measure/measure.zig");
             _ = @import("cpu/render.zig");
         },
         .cadence => {
@@ -21,6 +21,7 @@ test {
             _ = @import("abi/tests/stages.zig");
             _ = @import("abi/tests/surfaces.zig");
             _ = @import("abi/tests/threads.zig");
+            _ = @import("host/chroma_delay.zig");
             _ = @import("host/data_lines.zig");
             _ = @import("common/pool.zig");
             _ = @import("host/unmix.zig");

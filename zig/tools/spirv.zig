@@ -30,7 +30,8 @@ pub fn main(init: std.process.Init) !void {
         const source = try tool.print("shaders/{s}.comp", .{shader.source()});
         const define = try tool.print("-DDOT_PRODUCT={d}", .{@intFromBool(dot_product)});
         const words = try tool.print("-DACTIVATION_WORDS={d}", .{shader.activationWords()});
-        const compiler = [_][]const u8{ "glslangValidator", "-V", "--quiet", include, define, words };
+        const group = try tool.print("-DGROUP_X={d}", .{shader.groupSize()[0]});
+        const compiler = [_][]const u8{ "glslangValidator", "-V", "--quiet", include, define, words, group };
         if (writing) try tool.run(&(compiler ++ .{ source, "-o", binary }));
         try tool.run(&.{ "spirv-val", "--target-env", "vulkan1.0", binary });
     };

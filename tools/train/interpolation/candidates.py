@@ -2,27 +2,27 @@
 
 from itertools import combinations
 
-from tables import FIXED_VIEWS, Feature, Point, Tables, Tap, View
+from tables import FIXED_REFERENCES, Feature, Point, Reference, Tables, Tap
 
-OWN, BEFORE, AFTER, TWO_BEFORE, TWO_AFTER = FIXED_VIEWS
+OWN, BEFORE, AFTER, TWO_BEFORE, TWO_AFTER = FIXED_REFERENCES
 SIDES = (-1, 1)
 
 
-def at(view: View, x: int, y: int) -> Tap:
-    return Point(view, x, y), Point(view, x, y)
+def at(reference: Reference, x: int, y: int) -> Tap:
+    return Point(reference, x, y), Point(reference, x, y)
 
 
-def across(view: View, x: int, y: int) -> Tap:
+def across(reference: Reference, x: int, y: int) -> Tap:
     """The mean of two points on opposite sides of the missing sample."""
-    return Point(view, -x, -y), Point(view, x, y)
+    return Point(reference, -x, -y), Point(reference, x, y)
 
 
 def mean(a: Tap, b: Tap) -> Tap:
     return a[0], b[0]
 
 
-def column(view: View, x: int) -> Tap:
-    return mean(at(view, x, -1), at(view, x, 1))
+def column(reference: Reference, x: int) -> Tap:
+    return mean(at(reference, x, -1), at(reference, x, 1))
 
 
 BASE = across(OWN, 0, 1)
@@ -44,7 +44,7 @@ def spatial() -> tuple[list[Feature], list[Tap]]:
     return features, taps
 
 
-def unmoved() -> tuple[list[Feature], list[Tap]]:
+def uncompensated() -> tuple[list[Feature], list[Tap]]:
     both = {y: mean(at(BEFORE, 0, y), at(AFTER, 0, y)) for y in (-2, 0, 2)}
     features = [(both[0], BASE)] + [(both[0], at(OWN, 0, y)) for y in SIDES]
     features += [(at(BEFORE, x, 0), at(AFTER, -x, 0)) for x in range(-2, 3)]
@@ -61,22 +61,31 @@ def unmoved() -> tuple[list[Feature], list[Tap]]:
     return features, taps
 
 
-def moved(view: View) -> tuple[list[Feature], list[Tap]]:
-    middle = at(view, 0, 0)
-    features = [(middle, BASE), (across(view, 0, 1), BASE), (middle, across(view, 0, 2))]
-    features += [(mean(at(view, 0, -1), at(OWN, 0, 1)), mean(at(view, 0, 1), at(OWN, 0, -1)))]
+def compensated(reference: Reference) -> tuple[list[Feature], list[Tap]]:
+    middle = at(reference, 0, 0)
+    features = [(middle, BASE), (across(reference, 0, 1), BASE), (middle, across(reference, 0, 2))]
+    features += [
+        (mean(at(reference, 0, -1), at(OWN, 0, 1)), mean(at(reference, 0, 1), at(OWN, 0, -1)))
+    ]
     for side in SIDES:
-        features += [(at(view, 0, side), at(OWN, 0, side)), (middle, at(OWN, 0, side))]
-        features += [(column(view, side), BASE)]
-    taps = [at(view, 0, y) for y in range(-2, 3)] + [at(view, x, 0) for x in SIDES]
-    return features, [*taps, across(view, 0, 1), across(view, 0, 2), across(view, 1, 0)]
+        features += [(at(reference, 0, side), at(OWN, 0, side)), (middle, at(OWN, 0, side))]
+        features += [(at(reference, 0, 3 * side), at(OWN, 0, 3 * side))]
+        features += [(middle, at(reference, 0, 2 * side))]
+    taps = [at(reference, 0, y) for y in range(-2, 3)]
+    return features, [
+        *taps,
+        across(reference, 0, 1),
+        across(reference, 0, 2),
+        across(reference, 0, 3),
+        across(reference, 0, 4),
+    ]
 
 
-def candidates(views: list[View]) -> Tables:
-    parts = [spatial(), unmoved(), *map(moved, views)]
+def candidates(references: list[Reference]) -> Tables:
+    parts = [spatial(), uncompensated(), *map(compensated, references)]
     features = [feature for part, _ in parts for feature in part]
     taps = [tap for _, part in parts for tap in part]
-    for a, b in combinations(views, 2):
+    for a, b in combinations(references, 2):
         opposite = (a.offset, a.searched, a.block) == (-b.offset, -b.searched, b.block)
         if opposite or abs(a.offset) == abs(b.offset) == 1 or abs(a.offset - b.offset) == 1:
             features.append((at(a, 0, 0), at(b, 0, 0)))
@@ -85,7 +94,7 @@ def candidates(views: list[View]) -> Tables:
             features += [(both[y], at(OWN, 0, y)) for y in SIDES]
             taps += both.values()
     # Features come in fours.
-    return Tables(views, features + features[: -len(features) % 4], taps)
+    return Tables(references, features + features[: -len(features) % 4], taps)
 
 
 def fewest() -> Tables:
@@ -94,4 +103,4 @@ def fewest() -> Tables:
     both, beyond = mean(before, after), mean(at(BEFORE, 0, -2), at(AFTER, 0, 2))
     features = [(at(OWN, 0, -1), at(OWN, 0, 1)), (before, after), (both, BASE), (both, beyond)]
     taps = [across(OWN, 0, 3), both, across(BEFORE, 0, 2), across(AFTER, 0, 2)]
-    return Tables([], features, taps)
+    return Tables([], features, taps, sees_tile_means=False)

@@ -1,73 +1,85 @@
-"""Makes the corpus: scenes, and what is left of them after interlacing and MPEG-2."""
+"""Makes the corpus for interpolation: scenes, and what is left of them after interlacing and MPEG-2."""
 
 import argparse
+import multiprocessing
+from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
-from footage import Bytes, Clip, ffmpeg, load_clips
-from scenes import HEIGHT, LENGTH, WIDTH, Floats, scene
-
-Planes = TypeVar("Planes", Bytes, Floats)
+from chain import coded, interlaced, low_passed, luma, mpeg2, to_bytes
+from colour_scenes import as_delivered, colour_scene
+from footage import Bytes, Clip, load_clips
+from numpy.random import Generator
+from scenes import HEIGHT, LENGTH, WIDTH, scene
 
 SEED = 1
-BATCH = 20
-BATCHES, FIRST_STEADY = 200, 160
+BATCH, BATCHES = 20, 400
 # The pictures that have three fields on either side.
 MIDDLE = slice(3, LENGTH - 3)
-RAW = ("-f", "rawvideo", "-pix_fmt", "yuv420p")
-
-
-def low_passed(pictures: Bytes) -> Bytes:
-    """The vertical filter of an interlaced camera."""
-    rows = np.pad(pictures.astype(np.uint16), ((0, 0), (0, 0), (1, 1), (0, 0)), "edge")
-    return ((rows[:, :, :-2] + 2 * rows[:, :, 1:-1] + rows[:, :, 2:] + 2) // 4).astype(np.uint8)
-
-
-def interlaced(pictures: Planes) -> Planes:
-    frames = pictures[:, 0::2].copy()
-    frames[:, :, 1::2] = pictures[:, 1::2, 1::2]
-    return frames
-
-
-def through_mpeg2(frames: Bytes, quantiser: int) -> Bytes:
-    padded = np.pad(frames, ((0, 0), (0, 0), (0, HEIGHT // 2), (0, 0)), constant_values=128)
-    coded = ffmpeg(
-        *(*RAW, "-s", f"{WIDTH}x{HEIGHT}", "-i", "-", "-vf", "setfield=tff"),
-        *("-c:v", "mpeg2video", "-flags", "+ilme+ildct+bitexact", "-threads", "1", "-g", "15"),
-        *("-bf", "2", "-q:v", str(quantiser), "-f", "mpeg2video", "-"),
-        stdin=padded.tobytes(),
-    )
-    raw = ffmpeg("-i", "-", "-vsync", "passthrough", *RAW, "-", stdin=coded.tobytes())
-    return raw.reshape(BATCH, -1, HEIGHT * 3 // 2, WIDTH)[:, :, :HEIGHT]
+# Loaded once, and shared with the processes that write the batches.
+CLIPS: list[Clip] = []
 
 
 def is_coded(batch: int) -> bool:
     return batch % 5 in (1, 3)
 
 
-def write_batch(path: Path, clips: list[Clip], number: int) -> None:
+def is_in_colour(batch: int) -> bool:
+    """Those are for the models of chroma. The rest have only luma."""
+    return batch % 4 == 3
+
+
+def in_colour(random: Generator) -> Bytes:
+    is_whole = random.random() < 0.25
+    clip = CLIPS[random.integers(len(CLIPS))]
+    pictures = as_delivered(clip, random) if is_whole else colour_scene(CLIPS, random)
+    if random.random() < 0.08:
+        # Colour can move where luma does not, and then the luma's vectors are wrong for it.
+        luma(pictures)[:] = luma(pictures)[0] if random.random() < 0.5 else 128
+    if random.random() < 0.3:
+        pictures += random.standard_normal(pictures.shape, np.float32) * random.uniform(0.2, 1.2)
+    return to_bytes(pictures)
+
+
+def add_dropouts(scenes: Bytes, random: Generator) -> None:
+    """A streak in one field is no detail for the fields around it."""
+    for frames in scenes:
+        for _ in range(random.integers(2, 12) if random.random() < 0.15 else 0):
+            frame, y, x = random.integers((len(frames), HEIGHT, WIDTH - 40))
+            frames[frame, y, x : x + random.integers(40, 200)] = random.choice([16, 235, 235, 250])
+
+
+def write_batch(path: Path, number: int) -> None:
     random = np.random.default_rng([SEED, number])
-    chroma, coded = number % 7 == 6, is_coded(number)
-    truth = np.array([scene(clips, random, chroma, number >= FIRST_STEADY) for _ in range(BATCH)])
-    if not chroma and random.random() < (0.75 if coded else 0.08):
-        truth = low_passed(truth)
+    if is_in_colour(number):
+        truth = np.array([in_colour(random) for _ in range(BATCH)])
+    else:
+        truth = np.array([scene(CLIPS, random, random.random() < 0.2) for _ in range(BATCH)])
+        if random.random() < (0.75 if is_coded(number) else 0.08):
+            truth = low_passed(truth)
     frames = interlaced(truth)
-    if coded:
-        frames = through_mpeg2(frames, int(random.choice([2, 3, 3, 3, 4, 6])))
-    np.savez(path, frames=frames, truth=truth[:, MIDDLE], chroma=chroma)
+    if is_coded(number):
+        rows = frames.shape[2]
+        padding = ((0, 0), (0, 0), (0, HEIGHT * 3 // 2 - rows), (0, 0))
+        encoder = mpeg2(int(random.choice([2, 3, 3, 3, 4, 6])))
+        frames = coded(np.pad(frames, padding, constant_values=128), encoder)[:, :, :rows]
+    frames = frames.copy()
+    add_dropouts(frames, random)
+    np.savez(path, frames=frames, truth=truth[:, MIDDLE])
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def fill(description: str | None, write: Callable[[Path, int], None], batches: int) -> None:
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("footage", type=Path, help="a folder of clips, with manifest.tsv")
     parser.add_argument("corpus", type=Path, help="the folder to fill")
+    parser.add_argument("--batches", type=int, default=batches, help=f"of {BATCH} scenes each")
     options = parser.parse_args()
     options.corpus.mkdir(parents=True, exist_ok=True)
-    clips = load_clips(options.footage)
-    for number in range(BATCHES):
-        write_batch(options.corpus / f"{number:03}.npz", clips, number)
+    CLIPS.extend(load_clips(options.footage))
+    work = [(options.corpus / f"{number:04}.npz", number) for number in range(options.batches)]
+    with multiprocessing.get_context("fork").Pool() as pool:
+        pool.starmap(write, work, 1)
 
 
 if __name__ == "__main__":
-    main()
+    fill(__doc__, write_batch, BATCHES)

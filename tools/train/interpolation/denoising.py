@@ -1,19 +1,20 @@
 """Every feature and tap that a model which denoises may choose from."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations, product
 
 from candidates import AFTER, BASE, BEFORE, OWN, TWO_AFTER, TWO_BEFORE, at, column
 from candidates import candidates as for_interpolation
-from tables import Feature, Point, Tables, Tap, View
+from tables import Feature, Point, Reference, Tables, Tap
 
-# The views that hold a picture's even and its odd lines, counted from the missing one.
-Source = tuple[View | None, View | None]
+# The references that hold a picture's even and its odd lines, counted from the missing one.
+Source = tuple[Reference | None, Reference | None]
 Place = tuple[int, int]
 
 LINES = (0, -1)
 WOVEN: Source = (AFTER, OWN)
-UNMOVED: list[tuple[Source, Source]] = [
+UNCOMPENSATED: list[tuple[Source, Source]] = [
     ((BEFORE, None), (AFTER, None)),
     ((None, TWO_BEFORE), (None, TWO_AFTER)),
 ]
@@ -27,7 +28,8 @@ WIDE += [*product(range(-1, 2), [3]), (0, 4)]
 def joined(line: int, a: Source, here: Place, b: Source, there: Place) -> Iterator[Tap]:
     """The mean of two places around a sample of `line`, if the sources have their lines."""
     first, second = a[(line + here[1]) % 2], b[(line + there[1]) % 2]
-    if first and second:
+    # A compensated reference has only the columns of its tile.
+    if first and second and not (first.block and here[0]) and not (second.block and there[0]):
         yield Point(first, here[0], line + here[1]), Point(second, there[0], line + there[1])
 
 
@@ -68,39 +70,50 @@ def directions(picture: Source) -> list[Feature]:
     return features
 
 
-def in_fours(moved: list[View], features: list[Feature], lines: list[list[Tap]]) -> Tables:
+def in_fours(
+    compensated: list[Reference], features: list[Feature], lines: list[list[Tap]]
+) -> Tables:
     features = list(dict.fromkeys(features))
     features += features[: -len(features) % 4]
-    return Tables(moved, features, lines[0] + lines[1], len(lines[1]))
+    return Tables(compensated, features, lines[0] + lines[1], len(lines[1]))
 
 
-def with_neighbours(picture: Source, moved: list[View], features: list[Feature]) -> Tables:
-    """`moved` has a view from before and one from after, in turn."""
-    pairs: list[tuple[Source, Source]] = [((a, a), (b, b)) for a, b in zip(moved[::2], moved[1::2])]
+def with_neighbours(
+    picture: Source, compensated: list[Reference], features: list[Feature]
+) -> Tables:
+    """`compensated` has a reference from before and one from after, in turn."""
+    pairs: list[tuple[Source, Source]] = [
+        ((a, a), (b, b)) for a, b in zip(compensated[::2], compensated[1::2])
+    ]
     lines = [spatial_taps(line, picture) for line in LINES]
-    # A model's file has room for 255 taps.
-    places = CLOSE if len(pairs) < 4 else CLOSE[:4]
     for line, taps in zip(LINES, lines):
         for before, after in pairs:
-            taps += temporal_taps(line, before, after, places)
-        for before, after in UNMOVED[picture == WOVEN :]:
-            taps += temporal_taps(line, before, after, places)
-        taps += [(at(a, 0, line)[0], at(b, 0, line)[0]) for a, b in zip(moved, moved[2:])]
-    features += [(at(a, 0, -1), at(b, 0, -1)) for a, b in zip(moved[::2], moved[1::2])]
-    return in_fours(moved, directions(picture) + features, lines)
+            taps += temporal_taps(line, before, after, CLOSE)
+        for before, after in UNCOMPENSATED[picture == WOVEN :]:
+            taps += temporal_taps(line, before, after, CLOSE)
+        taps += [
+            (at(a, 0, line)[0], at(b, 0, line)[0]) for a, b in zip(compensated, compensated[2:])
+        ]
+    features += [(at(a, 0, -1), at(b, 0, -1)) for a, b in zip(compensated[::2], compensated[1::2])]
+    return in_fours(compensated, directions(picture) + features, lines)
 
 
-def video(moved: list[View]) -> Tables:
-    return with_neighbours((None, OWN), moved, list(for_interpolation(moved).features))
+def video(compensated: list[Reference]) -> Tables:
+    return with_neighbours((None, OWN), compensated, list(for_interpolation(compensated).features))
 
 
-def film(moved: list[View]) -> Tables:
+def film(compensated: list[Reference]) -> Tables:
     """The fields two before and two after are the other pictures' of the same parity."""
-    features = [(at(view, 0, -1), at(OWN, 0, -1)) for view in (TWO_BEFORE, TWO_AFTER, *moved)]
-    features += [(at(view, 0, 0), at(AFTER, 0, 0)) for view in (BEFORE, *moved)]
+    features = [
+        (at(reference, 0, -1), at(OWN, 0, -1))
+        for reference in (TWO_BEFORE, TWO_AFTER, *compensated)
+    ]
+    features += [(at(reference, 0, 0), at(AFTER, 0, 0)) for reference in (BEFORE, *compensated)]
     both = at(OWN, 0, -1)[0], at(AFTER, 0, 0)[0]
-    features += [((at(view, 0, -1)[0], at(view, 0, 0)[0]), both) for view in moved]
-    features += [(column(view, 0), BASE) for view in moved]
-    features += [(at(a, 0, 0), at(b, 0, 0)) for a, b in combinations(moved, 2)]
-    tables = with_neighbours(WOVEN, moved, features)
-    return Tables(tables.moved, tables.features, tables.taps, tables.own_taps, is_woven=True)
+    features += [
+        ((at(reference, 0, -1)[0], at(reference, 0, 0)[0]), both) for reference in compensated
+    ]
+    features += [(column(reference, 0), BASE) for reference in compensated]
+    features += [(at(a, 0, 0), at(b, 0, 0)) for a, b in combinations(compensated, 2)]
+    tables = with_neighbours(WOVEN, compensated, features)
+    return replace(tables, is_woven=True)

@@ -7,9 +7,9 @@ from network import MOST, Network
 from samples import Cells
 from soap import Soap
 
-# Squared error below about this is not worth chasing.
-ERROR_FLOOR = 1.5
 WEIGHT_DECAY = 0.004
+# A scene's error is that of about this many of its latest cells.
+CELLS_REMEMBERED = 256
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,9 @@ class Pass:
 
 
 class Fitter:
-    def __init__(self, network: Network, scene_count: int) -> None:
-        self.network = network
+    def __init__(self, network: Network, scene_count: int, floor: float) -> None:
+        """Squared error below about `floor` is not worth chasing."""
+        self.network, self.floor = network, floor
         self.squared_errors = torch.full((scene_count,), 20.0)
         self.counts = torch.ones(scene_count)
         self.restart()
@@ -54,9 +55,10 @@ class Fitter:
         errors += bases.permute(2, 0, 1) + self.network.offset - truth.permute(1, 2, 0)
 
         squared = errors.square().mean((0, 1))
-        self.squared_errors.mul_(0.998).index_add_(0, scenes, squared * weights)
-        self.counts.mul_(0.998).index_add_(0, scenes, weights)
-        weights = weights / (self.squared_errors[scenes] / self.counts[scenes] + ERROR_FLOOR)
+        memory = 1 - min(0.1, batch / len(self.counts) / CELLS_REMEMBERED)
+        self.squared_errors.mul_(memory).index_add_(0, scenes, squared * weights)
+        self.counts.mul_(memory).index_add_(0, scenes, weights)
+        weights = weights / (self.squared_errors[scenes] / self.counts[scenes] + self.floor)
         if probe:
             errors = torch.randn_like(errors) * weights.rsqrt()
         weighted = errors * (weights / batch)
@@ -77,9 +79,9 @@ class Fitter:
             )
             limit = MOST / network.scale(index)
             matrix[:, :-1].mul_(1 - rate * WEIGHT_DECAY).clamp_(-limit, limit)
-        network.offset -= 0.5 * rate * float(result.errors.sum()) / len(cells.lines)
+        network.offset -= 0.5 * rate * result.errors.sum() / len(cells.lines)
 
     def psnr(self) -> float:
         """Of the lines made, averaged over scenes."""
-        errors = (self.squared_errors / self.counts)[self.counts > 1] + ERROR_FLOOR
+        errors = (self.squared_errors / self.counts)[self.counts > 1] + self.floor
         return float(10 * torch.log10(255**2 / errors).mean())

@@ -2,7 +2,9 @@
 
 import csv
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +12,7 @@ from numpy.typing import NDArray
 
 Bytes = NDArray[np.uint8]
 
-MOST_FRAMES = 240
+MOST_FRAMES = 160
 MOST_LINES = 1080
 
 
@@ -33,7 +35,8 @@ def load_clips(folder: Path) -> list[Clip]:
     """`folder/manifest.tsv` has the columns file, role, width, height and first."""
     with open(folder / "manifest.tsv", newline="") as manifest:
         rows = [row for row in csv.DictReader(manifest, delimiter="\t") if row["role"] == "train"]
-    return [decode(folder, row) for row in rows]
+    with ThreadPoolExecutor() as pool:
+        return list(pool.map(partial(decode, folder), rows))
 
 
 def decode(folder: Path, row: dict[str, str]) -> Clip:

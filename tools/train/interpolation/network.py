@@ -24,7 +24,18 @@ class Network:
         # The weights of this many layers have been rounded, and no longer change.
         self.rounded = 0
         # Makes up for means being rounded up.
-        self.offset = -0.15
+        self.offset = torch.tensor(-0.15)
+
+    @staticmethod
+    def of(layers: list[Layer]) -> "Network":
+        """Undoes `integers`."""
+        widths = [layers[0].weights.shape[1], *(len(layer.biases) for layer in layers)]
+        network = Network(widths, [layer.shift for layer in layers])
+        for index, (shift, biases, weights) in enumerate(layers):
+            centred = biases + (CENTRE * weights.sum(1, dtype=int) if index == 0 else 0)
+            columns = np.column_stack([weights, (centred - 2 ** (shift - 1)) / UNIT])
+            network.matrices[index] = torch.tensor(columns / network.scale(index)).float()
+        return network
 
     def forward(self, inputs: torch.Tensor) -> list[torch.Tensor]:
         """The inputs of each layer, then the gains."""
@@ -53,8 +64,8 @@ class Network:
         value = self.forward(inputs)[self.rounded].double()
         value = torch.cat([value, torch.ones(len(value), 1)], 1)
         covariance = value.T @ value / len(value) + 1e-5 * torch.eye(value.shape[1])
-        spread = torch.linalg.cholesky(torch.linalg.inv(covariance), upper=True).float()
         matrix, scale = self.matrices[self.rounded], self.scale(self.rounded)
+        spread = torch.linalg.cholesky(torch.linalg.inv(covariance.cpu()), upper=True).to(matrix)
         for column in range(matrix.shape[1] - 1):
             error = (
                 matrix[:, column] - (matrix[:, column] * scale).round().clamp(-MOST, MOST) / scale
@@ -65,7 +76,7 @@ class Network:
     def integers(self) -> tuple[Layer, ...]:
         layers = []
         for index, (matrix, shift) in enumerate(zip(self.matrices, self.shifts)):
-            scaled = matrix.numpy() * self.scale(index)
+            scaled = matrix.cpu().numpy() * self.scale(index)
             weights = np.rint(scaled[:, :-1]).clip(-MOST, MOST)
             biases = scaled[:, -1] * UNIT + 2 ** (shift - 1)
             biases -= CENTRE * weights.sum(1) if index == 0 else 0
@@ -73,4 +84,4 @@ class Network:
         return tuple(layers)
 
     def rounding(self) -> int:
-        return int(np.clip(round((0.5 + self.offset) * GAIN_UNIT), 16, GAIN_UNIT - 16))
+        return int(np.clip(round((0.5 + float(self.offset)) * GAIN_UNIT), 16, GAIN_UNIT - 16))

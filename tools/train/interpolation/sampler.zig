@@ -3,83 +3,65 @@
 const std = @import("std");
 const internals = @import("internals");
 const models = internals.models;
-const TapLines = internals.views.TapLines(u8);
+const Window = internals.fields.Window(u8);
+const tile_size = models.tile_size;
+const tile_cells = tile_size * tile_size / 2 / models.cell_width;
 
 var scratch: [64 << 20]u8 align(64) = undefined;
 
 const Picture = extern struct {
     /// 8-bit planes without padding, for the fields from three before to three after.
     frames: [7]?[*]u8,
+    /// The same of their luma. Chroma is 4:2:0.
+    luma: [7]?[*]u8,
     parity: u32,
     width: u32,
     height: u32,
-    noise: u32,
     component: u32,
+    /// The level, and the shares of coding and crosstalk.
+    noise: [3]u32,
 
-    fn window(picture: *const Picture) internals.views.Window(u8) {
-        var result: internals.views.Window(u8) = @splat(null);
-        for (&result, picture.frames, 0..) |*field, frame, index| field.* = if (frame) |data| .{
+    fn window(picture: *const Picture, frames: [7]?[*]u8, scale: u32) Window {
+        var result: Window = @splat(null);
+        for (&result, frames, 0..) |*field, frame, index| field.* = if (frame) |data| .{
             .data = data,
-            .pitch = picture.width,
-            .width = picture.width,
-            .height = picture.height,
+            .pitch = scale * picture.width,
+            .width = scale * picture.width,
+            .height = scale * picture.height,
             .parity = @truncate(picture.parity + index + 1),
         } else null;
         return result;
     }
-};
 
-/// Goes down the missing lines of a picture.
-const Walk = struct {
-    model: models.Model,
-    views: internals.views.Views(.vector, u8),
-    rows: internals.features.Rows,
-    noise: [4]u8,
-    y: i32,
-
-    fn start(walk: *Walk, file: []const u8, picture: *const Picture) void {
-        const width, const height = .{ picture.width, picture.height };
-        var arena: internals.Arena = .{ .memory = &scratch };
-        walk.model = .parse(file);
-        walk.views.init(&arena, &walk.model, width, height, height);
-        walk.rows = .init(&arena, walk.model.features.len, width, height);
-        walk.noise = internals.features.noiseHint(@intCast(picture.noise), picture.component);
-        walk.y = -3 - @as(i32, @intCast(picture.parity));
-        walk.views.start(&picture.window(), 0, @intCast(height));
-    }
-
-    /// The last line may be the one after the picture, whose cells make the own line above.
-    fn next(walk: *Walk) ?i32 {
-        walk.y += 2;
-        if (walk.y > walk.rows.height) return null;
-        walk.views.advance(walk.y);
-        if (walk.y + 2 < walk.rows.height) for (0..walk.model.features.len / 4) |index| {
-            const four = walk.model.features[4 * index ..][0..4].*;
-            walk.rows.measure(.vector, &walk.views, four, index, walk.y + 2);
+    fn noiseHint(picture: *const Picture) [4]u8 {
+        const level: u8, const coding: u8, const crosstalk: u8 = .{
+            @intCast(picture.noise[0]),
+            @intCast(picture.noise[1]),
+            @intCast(picture.noise[2]),
         };
-        return if (walk.y < 0) walk.next() else walk.y;
-    }
-
-    fn inputs(walk: *Walk, cell: usize, row: [*][4]u8) void {
-        const groups = walk.model.features.len / 4;
-        const near = walk.rows.around(walk.y);
-        for (0..groups) |index| {
-            row[index] = near.own(1, index, cell);
-            row[groups + index] = near.pooled(1, index, cell);
-        }
-        for (models.fixed_views.len..walk.model.views.len, 2 * groups..) |view, index| {
-            row[index] = walk.views.hints(view, walk.y)[cell];
-        }
-        if (walk.model.denoises()) row[walk.model.inputCount() / 4 - 1] = walk.noise;
-    }
-
-    fn samples(walk: *const Walk, tap: models.Tap, cell: usize) @Vector(4, u8) {
-        return TapLines.of(&walk.views, tap, walk.y).load(4, false, 4 * cell);
+        return internals.features.noiseHint(
+            .{ .luma = level, .chroma = level, .coding = coding, .crosstalk = crosstalk },
+            picture.component,
+        );
     }
 };
 
-/// `cells` count along the missing lines, in rising order. Each gets a row of `inputs`, and a row
-/// of `taps` that holds four samples for each tap and then for the base of each line.
+fn searched(arena: *internals.Arena, model: models.Model, picture: *const Picture) internals.Search(.vector, u8) {
+    const luma = picture.window(picture.luma, 1 + picture.component);
+    const own = luma[3].?;
+    var searches: models.Searches = .{};
+    searches.add(model, picture.component);
+    var search: internals.Search(.vector, u8) = .init(arena, own.width, own.height);
+    search.start(own, 0, @intCast(own.height));
+    for (0..own.height / tile_size) |row| for (0..own.width / tile_size) |column| {
+        search.want(.{ @intCast(tile_size * column), @intCast(tile_size * row) });
+    };
+    search.find(&luma, searches);
+    return search;
+}
+
+/// `cells` count through the tiles, in rising order. Each gets a row of `inputs`, and a row of `taps`
+/// that holds four samples for each tap and then for the base of each line.
 export fn sample(
     file: [*]const u8,
     size: usize,
@@ -89,27 +71,67 @@ export fn sample(
     inputs: [*][4]u8,
     taps: [*][4]u8,
 ) void {
-    var walk: Walk = undefined;
-    walk.start(file[0..size], picture);
-    const model = &walk.model;
-    const lines = @as(usize, 1) + @intFromBool(model.denoises());
-    var next: usize = 0;
-    while (walk.next()) |y| while (next < count and cells[next] / walk.rows.cells == y >> 1) {
-        const cell = cells[next] % walk.rows.cells;
-        walk.inputs(cell, inputs + next * model.inputCount() / 4);
-        const row = taps + next * (model.taps.len + lines);
-        for (model.taps, row) |tap, *samples| samples.* = walk.samples(tap, cell);
-        row[model.taps.len] = walk.samples(model.missingLine().base, cell);
-        if (lines == 2) row[model.taps.len + 1] = walk.samples(model.ownLine().base, cell);
-        next += 1;
-    };
+    var arena: internals.Arena = .{ .memory = &scratch };
+    const model: models.Model = .parse(file[0..size]);
+    const search = searched(&arena, model, picture);
+    const window = picture.window(picture.frames, 1);
+    var tile: internals.TileInputs(.vector, u8) = undefined;
+    tile.init(&arena, model);
+    tile.start(&window, picture.noiseHint());
+    const bases = tile.layout.bases[0 .. @as(usize, 1) + @intFromBool(model.denoises())];
+    var next_tap = taps;
+    for (cells[0..count], 0..) |number, index| {
+        const place, const cell = .{ number / tile_cells, number % tile_cells };
+        if (index == 0 or place != cells[index - 1] / tile_cells) {
+            const x, const y = .{
+                place * tile_size % picture.width,
+                place * tile_size / picture.width * tile_size + 1 - picture.parity,
+            };
+            tile.gather(
+                @intCast(x),
+                @intCast(y),
+                .{ .found = &search.found, .subsampling = if (picture.component == 0) null else .{ 1, 1 } },
+            );
+        }
+        tile.ofCell(cell, inputs + index * model.inputCount() / 4);
+        for ([_][]const u16{ tile.layout.taps.items(), bases }) |rows| for (rows) |row| {
+            next_tap[0] = @as([*]const [4]u8, @ptrCast(tile.rows + row))[cell];
+            next_tap += 1;
+        };
+    }
 }
 
 /// Returns the variance of the jitter.
-export fn mend(picture: *const Picture, is_woven: bool, out: [*]u8) i32 {
+export fn repair(picture: *const Picture, is_woven: bool, out: [*]u8) i32 {
     var arena: internals.Arena = .{ .memory = &scratch };
-    const window = picture.window();
+    const window = picture.window(picture.frames, 1);
     var target = window[3].?;
     target.data = out;
-    return internals.mend.mend(.vector, u8, &arena, &window, is_woven, target);
+    return internals.repair.repair(.vector, u8, &arena, &window, is_woven, target);
+}
+
+/// Describes up to `count` random tiles of the middle one of three 8-bit planes, and returns how many.
+export fn describe_tiles(
+    planes: *const [3][*]u8,
+    width: u32,
+    height: u32,
+    seed: u32,
+    count: u32,
+    features: [*]internals.noise_tile.Features,
+) u32 {
+    const format: internals.image.Format = .{ .width = width, .height = height, .chroma = .grey };
+    var frames: [3]internals.Samples = undefined;
+    for (&frames, planes) |*frame, data| frame.* = .of(
+        format,
+        .{ .planes = @splat(.{ .data = data, .pitch = width }) },
+        0,
+    );
+    var dice: std.Random.SplitMix64 = .init(seed);
+    var made: u32 = 0;
+    for (0..count) |_| {
+        const x, const y = internals.noise_meter.placeIn(frames[1], dice.next()).?;
+        features[made] = internals.noise_tile.describe(&frames, x, y) orelse continue;
+        made += 1;
+    }
+    return made;
 }

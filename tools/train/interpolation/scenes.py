@@ -25,29 +25,34 @@ def camera_path(random: Generator, still: float) -> NDArray[np.float64]:
     return path - path.min(0)
 
 
-def filmed(frames: Bytes, random: Generator, scale: float, still: float) -> Floats:
-    """Crops and shrinks the frames. Shrinking hides their own coding and sharpens them."""
+def filmed(frames: Bytes, random: Generator, scale: float, still: float, shrink: int = 1) -> Floats:
+    """Crops and shrinks the frames, which hides their own coding. `shrink` is 2 for 4:2:0 chroma."""
     path = camera_path(random, still)
-    room = np.array(frames.shape[:0:-1], float)
+    room = np.array(frames.shape[:0:-1], float) * shrink
     zoom = 1 + np.arange(LENGTH) * (random.normal() * 0.006 if path.any() else 0)
     size = np.outer(zoom, (WIDTH, HEIGHT))
     extent = (path + size).max(0)
     scale = min(scale, *(room / extent * 0.999))
     corner = np.floor(random.random(2) * np.maximum(room - extent * scale, 0))
-    kinds = [Image.Resampling.LANCZOS, Image.Resampling.BICUBIC, Image.Resampling.HAMMING]
-    kind = kinds[random.choice(3, p=[0.6, 0.15, 0.25])]
+    kinds = ["LANCZOS", "BICUBIC", "HAMMING", "BILINEAR"]
+    kind = Image.Resampling[random.choice(kinds, p=[0.5, 0.1, 0.15, 0.25])]
     pictures = []
     for frame, at, span in zip(frames, path, size):
-        low, high = corner + at * scale, corner + (at + span) * scale
+        low, high = (corner + at * scale) / shrink, (corner + (at + span) * scale) / shrink
         box: Box = (low[0], low[1], high[0], high[1])
-        pictures.append(np.asarray(Image.fromarray(frame).resize((WIDTH, HEIGHT), kind, box)))
+        pictures.append(
+            np.asarray(
+                Image.fromarray(frame).resize((WIDTH // shrink, HEIGHT // shrink), kind, box)
+            )
+        )
     return np.array(pictures, np.float32)
 
 
-def shot(clip: Clip, random: Generator, chroma: bool, frozen: bool = False) -> Floats:
+def shot(clip: Clip, random: Generator, frozen: bool = False) -> Floats:
     """In a `frozen` shot only the camera moves."""
-    planes = clip.chroma[random.integers(2)] if chroma else clip.luma
+    planes = clip.luma
     step = int(random.choice([1, 2, 3], p=[0.55, 0.3, 0.15]))
+    step = min(step, (len(planes) - 1) // LENGTH)
     first = random.integers(len(planes) - step * LENGTH)
     frames = planes[[first] * LENGTH] if frozen else planes[first::step][:LENGTH]
     if frames.shape[1] > 400 and random.random() < 0.2:
@@ -130,27 +135,27 @@ def finished(picture: Bytes, sharpen: int, jpeg_quality: int) -> Bytes:
     return np.asarray(Image.open(file))
 
 
-def clean_scene(clips: list[Clip], random: Generator, chroma: bool, steady: bool) -> Floats:
-    """LENGTH pictures of one plane. `steady` scenes are like animation and captions, where the
+def clean_scene(clips: list[Clip], random: Generator, steady: bool) -> Floats:
+    """LENGTH pictures of luma. `steady` scenes are like animation and captions, where the
     other fields can be trusted further than in footage from a hand-held camera."""
 
     def chance(probability: float) -> bool:
         return random.random() < probability
 
-    pictures = shot(clips[random.integers(len(clips))], random, chroma, steady and chance(0.7))
+    pictures = shot(clips[random.integers(len(clips))], random, steady and chance(0.7))
     if chance(0.25):
-        other = shot(clips[random.integers(len(clips))], random, chroma)
+        other = shot(clips[random.integers(len(clips))], random)
         pictures += blobs(random) * (other - pictures)
     if chance(0.02):
         cut = random.integers(3, LENGTH - 2)
-        pictures[cut:] = shot(clips[random.integers(len(clips))], random, chroma)[cut:]
+        pictures[cut:] = shot(clips[random.integers(len(clips))], random)[cut:]
     film = chance(0.05)
     if film:
         pictures = pictures[(2 * np.arange(LENGTH) + random.integers(5)) // 5]
     if chance(0.6 if film or steady else 0.12):
         shades, cover = graphics(random)
         pictures *= random.random() < 0.8
-        pictures += cover * (shades - pictures) * (0.3 if chroma else 1)
+        pictures += cover * (shades - pictures)
     if chance(0.1):
         pictures *= 1 + np.arange(LENGTH, dtype=np.float32)[:, None, None] * random.normal(0, 0.02)
     if chance(0.5):
@@ -158,15 +163,15 @@ def clean_scene(clips: list[Clip], random: Generator, chroma: bool, steady: bool
     return pictures
 
 
-def scene(clips: list[Clip], random: Generator, chroma: bool, steady: bool) -> Bytes:
+def scene(clips: list[Clip], random: Generator, steady: bool) -> Bytes:
     """The same, with the noise, sharpening and coding that a camera may add."""
 
     def chance(probability: float) -> bool:
         return random.random() < probability
 
-    pictures = clean_scene(clips, random, chroma, steady)
+    pictures = clean_scene(clips, random, steady)
     if chance(0.5):
-        sigma = np.exp(random.uniform(np.log(0.3), np.log(1.5 if chroma else 4)))
+        sigma = np.exp(random.uniform(np.log(0.3), np.log(4)))
         pictures += random.standard_normal(pictures.shape, np.float32) * sigma
     sharpen = int(random.integers(20, 90)) if chance(0.2) else 0
     jpeg_quality = int(random.integers(75, 98)) if chance(0.2) else 0

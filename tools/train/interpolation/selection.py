@@ -9,16 +9,20 @@ from tables import Tables
 
 
 def inverse(covariance: torch.Tensor) -> torch.Tensor:
-    ridge = 1e-4 * covariance.diagonal().mean() + 1e-12
-    return torch.linalg.inv(covariance.double() + ridge * torch.eye(len(covariance)))
+    """Of one matrix, or of each in a stack."""
+    ridge = 1e-4 * covariance.diagonal(0, -2, -1).mean(-1)[..., None, None] + 1e-12
+    regular = covariance.double() + ridge * torch.eye(covariance.shape[-1])
+    inverted: torch.Tensor = torch.linalg.inv(regular.cpu())
+    return inverted.to(covariance.device)
 
 
 def without(precision: torch.Tensor, index: int) -> torch.Tensor:
     """The inverse covariance once a variable is gone, with zeros in its place."""
-    return precision - torch.outer(precision[index], precision[index]) / precision[index, index]
+    row = precision[..., index, None, :]
+    return precision - row.mT * row / row[..., index, None].clamp(min=1e-300)
 
 
-def thin_features(matrix: torch.Tensor, batch: Pass, count: int, wanted: int) -> list[int]:
+def thin_features(matrix: torch.Tensor, batch: Pass, tables: Tables, wanted: int) -> list[int]:
     """Returns the features to keep, and moves the weights of the others onto them."""
     slopes = batch.slopes[0]
     inputs = torch.cat([batch.values[0], torch.ones(len(slopes), 1)], 1)
@@ -26,11 +30,12 @@ def thin_features(matrix: torch.Tensor, batch: Pass, count: int, wanted: int) ->
     precision = inverse(scaled.T @ scaled)
     # What the other inputs cannot predict of each one, and how much a change in it matters.
     surprises, effects = inputs @ precision.float(), slopes @ matrix
-    kept = list(range(count))
+    kept = list(range(len(tables.features)))
+    columns = torch.tensor([tables.inputs_of(feature) for feature in kept])
     while len(kept) > wanted:
         costs = (surprises * effects).square_().sum(0) / precision.diagonal().square()
-        feature = kept.pop(int((costs[:count] + costs[count : 2 * count])[kept].argmin()))
-        for index in (feature, count + feature):
+        feature = kept.pop(int(costs[columns[kept]].sum(1).argmin()))
+        for index in tables.inputs_of(feature):
             shares = (precision[index] / precision[index, index]).float()
             for values in (matrix, surprises, effects):
                 values.addr_(values[:, index].clone(), shares, alpha=-1)
@@ -45,16 +50,16 @@ def thin_taps(matrix: torch.Tensor, batch: Pass, line: slice, wanted: int) -> li
     if count == wanted:
         return list(range(line.start, line.stop))
     pulls = batch.pulls[:, line].transpose(1, 2)
-    precisions = []
+    covariances = []
     for gains in batch.values[-1].T[line]:
         scaled = (pulls * (gains * batch.weights.sqrt())[:, None, None]).reshape(-1, count)
-        precisions.append(inverse(scaled.T @ scaled))
+        covariances.append(scaled.T @ scaled)
+    precisions = inverse(torch.stack(covariances))
     kept = list(range(count))
     while len(kept) > wanted:
-        tap = max(kept, key=lambda index: float(precisions[index][index, index]))
-        kept.remove(tap)
-        matrix -= torch.outer(precisions[tap][tap] / precisions[tap][tap, tap], matrix[tap])
-        precisions = [without(precision, tap) for precision in precisions]
+        tap = kept.pop(int(precisions[kept, kept, kept].argmax()))
+        matrix -= torch.outer(precisions[tap, tap] / precisions[tap, tap, tap], matrix[tap])
+        precisions = without(precisions, tap)
     return [line.start + tap for tap in kept]
 
 
@@ -64,14 +69,14 @@ def thin(
     """`taps` has the number to keep for each line."""
     matrices, count = fitter.network.matrices, len(tables.features)
     wide, narrow = fitter.run(cells, 16384, probe=True), fitter.run(cells, 4096)
-    kept_features = thin_features(matrices[0], wide, count, features)
+    kept_features = thin_features(matrices[0], wide, tables, features)
     kept_taps = [
         tap
         for line, wanted in zip(tables.lines, taps)
         for tap in thin_taps(matrices[-1], narrow, line, wanted)
     ]
-    columns = kept_features + [count + index for index in kept_features]
-    columns += range(2 * count, tables.input_count)
+    columns = [column for feature in kept_features for column in tables.inputs_of(feature)]
+    columns = sorted([*columns, *range(2 * count, 2 * count + tables.hint_count)])
     matrices[0], matrices[-1] = matrices[0][:, [*columns, -1]], matrices[-1][kept_taps]
     fitter.restart()
     tables = replace(
@@ -80,7 +85,7 @@ def thin(
         taps=[tables.taps[index] for index in kept_taps],
         own_taps=sum(taps[1:]),
     )
-    inputs = torch.from_numpy(cells.inputs.numpy().take(columns, 1))
-    pulled = cells.taps.view(torch.int32).numpy().take([*kept_taps, *range(-len(taps), 0)], 1)
-    samples = torch.from_numpy(pulled).view(torch.uint8)
+    inputs = cells.inputs[:, columns].contiguous()
+    pulled = cells.taps.view(torch.int32)[:, [*kept_taps, *range(-len(taps), 0)]]
+    samples = pulled.contiguous().view(torch.uint8)
     return tables, replace(cells, lines=tables.lines, inputs=inputs, taps=samples)

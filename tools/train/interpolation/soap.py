@@ -5,7 +5,8 @@ Features and taps are so alike that plain Adam needs many times the steps.
 
 import torch
 
-MOMENTUM, DECAY, REFRESH = 0.92, 0.99, 25
+MOMENTUM, DECAY, REFRESH = 0.92, 0.99, 100
+EARLY_REFRESHES = (1, 3, 8, 20, 50)
 
 
 class Soap:
@@ -21,7 +22,7 @@ class Soap:
     def step(self, gradient: torch.Tensor, rate: float) -> None:
         self.covariances[0].addmm_(gradient, gradient.T, beta=DECAY)
         self.covariances[1].addmm_(gradient.T, gradient, beta=DECAY)
-        if self.steps % REFRESH == 0 or self.steps < 10:
+        if self.steps % REFRESH == 0 or self.steps in EARLY_REFRESHES:
             self.refresh()
         self.steps += 1
         left, right = self.bases
@@ -32,7 +33,9 @@ class Soap:
         self.matrix.addmm_(left @ direction, right.T, alpha=-rate)
 
     def refresh(self) -> None:
-        bases = [torch.linalg.eigh(matrix.double())[1].float() for matrix in self.covariances]
+        # A GPU is the slower at matrices this small.
+        solved = [torch.linalg.eigh(matrix.cpu().double())[1] for matrix in self.covariances]
+        bases = [basis.to(self.matrix) for basis in solved]
         left, right = ((new.T @ old).square() for new, old in zip(bases, self.bases))
         self.variance = left @ self.variance @ right.T
         self.bases = bases

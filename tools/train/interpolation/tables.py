@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-class View(NamedTuple):
+class Reference(NamedTuple):
     offset: int
     block: int = 0
     searched: int = 0
 
 
 class Point(NamedTuple):
-    view: View
+    reference: Reference
     x: int
     y: int
 
@@ -22,7 +22,7 @@ class Point(NamedTuple):
 Tap = tuple[Point, Point]
 Feature = tuple[Tap, Tap]
 
-FIXED_VIEWS = [View(0), View(-1), View(1), View(-2), View(2)]
+FIXED_REFERENCES = [Reference(0), Reference(-1), Reference(1), Reference(-2), Reference(2)]
 
 
 class Layer(NamedTuple):
@@ -33,16 +33,28 @@ class Layer(NamedTuple):
 
 @dataclass(frozen=True)
 class Tables:
-    moved: list[View]
+    # Those with blocks of 8 come first.
+    compensated: list[Reference]
     features: list[Feature]
     taps: list[Tap]
     # How many of the last taps are for the field's own line, in a model that denoises.
     own_taps: int = 0
     is_woven: bool = False
+    sees_tile_means: bool = True
 
     @property
     def input_count(self) -> int:
-        return 2 * len(self.features) + 4 * (len(self.moved) + bool(self.own_taps))
+        return (2 + self.sees_tile_means) * len(self.features) + self.hint_count
+
+    @property
+    def hint_count(self) -> int:
+        return 4 * (len(self.compensated) + bool(self.own_taps))
+
+    def inputs_of(self, feature: int) -> list[int]:
+        """Alone, pooled, and averaged over the tile."""
+        count = len(self.features)
+        starts = [0, count, 2 * count + self.hint_count][: 2 + self.sees_tile_means]
+        return [start + feature for start in starts]
 
     @property
     def lines(self) -> list[slice]:
@@ -51,12 +63,14 @@ class Tables:
         return [slice(0, first), slice(first, len(self.taps))][: 1 + bool(self.own_taps)]
 
     def encode(self, layers: tuple[Layer, ...] = (), rounding: int = 64) -> bytes:
-        views = FIXED_VIEWS + self.moved
+        references = FIXED_REFERENCES + self.compensated
         taps = [tap for feature in self.features for tap in feature] + self.taps
-        points = [(views.index(point.view), point.x, point.y) for tap in taps for point in tap]
-        counts = [len(views), len(self.features), len(self.taps), len(layers), rounding]
-        counts += [self.own_taps, self.is_woven]
-        parts = [bytes(counts), np.array([*views, *points], np.int8).tobytes()]
+        points = [
+            (references.index(point.reference), point.x, point.y) for tap in taps for point in tap
+        ]
+        counts = [len(references), len(self.features), len(self.taps), len(layers), rounding]
+        counts += [self.own_taps, self.is_woven, self.sees_tile_means]
+        parts = [bytes(counts), np.array([*references, *points], np.int8).tobytes()]
         for shift, biases, weights in layers:
             parts += [
                 bytes([len(biases), shift]),
@@ -65,15 +79,30 @@ class Tables:
             ]
         return b"".join(parts)
 
+    def layers_in(self, file: bytes) -> list[Layer]:
+        """Of the file that these tables were decoded from."""
+        at, inputs, layers = len(self.encode()), self.input_count, []
+        for _ in range(file[3]):
+            outputs, shift = file[at : at + 2]
+            biases = np.frombuffer(file, "<i4", outputs, at + 2)
+            weights = np.frombuffer(file, np.int8, outputs * inputs, at + 2 + 4 * outputs)
+            layers.append(Layer(shift, biases, weights.reshape(outputs, inputs)))
+            at, inputs = at + 2 + outputs * (4 + inputs), outputs
+        return layers
+
     @staticmethod
     def decode(file: bytes) -> "Tables":
-        view_count, feature_count, tap_count = file[:3]
-        rows = view_count + 4 * feature_count + 2 * tap_count
-        triples = np.frombuffer(file, np.int8, 3 * rows, 7).reshape(-1, 3).tolist()
-        views = [View(*triple) for triple in triples[:view_count]]
-        points = [Point(views[view], x, y) for view, x, y in triples[view_count:]]
+        reference_count, feature_count, tap_count = file[:3]
+        rows = reference_count + 4 * feature_count + 2 * tap_count
+        triples = np.frombuffer(file, np.int8, 3 * rows, 8).reshape(-1, 3).tolist()
+        references = [Reference(*triple) for triple in triples[:reference_count]]
+        points = [
+            Point(references[reference], x, y) for reference, x, y in triples[reference_count:]
+        ]
         taps = list(zip(points[::2], points[1::2]))
         sides = taps[: 2 * feature_count]
         features = list(zip(sides[::2], sides[1::2]))
-        moved = views[len(FIXED_VIEWS) :]
-        return Tables(moved, features, taps[2 * feature_count :], file[5], bool(file[6]))
+        compensated = references[len(FIXED_REFERENCES) :]
+        return Tables(
+            compensated, features, taps[2 * feature_count :], file[5], bool(file[6]), bool(file[7])
+        )

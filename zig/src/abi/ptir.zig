@@ -131,7 +131,8 @@ pub const Recipe = extern struct {
     Noise: [2]i16 = @splat(0),
     Unmix: [4]i16 = @splat(0),
     Trust: i16 = 0,
-    reserved: [9]i16 = @splat(0),
+    NoiseKind: [2]i16 = @splat(0),
+    reserved: [7]i16 = @splat(0),
 };
 
 pub const ExtRecipes = extern struct {

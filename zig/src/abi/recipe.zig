@@ -33,6 +33,7 @@ pub fn describe(output: plan.Output) ptir.ExtRecipes {
         .Parity = @intFromEnum(recipe.parity),
         .Partner = recipe.partner orelse c.NO_SOURCE,
         .Noise = .{ recipe.noise.luma, recipe.noise.chroma },
+        .NoiseKind = .{ recipe.noise.coding, recipe.noise.crosstalk },
         .Unmix = output.unmix,
         .Trust = @intFromEnum(recipe.trust),
     };
@@ -73,7 +74,12 @@ fn check(given: ptir.Recipe) Error!Relative {
         .parity = try parityOf(given.Parity),
         .fields = undefined,
         .partner = try sourceOf(given.Partner),
-        .noise = .{ .luma = try levelOf(given.Noise[0]), .chroma = try levelOf(given.Noise[1]) },
+        .noise = .{
+            .luma = try levelOf(given.Noise[0]),
+            .chroma = try levelOf(given.Noise[1]),
+            .coding = try shareOf(given.NoiseKind[0]),
+            .crosstalk = try shareOf(given.NoiseKind[1]),
+        },
         .trust = std.enums.fromInt(plan.Trust, given.Trust) orelse return refuse("has a trust that is not 0, 1 or 2"),
     };
     for (&recipe.fields, given.Fields) |*to, from| to.* = try sourceOf(from);
@@ -107,6 +113,11 @@ fn parityOf(code: i16) Error!Parity {
 
 fn levelOf(level: i16) Error!u8 {
     return std.math.cast(u8, level) orelse refuse("has a noise level that is not from 0 to 255");
+}
+
+fn shareOf(share: i16) Error!u8 {
+    if (share >= 0 and share <= plan.Noise.whole_share) return @intCast(share);
+    return refuse("has a kind of noise that is not from 0 to 16");
 }
 
 fn sourceOf(offset: i16) Error!?i8 {

@@ -7,7 +7,6 @@ const settings = @import("../common/settings.zig");
 const decide = @import("decide/decide.zig");
 const FrameEvidence = @import("evidence.zig").FrameEvidence;
 const classifier = @import("classifier/classifier.zig");
-const noise = @import("noise.zig");
 const schedule = @import("schedule/schedule.zig");
 
 pub const ClassifierKernel = classifier.Kernel;
@@ -41,7 +40,6 @@ pub const Planner = struct {
     kernel: *const ClassifierKernel,
     decider: decide.Decider,
     scheduler: schedule.Scheduler,
-    meter: noise.Meter,
 
     /// Takes all the memory that frames up to this size will need. `outputRate` must accept
     /// `timing`.
@@ -53,21 +51,17 @@ pub const Planner = struct {
     ) error{OutOfMemory}!Planner {
         var decider: decide.Decider = try .init(allocator, timing, &.fitted, classifier.delay);
         errdefer decider.deinit(allocator);
-        var meter: noise.Meter = try .init(allocator, framesHeld(timing));
-        errdefer meter.deinit(allocator);
         return .{
             .classifier = try .init(allocator, most_blocks),
             .kernel = kernel,
             .decider = decider,
             .scheduler = .init(timing),
-            .meter = meter,
         };
     }
 
     pub fn deinit(planner: *Planner, allocator: std.mem.Allocator) void {
         planner.classifier.deinit(allocator);
         planner.decider.deinit(allocator);
-        planner.meter.deinit(allocator);
     }
 
     /// Adds the next input frame, once `next` has returned null. `figures` is only read during the
@@ -75,7 +69,6 @@ pub const Planner = struct {
     /// there may the size change.
     pub fn push(planner: *Planner, flags: settings.FrameFlags, figures: Figures) void {
         planner.decider.timeline.append(flags);
-        planner.meter.push(figures);
         planner.observe(&figures);
     }
 
@@ -93,11 +86,7 @@ pub const Planner = struct {
 
     /// The next output frame, or null when more input is needed or all is drained.
     pub fn next(planner: *Planner) ?plan.Output {
-        var output = nextOutput(&planner.decider, &planner.scheduler) orelse return null;
-        const own = output.recipe.fields[plan.reach].?;
-        output.findings.noise = planner.meter.around(own, planner.decider.timeline.first_frame);
-        output.recipe.noise = noise.worthRemoving(output.findings.noise);
-        return output;
+        return nextOutput(&planner.decider, &planner.scheduler);
     }
 
     /// No later output refers to a frame before this one.

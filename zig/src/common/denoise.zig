@@ -19,7 +19,12 @@ pub const Denoise = union(enum) {
         return switch (denoise) {
             .off => .{},
             .auto => measured,
-            .fixed => |level| .{ .luma = level, .chroma = level },
+            .fixed => |level| .{
+                .luma = level,
+                .chroma = level,
+                .coding = measured.coding,
+                .crosstalk = measured.crosstalk,
+            },
         };
     }
 };
@@ -56,7 +61,7 @@ pub const pair_count = 2;
 pub fn pairsOf(recipe: anytype, quality: Quality) [pair_count]bool {
     if (isWoven(recipe)) return .{ false, recipe.pictures[1] != null and recipe.pictures[2] != null };
     var pairs: [pair_count]bool = undefined;
-    for (&pairs, 1..) |*is_found, away| is_found.* = Name.denoiser(quality, 0, false) != .video_small and
+    for (&pairs, 1..) |*is_found, away| is_found.* = Name.denoiser(quality, 0, false) != .denoise_fast_luma and
         recipe.fields[plan.reach - away] != null and recipe.fields[plan.reach + away] != null;
     return pairs;
 }

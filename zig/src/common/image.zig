@@ -45,6 +45,16 @@ pub const Format = extern struct {
         return if (format.interleaved) 2 * width else width;
     }
 
+    /// How many times chroma is halved, across and down.
+    pub fn subsampling(format: Format) [2]u2 {
+        return switch (format.chroma) {
+            .grey, .yuv444 => .{ 0, 0 },
+            .yuv420 => .{ 1, 1 },
+            .yuv422 => .{ 1, 0 },
+            .yuv411 => .{ 2, 0 },
+        };
+    }
+
     pub fn planeHeight(format: Format, plane: usize) u32 {
         return if (plane != 0 and format.chroma == .yuv420) (format.height + 1) / 2 else format.height;
     }

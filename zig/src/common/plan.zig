@@ -23,8 +23,31 @@ pub const reach = 3;
 /// How many pictures before and after a woven one it may be denoised with.
 pub const picture_reach = 2;
 
-/// Standard deviations, in tenths of an 8-bit level.
-pub const Noise = struct { luma: u8 = 0, chroma: u8 = 0 };
+/// How far a picture is from a clean one, and why.
+pub const Noise = struct {
+    /// Standard deviations, in tenths of an 8-bit level.
+    luma: u8 = 0,
+    chroma: u8 = 0,
+    /// The share of that which an encoder made: blocks, ringing and mosquito noise.
+    coding: u8 = 0,
+    /// The share of the rest that composite video left: dot crawl and rainbows.
+    crosstalk: u8 = 0,
+
+    pub const whole_share = 16;
+
+    /// A good camera leaves up to 0.8 levels, and a good encoder twice that. No filter improves on those.
+    pub fn worthRemoving(noise: Noise) Noise {
+        const least = 8 + 8 * noise.coding / whole_share;
+        var result = noise;
+        if (noise.luma < least) result.luma = 0;
+        if (noise.chroma < least) result.chroma = 0;
+        return if (result.isNone()) .{} else result;
+    }
+
+    pub fn isNone(noise: Noise) bool {
+        return noise.luma == 0 and noise.chroma == 0;
+    }
+};
 
 pub const Method = enum(u8) {
     /// Copy the field and its partner, bit for bit.

@@ -98,6 +98,7 @@ const Cpu = struct {
                 .format = request.format,
                 .quality = cpu.config.quality,
                 .recipe = recipe,
+                .measured_noise = request.recipe.noise,
                 .output = request.output,
                 .step = render.firstStep(recipe),
                 .work = @alignCast(cpu.work[request.slot * work_bytes ..][0..work_bytes]),

@@ -6,15 +6,16 @@ const image = @import("../common/image.zig");
 const Name = @import("../common/model.zig").Name;
 const plan = @import("../common/plan.zig");
 const Quality = @import("../common/settings.zig").Quality;
-const Arena = @import("render/arena.zig");
-const denoise = @import("render/denoise.zig");
-const Field = @import("render/field.zig").Field;
+const Arena = @import("arena.zig");
+const denoise = @import("denoise/denoise.zig");
+const Field = @import("field.zig").Field;
 const Interpolator = @import("render/interpolate.zig").Interpolator;
 const jobs = @import("render/job.zig");
 const level = @import("render/level.zig");
 const overlay = @import("render/overlay.zig");
-const Shifter = @import("render/shift.zig").Shifter;
-const simd = @import("render/simd.zig");
+const Shifter = @import("denoise/shift.zig").Shifter;
+const simd = @import("simd.zig");
+const TileFilter = @import("render/tile_filter.zig").TileFilter;
 
 pub const Job = jobs.Job;
 const Rows = jobs.Rows;
@@ -27,25 +28,30 @@ pub fn scratchBytes(format: image.Format, quality: Quality, denoises: bool) usiz
     var start: Arena = .{};
     _ = overlay.Mask.init(&start, format);
     var most = start.used;
+    const follows_motion = denoises or quality == .balanced or quality == .best;
     var names = Name.usedBy(quality, denoises).iterator();
     while (names.next()) |name| {
         var arena = start;
-        if (format.depth > 8) reserve(u16, &arena, format, name) else reserve(u8, &arena, format, name);
+        if (format.depth > 8) reserve(
+            u16,
+            &arena,
+            format,
+            name,
+            follows_motion,
+        ) else reserve(u8, &arena, format, name, follows_motion);
         most = @max(most, arena.used);
     }
-    // To mend or steady takes a line, and a number for each row.
+    // To repair or straighten takes a line, and a number for each row.
     _ = Shifter(.scalar, u16).init(&start, format.width);
     _ = start.take(i32, format.height);
     return @max(most, start.used);
 }
 
-fn reserve(comptime Sample: type, arena: *Arena, format: image.Format, name: Name) void {
-    switch (name) {
-        inline else => |known| {
-            var interpolator: Interpolator(.scalar, Sample, known) = undefined;
-            interpolator.init(arena, format.width, format.height);
-        },
-    }
+fn reserve(comptime Sample: type, arena: *Arena, format: image.Format, name: Name, follows_motion: bool) void {
+    var interpolator: Interpolator(.scalar, Sample) = undefined;
+    interpolator.init(arena, format, follows_motion);
+    var filter: TileFilter(.scalar, Sample) = undefined;
+    filter.init(arena, name);
 }
 
 /// The size of the `work` of a job that denoises.
@@ -56,15 +62,15 @@ pub fn workBytes(format: image.Format) usize {
 }
 
 pub fn firstStep(recipe: plan.Recipe(image.Frame)) jobs.Step {
-    return if (recipe.noise.luma == 0) .filter else .mend;
+    return if (recipe.noise.luma == 0) .filter else .repair;
 }
 
 /// Once the job's step has ended. Null when the frame is whole.
 pub fn nextStep(job: *const Job) ?jobs.Step {
     return switch (job.step) {
-        .mend => .filter,
-        .filter => if (job.recipe.noise.luma != 0 and denoise.sways(job)) .steady else null,
-        .steady => null,
+        .repair => .filter,
+        .filter => if (job.recipe.noise.luma != 0 and denoise.hasTimeBaseError(job)) .straighten else null,
+        .straighten => null,
     };
 }
 
@@ -106,17 +112,14 @@ fn copy(job: *const Job, luma: Rows, partner: ?image.Frame) void {
     };
 }
 
-/// Works on one component at a time.
 fn Renderer(comptime twin: simd.Twin, comptime Sample: type) type {
     return struct {
         const Denoiser = denoise.Denoiser(twin, Sample);
 
         fn run(job: *const Job, rows: Rows, scratch: Arena) void {
-            if (job.step == .mend) return Denoiser.mend(job, scratch);
-            if (job.step == .steady) return Denoiser.steady(job, scratch);
-            for (0..componentCount(job)) |component| {
-                if (!isPlain(job, component)) Denoiser.filter(job, component, rows, scratch);
-            }
+            if (job.step == .repair) return Denoiser.repair(job, scratch);
+            if (job.step == .straighten) return Denoiser.straighten(job, scratch);
+            Denoiser.filter(job, rows, scratch);
             switch (job.recipe.method) {
                 .weave => copy(job, rows, job.recipe.partner),
                 .interpolate => {
@@ -129,27 +132,29 @@ fn Renderer(comptime twin: simd.Twin, comptime Sample: type) type {
             }
         }
 
-        fn componentCount(job: *const Job) usize {
-            return if (job.format.chroma == .grey) 1 else 3;
-        }
-
         fn interpolate(job: *const Job, luma: Rows, scratch: Arena) void {
-            for (0..componentCount(job)) |component| if (isPlain(job, component)) {
+            var tasks: Interpolator(twin, Sample).Tasks = @splat(null);
+            for (tasks[0..job.componentCount()], 0..) |*task, component| if (isPlain(job, component)) {
                 const window = job.window(Sample, job.recipe.fields, component);
                 const out = job.field(Sample, job.output, component, 1);
-                const rows = luma.inPlane(job.format, component);
-                var arena = scratch;
-                switch (Name.interpolator(job.quality, component) orelse {
-                    bob(window[plan.reach].?, out, rows);
-                    continue;
-                }) {
-                    inline else => |name| if (comptime !name.model().denoises()) {
-                        var interpolator: Interpolator(twin, Sample, name) = undefined;
-                        interpolator.init(&arena, out.width, out.height);
-                        interpolator.run(&window, out, @intCast(rows.first), @intCast(rows.end));
-                    } else unreachable,
-                }
+                if (Name.interpolator(job.quality, component)) |name| {
+                    task.* = .{
+                        .name = name,
+                        .window = window,
+                        .out = out,
+                        .screen_limit = name.screenLimit(job.measured_noise),
+                    };
+                } else bob(window[plan.reach].?, out, luma.inPlane(job.format, component));
             };
+            if (job.quality == .bob) return;
+            Interpolator(twin, Sample).run(
+                job.format,
+                &tasks,
+                &job.window(Sample, job.recipe.fields, 0),
+                luma,
+                null,
+                scratch,
+            );
         }
 
         fn bob(own: Field(Sample), out: Field(Sample), rows: Rows) void {
@@ -191,7 +196,7 @@ fn Renderer(comptime twin: simd.Twin, comptime Sample: type) type {
 
         fn levelPartner(job: *const Job, luma: Rows) void {
             copy(job, luma, null);
-            for (0..componentCount(job)) |component| if (isPlain(job, component)) {
+            for (0..job.componentCount()) |component| if (isPlain(job, component)) {
                 const rows = luma.inPlane(job.format, component);
                 level.level(
                     twin,
@@ -208,6 +213,6 @@ fn Renderer(comptime twin: simd.Twin, comptime Sample: type) type {
 }
 
 test {
-    _ = @import("render/denoise_tests.zig");
+    _ = @import("denoise/tests.zig");
     _ = @import("render/tests.zig");
 }

@@ -8,7 +8,10 @@ pub fn of(set: InstructionSet) *const classifier.Kernel {
     switch (set) {
         inline else => |known| {
             if (!@field(@import("build_options"), @tagName(known))) unreachable;
-            return @extern(*const classifier.Kernel, .{ .name = classifier.symbolName(@tagName(known)), .visibility = .hidden });
+            return @extern(
+                *const classifier.Kernel,
+                .{ .name = classifier.symbolName(@tagName(known)), .visibility = .hidden },
+            );
         },
     }
 }

@@ -54,7 +54,10 @@ pub const Follower = struct {
                 }
                 const lacks_later = follower.current + span.ahead >= follower.pushed;
                 // The comb guard also reads the frames after a weave's.
-                const wanted = follower.current + @min(span.ahead + @as(u64, if (recipe.partner == null) 0 else comb_guard.reach), after);
+                const wanted = follower.current + @min(
+                    span.ahead + @as(u64, if (recipe.partner == null) 0 else comb_guard.reach),
+                    after,
+                );
                 if (wanted >= follower.pushed and !follower.finished) return null;
                 if (lacks_later or follower.current - follower.first < span.behind) {
                     order.count = 0;

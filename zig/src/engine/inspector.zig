@@ -1,5 +1,5 @@
 //! Looks at the pixels of each output's sources, after the decision and before the render: for combs,
-//! and for fields that were mishandled. It runs on the caller's thread, so that findings can tell.
+//! for fields that were mishandled, and for noise. It runs on the caller's thread, so that findings can tell.
 
 const std = @import("std");
 const Figures = @import("../common/figures.zig").Figures;
@@ -7,6 +7,7 @@ const image = @import("../common/image.zig");
 const plan = @import("../common/plan.zig");
 const comb_guard = @import("../host/comb_guard.zig");
 const line_faults = @import("../host/line_faults.zig");
+const Meter = @import("../host/noise/meter.zig").Meter;
 const Samples = @import("../host/samples.zig").Samples;
 
 /// `frames`, in its functions, has `pixelsOf(number) ?image.Frame`, which is null outside the stretch.
@@ -18,6 +19,7 @@ pub const Inspector = struct {
     masks: []bool,
     mask_length: usize,
     line_faults: line_faults.Finder = .{},
+    meter: Meter,
 
     pub fn init(
         allocator: std.mem.Allocator,
@@ -28,10 +30,13 @@ pub const Inspector = struct {
         const blocks = Figures.mostBlocks(largest.width, largest.height) / 3;
         const suspicions = try allocator.alloc(comb_guard.Suspicion, @as(usize, frame_slots) * (1 + blocks));
         errdefer allocator.free(suspicions);
+        var meter: Meter = try .init(allocator, frame_slots);
+        errdefer meter.deinit(allocator);
         const mask_length = comb_guard.Mask.length(largest);
         return .{
             .suspicions = suspicions,
             .frame_slots = frame_slots,
+            .meter = meter,
             .masks = try allocator.alloc(bool, render_slots * mask_length),
             .mask_length = mask_length,
         };
@@ -40,6 +45,7 @@ pub const Inspector = struct {
     pub fn deinit(inspector: *Inspector, allocator: std.mem.Allocator) void {
         allocator.free(inspector.suspicions);
         allocator.free(inspector.masks);
+        inspector.meter.deinit(allocator);
     }
 
     /// Takes each frame's figures.
@@ -47,6 +53,25 @@ pub const Inspector = struct {
         if (starts_stretch) inspector.line_faults = .{};
         const own = inspector.suspicionsOf(number);
         own[0] = comb_guard.screen(figures, own[1..]);
+    }
+
+    /// Takes each frame of a stream that decides, once `frames` has it.
+    pub fn measureNoise(
+        inspector: *Inspector,
+        number: u64,
+        format: image.Format,
+        figures: Figures,
+        frames: anytype,
+    ) void {
+        const oldest = frames.pixelsOf(number -% 2);
+        const three = if (oldest) |first| [3]image.Frame{
+            first,
+            frames.pixelsOf(number - 1).?,
+            frames.pixelsOf(number).?,
+        } else null;
+        var seed: u32 = 0;
+        for (figures.of(.level_top)[0..figures.luma_blocks]) |level| seed +%= level;
+        inspector.meter.push(format, three, seed);
     }
 
     pub fn isCombed(inspector: *const Inspector, format: image.Format, recipe: plan.Recipe(u64), frames: anytype) bool {
@@ -77,13 +102,21 @@ pub const Inspector = struct {
         recipe: plan.Recipe(u64),
         frames: anytype,
     ) comb_guard.Mask {
-        const mask: comb_guard.Mask = .{ .blocks = inspector.masks[slot * inspector.mask_length ..].ptr, .format = format };
+        const mask: comb_guard.Mask = .{
+            .blocks = inspector.masks[slot * inspector.mask_length ..].ptr,
+            .format = format,
+        };
         const weaves: Weaves = .of(format, recipe, frames);
         mask.find(weaves.own, weaves.neighbours());
         return mask;
     }
 
-    pub fn lineFault(inspector: *Inspector, format: image.Format, output: *const plan.Output, frames: anytype) ?plan.LineFault {
+    pub fn lineFault(
+        inspector: *Inspector,
+        format: image.Format,
+        output: *const plan.Output,
+        frames: anytype,
+    ) ?plan.LineFault {
         const finder, const recipe = .{ &inspector.line_faults, &output.recipe };
         const own = recipe.fields[plan.reach].?;
         if (own == 0 or !finder.isDue(own)) return finder.fault();
@@ -121,7 +154,12 @@ const Weaves = struct {
     fn of(format: image.Format, recipe: plan.Recipe(u64), frames: anytype) Weaves {
         const top, const bottom = sourcesOf(recipe);
         var weaves: Weaves = .{ .own = at(format, frames, top, bottom).? };
-        const is_inside = at(format, frames, top -% 1, bottom -% 1) != null and at(format, frames, top + 1, bottom + 1) != null;
+        const is_inside = at(
+            format,
+            frames,
+            top -% 1,
+            bottom -% 1,
+        ) != null and at(format, frames, top + 1, bottom + 1) != null;
         for (1..@as(usize, if (is_inside) 1 else comb_guard.reach) + 1) |away| for ([_]u64{ 0 -% @as(u64, away), away }) |step| {
             weaves.others[weaves.count] = at(format, frames, top +% step, bottom +% step) orelse continue;
             weaves.count += 1;

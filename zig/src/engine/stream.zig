@@ -187,6 +187,9 @@ pub fn Stream(comptime Lease: type) type {
                 if (stream.is_drained) stream.stretch_start = stream.planned;
                 stream.is_drained = next.ends_stretch;
                 stream.planned += 1;
+                if (stream.config.stage != .render) {
+                    stream.inspector.measureNoise(stream.planned - 1, next.format, measure.request.figures, stream);
+                }
                 if (next.ends_stretch) stream.director.finish();
             }
         }
@@ -195,7 +198,13 @@ pub fn Stream(comptime Lease: type) type {
             var output = try stream.director.next() orelse return null;
             const format = stream.input(output.recipe.fields[plan.reach].?).format;
             output.findings.decombed = stream.inspector.isCombed(format, output.recipe, stream);
-            if (stream.config.stage != .render) output.findings.line_fault = stream.inspector.lineFault(format, &output, stream);
+            if (stream.config.stage == .render) return output;
+            output.findings.line_fault = stream.inspector.lineFault(format, &output, stream);
+            output.findings.noise = stream.inspector.meter.around(
+                output.recipe.fields[plan.reach].?,
+                stream.stretch_start,
+            );
+            output.recipe.noise = output.findings.noise.worthRemoving();
             return output;
         }
 
@@ -278,9 +287,10 @@ pub fn Stream(comptime Lease: type) type {
                     .state = .active,
                     .oldest_source = stream.planned,
                 };
+                rendering.touch_up.is_denoised = !stream.config.denoise.levels(recipe.noise).isNone();
                 // A plain weave that combs is interpolated, and woven again where it does not.
                 const is_plain = recipe.method == .weave and std.mem.allEqual(i16, &stream.pending.?.unmix, 0) and
-                    std.meta.eql(stream.config.denoise.levels(recipe.noise), .{});
+                    !rendering.touch_up.is_denoised;
                 if (stream.pending.?.findings.decombed and is_plain) {
                     rendering.touch_up.partner = useSource(rendering, recipe.partner.?).pixels;
                     recipe = .{ .method = .interpolate, .parity = recipe.parity, .fields = @splat(null) };
@@ -432,7 +442,11 @@ pub fn Stream(comptime Lease: type) type {
             const request: *backend.Render = @alignCast(@fieldParentPtr("done", done));
             const rendering: *Render = @fieldParentPtr("request", request);
             const stream = rendering.stream;
-            if (failed == null) rendering.touch_up.apply(request.format, backend.pixelRecipe(request.recipe), request.output);
+            if (failed == null) rendering.touch_up.apply(
+                request.format,
+                backend.pixelRecipe(request.recipe),
+                request.output,
+            );
             stream.monitor.mutex.lock();
             defer stream.monitor.mutex.unlock();
             const release_failed = rendering.lease.release();

@@ -58,9 +58,12 @@ pub fn screen(figures: Figures, noalias suspicions: []Suspicion) Suspicion {
     return any;
 }
 
-/// A `lenient` look excuses teeth that a wobble explains, and takes for an echo any tooth in the same column.
-/// A `strict` one wants it at the same sample, with the same field the brighter.
-const Rule = enum { lenient, strict };
+const Rule = struct {
+    /// Teeth that a tape's wobble explains count too.
+    counts_wobble: bool = false,
+    /// An echo must be at the same sample, with the same field the brighter. Otherwise any in the column will do.
+    wants_exact_echo: bool = false,
+};
 
 /// A weave to be checked.
 pub const Candidate = struct {
@@ -76,9 +79,11 @@ pub const Candidate = struct {
     /// So it takes more to overrule a sure decision.
     pub fn isCombed(candidate: Candidate, trust: Trust) bool {
         if (trust == .as_told or candidate.neighbours.len == 0) return false;
-        const wide = candidate.measure(.lenient);
+        const wide = candidate.measure(.{});
         if (wide.worst >= plain_block or wide.total >= plain_frame) return true;
-        return trust == .unsure and (wide.total >= plain_block or candidate.measure(.strict).total >= plain_frame);
+        if (trust == .sure) return false;
+        return wide.total >= plain_block or candidate.measure(.{ .counts_wobble = true }).total >= plain_frame or
+            candidate.measure(.{ .wants_exact_echo = true }).total >= plain_frame;
     }
 
     /// The heights of the teeth that have no echo, summed: in the worst block, and in all that have many.
@@ -93,11 +98,11 @@ pub const Candidate = struct {
             const top = grid.sampleY(@intCast(block / grid.columns), 0);
             var lone: u32 = 0;
             for ([2]usize{ left, @min(left + side, format.width - side) }) |x| {
-                var teeth: Teeth = .within(@intFromBool(rule == .lenient), weave, x, top, grid.bottom);
+                var teeth: Teeth = .within(@intFromBool(!rule.counts_wobble), weave, x, top, grid.bottom);
                 if (teeth.total() < least_comb / 4) continue;
                 for (neighbours) |other| {
                     const echoes: Teeth = .at(other, x, top, grid.bottom);
-                    if (rule == .lenient) teeth.dropEchoedColumns(&echoes) else teeth.dropEchoed(&echoes);
+                    if (rule.wants_exact_echo) teeth.dropEchoed(&echoes) else teeth.dropEchoedColumns(&echoes);
                 }
                 lone += teeth.total();
             }
@@ -110,7 +115,14 @@ pub const Candidate = struct {
 };
 
 /// Where a patch of stripes moves, its edge has no echo. But most teeth around it come again just as high.
-fn isEdgeOfStripes(comptime rule: Rule, format: image.Format, weave: Weave, neighbours: []const Weave, left: usize, top: usize) bool {
+fn isEdgeOfStripes(
+    comptime rule: Rule,
+    format: image.Format,
+    weave: Weave,
+    neighbours: []const Weave,
+    left: usize,
+    top: usize,
+) bool {
     var all: u32 = 0;
     var steady: u32 = 0;
     for (0..3) |row| for (0..4) |column| {
@@ -121,7 +133,7 @@ fn isEdgeOfStripes(comptime rule: Rule, format: image.Format, weave: Weave, neig
         var echoed: [side]Bytes = @splat(none);
         for (neighbours) |other| {
             var echoes: Teeth = .at(other, x, y, format.height);
-            if (rule == .strict) echoes.keepSameWay(&teeth);
+            if (rule.wants_exact_echo) echoes.keepSameWay(&teeth);
             for (&echoed, own, echoes.heights()) |*kept, height, echo| {
                 const is_alike = @max(height, echo) - @min(height, echo) <= height >> @splat(2);
                 kept.* = @select(u8, is_alike, height, kept.*);

@@ -16,6 +16,8 @@ const memory = 0.875;
 /// A look reads this many lines or columns from the middle of the frame, in this many bands.
 const most_lines = 256;
 const bands = 12;
+/// In a smaller frame, a few drawn shapes pass for lines at the wrong heights.
+const least_lines = 128;
 
 pub const Finder = struct {
     next_frame: u64 = 0,
@@ -145,16 +147,28 @@ const Heights = struct {
 
     fn add(heights: *Heights, own: Samples, parity: Parity, others: []const Samples) void {
         const lines = @min(own.height, most_lines) / 2;
+        if (own.height < least_lines) return;
         const first = (own.height / 2 - lines) / 2 * 2;
-        var errors: @Vector(4, f32) = @splat(0);
+        // Lines that differ by under an eighth of a level on average tell nothing.
+        var errors: @Vector(4, f32) = @splat(@floatFromInt(lines * (own.width / 8) * (own.width / 8)));
         for (others) |other| {
             var totals: [2][most_lines / 2]f32 = undefined;
             for (&totals, if (parity == .top) [2]Samples{ own, other } else .{ other, own }, first..) |*field, frame, y| {
                 for (field[0..lines], 0..) |*total, line| total.* = lineTotal(frame, y + 2 * line);
             }
+            var squares: [most_lines / 2]@Vector(4, f32) = undefined;
+            var sizes: [most_lines / 2]f32 = undefined;
             for (2..lines - 1) |line| {
-                const steps = @as(@Vector(4, f32), totals[1][line - 2 ..][0..4].*) - @as(@Vector(4, f32), @splat(totals[0][line]));
-                errors += steps * steps;
+                const around: @Vector(4, f32) = totals[1][line - 2 ..][0..4].*;
+                const steps = around - @as(@Vector(4, f32), @splat(totals[0][line]));
+                squares[line] = steps * steps;
+                const above, const middle, const below = totals[0][line - 1 ..][0..3].*;
+                sizes[line] = (above - middle) * (above - middle) + (below - middle) * (below - middle) + 1;
+            }
+            // A drawn box has its edges on even lines, just as 240p has. So a lone edge counts as the lines near it.
+            for (4..lines - 3) |line| {
+                const share = @min(sizes[line - 2], sizes[line], sizes[line + 2]) / sizes[line];
+                errors += squares[line] * @as(@Vector(4, f32), @splat(share));
             }
         }
         const total: @Vector(4, f32) = @splat(errors[0] + errors[1] + errors[2] + errors[3] + 1);
@@ -166,7 +180,8 @@ const Heights = struct {
         if (errors[1] > errors[2]) std.mem.reverse(f32, &errors);
         const beyond, const between = .{ errors[0] - errors[1], errors[2] - errors[1] };
         if (between <= errors[1] / 4) return null;
-        if (beyond < between / 2) return .swapped;
+        // After a swap both lines on one side are one line away. Stripes can make the farther one the likest.
+        if (beyond < between / 2) return if (beyond > -between / 3) .swapped else null;
         // Fields on the same lines do no harm in a weave.
         return if (beyond < 1.5 * between and !is_woven) .shared else null;
     }

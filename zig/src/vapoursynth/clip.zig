@@ -37,7 +37,10 @@ pub const Clip = struct {
             );
         };
         if (@min(video.width, video.height) < 16 or @max(video.width, video.height) > 8192) {
-            return problem.fail("the clip is {d}x{d}, and each must be from 16 to 8192", .{ video.width, video.height });
+            return problem.fail(
+                "the clip is {d}x{d}, and each must be from 16 to 8192",
+                .{ video.width, video.height },
+            );
         }
         if (video.fpsNum <= 0 or @max(video.fpsNum, video.fpsDen) > std.math.maxInt(i32)) {
             return problem.fail("the clip needs a constant frame rate, which std.AssumeFPS can give it", .{});

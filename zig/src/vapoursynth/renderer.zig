@@ -52,7 +52,12 @@ pub const Renderer = struct {
     }
 
     /// The analysis must have reached the end of the sources. The frame is the caller's, and has no properties.
-    pub fn render(renderer: *Renderer, number: u32, analysis: *const Analysis, sources: *const Request) Error!*vs.Frame {
+    pub fn render(
+        renderer: *Renderer,
+        number: u32,
+        analysis: *const Analysis,
+        sources: *const Request,
+    ) Error!*vs.Frame {
         errdefer renderer.run = null;
         const output = renderer.placeOf(number);
         const goes_on = if (renderer.run) |run| output.number == number or number >= run.output and
@@ -86,7 +91,10 @@ pub const Renderer = struct {
         output.number = null;
         if (output.surface.frame == null) {
             const video = &clip.video;
-            output.surface.show(clip, clip.api.newVideoFrame(&video.format, video.width, video.height, null, clip.core));
+            output.surface.show(
+                clip,
+                clip.api.newVideoFrame(&video.format, video.width, video.height, null, clip.core),
+            );
         }
         output.point = while (true) : (run.input += 1) {
             if (try session.next(&output.surface)) |point| break point;
@@ -108,7 +116,10 @@ pub const Renderer = struct {
         for (analysis.decisions.items[run.ordered..]) |decision| {
             if (decision.frame != run.input) break;
             if (used == 0 or !std.meta.eql(orders.Recipes[used - 1], decision.recipe)) {
-                if (used == orders.Recipes.len) return problem.fail("frame {d} has more pictures than fields", .{run.input});
+                if (used == orders.Recipes.len) return problem.fail(
+                    "frame {d} has more pictures than fields",
+                    .{run.input},
+                );
                 orders.Recipes[used] = decision.recipe;
                 used += 1;
             }

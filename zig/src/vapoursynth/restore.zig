@@ -158,11 +158,28 @@ const Filter = struct {
     fn analyseAll(filter: *Filter) Error!void {
         const clip, const mode = .{ filter.clip, filter.options.mode };
         if (clip.length >= endless) {
-            return problem.fail("the mode {t} must see the whole clip first, and this one has no end; use double or single", .{mode});
+            return problem.fail(
+                "the mode {t} must see the whole clip first, and this one has no end; use double or single",
+                .{mode},
+            );
         }
-        clip.log(c.mtInformation, "analysing all {d} frames first, since the pictures decide the length in the mode {t}", .{ clip.length, mode });
+        clip.log(
+            c.mtInformation,
+            "analysing all {d} frames first, since the pictures decide the length in the mode {t}",
+            .{ clip.length, mode },
+        );
         const needs: vs.FilterDependency = .{ .source = clip.node, .requestPattern = c.rpNoFrameReuse };
-        const batches = clip.api.createVideoFilter2("Analyse", &clip.video, analyseBatch, null, c.fmUnordered, &needs, 1, filter, clip.core) orelse
+        const batches = clip.api.createVideoFilter2(
+            "Analyse",
+            &clip.video,
+            analyseBatch,
+            null,
+            c.fmUnordered,
+            &needs,
+            1,
+            filter,
+            clip.core,
+        ) orelse
             return problem.fail("VapourSynth refused to start the analysis", .{});
         defer clip.api.freeNode(batches);
         while (!filter.analysis.isFinished()) {

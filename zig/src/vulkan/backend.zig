@@ -259,7 +259,7 @@ const Job = struct {
                 const numbered = work.request.recipe;
                 var recipe = backend.mapRecipe(frames.Picture, numbered, gpu, Gpu.pictureOf);
                 recipe.noise = gpu.denoise.levels(recipe.noise);
-                gpu.renderer.record(recorder, work.request.format, recipe, work.download);
+                gpu.renderer.record(recorder, work.request.format, recipe, numbered.noise, work.download);
             },
         }
         recorder.barrier(.compute, .host);

@@ -1,9 +1,9 @@
-//! The passes around the filter that denoise luma, as cpu/render/denoise.zig does.
+//! The passes around the filter that denoise luma, as cpu/denoise/denoise.zig does.
 
 const denoise = @import("../common/denoise.zig");
 const Format = @import("../common/image.zig").Format;
 const plan = @import("../common/plan.zig");
-const dropout = @import("../cpu/render/dropout.zig");
+const dropout = @import("../cpu/denoise/dropout.zig");
 const Device = @import("device.zig").Device;
 const Shape = @import("frame.zig").Shape;
 const Window = @import("interpolator.zig").Window;
@@ -23,7 +23,7 @@ pub const Denoiser = struct {
     notes: Buffer,
     streaks: Buffer,
     /// The luma before the filter, and after it.
-    mended: Buffer,
+    repaired: Buffer,
     filtered: Buffer,
 
     pub fn declare(heap: *memory.Heap, largest: Format) Error!Denoiser {
@@ -31,19 +31,19 @@ pub const Denoiser = struct {
         const runs = shape.width / dropout.run_length;
         return .{
             .notes = try heap.declare(.device, 4 * (2 + 4 * shape.height)),
-            .streaks = try heap.declare(.device, 4 * runs * shape.height),
-            .mended = try heap.declare(.device, shape.bytes(.frame)),
+            .streaks = try heap.declare(.device, 8 * runs * shape.height),
+            .repaired = try heap.declare(.device, shape.bytes(.frame)),
             .filtered = try heap.declare(.device, shape.bytes(.frame)),
         };
     }
 
     pub fn prepare(device: *Device) Error!void {
-        const shaders = [_]Shader{ .jitter, .streaks, .mend, .sway, .steady };
+        const shaders = [_]Shader{ .jitter, .streaks, .repair, .time_base, .straighten };
         for (shaders) |shader| try device.compile(shader);
     }
 
-    /// Returns the window with the picture's own fields mended.
-    pub fn recordMend(
+    /// Returns the window with the picture's own fields repaired.
+    pub fn recordRepair(
         denoiser: Denoiser,
         recorder: Recorder,
         common: Pass,
@@ -63,7 +63,7 @@ pub const Denoiser = struct {
         var result = window;
         for (plan.reach..plan.reach + 1 + @as(usize, @intFromBool(is_woven))) |place| {
             denoiser.recordField(recorder, pass, window, place);
-            result[place] = denoiser.mended;
+            result[place] = denoiser.repaired;
         }
         return result;
     }
@@ -77,7 +77,7 @@ pub const Denoiser = struct {
     ) void {
         const own = window[place].?;
         const rows = passes.fieldRows(common.shape);
-        const runs = [3]u32{ common.shape.width / dropout.run_length, rows, 1 };
+        const runs = [3]u32{ common.shape.width / dropout.run_length, rows, 2 };
         var pass = common;
         pass.parity = passes.parityAt(common, place);
         pass.source_parity = pass.parity;
@@ -89,12 +89,12 @@ pub const Denoiser = struct {
             pass.subject = 1;
             recorder.pass(.streaks, &.{ denoiser.streaks, other }, pass, runs);
         };
-        const buffers = .{ denoiser.mended, own, denoiser.notes, denoiser.streaks };
-        recorder.pass(.mend, &buffers, pass, .{ passes.cellsOf(pass.shape), rows, 1 });
+        const buffers = .{ denoiser.repaired, own, denoiser.notes, denoiser.streaks };
+        recorder.pass(.repair, &buffers, pass, .{ passes.cellsOf(pass.shape), rows, 1 });
     }
 
     /// From `filtered` to `output`. `motion` still has the vectors that `model` was run with.
-    pub fn recordSteady(
+    pub fn recordStraighten(
         denoiser: Denoiser,
         recorder: Recorder,
         common: Pass,
@@ -104,12 +104,12 @@ pub const Denoiser = struct {
         output: Buffer,
     ) void {
         var pass = common;
-        for (pairs, &pass.opposite_views, 1..) |is_found, *views, away| if (is_found) {
-            const before, const after = model.tables.oppositeViews(away).?;
-            views.* = .{ @intCast(before), @intCast(after) };
+        for (pairs, &pass.opposite_references, 1..) |is_found, *references, away| if (is_found) {
+            const before, const after = model.tables.oppositeReferences(away).?;
+            references.* = .{ @intCast(before), @intCast(after) };
         };
-        recorder.pass(.sway, &.{ denoiser.notes, model.words, motion }, pass, .{ 1, 1, 1 });
+        recorder.pass(.time_base, &.{ denoiser.notes, model.words, motion }, pass, .{ 1, 1, 1 });
         const cells = [3]u32{ passes.cellsOf(pass.shape), pass.shape.height, 1 };
-        recorder.pass(.steady, &.{ output, denoiser.filtered, denoiser.notes }, pass, cells);
+        recorder.pass(.straighten, &.{ output, denoiser.filtered, denoiser.notes }, pass, cells);
     }
 };

@@ -1,11 +1,13 @@
-//! The passes that predict the missing lines of one component, as cpu/render/interpolate.zig does:
-//! guides and motion for the whole picture, then views, features and the network for each strip.
+//! The passes that predict missing lines, as cpu/render/interpolate.zig does: the luma's motion for
+//! the whole picture, then for each component and strip its references, the screen, features and the network.
 
 const std = @import("std");
 const Format = @import("../common/image.zig").Format;
 const plan = @import("../common/plan.zig");
 const models = @import("../common/model.zig");
-const motion = @import("../cpu/render/motion.zig");
+const motion = @import("../cpu/motion/search.zig");
+const references_of = @import("../cpu/render/references.zig");
+const tile = @import("../cpu/render/tile.zig");
 const Device = @import("device.zig").Device;
 const frames = @import("frame.zig");
 const Error = @import("loader.zig").Error;
@@ -32,18 +34,21 @@ pub const level_sizes = sizes: {
     break :sizes sizes;
 };
 
-/// Lines that views hold above and below a strip. It is even, as is the first line of a strip.
-const view_margin = std.mem.alignForward(u32, models.point_reach.y, 2);
-/// Pictures whose views need more are made in strips.
-const view_budget = 64 << 20;
+/// The lines that a reference holds for a row of tiles.
+pub const referenced_lines = tile.size + 2 * models.point_reach.y;
+/// The number of the reference that only the test for a still picture reads, at an end of a shot.
+pub const witness = -1;
+/// Pictures whose references need more are made in strips.
+const reference_budget = 64 << 20;
 
 /// The buffers between passes. All components and all requests of a stream use them in turn.
 pub const Interpolator = struct {
-    guides: Buffer,
+    pyramids: Buffer,
     motion: Buffer,
-    views: Buffer,
+    references: Buffer,
     inputs: Buffer,
-    strip_lines: u32,
+    /// Rows of tiles.
+    strip_rows: u32,
     has_motion: bool,
 
     pub fn declare(
@@ -53,171 +58,186 @@ pub const Interpolator = struct {
         largest_buffer: u32,
     ) Error!Interpolator {
         const shape: Shape = .of(largest, 0);
-        var views: u64 = 0;
+        var references: u64 = 0;
         var groups: u64 = 0;
         var names = used.iterator();
         while (names.next()) |name| {
             const model = name.parsed();
-            views = @max(views, model.views.len);
-            groups = @max(groups, model.features.len / 4 + model.views.len - models.fixed_views.len);
+            references = @max(references, model.references.len);
+            groups = @max(groups, model.features.len / 4 + model.references.len - models.fixed_references.len);
         }
-        const moves: u64 = @intFromBool(views > models.fixed_views.len);
-        const line_bytes = 4 * @as(u64, cellsOf(shape) + 2);
-        const viewed_bytes = line_bytes * (views + 1) * largest.sampleBytes();
-        const affordable = @min(view_budget, largest_buffer) / @max(viewed_bytes, line_bytes * groups);
-        const strip_lines: u32 = @intCast(std.math.clamp(
-            affordable -| 2 * view_margin,
-            2,
-            shape.height + 1,
-        ) & ~@as(u64, 1));
+        const moves: u64 = @intFromBool(references > models.fixed_references.len);
+        const tiles = gridOf(shape, tile.size);
+        const row_bytes = .{
+            .references = 4 * (tiles[0] * tile.columns + 2) * referenced_lines * (references + 1) * largest.sampleBytes(),
+            .inputs = 4 * tiles[0] * (1 + groups + groups * tile.cells),
+        };
+        const affordable = @min(reference_budget, largest_buffer) / @max(row_bytes.references, row_bytes.inputs);
+        const strip_rows: u32 = @intCast(std.math.clamp(affordable, 1, tiles[1] + 1));
         const blocks = gridOf(shape, level_sizes[motion.passes.len]);
         return .{
-            .guides = try heap.declare(.device, @max(4, moves * window_size * line_bytes * (shape.height + 2))),
+            .pyramids = try heap.declare(
+                .device,
+                @max(4, moves * window_size * 4 * (cellsOf(shape) + 2) * (shape.height + 2)),
+            ),
             .motion = try heap.declare(
                 .device,
                 @max(4, moves * window_size * level_sizes.len * 4 * blocks[0] * blocks[1]),
             ),
-            .views = try heap.declare(.device, viewed_bytes * (strip_lines + 2 * view_margin)),
-            .inputs = try heap.declare(.device, line_bytes * groups * (strip_lines / 2 + 2)),
-            .strip_lines = strip_lines,
+            .references = try heap.declare(.device, row_bytes.references * strip_rows),
+            .inputs = try heap.declare(.device, row_bytes.inputs * strip_rows),
+            .strip_rows = strip_rows,
             .has_motion = moves == 1,
         };
     }
 
     pub fn prepare(interpolator: Interpolator, device: *Device) Error!void {
-        for ([_]Shader{ .view, .features }) |shader| try device.compile(shader);
+        for ([_]Shader{ .reference, .features, .tile_means }) |shader| try device.compile(shader);
         if (interpolator.has_motion) {
-            for ([_]Shader{ .guide, .search, .refine }) |shader| try device.compile(shader);
+            for ([_]Shader{ .pyramid, .search, .refine, .screen }) |shader| try device.compile(shader);
         }
     }
 
-    /// `common` has the shape and the parity of the field in the middle of the window.
-    pub fn record(
+    /// `luma` has the shape and the parity of the field in the middle of the window.
+    pub fn recordMotion(
         interpolator: Interpolator,
         recorder: Recorder,
-        model: Model,
-        common: Pass,
+        luma: Pass,
         window: Window,
-        output: Buffer,
+        searches: models.Searches,
     ) void {
-        const shape = common.shape;
-        const listed = model.tables.views;
-        var storage: [models.max_views + 1]models.View = undefined;
-        const views = storage[0 .. listed.len + 1];
-        @memcpy(views[0..listed.len], listed);
-        views[listed.len] = .{ .offset = if (at(window, -1) == null) 3 else -3 };
-
-        var pass = common;
-        var finest: u32 = motion.coarse_size;
-        for (views, 0..) |view, index| {
-            if (at(window, view.offset) == null or at(window, view.searched) == null) continue;
-            pass.present |= bit(index);
-            if (view.block == 0) continue;
-            pass.searched |= bit(placeOf(view.searched));
-            finest = @min(finest, view.block);
-        }
-        if (!model.tables.denoises()) pass.still_views = stillViews(pass.present, @intCast(listed.len));
-        if (pass.searched != 0) interpolator.recordMotion(recorder, pass, window, finest);
-
-        const wanted = if (pass.still_views[1] == listed.len) views else views[0..listed.len];
-        var top: u32 = 0;
-        while (top < shape.height) : (top += interpolator.strip_lines) {
-            pass.made = .{ top, @min(top + interpolator.strip_lines, shape.height) };
-            pass.viewed = .{ top -| view_margin, @min(pass.made[1] + view_margin, shape.height) };
-            interpolator.recordStrip(recorder, model, pass, wanted, window, output);
-        }
-    }
-
-    fn recordMotion(
-        interpolator: Interpolator,
-        recorder: Recorder,
-        common: Pass,
-        window: Window,
-        finest: u32,
-    ) void {
-        const shape = common.shape;
-        var pass = common;
+        const shape = luma.shape;
+        var pass = luma;
+        if (searchedAt(window, searches, motion.coarse_size) == 0) return;
         for (window, 0..) |source, place| {
-            if (place != plan.reach and pass.searched & bit(place) == 0) continue;
+            if (place != plan.reach and searches.blocks[place] == 0) continue;
             pass.subject = @intCast(place);
             pass.source_parity = passes.parityAt(pass, place);
             recorder.pass(
-                .guide,
-                &.{ interpolator.guides, source.? },
+                .pyramid,
+                &.{ interpolator.pyramids, source orelse continue },
                 pass,
                 .{ cellsOf(shape) + 2, shape.height + 2, 1 },
             );
         }
         for (level_sizes, 0..) |size, level| {
-            if (size < finest) break;
             pass.subject = @intCast(level);
+            pass.searched = searchedAt(window, searches, size);
+            if (pass.searched == 0) break;
             const columns, const rows = gridOf(shape, size);
             const shader: Shader = if (level == 0) .search else .refine;
             const across = if (level == 0) columns * shader.groupSize()[0] else columns;
             recorder.pass(
                 shader,
-                &.{ interpolator.motion, interpolator.guides },
+                &.{ interpolator.motion, interpolator.pyramids },
                 pass,
                 .{ across, rows, window_size },
             );
         }
     }
 
-    fn recordStrip(
+    /// After `recordMotion`. If `common` has a screen's limit, `fast` makes the tiles that are not hard.
+    pub fn record(
         interpolator: Interpolator,
         recorder: Recorder,
         model: Model,
+        fast: ?Model,
         common: Pass,
-        views: []const models.View,
         window: Window,
         output: Buffer,
     ) void {
         var pass = common;
-        const cells = cellsOf(pass.shape);
-        const viewed_lines = pass.viewed[1] - pass.viewed[0];
-        for (views, 0..) |view, index| {
-            const place = if (pass.present & bit(index) != 0) placeOf(view.offset) else plan.reach;
-            pass.subject = @intCast(index);
-            pass.source_parity = passes.parityAt(pass, place);
-            const lines = if (view.block != 0) viewed_lines else (viewed_lines + 1) / 2;
-            recorder.pass(
-                .view,
-                &.{ interpolator.views, window[place].?, model.words, interpolator.motion },
+        pass.present = references_of.present(&model.tables, &window);
+        const still = references_of.stillPair(&model.tables, &window);
+        if (still) |pair| pass.still_references = .{ if (pair[0] == -1) 1 else 2, if (pair[1] == 1) 2 else witness };
+        // An own line that ends the picture is denoised with the missing line after it.
+        const lines = pass.shape.height + @intFromBool(model.tables.denoises() and pass.parity == 1);
+        const rows: u32 = @intCast(tile.across(lines));
+        while (pass.strip[1] < rows) {
+            pass.strip = .{ pass.strip[1], @min(pass.strip[1] + interpolator.strip_rows, rows) };
+            for (model.tables.references, 0..) |reference, index| {
+                const offset = if (pass.present & bit(index) != 0) reference.offset else 0;
+                interpolator.recordReference(recorder, model, pass, @intCast(index), window, offset);
+            }
+            if (pass.still_references[1] == witness) interpolator.recordReference(
+                recorder,
+                model,
                 pass,
-                .{ cells + 2, lines, 1 },
+                witness,
+                window,
+                still.?[1],
             );
+            if (pass.screen_limit != 0) {
+                recorder.pass(
+                    .screen,
+                    &.{ interpolator.inputs, interpolator.references, model.words },
+                    pass,
+                    tilesOf(pass, 1),
+                );
+                pass.subject = 0;
+                interpolator.recordTiles(recorder, fast.?, pass, output);
+            }
+            pass.subject = 1;
+            interpolator.recordTiles(recorder, model, pass, output);
         }
-        const rows = (pass.made[1] - pass.made[0] + 1) / 2;
+    }
+
+    fn recordReference(
+        interpolator: Interpolator,
+        recorder: Recorder,
+        model: Model,
+        common: Pass,
+        index: i32,
+        window: Window,
+        offset: i8,
+    ) void {
+        var pass = common;
+        const place: usize = @intCast(plan.reach + offset);
+        pass.subject = index;
+        pass.source_parity = passes.parityAt(pass, place);
+        const columns, const rows, _ = tilesOf(pass, 1);
+        const lines: u32 = if (index >= models.fixed_references.len) referenced_lines else referenced_lines / 2;
+        const buffers = .{ interpolator.references, window[place].?, model.words, interpolator.motion };
+        recorder.pass(.reference, &buffers, pass, .{ columns * tile.columns + 2, rows * lines, 1 });
+    }
+
+    fn recordTiles(interpolator: Interpolator, recorder: Recorder, model: Model, pass: Pass, output: Buffer) void {
+        const tiles = tilesOf(pass, @intCast(model.tables.features.len / 4));
+        const cells = [3]u32{ tiles[0] * tile.columns, tiles[1] * tile.rows, 1 };
         recorder.pass(
             .features,
-            &.{ interpolator.inputs, interpolator.views, model.words, interpolator.motion },
+            &.{ interpolator.inputs, interpolator.references, model.words, interpolator.motion },
             pass,
-            .{ cells, rows + 2, 1 },
+            cells,
         );
-        // An own line that ends the picture is made with the missing line after it.
-        const made = .{ cells, rows + @intFromBool(model.tables.denoises()), 1 };
-        const buffers = .{ output, interpolator.views, model.words, interpolator.inputs };
-        recorder.pass(.predictFor(model.tables), &buffers, pass, made);
+        if (model.tables.sees_tile_means) recorder.pass(
+            .tile_means,
+            &.{ interpolator.inputs, model.words },
+            pass,
+            tiles,
+        );
+        recorder.pass(
+            .predictFor(model.tables),
+            &.{ output, interpolator.references, model.words, interpolator.inputs },
+            pass,
+            cells,
+        );
     }
 };
 
-/// The choice that cpu/render/still.zig makes among the fixed views.
-fn stillViews(present: u32, witness: u32) [2]u32 {
-    const nearest: u32 = if (present & bit(1) != 0) 1 else 2;
-    const other: u32 = if (present & bit(1) != 0 and present & bit(2) != 0) 2 else witness;
-    const can_tell = present & bit(nearest) != 0 and present & bit(other) != 0 and present &
-        (bit(3) | bit(4)) != 0;
-    return if (can_tell) .{ nearest, other } else .{ 0, 0 };
+fn tilesOf(pass: Pass, depth: u32) [3]u32 {
+    return .{ gridOf(pass.shape, tile.size)[0], pass.strip[1] - pass.strip[0], depth };
+}
+
+/// A bit for each place in the window that needs the level with blocks of `size`.
+fn searchedAt(window: Window, searches: models.Searches, size: u32) u32 {
+    var places: u32 = 0;
+    for (window, searches.blocks, 0..) |source, finest, place| {
+        if (source != null and finest != 0 and finest <= size) places |= bit(place);
+    }
+    return places;
 }
 
 fn bit(index: usize) u32 {
     return @as(u32, 1) << @intCast(index);
-}
-
-fn placeOf(offset: i8) u32 {
-    return @intCast(plan.reach + offset);
-}
-
-fn at(window: Window, offset: i8) ?Buffer {
-    return window[placeOf(offset)];
 }

@@ -38,11 +38,16 @@ pub const Model = struct {
 };
 
 fn layOut(model: models.Model, out: *std.Io.Writer) std.Io.Writer.Error!void {
-    const counts = [_]usize{ model.views.len, model.features.len, model.taps.len, model.layer_count };
-    for (counts ++ [_]usize{ model.rounding, model.own_taps, @intFromBool(model.is_woven) }) |count| {
+    const counts = [_]usize{ model.references.len, model.features.len, model.taps.len, model.layer_count };
+    for (counts ++ [_]usize{
+        model.rounding,
+        model.own_taps,
+        @intFromBool(model.is_woven),
+        @intFromBool(model.sees_tile_means),
+    }) |count| {
         try out.writeInt(u32, @intCast(count), .little);
     }
-    inline for (.{ model.views, model.features, model.taps }) |table| {
+    inline for (.{ model.references, model.features, model.taps }) |table| {
         for (std.mem.bytesAsSlice([3]u8, std.mem.sliceAsBytes(table))) |triple| {
             try out.writeAll(&(triple ++ .{0}));
         }

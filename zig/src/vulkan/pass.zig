@@ -1,5 +1,6 @@
 //! What every shader of the `render` stage is told.
 
+const image = @import("../common/image.zig");
 const models = @import("../common/model.zig");
 const plan = @import("../common/plan.zig");
 const Shape = @import("frame.zig").Shape;
@@ -9,17 +10,31 @@ pub const Pass = extern struct {
     shape: Shape,
     parity: u32,
     source_parity: u32 = 0,
-    opposite_views: [2][2]u32 = @splat(@splat(0)),
-    viewed: [2]u32 = @splat(0),
-    made: [2]u32 = @splat(0),
-    still_views: [2]u32 = @splat(0),
+    opposite_references: [2][2]u32 = @splat(@splat(0)),
+    luma_size: [2]u32,
+    subsampling: [2]u32,
+    strip: [2]u32 = @splat(0),
+    still_references: [2]i32 = @splat(0),
     blocks: [2]u32 = @splat(0),
     block_size: [2]u32 = @splat(0),
     present: u32 = 0,
     searched: u32 = 0,
-    subject: u32 = 0,
+    subject: i32 = 0,
     noise: [4]u8 = @splat(0),
     line_step: u32 = 0,
+    is_chroma: u32,
+    screen_limit: u32 = 0,
+
+    pub fn of(format: image.Format, component: usize, parity: image.Parity) Pass {
+        const across, const down = if (component == 0) .{ 0, 0 } else format.subsampling();
+        return .{
+            .shape = .of(format, component),
+            .parity = @intFromEnum(parity),
+            .luma_size = .{ format.width, format.height },
+            .subsampling = .{ across, down },
+            .is_chroma = @intFromBool(component != 0),
+        };
+    }
 };
 
 pub fn cellsOf(shape: Shape) u32 {

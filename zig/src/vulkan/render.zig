@@ -5,6 +5,7 @@ const std = @import("std");
 const denoise = @import("../common/denoise.zig");
 const Format = @import("../common/image.zig").Format;
 const Name = @import("../common/model.zig").Name;
+const Searches = @import("../common/model.zig").Searches;
 const plan = @import("../common/plan.zig");
 const Config = @import("../common/backend.zig").Config;
 const Quality = @import("../common/settings.zig").Quality;
@@ -67,25 +68,37 @@ pub const Renderer = struct {
         recorder: Recorder,
         format: Format,
         recipe: Recipe,
+        measured_noise: plan.Noise,
         output: Picture,
     ) void {
         var models = renderer.models.iterator();
         if (!renderer.are_uploaded) while (models.next()) |model| model.value.recordUpload(recorder);
         renderer.are_uploaded = true;
+        if (!recipe.noise.isNone()) renderer.removeNoise(recorder, format, recipe, output);
+        if (recipe.method == .weave) return;
         const is_masked = recipe.method == .overlay and renderer.findChanges(recorder, format, recipe);
-        for (output.components[0..frames.componentCount(format)], 0..) |result, component| {
-            const pass: Pass = .{
-                .shape = .of(format, component),
-                .parity = @intFromEnum(recipe.parity),
+        if (recipe.method != .level and renderer.quality != .bob) {
+            var searches: Searches = .{};
+            for (0..frames.componentCount(format)) |component| if (denoise.levelOf(recipe.noise, component) == 0) {
+                searches.add(Name.interpolator(renderer.quality, component).?.parsed(), component);
             };
-            if (denoise.levelOf(recipe.noise, component) != 0) {
-                renderer.removeNoise(recorder, pass, recipe, component, result);
-            } else if (recipe.method == .level) {
+            renderer.interpolator.?.recordMotion(
+                recorder,
+                .of(format, 0, recipe.parity),
+                buffersOf(recipe.fields, 0),
+                searches,
+            );
+        }
+        for (output.components[0..frames.componentCount(format)], 0..) |result, component| {
+            if (denoise.levelOf(recipe.noise, component) != 0) continue;
+            var pass: Pass = .of(format, component, recipe.parity);
+            if (Name.interpolator(renderer.quality, component)) |name| pass.screen_limit = name.screenLimit(measured_noise) orelse 0;
+            if (recipe.method == .level) {
                 const own = recipe.fields[plan.reach].?.components[component];
                 const buffers = .{ result, own, recipe.partner.?.components[component] };
                 const cells = .{ passes.cellsOf(pass.shape), passes.fieldRows(pass.shape), 1 };
                 recorder.pass(.level, &buffers, pass, cells);
-            } else if (recipe.method != .weave) {
+            } else {
                 renderer.interpolate(recorder, pass, recipe, component, result);
                 if (is_masked) renderer.restoreFilm(recorder, pass, format, recipe, component, result);
             }
@@ -103,28 +116,45 @@ pub const Renderer = struct {
         const window = buffersOf(recipe.fields, component);
         const name = Name.interpolator(renderer.quality, component) orelse
             return recorder.pass(.bob, &.{ missing, window[plan.reach].? }, pass, wordsOfField(pass));
-        renderer.interpolator.?.record(recorder, renderer.models.get(name).?, pass, window, missing);
+        renderer.interpolator.?.record(
+            recorder,
+            renderer.models.get(name).?,
+            renderer.models.get(.fast),
+            pass,
+            window,
+            missing,
+        );
     }
 
     fn removeNoise(
         renderer: *const Renderer,
         recorder: Recorder,
-        common: Pass,
+        format: Format,
         recipe: Recipe,
-        component: usize,
-        result: Buffer,
+        output: Picture,
     ) void {
         const interpolator, const denoiser = .{ renderer.interpolator.?, renderer.denoiser.? };
         const is_woven = denoise.isWoven(recipe);
-        const model = renderer.models.get(.denoiser(renderer.quality, component, is_woven)).?;
-        var pass = common;
-        pass.noise = features.noiseHint(denoise.levelOf(recipe.noise, component), component);
-        var window = buffersOf(denoise.windowOf(recipe), component);
-        if (component == 0) window = denoiser.recordMend(recorder, pass, window, is_woven);
-        const pairs = denoise.pairsOf(recipe, renderer.quality);
-        const steadies = component == 0 and (pairs[0] or pairs[1]);
-        interpolator.record(recorder, model, pass, window, if (steadies) denoiser.filtered else result);
-        if (steadies) denoiser.recordSteady(recorder, pass, pairs, model, interpolator.motion, result);
+        const pictures = denoise.windowOf(recipe);
+        const of_luma: Pass = .of(format, 0, recipe.parity);
+        var luma = buffersOf(pictures, 0);
+        if (recipe.noise.luma != 0) luma = denoiser.recordRepair(recorder, of_luma, luma, is_woven);
+        var searches: Searches = .{};
+        for (0..frames.componentCount(format)) |component| if (denoise.levelOf(recipe.noise, component) != 0) {
+            searches.add(Name.denoiser(renderer.quality, component, is_woven).parsed(), component);
+        };
+        interpolator.recordMotion(recorder, of_luma, luma, searches);
+        for (output.components[0..frames.componentCount(format)], 0..) |result, component| {
+            if (denoise.levelOf(recipe.noise, component) == 0) continue;
+            const model = renderer.models.get(.denoiser(renderer.quality, component, is_woven)).?;
+            var pass: Pass = .of(format, component, recipe.parity);
+            pass.noise = features.noiseHint(recipe.noise, component);
+            const window = if (component == 0) luma else buffersOf(pictures, component);
+            const pairs = denoise.pairsOf(recipe, renderer.quality);
+            const straightens = component == 0 and (pairs[0] or pairs[1]);
+            interpolator.record(recorder, model, null, pass, window, if (straightens) denoiser.filtered else result);
+            if (straightens) denoiser.recordStraighten(recorder, pass, pairs, model, interpolator.motion, result);
+        }
     }
 
     fn restoreFilm(
@@ -153,7 +183,7 @@ pub const Renderer = struct {
         format: Format,
         recipe: Recipe,
     ) bool {
-        var pass: Pass = .{ .shape = .of(format, 0), .parity = @intFromEnum(recipe.parity) };
+        var pass: Pass = .of(format, 0, recipe.parity);
         pass.blocks = passes.gridOf(pass.shape, overlay.block_size);
         for (recipe.repeats) |known| {
             const repeat = known orelse continue;

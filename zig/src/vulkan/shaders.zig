@@ -14,19 +14,21 @@ const max_shared_bytes = 16 << 10;
 pub const Shader = enum {
     measure,
     bob,
-    guide,
+    pyramid,
     search,
     refine,
-    view,
+    reference,
+    screen,
     features,
+    tile_means,
     changes,
     restore,
     level,
     jitter,
     streaks,
-    mend,
-    sway,
-    steady,
+    repair,
+    time_base,
+    straighten,
     // One source, with more and more shared memory. Any that is not used keeps other work groups
     // waiting, and MoltenVK before 1.3 cannot size it by a specialisation constant.
     predict_fast,
@@ -42,9 +44,9 @@ pub const Shader = enum {
     pub fn activationWords(shader: Shader) u32 {
         return switch (shader) {
             .predict_fast => 6,
-            .predict_balanced => 18,
-            .predict_denoising => 24,
-            .predict_best => 52,
+            .predict_balanced => 28,
+            .predict_denoising => 40,
+            .predict_best => 96,
             else => 0,
         };
     }
@@ -64,10 +66,11 @@ pub const Shader = enum {
         return switch (shader) {
             .measure => .{ figures.block_width / 2, figures.block_height / 4 },
             .level => .{ level.tile.width / models.cell_width, level.tile.height / 2 },
-            .search, .jitter, .sway => .{ 64, 1 },
-            .predict_fast, .predict_balanced, .predict_denoising, .predict_best => .{ 64, 1 },
-            .refine, .changes => .{ 16, 4 },
-            .bob, .guide, .view, .features, .restore, .streaks, .mend, .steady => .{ 32, 4 },
+            .search, .jitter, .time_base => .{ 64, 1 },
+            .predict_fast, .predict_balanced, .predict_denoising => .{ 64, 1 },
+            .predict_best => .{ 32, 1 },
+            .refine, .changes, .screen, .tile_means => .{ 16, 4 },
+            .bob, .pyramid, .reference, .features, .restore, .streaks, .repair, .straighten => .{ 32, 4 },
         };
     }
 

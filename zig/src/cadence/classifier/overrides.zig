@@ -58,7 +58,10 @@ pub const StaleFields = struct {
                 history.stale = 0;
                 // Between runs, the network can still tell whether the field is in order, and no more.
                 if (history.video_fields >= 3 and @max(history.earlier_runs[0], history.earlier_runs[1]) >= 2) {
-                    found.* = .{ .plain = .{ most, most, most, std.mem.min(evidence.Cost, &found.plain) }, .link = link };
+                    found.* = .{
+                        .plain = .{ most, most, most, std.mem.min(evidence.Cost, &found.plain) },
+                        .link = link,
+                    };
                 }
                 return;
             }

@@ -42,7 +42,7 @@ pub fn pictureOf(timeline: *const Timeline, run: Run) Picture {
         .end = run.end,
         .start_time = timeline.startOf(run.first),
         .end_time = timeline.endOf(run.end - 1),
-        .kind = if (run.isVideo()) .video else if (is_lone and !run.label.overlaid) .lone_field else if (run.label.overlaid) .overlaid else .whole,
+        .kind = if (run.isVideo()) .video else if (run.label.overlaid) .overlaid else if (is_lone) .lone_field else .whole,
         .mean_run = meanRun(run, cadence),
         .keeps_pace = !is_lone and switch (cadence) {
             .video, .@"2:2", .@"2:2-shifted", .irregular => false,

@@ -91,7 +91,8 @@ const CopiedFrames = struct {
     fn isStale(copies: *CopiedFrames, found: *const Evidence) bool {
         defer copies.next_is_marked = found.is_stale;
         if (found.is_stale) copies.fields_left = table.longest_run;
-        if (found.is_stale or (copies.next_is_marked and found.link.interlaced == 0) or copies.isCopy(found) or found.dip > lost_field_dip) return true;
+        if (found.is_stale or (copies.next_is_marked and found.link.interlaced == 0) or
+            copies.isCopy(found) or found.dip > lost_field_dip) return true;
         copies.fields_left -|= 1;
         copies.changes = .{ copies.changes[1], found.link.change };
         return false;

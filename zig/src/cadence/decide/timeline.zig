@@ -112,7 +112,8 @@ pub const Timeline = struct {
 
     /// Whether a picture of video, or the next, has more stale fields than a lost one leaves.
     pub fn isAmongStale(timeline: *const Timeline, run: Run) bool {
-        return run.count() > 2 or (run.end + 2 < timeline.classified and timeline.label(run.end + 1).stale and timeline.label(run.end + 2).stale);
+        return run.count() > 2 or
+            (run.end + 2 < timeline.classified and timeline.label(run.end + 1).stale and timeline.label(run.end + 2).stale);
     }
 
     /// The picture that starts at a field, as the labels have it now. Null while its end is unknown.

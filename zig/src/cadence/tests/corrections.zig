@@ -86,7 +86,11 @@ test "a correction changes no decision outside its range, however unsure those a
                 @memset(cadences[output.findings.first_field..][0..output.findings.field_count], cadence);
             }
         }
-        try std.testing.expectEqualSlices(?plan.Cadence, found[0][0 .. 2 * first_frame], found[1][0 .. 2 * first_frame]);
+        try std.testing.expectEqualSlices(
+            ?plan.Cadence,
+            found[0][0 .. 2 * first_frame],
+            found[1][0 .. 2 * first_frame],
+        );
         try std.testing.expectEqualSlices(?plan.Cadence, found[0][2 * end_frame ..], found[1][2 * end_frame ..]);
     }
 }

@@ -1,20 +1,20 @@
-//! What the network sees of a cell: the logarithm of each of the model's distances, alone and
-//! pooled with the eight cells around. Features go in groups of four, a byte each.
+//! What the network sees of a cell: the logarithm of each of the model's distances, alone, pooled with
+//! the cells around, and averaged over the tile; and hints about the motion and the noise. All go in
+//! groups of four, a byte each.
 
-const std = @import("std");
-const Arena = @import("arena.zig");
-const inside = @import("field.zig").inside;
+const levelOf = @import("../../common/denoise.zig").levelOf;
 const models = @import("../../common/model.zig");
-const simd = @import("simd.zig");
-const views_of = @import("views.zig");
+const Noise = @import("../../common/plan.zig").Noise;
+const Vector = @import("../motion/vectors.zig").Vector;
+const simd = @import("../simd.zig");
+const tile = @import("tile.zig");
 const average = simd.average;
-const Lines = views_of.TapLines(u8);
 
 pub const Group = [4]u8;
 
 /// Added to each distance, so that those below the rounding noise look alike.
 pub const distance_floor = 4;
-/// The value of a feature that reads an absent view.
+/// The value of a feature that reads an absent reference.
 pub const absent = models.max_activation;
 
 /// Sixteen steps for each doubling, from 0 at a distance of 0.
@@ -24,95 +24,40 @@ pub fn logarithm(distance: u32) u8 {
     return @intCast(@min(16 * @as(u32, exponent) + (value << 4 >> exponent) - 48, models.max_activation));
 }
 
-/// What a network is told about the noise that it is to remove, given in tenths of a level.
-pub fn noiseHint(noise: u8, component: usize) Group {
-    return .{ logarithm(2 * @as(u32, noise)) -| 16, if (component == 0) 32 else 64, 48, 48 };
+/// What a network is told about the noise that it is to remove from a component.
+pub fn noiseHint(noise: Noise, component: usize) Group {
+    const level = logarithm(2 * @as(u32, levelOf(noise, component))) -| 16;
+    return .{ level, if (component == 0) 32 else 64, 48 + 3 * noise.coding, 48 + 3 * noise.crosstalk };
 }
 
-/// The groups of three missing lines in a row.
-pub const Rows = struct {
-    groups: [*]Group,
-    /// Cells from one group to the next, and from one line to the next.
-    pitch: usize,
-    line_pitch: usize,
-    cells: usize,
-    height: u32,
+pub const hint_circle = [8]u8{ 64, 92, 104, 92, 64, 36, 24, 36 };
+pub const hint_blur = [4]u8{ 24, 64, 84, 64 };
 
-    const margin = simd.max_width / @sizeOf(Group);
-
-    pub fn init(arena: *Arena, feature_count: usize, width: u32, height: u32) Rows {
-        const pitch = views_of.paddedWidth(width) / models.cell_width;
-        const line_pitch = pitch * (feature_count / 4);
-        return .{
-            .groups = arena.take(Group, 3 * line_pitch),
-            .pitch = pitch,
-            .line_pitch = line_pitch,
-            .cells = (width + models.cell_width - 1) / models.cell_width,
-            .height = height,
-        };
-    }
-
-    inline fn line(rows: Rows, y: i32) [*]Group {
-        return rows.groups + margin + inside(y, rows.height) / 2 % 3 * rows.line_pitch;
-    }
-
-    /// Measures group `index` of line `y`. Inlined, it is specialised to features known at compile time.
-    pub inline fn measure(
-        rows: Rows,
-        comptime twin: simd.Twin,
-        views: anytype,
-        features: [4]models.Feature,
-        index: usize,
-        y: i32,
-    ) void {
-        const out = rows.line(y) + index * rows.pitch;
-        var lines: [4][2]Lines = undefined;
-        var absences: Group = undefined;
-        inline for (features, &lines, &absences) |feature, *pair, *absence| {
-            pair.* = .{ .of(views, feature[0], y), .of(views, feature[1], y) };
-            absence.* = if (views.hasAll(feature)) 0 else absent;
-        }
-        if (twin == .scalar) {
-            measureScalar(&lines, absences, out[0..rows.cells]);
-        } else {
-            // The last vector overlaps the one before.
-            const last = rows.cells -| simd.cells;
-            var cell: usize = 0;
-            while (true) : (cell = @min(cell + simd.cells, last)) {
-                const measured = measureVector(features, &lines, cell * models.cell_width);
-                simd.store(out + cell, measured | simd.repeat(absences));
-                if (cell == last) break;
-            }
-        }
-        (out - 1)[0] = out[0];
-        out[rows.cells] = out[rows.cells - 1];
-    }
-
-    /// Needs the lines above and below `y` to have been measured too.
-    pub inline fn around(rows: Rows, y: i32) Neighbourhood {
-        return .{
-            .lines = .{ rows.line(y - 2) - 1, rows.line(y) - 1, rows.line(y + 2) - 1 },
-            .pitch = rows.pitch,
-        };
-    }
-};
-
-fn measureScalar(lines: *const [4][2]Lines, absences: Group, out: []Group) void {
-    for (out, 0..) |*group, cell| for (group, lines, absences) |*feature, pair, absence| {
-        var distance: u32 = 0;
-        for (cell * models.cell_width..(cell + 1) * models.cell_width) |x| {
-            distance += simd.distance(pair[0].sample(x), pair[1].sample(x));
-        }
-        feature.* = logarithm(distance) | absence;
+/// What it is told about a block's motion: where the field's lines fall among the frame's, as a
+/// point on a circle, how much the horizontal filter blurs, and the speed.
+pub fn motionHint(vector: Vector) Group {
+    const speed: u32 = @abs(vector.x) + @abs(vector.y);
+    return .{
+        hint_circle[@intCast(vector.y & 7)],
+        hint_circle[@intCast((vector.y + 2) & 7)],
+        hint_blur[@intCast(vector.x & 3)],
+        12 * @as(u8, 32 - @clz(speed)),
     };
 }
 
-inline fn measureVector(features: [4]models.Feature, lines: *const [4][2]Lines, x: usize) simd.Bytes {
+/// A group for each cell, from the two sides of four features.
+pub inline fn measure(comptime twin: simd.Twin, sides: [4][2]simd.Bytes) simd.Bytes {
+    if (twin == .scalar) {
+        var groups: [simd.cells]Group = undefined;
+        for (sides, 0..) |pair, feature| {
+            const distances: [simd.cells][models.cell_width]u8 = @bitCast(simd.distance(pair[0], pair[1]));
+            for (&groups, distances) |*group, cell| group[feature] = logarithm(@as(u32, cell[0]) + cell[1] + cell[2] + cell[3]);
+        }
+        return @bitCast(groups);
+    }
     var logarithms: [4]simd.Ints = undefined;
-    inline for (features, lines, &logarithms) |feature, pair, *result| {
-        const a = pair[0].load(simd.width, feature[0].isSingle(), x);
-        const b = pair[1].load(simd.width, feature[1].isSingle(), x);
-        const distances = simd.addFours(@splat(distance_floor), simd.distance(a, b));
+    inline for (sides, &logarithms) |pair, *result| {
+        const distances = simd.addFours(@splat(distance_floor), simd.distance(pair[0], pair[1]));
         // The exponent of a float and the top of its mantissa are `logarithm`, plus a constant.
         const floats: @Vector(simd.cells, f32) = @floatFromInt(distances);
         result.* = @as(simd.Ints, @bitCast(floats)) >> @splat(19);
@@ -123,65 +68,53 @@ inline fn measureVector(features: [4]models.Feature, lines: *const [4][2]Lines, 
     return simd.transposeFours(simd.pack(i8, low, high));
 }
 
-/// Three lines of groups, each starting one cell left of the picture.
-pub const Neighbourhood = struct {
-    lines: [3][*]const Group,
-    pitch: usize,
+/// The place `step` away among `count`. At an edge of the tile it is mirrored, so that no tile needs another.
+pub fn neighbour(place: usize, comptime step: isize, count: usize) usize {
+    return if (step < 0) (if (place == 0) 1 else place - 1) else if (place == count - 1) place - 1 else place + 1;
+}
 
-    /// Group `index` of `count` cells.
-    pub inline fn own(
-        near: Neighbourhood,
-        comptime count: usize,
-        index: usize,
-        cell: usize,
-    ) @Vector(4 * count, u8) {
-        return near.load(count, index, cell + 1, 1);
-    }
+fn Beside(comptime step: isize) type {
+    return struct {
+        fn across(cell: usize) usize {
+            return cell / tile.columns * tile.columns + neighbour(cell % tile.columns, step, tile.columns);
+        }
+        fn down(cell: usize) usize {
+            return neighbour(cell / tile.columns, step, tile.rows) * tile.columns + cell % tile.columns;
+        }
+    };
+}
 
-    /// The same, smoothed by 1, 2, 1 down and then across.
-    pub inline fn pooled(
-        near: Neighbourhood,
-        comptime count: usize,
-        index: usize,
-        cell: usize,
-    ) @Vector(4 * count, u8) {
-        const beside = average(near.column(count, index, cell), near.column(count, index, cell + 2));
-        return average(beside, near.column(count, index, cell + 1));
-    }
+/// Smooths groups by 1, 2, 1 down and then across. The vectors start at an edge of a tile.
+pub inline fn pool(above: simd.Bytes, own: simd.Bytes, below: simd.Bytes) simd.Bytes {
+    const column = average(average(above, below), own);
+    const left: simd.Bytes = @bitCast(simd.permute(@as(simd.Ints, @bitCast(column)), Beside(-1).across));
+    const right: simd.Bytes = @bitCast(simd.permute(@as(simd.Ints, @bitCast(column)), Beside(1).across));
+    return average(average(left, right), column);
+}
 
-    /// `own` and `pooled` for two vectors of cells, which share the work on their columns.
-    pub inline fn batch(near: Neighbourhood, index: usize, cell: usize) [2][2]simd.Bytes {
-        const first = near.column(simd.cells, index, cell + 1);
-        const second = near.column(simd.cells, index, cell + 1 + simd.cells);
-        return .{ .{ near.own(simd.cells, index, cell), near.own(simd.cells, index, cell + simd.cells) }, .{
-            average(average(near.column(simd.cells, index, cell), simd.bytesFrom(4, first, second)), first),
-            average(
-                average(
-                    simd.bytesFrom(simd.width - 4, first, second),
-                    near.column(simd.cells, index, cell + 2 + simd.cells),
-                ),
-                second,
-            ),
-        } };
+pub inline fn poolTile(own: tile.Bytes) tile.Bytes {
+    var pooled: tile.Bytes = undefined;
+    inline for (&pooled, tile.permute(own, Beside(-1).down), own, tile.permute(own, Beside(1).down)) |*result, above, middle, below| {
+        result.* = pool(above, middle, below);
     }
+    return pooled;
+}
 
-    inline fn column(
-        near: Neighbourhood,
-        comptime count: usize,
-        index: usize,
-        cell: usize,
-    ) @Vector(4 * count, u8) {
-        const outer = average(near.load(count, index, cell, 0), near.load(count, index, cell, 2));
-        return average(outer, near.load(count, index, cell, 1));
+/// Averages the tile's first half with its second, and so on down to one cell.
+pub inline fn tileMean(own: tile.Bytes) Group {
+    var folded = own;
+    comptime var half = tile.cells / 2;
+    inline while (half > 0) : (half /= 2) {
+        const others = tile.permute(folded, Folded(half).source);
+        inline for (&folded, others) |*vector, other| vector.* = average(vector.*, other);
     }
+    return @as([simd.cells]Group, @bitCast(folded[0]))[0];
+}
 
-    inline fn load(
-        near: Neighbourhood,
-        comptime count: usize,
-        index: usize,
-        cell: usize,
-        line: usize,
-    ) @Vector(4 * count, u8) {
-        return simd.load(4 * count, @as([*]const u8, @ptrCast(near.lines[line] + index * near.pitch + cell)));
-    }
-};
+fn Folded(comptime half: usize) type {
+    return struct {
+        fn source(cell: usize) usize {
+            return cell ^ half;
+        }
+    };
+}

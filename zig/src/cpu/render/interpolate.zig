@@ -1,241 +1,201 @@
-//! Predicts the missing lines of one component: views, features, network, blend, line by line.
-//! A model that denoises makes the field's own lines in the same pass.
+//! Predicts the missing lines of some components, a strip at a time. The screen marks the hard
+//! tiles, and `fast` makes the others. Then the luma's motion is found, once, and a better model makes
+//! the hard ones. A model that denoises takes every tile for hard, and makes the field's own lines too.
 
 const std = @import("std");
-const plan = @import("../../common/plan.zig");
-const Arena = @import("arena.zig");
-const blend = @import("blend.zig");
-const features = @import("features.zig");
-const Field = @import("field.zig").Field;
+const image = @import("../../common/image.zig");
 const models = @import("../../common/model.zig");
-const network = @import("network.zig");
-const simd = @import("simd.zig");
-const still = @import("still.zig");
-const Sway = @import("sway.zig").Sway;
-const views_of = @import("views.zig");
+const Arena = @import("../arena.zig");
+const TimeBase = @import("../denoise/time_base.zig").TimeBase;
+const fields = @import("../field.zig");
+const screen = @import("../motion/screen.zig").screen;
+const Search = @import("../motion/search.zig").Search;
+const motion = @import("../motion/vectors.zig");
+const simd = @import("../simd.zig");
+const FastRows = @import("fast.zig").FastRows;
+const Group = @import("features.zig").Group;
+const Rows = @import("job.zig").Rows;
+const tile = @import("tile.zig");
+const TileFilter = @import("tile_filter.zig").TileFilter;
 
 /// Motion is searched for this many lines at a time, which bounds the scratch.
-const strip_lines = 544;
+const strip_lines = 576;
 
-pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type, comptime name: models.Name) type {
+/// One component to be made.
+pub fn Task(comptime Sample: type) type {
     return struct {
-        views: views_of.Views(twin, Sample),
-        rows: features.Rows,
-        /// The lines being made.
-        results: Lines,
-        /// The first sample of each vector of a line. The last batch overlaps the one before.
-        starts: []u16,
-        masks: [*]still.Mask,
-        hopeful: [*]u16,
-        /// For a model that denoises: its `noiseHint`, and where to note the motion, if anywhere.
-        noise: features.Group,
-        sway: ?Sway,
+        name: models.Name,
+        window: fields.Window(Sample),
+        /// The missing field.
+        out: fields.Field(Sample),
+        screen_limit: ?u32 = null,
+        /// For a model that denoises: its `noiseHint`.
+        noise: Group = @splat(0),
+    };
+}
+
+pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type) type {
+    return struct {
+        format: image.Format,
+        search: Search(twin, Sample),
+        fast: FastRows(Sample),
+        /// For each component, whether each tile of the strip is hard.
+        hard: [3][*]bool,
+        /// What is left for one `TileFilter` at a time.
+        spare: Arena,
 
         const Self = @This();
-        const model = name.model();
-        const groups = model.features.len / 4;
-        const moved = model.views.len - models.fixed_views.len;
+        pub const Tasks = [3]?Task(Sample);
 
-        const denoises = model.denoises();
-        const input_groups = model.inputCount() / 4;
-        const missing_taps = model.missingLine().taps.len;
+        pub fn init(self: *Self, arena: *Arena, format: image.Format, follows_motion: bool) void {
+            const lines = @min(format.height, strip_lines);
+            self.format = format;
+            if (follows_motion) self.search = .init(arena, format.width, lines);
+            self.fast = .init(arena, format.width);
+            for (&self.hard) |*tiles| tiles.* = arena.take(bool, tile.across(format.width) * (tile.across(lines) + 1));
+            self.spare = arena.*;
+        }
 
-        /// The missing line, and to denoise, the own line above it.
-        const Lines = [1 + @as(usize, @intFromBool(denoises))][*]Sample;
+        /// Makes the tiles of luma rows `rows`, and the chroma beside them. Motion is searched in `luma`.
+        /// A denoised own line is written with the missing line below it, if there is one.
+        pub fn run(
+            format: image.Format,
+            tasks: *const Tasks,
+            luma: *const fields.Window(Sample),
+            rows: Rows,
+            time_base: ?TimeBase,
+            scratch: Arena,
+        ) void {
+            var searches: models.Searches = .{};
+            for (tasks, 0..) |*task, component| if (task.*) |*known| searches.add(known.name.parsed(), component);
+            var self: Self = undefined;
+            var arena = scratch;
+            self.init(&arena, format, searches.any());
+            var strip: Rows = .{ .first = rows.first, .end = rows.first };
+            while (strip.end < rows.end) : (strip.first = strip.end) {
+                strip.end = @min(strip.first + strip_lines, rows.end);
+                for (tasks, 0..) |*task, component| if (task.*) |*known| self.sortTiles(known, component, strip);
+                if (searches.any()) self.findMotion(tasks, luma, searches, strip);
+                if (time_base) |notes| notes.note(tasks[0].?.name.parsed(), self.readerFor(0), strip.first, strip.end);
+                for (tasks, 0..) |*task, component| if (task.*) |*known| self.filterHardTiles(known, component, strip);
+            }
+        }
 
-        /// Code for each feature and tap is slow to compile, and pays only beside a light network.
-        const unrolled = twin == .vector and groups < 8;
+        fn readerFor(self: *const Self, component: usize) motion.Reader {
+            return .{
+                .found = &self.search.found,
+                .subsampling = if (component == 0) null else self.format.subsampling(),
+            };
+        }
 
-        /// What the cells of one missing line are made from.
-        const Line = struct {
-            near: features.Neighbourhood,
-            hints: [moved][*]const features.Group,
-            noise: features.Group,
-            taps: blend.Taps(Sample, model.missingLine(), model.rounding),
-            own: if (denoises) blend.Taps(Sample, model.ownLine(), model.rounding) else void,
-            still: ?still.Test(Sample),
+        /// The rows of tiles of a component's strip.
+        const TileRows = struct {
+            /// The first missing line of the next.
+            top: i32,
+            end: i32,
+            hard: []bool,
+
+            fn next(rows: *TileRows) ?struct { i32, []bool } {
+                if (rows.top & ~@as(i32, 1) >= rows.end) return null;
+                defer rows.top += tile.size;
+                defer rows.hard.ptr += rows.hard.len;
+                return .{ rows.top, rows.hard };
+            }
         };
 
-        pub fn init(self: *Self, arena: *Arena, width: u32, height: u32) void {
-            self.views.init(arena, &model, width, height, @min(height, strip_lines));
-            self.rows = .init(arena, model.features.len, width, height);
-            for (&self.results) |*line| line.* = arena.take(Sample, views_of.paddedWidth(width));
-            self.sway = null;
-            // The scratch is laid out alike for every instruction set: no vector has under four cells.
-            const most_vectors = views_of.paddedWidth(width) / (4 * models.cell_width);
-            const batches = (self.rows.cells - 1) / (network.batch * simd.cells) + 1;
-            self.starts = arena.take(u16, most_vectors)[0 .. network.batch * batches];
-            self.masks = @ptrCast(arena.take(u16, most_vectors));
-            self.hopeful = arena.take(u16, most_vectors);
-        }
-
-        /// Writes the frame of `out`, the missing field, from line `first`, which is even, up to
-        /// `end`. A denoised own line is written with the missing line below it, if there is one.
-        pub fn run(
-            self: *Self,
-            window: *const views_of.Window(Sample),
-            out: Field(Sample),
-            first: i32,
-            end: i32,
-        ) void {
-            const own = window[plan.reach].?;
-            const last_batch = (self.rows.cells -| network.batch * simd.cells) * models.cell_width;
-            for (self.starts, 0..) |*x, vector| {
-                const place = vector % network.batch;
-                x.* = @intCast(@min((vector - place) * simd.width, last_batch) + place * simd.width);
-            }
-            var top = first;
-            while (top < end) : (top += strip_lines) {
-                const bottom = @min(top + strip_lines, end);
-                self.views.start(window, top, bottom);
-                if (denoises) if (self.sway) |sway| {
-                    sway.note(&model, &self.views, @intCast(top), @intCast(bottom));
-                };
-                var y = top + out.parity - 4;
-                while (y < bottom + @intFromBool(denoises and bottom == out.height)) : (y += 2) {
-                    self.views.advance(y);
-                    if (y + 2 >= 0 and y + 2 < out.height) self.measure(y + 2);
-                    if (y >= top) self.predict(own, out, y);
-                }
-            }
-            if (!denoises and end & 1 == 1 and own.parity == 0) own.copyLine(end - 1, out);
-        }
-
-        noinline fn measure(self: *const Self, y: i32) void {
-            @setEvalBranchQuota(100_000);
-            if (!unrolled) {
-                for (0..groups) |index| {
-                    self.rows.measure(twin, &self.views, model.features[4 * index ..][0..4].*, index, y);
-                }
-            } else {
-                inline for (0..groups) |index| {
-                    self.rows.measure(twin, &self.views, model.features[4 * index ..][0..4].*, index, y);
-                }
-            }
-        }
-
-        /// Writes missing line `y`, and one of the field's own.
-        fn predict(self: *Self, own: Field(Sample), out: Field(Sample), y: i32) void {
-            @setEvalBranchQuota(100_000);
-            var line: Line = .{
-                .near = self.rows.around(y),
-                .hints = undefined,
-                .noise = self.noise,
-                .taps = .of(unrolled, &self.views, y),
-                .own = if (denoises) .of(unrolled, &self.views, y),
-                .still = if (denoises) null else .of(&self.views, y),
+        fn tileRows(self: *const Self, task: *const Task(Sample), component: usize, strip: Rows) TileRows {
+            const lines = strip.inPlane(self.format, component);
+            // A last line that is the field's own is denoised with the missing line after the picture.
+            const is_beyond = task.name.denoises() and strip.end == self.format.height and task.out.parity == 0;
+            return .{
+                .top = @intCast(lines.first + task.out.parity),
+                .end = @intCast(lines.end + @intFromBool(is_beyond)),
+                .hard = self.hard[component][0..tile.across(task.out.width)],
             };
-            for (&line.hints, models.fixed_views.len..) |*hints, view| hints.* = self.views.hints(view, y);
-            const own_y = if (denoises) y - 1 else y ^ 1;
-            const has_own = own_y >= 0 and own_y < out.height;
-            const in_place = twin == .vector and Sample == u8 and out.step == 1 and
-                views_of.fitsVectors(out.width) and has_own and y < out.height;
-            if (twin == .scalar) {
-                for (0..self.rows.cells) |cell| predictCell(&line, cell, self.results);
-            } else {
-                const both = [2][*]Sample{ out.line(y), out.other().line(own_y) };
-                const lines = if (in_place) both[0..self.results.len].* else self.results;
-                const copy: Copy = .{ .from = own.line(y), .to = both[1] };
-                const copied = if (in_place and !denoises) copy else null;
-                self.predictVectors(&line, lines, copied, self.upcoming(out, y));
-            }
-            if (in_place) return;
-            if (y < out.height) out.write(twin, y, self.results[0]);
-            if (!has_own) return;
-            if (denoises) return out.other().write(twin, own_y, self.results[1]);
-            own.copyLine(own_y, out);
         }
 
-        const Copy = struct { from: [*]const Sample, to: [*]Sample };
-
-        /// The fixed views that the model reads. The test for a still picture seldom gets to the others.
-        const read_views = std.math.log2_int(u32, model.used & (1 << models.fixed_views.len) - 1) + 1;
-        const Upcoming = [2 + @as(usize, read_views)][*]const Sample;
-
-        /// The lines that the next round writes or reads for the first time.
-        inline fn upcoming(self: *const Self, out: Field(Sample), y: i32) Upcoming {
-            var lines: Upcoming = undefined;
-            lines[0..2].* = .{ out.line(y + 2), out.other().line(y + 2) };
-            inline for (lines[2..], self.views.rings[0..read_views]) |*line, *ring| {
-                line.* = ring.field.line(y + models.point_reach.y + 2);
-            }
-            return lines;
-        }
-
-        /// Prefetches and the copy are spread among the arithmetic, which hides their waiting.
-        inline fn predictVectors(
-            self: *const Self,
-            line: *const Line,
-            out: Lines,
-            copied: ?Copy,
-            next_lines: Upcoming,
-        ) void {
-            const masks = self.masks;
-            const hopeful = if (line.still) |*unchanged|
-                unchanged.findAll(self.starts, masks, self.hopeful)
-            else
-                &.{};
-            var vector: usize = 0;
-            while (vector < self.starts.len) : (vector += network.batch) {
-                const x: usize = self.starts[vector];
-                inline for (next_lines) |samples| simd.prefetch(samples + x, network.batch * simd.width);
-                if (Sample == u8) if (copied) |own| inline for (0..network.batch) |index| {
-                    simd.store(
-                        own.to + x + index * simd.width,
-                        simd.load(simd.width, own.from + x + index * simd.width),
-                    );
-                };
-                const all_still = hopeful.len != 0 and ~(masks[vector] & masks[vector + 1]) == 0;
-                if (!all_still) predictBatch(line, x, out);
-            }
-            for (hopeful) |index| line.still.?.keep(masks[index], self.starts[index], out[0]);
-        }
-
-        fn predictCell(line: *const Line, cell: usize, out: Lines) void {
-            const x = cell * models.cell_width;
-            const samples = out[0][x..][0..models.cell_width];
-            if (line.still) |*unchanged| if (unchanged.isStill(x)) {
-                samples.* = unchanged.missing[0][x..][0..models.cell_width].*;
+        /// Fills `hard`, and makes the tiles that are not.
+        fn sortTiles(self: *Self, task: *const Task(Sample), component: usize, strip: Rows) void {
+            var rows = self.tileRows(task, component, strip);
+            if (task.name.denoises()) {
+                while (rows.next()) |row| @memset(row[1], true);
                 return;
-            };
-            var inputs: [input_groups]features.Group = undefined;
-            for (0..groups) |index| {
-                inputs[index] = line.near.own(1, index, cell);
-                inputs[groups + index] = line.near.pooled(1, index, cell);
             }
-            for (inputs[2 * groups ..][0..moved], line.hints) |*input, hints| input.* = hints[cell];
-            if (denoises) inputs[input_groups - 1] = line.noise;
-            var gains: [model.taps.len]i16 = undefined;
-            network.runScalar(&model, std.mem.asBytes(&inputs), &gains);
-            for (samples, x..) |*sample, column| {
-                sample.* = line.taps.blendScalar(gains[0..missing_taps], column);
-                if (denoises) out[1][column] = line.own.blendScalar(gains[missing_taps..], column);
+            var arena = self.spare;
+            var filter: TileFilter(twin, Sample) = undefined;
+            filter.init(&arena, .fast);
+            filter.inputs.start(&task.window, task.noise);
+            const references = &filter.inputs.references;
+            const in_place = if (twin == .scalar) 0 else FastRows(Sample).columns(task.out.width);
+            while (rows.next()) |row| {
+                const top, const hard = row;
+                if (task.screen_limit) |limit| screen(
+                    twin,
+                    Sample,
+                    &task.window,
+                    top,
+                    limit,
+                    hard,
+                ) else @memset(hard, false);
+                if (twin == .vector and in_place != 0) {
+                    self.fast.run(references, top, hard, task.out);
+                } else {
+                    var y = top ^ 1;
+                    while (y < @min(
+                        (top ^ 1) + tile.size,
+                        task.out.height,
+                    )) : (y += 2) references.fields[0].copyLine(y, task.out);
+                }
+                for (in_place / tile.size..hard.len) |column| {
+                    if (!hard[column]) filter.run(@intCast(tile.size * column), top, undefined, task.out);
+                }
             }
         }
 
-        inline fn predictBatch(line: *const Line, left: usize, out: Lines) void {
-            const first_cell = left / models.cell_width;
-            var inputs: [input_groups]network.Groups = undefined;
-            if (unrolled) {
-                inline for (0..groups) |index| {
-                    inputs[index], inputs[groups + index] = line.near.batch(index, first_cell);
-                }
-            } else for (0..groups) |index| inputs[index], inputs[groups + index] = line.near.batch(index, first_cell);
-            if (denoises) inputs[input_groups - 1] = @splat(simd.repeat(line.noise));
-            inline for (inputs[2 * groups ..][0..moved], line.hints) |*input, hints| {
-                inline for (input, 0..) |*group, vector| {
-                    group.* = @bitCast(hints[first_cell + vector * simd.cells ..][0..simd.cells].*);
-                }
+        fn findMotion(
+            self: *Self,
+            tasks: *const Tasks,
+            luma: *const fields.Window(Sample),
+            searches: models.Searches,
+            strip: Rows,
+        ) void {
+            self.search.start(fields.at(Sample, luma, 0).?, @intCast(strip.first), @intCast(strip.end));
+            for (tasks, 0..) |*task, component| {
+                var rows = self.tileRows(&(task.* orelse continue), component, strip);
+                const reader = self.readerFor(component);
+                while (rows.next()) |row| for (row[1], 0..) |is_hard, column| if (is_hard) {
+                    for (0..if (component == 0) 1 else 4) |quadrant| {
+                        self.search.want(reader.lumaPlace(
+                            @intCast(tile.size * column),
+                            row[0],
+                            quadrant / 2,
+                            quadrant % 2,
+                        ));
+                    }
+                };
             }
-            var gains: [model.taps.len]network.Gains = undefined;
-            network.runVector(model.layers[0..model.layer_count], &inputs, &gains);
-            inline for (0..network.batch) |vector| {
-                const x = left + vector * simd.width;
-                const missing = line.taps.blendVector(gains[0..missing_taps], vector, x);
-                out[0][x..][0..simd.width].* = missing;
-                if (denoises) {
-                    const own = line.own.blendVector(gains[missing_taps..], vector, x);
-                    out[1][x..][0..simd.width].* = own;
+            self.search.find(luma, searches);
+        }
+
+        fn filterHardTiles(self: *const Self, task: *const Task(Sample), component: usize, strip: Rows) void {
+            if (task.name == .fast) return;
+            var arena = self.spare;
+            var filter: TileFilter(twin, Sample) = undefined;
+            filter.init(&arena, task.name);
+            filter.inputs.start(&task.window, task.noise);
+            var rows = self.tileRows(task, component, strip);
+            while (rows.next()) |row| {
+                const top, const hard = row;
+                var next = std.mem.indexOfScalar(bool, hard, true);
+                while (next) |column| {
+                    next = std.mem.indexOfScalarPos(bool, hard, column + 1, true);
+                    if (twin == .vector) filter.prefetchAfter(
+                        tile.size * column,
+                        tile.size * (next orelse column),
+                        top,
+                        task.out,
+                    );
+                    filter.run(@intCast(tile.size * column), top, self.readerFor(component), task.out);
                 }
             }
         }

@@ -3,23 +3,28 @@
 const image = @import("../../common/image.zig");
 const plan = @import("../../common/plan.zig");
 const Quality = @import("../../common/settings.zig").Quality;
-const Field = @import("field.zig").Field;
-const Window = @import("views.zig").Window;
+const Field = @import("../field.zig").Field;
+const Window = @import("../field.zig").Window;
 
 /// Every slice of a step ends before the next step starts. Only `filter` may be sliced, and it is
 /// the only step of a frame whose luma is not denoised.
-pub const Step = enum { mend, filter, steady };
+pub const Step = enum { repair, filter, straighten };
 
 pub const Job = struct {
     format: image.Format,
     quality: Quality,
     /// Its noise is what is to be removed.
     recipe: plan.Recipe(image.Frame),
+    measured_noise: plan.Noise = .{},
     /// Must not overlap any frame of the recipe.
     output: image.Frame,
     step: Step = .filter,
     /// The job's own, from its first step to its last. Only denoising needs it.
     work: []align(64) u8 = &.{},
+
+    pub fn componentCount(job: *const Job) usize {
+        return if (job.format.chroma == .grey) 1 else 3;
+    }
 
     /// The field of `frame` that lies `offset` fields from the one being rendered.
     pub fn field(

@@ -3,8 +3,8 @@
 //! fit takes only smooth places, since elsewhere the fields differ by the picture's own detail.
 
 const std = @import("std");
-const fields = @import("field.zig");
-const simd = @import("simd.zig");
+const fields = @import("../field.zig");
+const simd = @import("../simd.zig");
 
 /// In samples and frame lines of the plane itself.
 pub const tile = .{ .width = 64, .height = 16 };

@@ -2,11 +2,15 @@
 
 const std = @import("std");
 const models = @import("../../common/model.zig");
-const simd = @import("simd.zig");
+const simd = @import("../simd.zig");
+const tile = @import("tile.zig");
+
+/// The most inputs or outputs of a layer.
+pub const most_width = 256;
 
 /// The gains of one cell.
 pub fn runScalar(model: *const models.Model, inputs: []const u8, gains: []i16) void {
-    var buffers: [2][std.math.maxInt(u8)]u8 = undefined;
+    var buffers: [2][most_width]u8 = undefined;
     var activations = inputs;
     for (model.layers[0..model.layer_count], 1..) |layer, number| {
         const outputs = buffers[number % 2][0..layer.outputs];
@@ -27,6 +31,8 @@ pub fn runScalar(model: *const models.Model, inputs: []const u8, gains: []i16) v
 
 /// Vectors that go through a layer together, so that each weight is loaded once for all of them.
 pub const batch = 2;
+/// In a tile.
+pub const batches = tile.vectors / batch;
 
 /// Four activations for each cell of a batch.
 pub const Groups = [batch]simd.Bytes;
@@ -36,39 +42,117 @@ pub const Gains = [batch]simd.Words;
 /// Layers with no more weights than this are unrolled, and so stay in registers.
 const most_unrolled = 192;
 
-pub inline fn runVector(
+/// The gains of a tile, by batch and then by tap. `of_tile` are the inputs that its cells share.
+pub fn runTile(name: models.Name, of_cells: [*]const tile.Bytes, of_tile: [*]const [4]u8, gains: [*]Gains) void {
+    switch (name) {
+        inline else => |known| runModel(known, of_cells, of_tile, gains),
+    }
+}
+
+noinline fn runModel(
+    comptime name: models.Name,
+    of_cells: [*]const tile.Bytes,
+    of_tile: [*]const [4]u8,
+    noalias gains: [*]Gains,
+) void {
+    const model = comptime name.model();
+    const first = comptime Split.of(model.layers[0], model.cellInputCount());
+    // What the cells share is worked out once, and stands in for the biases.
+    var biases: [first.biases.len / simd.cells]simd.Ints = undefined;
+    for (&biases, 0..) |*sums, vector| {
+        sums.* = first.biases[vector * simd.cells ..][0..simd.cells].*;
+        for (0..first.shared.len / first.biases.len) |group| {
+            const weights = first.shared[group * first.biases.len + vector * simd.cells ..][0..simd.cells];
+            sums.* = simd.dot(sums.*, simd.repeat(of_tile[group]), @bitCast(weights.*));
+        }
+    }
+    const layers = comptime [_]models.Layer{first.own} ++ model.layers[1..model.layer_count];
+    for (0..batches) |index| {
+        const inputs = @as([*]const Groups, @ptrCast(of_cells)) + index;
+        runLayers(layers, batches, inputs, @ptrCast(&biases), gains + index * model.taps.len);
+    }
+}
+
+/// A first layer, split into the weights of a cell's own inputs and those of the tile's.
+const Split = struct {
+    own: models.Layer,
+    /// Padded to whole vectors.
+    biases: []const i32,
+    /// By group of inputs, and then as `biases`.
+    shared: []const [4]i8,
+
+    fn of(comptime layer: models.Layer, comptime own_inputs: usize) Split {
+        @setEvalBranchQuota(1_000_000);
+        const padded = std.mem.alignForward(usize, layer.outputs, simd.cells);
+        var own: [layer.outputs * own_inputs]i8 = undefined;
+        var biases: [padded]i32 = @splat(0);
+        var shared: [(layer.inputs - own_inputs) / 4 * padded][4]i8 = @splat(@splat(0));
+        for (layer.biases, 0..) |bias, output| {
+            const weights = layer.weights[output * layer.inputs ..][0..layer.inputs];
+            biases[output] = bias;
+            own[output * own_inputs ..][0..own_inputs].* = weights[0..own_inputs].*;
+            for (0..shared.len / padded) |group| shared[group * padded + output] = weights[own_inputs + 4 * group ..][0..4].*;
+        }
+        const own_weights, const padded_biases, const shared_weights = .{ own, biases, shared };
+        var split: Split = .{ .own = layer, .biases = &padded_biases, .shared = &shared_weights };
+        split.own.inputs = own_inputs;
+        split.own.weights = &own_weights;
+        return split;
+    }
+};
+
+/// For a model with no inputs that a tile shares.
+pub inline fn runBatch(
     comptime layers: []const models.Layer,
     inputs: *const [layers[0].inputs / 4]Groups,
+    gains: [*]Gains,
+) void {
+    runLayers(layers, 1, inputs, layers[0].biases.ptr, gains);
+}
+
+/// One group of inputs is `step` after the other.
+inline fn runLayers(
+    comptime layers: []const models.Layer,
+    comptime step: usize,
+    inputs: [*]const Groups,
+    biases: [*]align(1) const i32,
     gains: [*]Gains,
 ) void {
     const layer = layers[0];
     var outputs: [layer.outputs / 4]Groups = undefined;
     const results = if (layers.len > 1) &outputs else gains;
     if (layer.weights.len <= most_unrolled) {
-        inline for (0..outputs.len) |index| runFour(layer, inputs, index, results);
-    } else for (0..outputs.len) |index| runFour(layer, inputs, index, results);
-    if (layers.len > 1) runVector(layers[1..], &outputs, gains);
+        inline for (0..outputs.len) |index| runFour(layer, step, inputs, biases, index, results);
+    } else for (0..outputs.len) |index| runFour(layer, step, inputs, biases, index, results);
+    if (layers.len > 1) runLayers(layers[1..], 1, &outputs, layers[1].biases.ptr, gains);
 }
 
 /// Makes one group of activations, or four gains.
 inline fn runFour(
     comptime layer: models.Layer,
-    inputs: *const [layer.inputs / 4]Groups,
+    comptime step: usize,
+    inputs: [*]const Groups,
+    biases: [*]align(1) const i32,
     index: usize,
     results: anytype,
 ) void {
     var sums: [batch][4]simd.Ints = undefined;
     inline for (0..4) |output| {
-        inline for (&sums) |*four| four[output] = @splat(layer.biases[4 * index + output]);
+        inline for (&sums) |*four| four[output] = @splat(biases[4 * index + output]);
     }
     const weights = layer.weights.ptr + 4 * index * layer.inputs;
-    const unrolled = if (layer.weights.len <= most_unrolled) inputs.len else 2 - inputs.len % 2;
+    const groups = layer.inputs / 4;
+    const unrolled = if (layer.weights.len <= most_unrolled) groups else 2 - groups % 2;
     if (simd.dots_in_two_steps) {
-        addInRuns(layer, inputs, weights, &sums);
-    } else for (0..inputs.len / unrolled) |round| inline for (0..unrolled) |step| inline for (0..4) |output| {
-        const input = round * unrolled + step;
-        inline for (&sums, inputs[input]) |*four, group| {
-            four[output] = simd.dot(four[output], group, weights[output * layer.inputs + 4 * input ..][0..4]);
+        addInRuns(layer, step, inputs, weights, &sums);
+    } else for (0..groups / unrolled) |round| inline for (0..unrolled) |place| inline for (0..4) |output| {
+        const input = round * unrolled + place;
+        inline for (&sums, inputs[input * step]) |*four, group| {
+            four[output] = simd.dot(
+                four[output],
+                group,
+                simd.repeat(weights[output * layer.inputs + 4 * input ..][0..4].*),
+            );
         }
     };
     inline for (sums, 0..) |four, vector| {
@@ -83,18 +167,19 @@ inline fn runFour(
 /// Adds up products in 16 bits for as long as they fit, which halves the multiplications.
 inline fn addInRuns(
     comptime layer: models.Layer,
-    inputs: *const [layer.inputs / 4]Groups,
+    comptime step: usize,
+    inputs: [*]const Groups,
     weights: [*]const i8,
     sums: *[batch][4]simd.Ints,
 ) void {
     @setEvalBranchQuota(2_000_000);
     comptime var first = 0;
-    inline while (first < inputs.len) {
+    inline while (first < layer.inputs / 4) {
         const end = comptime endOfRun(layer, first);
         var words: [batch][4]simd.Words = @splat(@splat(@splat(0)));
         inline for (first..end) |input| inline for (0..4) |output| {
             const spread = simd.repeat(weights[output * layer.inputs + 4 * input ..][0..4].*);
-            inline for (&words, inputs[input]) |*four, group| {
+            inline for (&words, inputs[input * step]) |*four, group| {
                 four[output] = simd.settledVector(four[output] +% simd.multiplyBytePairs(group, spread));
             }
         };

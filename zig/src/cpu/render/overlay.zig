@@ -4,9 +4,9 @@
 const std = @import("std");
 const image = @import("../../common/image.zig");
 const plan = @import("../../common/plan.zig");
-const Arena = @import("arena.zig");
-const fields = @import("field.zig");
-const simd = @import("simd.zig");
+const Arena = @import("../arena.zig");
+const fields = @import("../field.zig");
+const simd = @import("../simd.zig");
 
 /// The side of a block, in luma samples.
 pub const block_size = 16;

@@ -144,9 +144,24 @@ test "chroma moves with its field and leaves no ghost" {
     for ([_]image.Format{ plain, deep }) |format| for (learned) |quality| {
         const studio: Studio = .anew(format);
         const output = try studio.rendered(quality, try studio.recipe(colouredBox, 0));
+        errdefer std.debug.print("{t}\n", .{quality});
         // Weaving would make this 66.
         try expectBelow(2, studio.difference(try studio.draw(colouredBox, .{ 0, 0 }), output, 1, .{ 16, 32 }));
     };
+}
+
+/// A smooth ball that is in one field alone, over a still ground.
+fn fastBall(plane: usize, x: i32, _: i32, time: i32) u16 {
+    const is_ball = plane == 0 and time == 0 and @abs(x - 88) < 5;
+    return if (is_ball) 40 << 8 else 200 << 8;
+}
+
+test "what is in one field alone leaves no comb, though the fields around it agree" {
+    for ([_]Quality{ .balanced, .best }) |quality| {
+        const studio: Studio = .anew(plain);
+        // Weaving would make this 25.
+        try expectBelow(4, try errorOf(studio, fastBall, quality, try studio.recipe(fastBall, 0), 0));
+    }
 }
 
 fn twoShots(plane: usize, x: i32, y: i32, time: i32) u16 {

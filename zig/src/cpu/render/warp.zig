@@ -1,9 +1,11 @@
-//! Motion compensation: resamples a neighbouring field onto every line of the frame being made.
+//! Motion compensation: resamples a neighbouring field onto the lines of a tile, across and then down.
+//! The left and the right half of the tile each have a vector.
 
 const std = @import("std");
-const simd = @import("simd.zig");
-const Field = @import("field.zig").Field;
-const motion = @import("vectors.zig");
+const Field = @import("../field.zig").Field;
+const Vector = @import("../motion/vectors.zig").Vector;
+const simd = @import("../simd.zig");
+const tile = @import("tile.zig");
 
 /// A sharp cubic, in 64ths, for each eighth of the way from the second tap to the third.
 pub const taps = [8][4]i8{
@@ -11,178 +13,89 @@ pub const taps = [8][4]i8{
     .{ -6, 38, 38, -6 }, .{ -4, 27, 48, -7 }, .{ -2, 17, 56, -7 }, .{ -1, 7, 62, -4 },
 };
 
-/// Where frame line `y` falls in the field: the line of the first tap, and the taps.
-inline fn verticalTaps(parity: u1, y: i32, vector: motion.Vector) struct { i32, [4]i8 } {
-    const eighths = 4 * (y - parity) + vector.y;
-    return .{ 2 * ((eighths >> 3) - 1) + parity, taps[@intCast(eighths & 7)] };
-}
+const half_width = tile.size / 2;
 
-inline fn horizontalTaps(x: i32, vector: motion.Vector) struct { i32, [4]i8 } {
-    return .{ x + (vector.x >> 2) - 1, taps[@intCast(2 * (vector.x & 3))] };
-}
+/// Where one half of a tile is found in the field: its first tap, and the eighths across and down.
+pub const Source = struct {
+    x: i32,
+    y: i32,
+    phases: [2]u3,
 
-/// Writes one row of blocks. It may run past the last by a vector. `pitch` counts samples.
-pub fn warpRow(
-    comptime twin: simd.Twin,
-    comptime Sample: type,
-    field: Field(Sample),
-    blocks: motion.Motion,
-    row: i32,
-    out: [*]Sample,
-    pitch: usize,
-) void {
-    var left: i32 = 0;
-    while (left < field.width) : (left += if (twin == .scalar) blocks.size else simd.width / @sizeOf(Sample)) {
-        const warp = if (twin == .scalar) warpBlock else warpVector;
-        warp(Sample, field, blocks, left, row, out + @as(usize, @intCast(left)), pitch);
+    pub inline fn of(parity: u1, x: i32, y: i32, vector: Vector) Source {
+        const eighths = 4 * (y - parity) + vector.y;
+        return .{
+            .x = x + (vector.x >> 2) - 1,
+            .y = 2 * ((eighths >> 3) - 1) + parity,
+            .phases = .{ @intCast(2 * (vector.x & 3)), @intCast(eighths & 7) },
+        };
     }
+};
+
+pub fn Warper(comptime twin: simd.Twin, comptime Sample: type) type {
+    return if (twin == .scalar) ScalarWarper(Sample) else VectorWarper(Sample);
 }
 
-fn filter(comptime Sample: type, samples: [4]Sample, weights: [4]i8) Sample {
-    var sum: i32 = 32;
-    for (samples, weights) |sample, weight| sum += @as(i32, sample) * weight;
-    return std.math.lossyCast(Sample, sum >> 6);
-}
+fn ScalarWarper(comptime Sample: type) type {
+    return struct {
+        const Row = tile.Row(Sample);
 
-fn warpBlock(
-    comptime Sample: type,
-    field: Field(Sample),
-    blocks: motion.Motion,
-    left: i32,
-    row: i32,
-    out: [*]Sample,
-    pitch: usize,
-) void {
-    const top = row * blocks.size;
-    const vector = blocks.at(@divExact(left, blocks.size), row).*;
-    for (0..@intCast(blocks.size)) |down| for (0..@intCast(blocks.size)) |across| {
-        const y, const vertical = verticalTaps(field.parity, top + @as(i32, @intCast(down)), vector);
-        const x, const horizontal = horizontalTaps(left + @as(i32, @intCast(across)), vector);
-        var column: [4]Sample = undefined;
-        for (&column, [_]i32{ 0, 2, 4, 6 }) |*filtered, dy| {
-            var samples: [4]Sample = undefined;
-            for (&samples, [_]i32{ 0, 1, 2, 3 }) |*sample, dx| sample.* = field.sample(x + dx, y + dy);
-            filtered.* = filter(Sample, samples, horizontal);
+        /// Filters `rows` lines of the field along their length.
+        pub fn across(field: *const Field(Sample), sources: *const [2]Source, rows: usize, out: [*]Row) void {
+            for (out[0..rows], 0..) |*row, index| for (row, 0..) |*result, column| {
+                const source = sources[column / half_width];
+                var samples: [4]Sample = undefined;
+                for (&samples, column % half_width..) |*sample, x| {
+                    sample.* = field.sample(source.x + @as(i32, @intCast(x)), source.y + 2 * @as(i32, @intCast(index)));
+                }
+                result.* = filter(samples, source.phases[0]);
+            };
         }
-        out[down * pitch + across] = filter(Sample, column, vertical);
+
+        /// Makes every second line from those, starting with the first or, if `between`, with the second.
+        pub fn down(
+            filtered: [*]const Row,
+            sources: *const [2]Source,
+            comptime between: bool,
+            rows: usize,
+            out: [*]Row,
+        ) void {
+            for (out[0..rows], 0..) |*row, index| for (row, 0..) |*result, column| {
+                const eighths = @as(usize, sources[column / half_width].phases[1]) + if (between) 4 else 0;
+                var samples: [4]Sample = undefined;
+                for (&samples, filtered + index + eighths / 8) |*sample, *line| sample.* = line[column];
+                result.* = filter(samples, eighths % 8);
+            };
+        }
+
+        fn filter(samples: [4]Sample, phase: usize) Sample {
+            var sum: i32 = 32;
+            for (samples, taps[phase]) |sample, weight| sum += @as(i32, sample) * weight;
+            return std.math.lossyCast(Sample, sum >> 6);
+        }
     };
 }
 
-/// A vector is made of runs of eight bytes, each with its own motion. A run is filtered from
-/// sixteen bytes, so the sources fill two registers: one for the even runs and one for the odd.
-const runs = simd.width / 8;
-const most_lines = 16 / 2 + 4;
-
-/// The pairs of taps of a run: two across, two down for even lines, and three down for odd lines,
-/// whose first tap may be a line later.
-const pair_count = 7;
-
-fn warpVector(
-    comptime Sample: type,
-    field: Field(Sample),
-    blocks: motion.Motion,
-    left: i32,
-    row: i32,
-    noalias out: [*]Sample,
-    pitch: usize,
-) void {
-    const F = Filter(Sample);
-    const lines: usize = @intCast((blocks.size >> 1) + 4);
-    var sources: [most_lines][2][runs / 2][16]u8 align(simd.width) = undefined;
-    var pairs: [pair_count][2][runs / 2][16]u8 align(simd.width) = undefined;
-    for (0..runs) |run| {
-        const start = left + @as(i32, @intCast(run * F.run_length));
-        const vector = blocks.at(@min(start >> @intCast(@ctz(blocks.size)), blocks.columns - 1), row).*;
-        const x, _ = horizontalTaps(start, vector);
-        const y, _ = verticalTaps(field.parity, row * blocks.size, vector);
-        fetch(Sample, field, x, y, lines, &sources[0][run % 2][run / 2]);
-        if (run == 0) for (0..lines - 4) |line| {
-            const ahead = field.line(y + 2 * @as(i32, @intCast(lines + line)));
-            simd.prefetch(ahead + @as(usize, @intCast(left)) * field.step, simd.width / @sizeOf(Sample));
-        };
-        inline for (0..pair_count) |index| {
-            const phase = if (index < 2) 2 * (vector.x & 3) else (vector.y - 4 * @as(i16, field.parity)) & 7;
-            pairs[index][run % 2][run / 2] = F.pairs[@intCast(phase)][index];
-        }
-    }
-    const weights: *const [pair_count][2]simd.Bytes = @ptrCast(&pairs);
-
-    var filtered: [most_lines]simd.Bytes = undefined;
-    for (filtered[0..lines], sources[0..lines]) |*result, *source| {
-        var sums: [2]F.Sums = undefined;
-        inline for (&sums, source, 0..) |*sum, *bytes, half| {
-            const samples = F.prepared(@bitCast(bytes.*), field.headroom);
-            sum.* = F.multiply(F.neighbours(samples, 0), weights[0][half]) +% F.multiply(
-                F.neighbours(samples, 2),
-                weights[1][half],
-            );
-        }
-        result.* = F.narrow(sums);
-    }
-    for (0..lines - 4) |line| {
-        const near = filtered[line..][0..5];
-        var even: [2]F.Sums = undefined;
-        var odd: [2]F.Sums = undefined;
-        inline for (0..2) |half| {
-            const upper = F.interleave(near[0], near[1], half);
-            const lower = F.interleave(near[2], near[3], half);
-            even[half] = F.multiply(upper, weights[2][half]) +% F.multiply(lower, weights[3][half]);
-            odd[half] = F.multiply(upper, weights[4][half]) +% F.multiply(lower, weights[5][half]) +%
-                F.multiply(F.interleave(near[4], near[4], half), weights[6][half]);
-        }
-        simd.store(out + 2 * line * pitch, F.finished(F.narrow(even)));
-        simd.store(out + (2 * line + 1) * pitch, F.finished(F.narrow(odd)));
-    }
-}
-
-/// Copies sixteen bytes of each of `lines` lines, from column `x` and line `y` on, as they are stored.
-inline fn fetch(
-    comptime Sample: type,
-    field: Field(Sample),
-    x: i32,
-    y: i32,
-    lines: usize,
-    first: *[16]u8,
-) void {
-    const count = 16 / @sizeOf(Sample);
-    const out: [*][runs][count]Sample = @ptrCast(@alignCast(first));
-    const fits = x >= 0 and x + count < field.width;
-    if (fits and field.step == 1 and y >= 0 and y + 2 * @as(i32, @intCast(lines - 1)) < field.height) {
-        const from: [*]const u8 = @ptrCast(field.line(y) + @as(usize, @intCast(x)));
-        inline for (0..most_lines) |line| {
-            if (line < 8 or lines == most_lines) {
-                out[line][0] = @bitCast(from[2 * line * field.pitch ..][0..16].*);
-            }
-        }
-        return;
-    }
-    var columns: [count / 2 + 3]usize = undefined;
-    for (&columns, 0..) |*column, across| {
-        column.* = field.step * @min(@max(x + @as(i32, @intCast(across)), 0), field.width - 1);
-    }
-    for (0..lines) |line| {
-        const from = field.line(y + 2 * @as(i32, @intCast(line)));
-        if (!fits) {
-            inline for (columns, 0..) |column, across| out[line][0][across] = from[column];
-        } else out[line][0] = field.loadStored(count, from + columns[0]);
-    }
-}
-
-/// The filter on registers. Deep samples are made signed, which the multiplication needs.
-fn Filter(comptime Sample: type) type {
+/// Each 16 bytes of a result are a *lane*, made of two *runs*. A run is filtered from 16 bytes, so
+/// the sources fill two registers. Deep samples are made signed, which the multiplication needs.
+fn VectorWarper(comptime Sample: type) type {
     return struct {
-        const run_length = 8 / @sizeOf(Sample);
+        const Row = tile.Row(Sample);
         const Samples = @Vector(simd.width / @sizeOf(Sample), Sample);
         const Sums = if (Sample == u8) simd.Words else simd.Ints;
+        const run_length = 8 / @sizeOf(Sample);
+        const lanes = simd.width / 16;
+        const lanes_in_row = @sizeOf(Sample);
+        /// A round makes whole rows and whole vectors.
+        const round = .{ .rows = @max(1, lanes / lanes_in_row), .vectors = @max(1, lanes_in_row / lanes) };
         const sign: Samples = @splat(if (Sample == u8) 0 else 0x8000);
 
-        /// For each phase, each pair of taps repeated along a run.
+        /// For each phase, pairs of taps repeated along a run: two for a line, and three for the
+        /// line after it, for when its first tap is a row later in only one half of the tile.
         const pairs = table: {
-            var table: [taps.len][pair_count][16]u8 = undefined;
+            var table: [taps.len][5][16]u8 = undefined;
             for (&table, taps, 0..) |*entry, even, phase| {
                 const odd = taps[(phase + 4) % 8];
-                const all = even ++ even ++ if (phase < 4) odd ++ [_]i8{ 0, 0 } else [_]i8{0} ++
-                    odd ++ [_]i8{0};
+                const all = even ++ if (phase < 4) odd ++ [_]i8{ 0, 0 } else [_]i8{0} ++ odd ++ [_]i8{0};
                 for (entry, 0..) |*bytes, index| {
                     const pair: [2]if (Sample == u8) i8 else i16 = .{ all[2 * index], all[2 * index + 1] };
                     bytes.* = @bitCast(pair ** run_length);
@@ -191,12 +104,106 @@ fn Filter(comptime Sample: type) type {
             break :table table;
         };
 
-        inline fn prepared(stored: Samples, headroom: std.math.Log2Int(Sample)) Samples {
-            return if (Sample == u8) stored else simd.shifted(.left, stored, headroom) ^ sign;
+        /// Of a run in a round's lane: its first column in the tile.
+        fn columnOf(lane: usize, run: usize) usize {
+            return (lane % lanes_in_row * 2 + run) * run_length;
         }
 
-        inline fn finished(samples: simd.Bytes) simd.Bytes {
-            return @bitCast(@as(Samples, @bitCast(samples)) ^ sign);
+        /// By pair, vector of a round and run.
+        inline fn weightsOf(
+            sources: *const [2]Source,
+            comptime axis: usize,
+            comptime first: usize,
+            comptime count: usize,
+        ) [count][round.vectors][2]simd.Bytes {
+            var weights: [count][round.vectors][2]simd.Bytes = undefined;
+            inline for (&weights, first..) |*vectors, pair| inline for (vectors, 0..) |*runs, vector| inline for (runs, 0..) |*result, run| {
+                var parts: [lanes]@Vector(16, u8) = undefined;
+                inline for (&parts, vector * lanes..) |*part, lane| {
+                    part.* = pairs[sources[comptime columnOf(lane, run) / half_width].phases[axis]][pair];
+                }
+                result.* = simd.joinLanes(parts);
+            };
+            return weights;
+        }
+
+        pub inline fn across(
+            field: *const Field(Sample),
+            sources: *const [2]Source,
+            rows: usize,
+            noalias out: [*]Row,
+        ) void {
+            const count = std.mem.alignForward(usize, rows, round.rows);
+            var copies: [2][tile.most_rows]Row = undefined;
+            var from: [2][*]const u8 = undefined;
+            const in_place = field.holds(sources[0].x, sources[0].y, tile.size, count) and
+                field.holds(sources[1].x, sources[1].y, tile.size, count);
+            inline for (&from, sources, &copies) |*start, source, *copy| {
+                if (!in_place) tile.read(.vector, Sample, field.*, source.x, source.y, copy[0..count]);
+                start.* = if (in_place) @ptrCast(field.line(source.y) + @as(usize, @intCast(source.x))) else @ptrCast(copy);
+            }
+            const pitch, const headroom = if (in_place) .{ 2 * field.pitch, field.headroom } else .{ @sizeOf(Row), 0 };
+            const weights = weightsOf(sources, 0, 0, 2);
+            var row: usize = 0;
+            while (row < count) : (row += round.rows) {
+                inline for (0..round.vectors) |vector| {
+                    var sums: [2]Sums = undefined;
+                    inline for (&sums, 0..) |*sum, run| {
+                        var parts: [lanes]@Vector(16, u8) = undefined;
+                        inline for (&parts, vector * lanes..) |*part, lane| {
+                            const column = comptime columnOf(lane, run);
+                            part.* = simd.load(
+                                16,
+                                from[column / half_width] + lane / lanes_in_row * pitch + column % half_width * @sizeOf(Sample),
+                            );
+                        }
+                        const stored: Samples = @bitCast(simd.joinLanes(parts));
+                        const samples = if (Sample == u8) stored else simd.shifted(.left, stored, headroom) ^ sign;
+                        sum.* = multiply(neighbours(samples, 0), weights[0][vector][run]) +%
+                            multiply(neighbours(samples, 2), weights[1][vector][run]);
+                    }
+                    simd.store(bytesAt(out + row, vector), @bitCast(narrow(sums)));
+                }
+                inline for (&from) |*start| start.* += round.rows * pitch;
+            }
+        }
+
+        pub inline fn down(
+            filtered: [*]const Row,
+            sources: *const [2]Source,
+            comptime between: bool,
+            rows: usize,
+            noalias out: [*]Row,
+        ) void {
+            if (!between) return downBy(weightsOf(sources, 1, 0, 2), filtered, rows, out);
+            const later = sources[0].phases[1] / 4;
+            if (later != sources[1].phases[1] / 4) return downBy(weightsOf(sources, 1, 2, 3), filtered, rows, out);
+            var next = sources.*;
+            inline for (&next) |*source| source.phases[1] +%= 4;
+            downBy(weightsOf(&next, 1, 0, 2), filtered + later, rows, out);
+        }
+
+        inline fn downBy(weights: anytype, filtered: [*]const Row, rows: usize, noalias out: [*]Row) void {
+            var row: usize = 0;
+            while (row < rows) : (row += round.rows) inline for (0..round.vectors) |vector| {
+                var sums: [2]Sums = @splat(@splat(0));
+                inline for (weights, 0..) |pair, index| {
+                    const upper = simd.load(simd.width, bytesAt(filtered + row + 2 * index, vector));
+                    const lower = if (index == 2) upper else simd.load(
+                        simd.width,
+                        bytesAt(filtered + row + 2 * index + 1, vector),
+                    );
+                    inline for (&sums, 0..) |*sum, run| sum.* +%= multiply(
+                        interleave(upper, lower, run),
+                        pair[vector][run],
+                    );
+                }
+                simd.store(bytesAt(out + row, vector), @bitCast(narrow(sums) ^ sign));
+            };
+        }
+
+        inline fn bytesAt(rows: [*]const Row, vector: usize) [*]u8 {
+            return @as([*]u8, @ptrCast(@constCast(rows))) + vector * simd.width;
         }
 
         /// For each sample of a run, the sources `first` and `first + 1` places on.
@@ -209,12 +216,12 @@ fn Filter(comptime Sample: type) type {
             }.source);
         }
 
-        /// The samples of the even or the odd runs, from two lines in turn.
-        inline fn interleave(a: simd.Bytes, b: simd.Bytes, comptime half: usize) Samples {
+        /// The samples of one run of each lane, from two rows in turn.
+        inline fn interleave(a: simd.Bytes, b: simd.Bytes, comptime run: usize) Samples {
             return simd.mix(@as(Samples, @bitCast(a)), @bitCast(b), struct {
                 fn source(lane: usize) usize {
                     const place = lane % (2 * run_length);
-                    return lane - place + half * run_length + place / 2 + place % 2 * @typeInfo(Samples).vector.len;
+                    return lane - place + run * run_length + place / 2 + place % 2 * @typeInfo(Samples).vector.len;
                 }
             }.source);
         }
@@ -226,15 +233,12 @@ fn Filter(comptime Sample: type) type {
             );
         }
 
-        inline fn narrow(sums: [2]Sums) simd.Bytes {
-            const half: Sums = @splat(32);
-            return @bitCast(
-                simd.pack(
-                    if (Sample == u8) u8 else i16,
-                    (sums[0] +% half) >> @splat(6),
-                    (sums[1] +% half) >> @splat(6),
-                ),
-            );
+        inline fn narrow(sums: [2]Sums) Samples {
+            return @bitCast(simd.pack(
+                if (Sample == u8) u8 else i16,
+                simd.sixtyFourths(sums[0]),
+                simd.sixtyFourths(sums[1]),
+            ));
         }
     };
 }

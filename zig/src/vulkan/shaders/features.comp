@@ -1,26 +1,27 @@
 #version 450
-// What the network sees of each cell: cpu/render/features.zig, and the hints of cpu/render/views.zig.
+// What the network sees of each cell: cpu/render/features.zig.
 
 #extension GL_GOOGLE_include_directive : require
 #include "pass.glsl"
 
 layout(local_size_x = FEATURES_GROUP_X, local_size_y = FEATURES_GROUP_Y) in;
 
-OUTPUT(0, inputs);
-INPUT(1, views);
+BUFFER(0, inputs);
+INPUT(1, references);
 INPUT(2, model);
 INPUT(3, motion);
 
 #include "model.glsl"
-#include "view_motion.glsl"
-#include "views.glsl"
+#include "reference_motion.glsl"
+#include "references.glsl"
+#include "inputs.glsl"
 
-int feature(int index, int cell, int y) {
+int feature(int index, int cell, int row) {
     uint bytes[4];
     [[unroll]] for (int corner = 0; corner < 4; corner++) {
         ivec3 point = triple_at(features_start() + 4 * index + corner);
         if (!is_present(point.x)) return ABSENT_FEATURE;
-        bytes[corner] = point_bytes(point, 0, cell, y);
+        bytes[corner] = point_bytes(point, 0, CELL_WIDTH * cell, row);
     }
     int value = distance_of_bytes(average_bytes(bytes[0], bytes[1]), average_bytes(bytes[2], bytes[3])) + DISTANCE_FLOOR;
     int exponent = findMSB(value);
@@ -34,15 +35,15 @@ uint hint(ivec2 vector) {
 
 void main() {
     int cell = int(gl_GlobalInvocationID.x);
-    int y = made.x + 2 * int(gl_GlobalInvocationID.y) - 1 - parity;
-    if (cell >= cell_count() || y < 0 || y >= min(made.y + 2, shape.height)) return;
+    int row = int(gl_GlobalInvocationID.y);
+    if (!is_chosen(tile_of(cell, row))) return;
     uint group = 0u;
     for (int index = 0; index < feature_count(); index++) {
-        group = group >> 8 | uint(feature(index, cell, y)) << 24;
-        if ((index & 3) == 3) inputs[input_index(index >> 2, cell, y)] = group;
+        group = group >> 8 | uint(feature(index, cell, row)) << 24;
+        if ((index & 3) == 3) inputs[input_index(index >> 2, cell, row)] = group;
     }
-    for (int view = FIXED_VIEW_COUNT; view < view_count(); view++) {
-        uint bytes = is_present(view) ? hint(view_vector(view, ivec2(CELL_WIDTH * cell, y))) : 0u;
-        inputs[input_index(feature_count() / 4 + view - FIXED_VIEW_COUNT, cell, y)] = bytes;
+    for (int reference = FIXED_REFERENCE_COUNT; reference < reference_count(); reference++) {
+        uint bytes = is_present(reference) ? hint(cell_vector(reference, cell, row / TILE_ROWS, 2 * (row % TILE_ROWS))) : 0u;
+        inputs[input_index(feature_count() / 4 + reference - FIXED_REFERENCE_COUNT, cell, row)] = bytes;
     }
 }

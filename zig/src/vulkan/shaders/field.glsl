@@ -1,4 +1,4 @@
-// Reads fields as cpu/render/field.zig does: with all depths on one scale, and the edges repeated.
+// Reads fields as cpu/field.zig does: with all depths on one scale, and the edges repeated.
 
 // Declares NAME_sample and NAME_cell, for the field of the buffer NAME that has this parity.
 #define FIELD(NAME, PARITY) \

@@ -1,5 +1,5 @@
 #version 450
-// cpu/render/jitter.zig. With a `subject` of 0 each work group measures a line, and with 1 a
+// cpu/denoise/jitter.zig. With a `subject` of 0 each work group measures a line, and with 1 a
 // single group sums them up.
 
 #extension GL_GOOGLE_include_directive : require

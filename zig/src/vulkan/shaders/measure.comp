@@ -1,5 +1,5 @@
 #version 450
-// The figures of one block for each work group. cpu/measure.zig defines them.
+// The figures of one block for each work group. cpu/measure/measure.zig defines them.
 
 #extension GL_GOOGLE_include_directive : require
 #include "samples.glsl"

@@ -1,6 +1,6 @@
 // The buffer `model`, as model.zig lays it out.
 
-int view_count() {
+int reference_count() {
     return int(model[0]);
 }
 
@@ -32,10 +32,14 @@ bool is_woven() {
     return model[6] != 0u;
 }
 
-const int views_start = 7;
+bool sees_tile_means() {
+    return model[7] != 0u;
+}
+
+const int references_start = 8;
 
 int features_start() {
-    return views_start + view_count();
+    return references_start + reference_count();
 }
 
 int taps_start() {
@@ -46,7 +50,7 @@ int layers_start() {
     return taps_start() + 2 * tap_count();
 }
 
-// A view is (offset, block, searched), and a point (view, x, y).
+// A reference is (offset, block, searched), and a point (reference, x, y).
 ivec3 triple_at(int index) {
     return unpack_signed_bytes(model[index]).xyz;
 }

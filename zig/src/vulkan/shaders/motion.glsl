@@ -1,8 +1,8 @@
 // The buffer `motion` has a grid of vectors for each level and each place in the window.
-// Level 0 is the full search, and each pass of cpu/render/motion.zig makes the next.
+// Level 0 is the full search, and each pass of cpu/motion/search.zig makes the next.
 
 ivec2 grid_of(int size) {
-    return (ivec2(shape.width, shape.height) + size - 1) / size;
+    return (luma_size + size - 1) / size;
 }
 
 int motion_index(int level, int place, ivec2 block) {

@@ -13,6 +13,6 @@ int row_note(int row) {
     return line_note(shape.height, row);
 }
 
-int sway_rows() {
-    return (shape.height + SWAY_BLOCK_SIZE - 1) / SWAY_BLOCK_SIZE;
+int time_base_rows() {
+    return (shape.height + TIME_BASE_BLOCK_SIZE - 1) / TIME_BASE_BLOCK_SIZE;
 }

@@ -8,17 +8,18 @@
 #endif
 #include "pass.glsl"
 
-const int group_size = PREDICT_BEST_GROUP_X;
-layout(local_size_x = PREDICT_BEST_GROUP_X, local_size_y = PREDICT_BEST_GROUP_Y) in;
+const int group_size = GROUP_X;
+layout(local_size_x = GROUP_X) in;
 
 OUTPUT(0, result);
-INPUT(1, views);
+INPUT(1, references);
 INPUT(2, model);
 INPUT(3, inputs);
 
 #include "result.glsl"
 #include "model.glsl"
-#include "views.glsl"
+#include "references.glsl"
+#include "inputs.glsl"
 
 // Each invocation has a column of its own, which it can index as it cannot its registers.
 // Layers read from one end of it and write to the other, in turn.
@@ -42,16 +43,17 @@ int dot_bytes(uint bytes, uint weights) {
 #endif
 
 int cell;
-int y;
+// Among the missing lines of the strip.
+int row;
 
 ivec4 point_samples(ivec3 point) {
-    ivec4 samples = unpack_bytes(point_bytes(point, 0, cell, y));
-    return shape.deep == 0 ? samples : samples << 8 | unpack_bytes(point_bytes(point, 1, cell, y));
+    ivec4 samples = unpack_bytes(point_bytes(point, 0, CELL_WIDTH * cell, row));
+    return shape.deep == 0 ? samples : samples << 8 | unpack_bytes(point_bytes(point, 1, CELL_WIDTH * cell, row));
 }
 
 bool is_still() {
-    if (still_views.x == 0) return false;
-    bool same = point_samples(ivec3(still_views.x, 0, 0)) == point_samples(ivec3(still_views.y, 0, 0));
+    if (still_references.x == 0) return false;
+    bool same = point_samples(ivec3(still_references.x, 0, 0)) == point_samples(ivec3(still_references.y, 0, 0));
     for (int index = 0; index < 4 && same; index++) {
         int down = 2 * (index & 1) - 1;
         same = point_samples(ivec3(0, 0, down)) == point_samples(ivec3(3 + (index >> 1), 0, down));
@@ -59,26 +61,35 @@ bool is_still() {
     return same;
 }
 
+// The place before and the place after, mirrored at the edges of a tile that has `count`.
+ivec2 neighbours(int place, int count) {
+    return place + ivec2(place % count == 0 ? 1 : -1, place % count == count - 1 ? -1 : 1);
+}
+
 uint pooled_column(int group, int column) {
-    int at = clamp(column, 0, cell_count() - 1);
-    uint above = inputs[input_index(group, at, inside(shape, y - 2))];
-    uint below = inputs[input_index(group, at, inside(shape, y + 2))];
-    return average_bytes(average_bytes(above, below), inputs[input_index(group, at, inside(shape, y))]);
+    ivec2 rows = neighbours(row, TILE_ROWS);
+    uint outer = average_bytes(inputs[input_index(group, column, rows.x)], inputs[input_index(group, column, rows.y)]);
+    return average_bytes(outer, inputs[input_index(group, column, row)]);
 }
 
 // Says how many groups it has loaded.
 int load_inputs() {
     int groups = feature_count() / 4;
-    int line = inside(shape, y);
+    ivec2 columns = neighbours(cell, TILE_CELLS);
     for (int group = 0; group < groups; group++) {
-        ACTIVATIONS(0, group) = inputs[input_index(group, cell, line)];
-        uint sides = average_bytes(pooled_column(group, cell - 1), pooled_column(group, cell + 1));
+        ACTIVATIONS(0, group) = inputs[input_index(group, cell, row)];
+        uint sides = average_bytes(pooled_column(group, columns.x), pooled_column(group, columns.y));
         ACTIVATIONS(0, groups + group) = average_bytes(sides, pooled_column(group, cell));
     }
-    int moved = view_count() - FIXED_VIEW_COUNT;
-    for (int view = 0; view < moved; view++) ACTIVATIONS(0, 2 * groups + view) = inputs[input_index(groups + view, cell, line)];
-    if (denoises()) ACTIVATIONS(0, 2 * groups + moved) = noise;
-    return 2 * groups + moved + int(denoises());
+    int count = 2 * groups;
+    for (int hint = 0; hint < reference_count() - FIXED_REFERENCE_COUNT; hint++, count++) {
+        ACTIVATIONS(0, count) = inputs[input_index(groups + hint, cell, row)];
+    }
+    if (denoises()) ACTIVATIONS(0, count++) = noise;
+    for (int group = 0; group < groups && sees_tile_means(); group++, count++) {
+        ACTIVATIONS(0, count) = inputs[mean_index(group, tile_of(cell, row))];
+    }
+    return count;
 }
 
 // `pulls` is the sum of each tap's distance from the base, times its gain.
@@ -125,10 +136,11 @@ void predict(out ivec4 missing, out ivec4 own) {
 
 void main() {
     cell = int(gl_GlobalInvocationID.x);
-    y = made.x + 2 * int(gl_GlobalInvocationID.y) + 1 - parity;
-    if (cell >= cell_count() || y >= made.y + int(denoises() && made.y == shape.height)) return;
+    row = int(gl_GlobalInvocationID.y);
+    int y = tile_top(0) + 2 * row;
+    if (cell >= cell_count() || y > shape.height || !is_chosen(tile_of(cell, row))) return;
     ivec4 missing, own;
-    if (is_still()) missing = point_samples(ivec3(still_views.x, 0, 0));
+    if (is_still()) missing = point_samples(ivec3(still_references.x, 0, 0));
     else predict(missing, own);
     if (y < shape.height) store_cell(cell, denoises() ? y : y >> 1, missing);
     if (denoises() && y > 0) store_cell(cell, y - 1, own);

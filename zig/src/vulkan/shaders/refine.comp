@@ -1,5 +1,5 @@
 #version 450
-// One pass of cpu/render/motion.zig, with an invocation for each block.
+// One pass of cpu/motion/search.zig, with an invocation for each block.
 
 #extension GL_GOOGLE_include_directive : require
 #include "pass.glsl"
@@ -7,9 +7,9 @@
 layout(local_size_x = REFINE_GROUP_X, local_size_y = REFINE_GROUP_Y) in;
 
 BUFFER(0, motion);
-INPUT(1, guides);
+INPUT(1, pyramids);
 
-#include "guides.glsl"
+#include "pyramids.glsl"
 #include "motion.glsl"
 
 int place;
@@ -17,9 +17,9 @@ ivec2 corner;
 // The even lines of the 16 by 16 samples that are compared.
 uvec4 own[8];
 
-uvec4 guide_line(int from, int x, int y) {
+uvec4 pyramid_line(int from, int x, int y) {
     uint words[5];
-    [[unroll]] for (int index = 0; index < 5; index++) words[index] = guides[guide_index(from, (x >> 2) + index, y)];
+    [[unroll]] for (int index = 0; index < 5; index++) words[index] = pyramids[pyramid_index(from, (x >> 2) + index, y)];
     uvec4 line;
     [[unroll]] for (int index = 0; index < 4; index++) line[index] = straddle(words[index], words[index + 1], x & 3);
     return line;
@@ -28,7 +28,7 @@ uvec4 guide_line(int from, int x, int y) {
 int cost_at(ivec2 vector) {
     int cost = 0;
     for (int row = 0; row < own.length(); row++) {
-        uvec4 line = guide_line(place, corner.x + vector.x, corner.y + vector.y + 2 * row);
+        uvec4 line = pyramid_line(place, corner.x + vector.x, corner.y + vector.y + 2 * row);
         [[unroll]] for (int index = 0; index < 4; index++) cost += distance_of_bytes(own[row][index], line[index]);
     }
     return cost;
@@ -63,7 +63,7 @@ void main() {
     place = int(gl_WorkGroupID.z);
     if ((searched >> place & 1u) == 0u || any(greaterThanEqual(block, grid_of(size)))) return;
     corner = block * size + (size - 16 >> 1);
-    for (int row = 0; row < own.length(); row++) own[row] = guide_line(REACH, corner.x, corner.y + 2 * row);
+    for (int row = 0; row < own.length(); row++) own[row] = pyramid_line(REACH, corner.x, corner.y + 2 * row);
 
     int parent_size = LEVEL_SIZES[level - 1];
     ivec2 best = ivec2(0);

@@ -1,5 +1,5 @@
 #version 450
-// The full search of cpu/render/motion.zig. A work group tries every place for one block, in the
+// The full search of cpu/motion/search.zig. A work group tries every place for one block, in the
 // part of the quarter-size pictures that it first makes.
 
 #extension GL_GOOGLE_include_directive : require
@@ -9,9 +9,9 @@ const int group_size = SEARCH_GROUP_X;
 layout(local_size_x = SEARCH_GROUP_X, local_size_y = SEARCH_GROUP_Y) in;
 
 OUTPUT(0, motion);
-INPUT(1, guides);
+INPUT(1, pyramids);
 
-#include "guides.glsl"
+#include "pyramids.glsl"
 #include "motion.glsl"
 
 const int side = LEVEL_SIZES[0] / 4;
@@ -24,8 +24,8 @@ shared int other[area.x * area.y];
 shared int best;
 
 int shrunk(int place, ivec2 at) {
-    uint upper = guides[guide_index(place, at.x, 4 * at.y)];
-    uint lower = guides[guide_index(place, at.x, 4 * at.y + 2)];
+    uint upper = pyramids[pyramid_index(place, at.x, 4 * at.y)];
+    uint lower = pyramids[pyramid_index(place, at.x, 4 * at.y + 2)];
     return total(unpack_bytes(average_bytes(upper, lower))) >> 2;
 }
 
@@ -46,7 +46,7 @@ void main() {
     for (int index = first; index < places.x * places.y; index += group_size) {
         ivec2 at = ivec2(index % places.x, index / places.x);
         int cost = COARSE_PRICE * (abs(at.x - reach.x) + abs(at.y - reach.y));
-        for (int y = 0; y < side; y++) {
+        for (int y = 0; y < side; y += 2) {
             for (int x = 0; x < side; x++) cost += abs(own[y * side + x] - other[(at.y + y) * area.x + at.x + x]);
         }
         atomicMin(best, cost << 10 | index);

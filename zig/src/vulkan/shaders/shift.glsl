@@ -1,4 +1,4 @@
-// A cell of a line that is moved sideways, as cpu/render/shift.zig does.
+// A cell of a line that is moved sideways, as cpu/denoise/shift.zig does.
 
 // The shader defines it, for columns within the picture.
 int unshifted(int x, int y);

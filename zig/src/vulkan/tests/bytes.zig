@@ -168,7 +168,7 @@ fn fill(canvas: *Canvas, content: Content, number: u32, random: std.Random) void
 /// Moves a line sideways, and now and then leaves a dropout on it.
 fn wear(row: []u8, sample_bytes: usize, random: std.Random) void {
     std.mem.rotate(u8, row, sample_bytes * random.uintLessThan(usize, 2));
-    if (random.uintLessThan(u8, 60) == 0) @memset(row[row.len / 8 ..], 255);
+    if (random.uintLessThan(u8, 60) == 0) @memset(row[row.len / 8 ..], if (random.boolean()) 255 else 0);
 }
 
 /// Any recipe that the planner could give, with its shot ending anywhere.
@@ -196,6 +196,7 @@ fn randomRecipe(method: plan.Method, random: std.Random) Recipe {
     };
     if (random.uintLessThan(u8, 6) != 0) recipe.noise.luma = random.int(u7);
     if (random.boolean()) recipe.noise.chroma = random.int(u7);
+    recipe.noise.coding, recipe.noise.crosstalk = .{ random.int(u4), random.int(u4) };
     return recipe;
 }
 

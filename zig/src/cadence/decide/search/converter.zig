@@ -85,6 +85,9 @@ const Emission = struct {
 
     fn costOf(seen: *const Emission, costs: *const Costs, mix: *const conversions.Mix) f32 {
         const excess = seen.ghost - @abs(mix.ghost);
-        return seen.shapes[@intFromEnum(mix.shape)] + @max(costs.excess_ghost * excess, -costs.missing_ghost * seen.motion * excess);
+        return seen.shapes[@intFromEnum(mix.shape)] + @max(
+            costs.excess_ghost * excess,
+            -costs.missing_ghost * seen.motion * excess,
+        );
     }
 };

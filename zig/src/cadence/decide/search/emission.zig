@@ -88,7 +88,12 @@ pub const ContextMeter = struct {
 pub const LaneShapes = [4]paths.LaneCosts;
 
 /// `by_order` is about the last of the three.
-pub fn shapeCosts(costs: *const Costs, by_order: *const [2]Evidence, context: Context, comptime family: Family) LaneShapes {
+pub fn shapeCosts(
+    costs: *const Costs,
+    by_order: *const [2]Evidence,
+    context: Context,
+    comptime family: Family,
+) LaneShapes {
     var shapes: [4][paths.lanes]Cost = undefined;
     for (0..paths.lanes) |lane| {
         const state: paths.State = @bitCast(@as(u16, @intCast(lane)));

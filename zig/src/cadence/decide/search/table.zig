@@ -62,7 +62,13 @@ pub const rows = [_]Row{
     .{ .cadence = .@"8:7", .runs = &.{ 8, 7 } },
     // 50 fields a second, padded to 60.
     .{ .cadence = .steady, .runs = &.{ 2, 1, 1, 1, 1 }, .entry = .enter_blended, .usual_rate = 30 },
-    .{ .cadence = .@"frame-repeat", .runs = &.{ 4, 2, 2, 2 }, .starts_on = 0, .entry = .enter_noisy_repeat, .family = .noisy_repeat },
+    .{
+        .cadence = .@"frame-repeat",
+        .runs = &.{ 4, 2, 2, 2 },
+        .starts_on = 0,
+        .entry = .enter_noisy_repeat,
+        .family = .noisy_repeat,
+    },
     .{ .cadence = .steady, .runs = &.{longest_run}, .entry = .enter_steady, .family = .steady, .paced = true },
     .{ .cadence = .blended, .runs = &.{6}, .entry = .enter_blended, .family = .blended, .paced = true },
 };

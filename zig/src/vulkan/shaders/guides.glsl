@@ -1,5 +1,0 @@
-// The buffer `guides` has a picture for each place in the window, with one line past each edge.
-
-int guide_index(int place, int cell, int y) {
-    return (place * (shape.height + 2) + clamp(y, -1, shape.height) + 1) * padded_cells() + clamp(cell, -1, cell_count()) + 1;
-}
