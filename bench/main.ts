@@ -1,4 +1,5 @@
 // `npm run bench`: ptir beside its peers, in one run and on the same frames.
+import { statSync } from "node:fs";
 import { availableParallelism, cpus, loadavg } from "node:os";
 import { resolve } from "node:path";
 import process from "node:process";
@@ -14,6 +15,7 @@ import { vapoursynth, wasm } from "./hosts.ts";
 import { cropping, previews, streams } from "./jobs.ts";
 import { kernels } from "./kernels.ts";
 import { NEWEST_FFMPEG, vapoursynthPeers } from "./peers.ts";
+import { recordings } from "./recordings.ts";
 import { scaling } from "./scaling.ts";
 import { resuming, workers } from "./segments.ts";
 import { vulkan } from "./vulkan.ts";
@@ -26,6 +28,7 @@ const SECTIONS: Readonly<Record<string, (bench: Bench) => void | Promise<void>>>
   scaling,
   api,
   command,
+  recordings,
   encoding,
   footprint,
   previews,
@@ -40,7 +43,7 @@ const SECTIONS: Readonly<Record<string, (bench: Bench) => void | Promise<void>>>
 };
 
 const USAGE = `\
-usage: npm run bench -- [--rounds N] [--minutes N] [--footage FILE] [SECTION]...
+usage: npm run bench -- [--rounds N] [--minutes N] [--footage PATH] [SECTION]...
 
   kernels    each kernel against its scalar twin
   core       whole modes against the peers: 1080 lines, 8 bits, one thread
@@ -49,6 +52,7 @@ usage: npm run bench -- [--rounds N] [--minutes N] [--footage FILE] [SECTION]...
   scaling    two threads, AVX2 and 2160 lines
   api        the TypeScript API against the core
   command    the whole command against FFmpeg's
+  recordings the same on the interlaced recordings in a folder of footage
   encoding   VOB to MKV, against FFmpeg alone with the same encoder
   footprint  the command's start, memory and refusals
   previews   five seconds from the end of a one-hour file, against its start
@@ -63,7 +67,8 @@ usage: npm run bench -- [--rounds N] [--minutes N] [--footage FILE] [SECTION]...
 
   --rounds N      how often each case is measured (default: 3)
   --minutes N     the length of the video for resuming and workers (default: 2)
-  --footage FILE  make the clips from this progressive video, and not from generated pictures
+  --footage PATH  make the clips from this progressive video, and not from generated pictures;
+                  or for recordings alone, a folder with a manifest.tsv
 
 The peers are optional: the recent FFmpeg that .ci/run puts in .ffmpeg, or else the one on the PATH, and
 VIVTC and QTGMC from bench/requirements.txt, in .venv or the Python that PTIR_VAPOURSYNTH_PYTHON names.`;
@@ -76,14 +81,17 @@ function parseCommandLine(): { names: string[] } & Omit<Bench, "clips"> {
   } as const;
   try {
     const { values, positionals } = parseArgs({ options, allowPositionals: true });
-    const names = positionals.length > 0 ? positionals : Object.keys(SECTIONS);
+    const footage = values.footage && resolve(process.env.INIT_CWD ?? "", values.footage);
+    const usual = footage && statSync(footage).isDirectory()
+      ? ["recordings"]
+      : Object.keys(SECTIONS);
+    const names = positionals.length > 0 ? positionals : usual;
     const areCounts = [values.rounds, values.minutes].every((text) => /^[1-9]\d*$/.test(text));
     if (names.every((name) => Object.hasOwn(SECTIONS, name)) && areCounts) {
-      const footage = values.footage && resolve(process.env.INIT_CWD ?? "", values.footage);
       return { names, rounds: Number(values.rounds), minutes: Number(values.minutes), footage };
     }
   } catch {
-    // An unknown option gets the usage too.
+    // An unknown option, or footage that is not there, gets the usage too.
   }
   throw new Failure(USAGE, 2);
 }

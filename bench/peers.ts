@@ -34,9 +34,10 @@ export function ffmpegTime(
   filter: string,
   clip: { path: string; frames: number; passes: number },
   threads: number,
+  flags: readonly string[] = [],
 ): number {
   const { status, stderr } = spawnSync(path, [
-    ...["-nostdin", "-nostats", "-benchmark", "-stream_loop", String(clip.passes - 1)],
+    ...["-nostdin", "-nostats", "-benchmark", "-stream_loop", String(clip.passes - 1), ...flags],
     ...threads === 1 ? ["-threads", "1", "-filter_threads", "1"] : [],
     ...["-i", clip.path, "-vf", filter, "-fps_mode", "passthrough", "-f", "null", "-"],
   ], { encoding: "utf8", maxBuffer: 2 ** 26 });
