@@ -226,6 +226,7 @@ pub const Name = enum {
     /// Null for a model that makes every tile.
     pub fn screenLimit(name: Name, noise: plan.Noise) ?u32 {
         // Random noise adds about twice its squared level to every tile, and no model can predict it.
+        // Luma allows for less of that, since its better models still gain on a noisy tile.
         const random = plan.Noise.whole_share - @as(u32, noise.coding);
         const luma = std.math.pow(u32, noise.luma * random / plan.Noise.whole_share, 2);
         const chroma = std.math.pow(u32, noise.chroma * random / plan.Noise.whole_share, 2);

@@ -130,7 +130,7 @@ pub fn Field(comptime Sample: type) type {
             );
         }
 
-        /// The same, on the common scale.
+        /// `loadStored`, on the common scale.
         pub inline fn load(field: Self, comptime count: usize, from: [*]const Sample) @Vector(count, Sample) {
             return field.scaled(field.loadStored(count, from));
         }
