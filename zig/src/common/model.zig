@@ -218,10 +218,6 @@ pub const Name = enum {
         };
     }
 
-    pub fn denoises(name: Name) bool {
-        return @intFromEnum(name) >= @intFromEnum(Name.denoise_fast_luma);
-    }
-
     /// The difficulty from which a tile gets this model and not `fast`: see cpu/motion/screen.zig.
     /// Null for a model that makes every tile.
     pub fn screenLimit(name: Name, noise: plan.Noise) ?u32 {

@@ -32,13 +32,9 @@ pub fn scratchBytes(format: image.Format, quality: Quality, denoises: bool) usiz
     var names = Name.usedBy(quality, denoises).iterator();
     while (names.next()) |name| {
         var arena = start;
-        if (format.depth > 8) reserve(
-            u16,
-            &arena,
-            format,
-            name,
-            follows_motion,
-        ) else reserve(u8, &arena, format, name, follows_motion);
+        switch (format.depth > 8) {
+            inline else => |deep| reserve(if (deep) u16 else u8, &arena, format, name, follows_motion),
+        }
         most = @max(most, arena.used);
     }
     // To repair or straighten takes a line, and a number for each row.

@@ -25,11 +25,9 @@ pub const TouchUp = struct {
         touch_up.ghosts.remove(format, recipe.fields[plan.reach].?, output);
         data_lines.keepApart(format, recipe, output);
         if (touch_up.combs) |combs| {
-            if (touch_up.partner) |partner| combs.weaveUnmarked(
-                recipe.parity,
-                partner,
-                output,
-            ) else combs.averageMarked(recipe.parity, output);
+            if (touch_up.partner) |partner| {
+                combs.weaveUnmarked(recipe.parity, partner, output);
+            } else combs.averageMarked(recipe.parity, output);
         }
         if (touch_up.is_denoised) chroma_delay.undo(format, output);
     }

@@ -106,7 +106,7 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type) type {
         fn tileRows(self: *const Self, task: *const Task(Sample), component: usize, strip: Rows) TileRows {
             const lines = strip.inPlane(self.format, component);
             // A last line that is the field's own is denoised with the missing line after the picture.
-            const is_beyond = task.name.denoises() and strip.end == self.format.height and task.out.parity == 0;
+            const is_beyond = task.name.parsed().denoises() and strip.end == self.format.height and task.out.parity == 0;
             return .{
                 .top = @intCast(lines.first + task.out.parity),
                 .end = @intCast(lines.end + @intFromBool(is_beyond)),
@@ -117,7 +117,7 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type) type {
         /// Fills `hard`, and makes the tiles that are not.
         fn sortTiles(self: *Self, task: *const Task(Sample), component: usize, strip: Rows) void {
             var rows = self.tileRows(task, component, strip);
-            if (task.name.denoises()) {
+            if (task.name.parsed().denoises()) {
                 while (rows.next()) |row| @memset(row[1], true);
                 return;
             }
@@ -129,22 +129,15 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type) type {
             const in_place = if (twin == .scalar) 0 else FastRows(Sample).columns(task.out.width);
             while (rows.next()) |row| {
                 const top, const hard = row;
-                if (task.screen_limit) |limit| screen(
-                    twin,
-                    Sample,
-                    &task.window,
-                    top,
-                    limit,
-                    hard,
-                ) else @memset(hard, false);
+                if (task.screen_limit) |limit| {
+                    screen(twin, Sample, &task.window, top, limit, hard);
+                } else @memset(hard, false);
                 if (twin == .vector and in_place != 0) {
                     self.fast.run(references, top, hard, task.out);
                 } else {
                     var y = top ^ 1;
-                    while (y < @min(
-                        (top ^ 1) + tile.size,
-                        task.out.height,
-                    )) : (y += 2) references.fields[0].copyLine(y, task.out);
+                    const end = @min(y + tile.size, task.out.height);
+                    while (y < end) : (y += 2) references.fields[0].copyLine(y, task.out);
                 }
                 for (in_place / tile.size..hard.len) |column| {
                     if (!hard[column]) filter.run(@intCast(tile.size * column), top, undefined, task.out);
