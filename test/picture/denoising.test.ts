@@ -116,13 +116,13 @@ test("each model keeps its PSNR", async () => {
   found["film denoising"] = [psnr(frames, 0), psnr(frames, 1)];
   // Of luma and chroma, in dB. Retraining may move them; nothing else should.
   const expected = {
-    "fast": [34.8, 48.6],
-    "balanced": [43.2, 51],
-    "best": [45.5, 51.9],
-    "fast denoising": [33.6, 39.9],
-    "balanced denoising": [39.1, 40.8],
-    "best denoising": [40.1, 40.8],
-    "film denoising": [41.1, 42.7],
+    "fast": [34.9, 49],
+    "balanced": [43.4, 51.1],
+    "best": [46.1, 51.1],
+    "fast denoising": [35.2, 42.2],
+    "balanced denoising": [40, 42.8],
+    "best denoising": [40.6, 42.8],
+    "film denoising": [41.9, 43.4],
   };
   for (const [name, planes] of Object.entries(expected)) {
     assert(

@@ -103,4 +103,4 @@ def fewest() -> Tables:
     both, beyond = mean(before, after), mean(at(BEFORE, 0, -2), at(AFTER, 0, 2))
     features = [(at(OWN, 0, -1), at(OWN, 0, 1)), (before, after), (both, BASE), (both, beyond)]
     taps = [across(OWN, 0, 3), both, across(BEFORE, 0, 2), across(AFTER, 0, 2)]
-    return Tables([], features, taps, sees_tile_means=False)
+    return Tables([], features, taps)

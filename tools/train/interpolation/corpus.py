@@ -10,10 +10,10 @@ from chain import coded, interlaced, low_passed, luma, mpeg2, to_bytes
 from colour_scenes import as_delivered, colour_scene
 from footage import Bytes, Clip, load_clips
 from numpy.random import Generator
-from scenes import HEIGHT, LENGTH, WIDTH, scene
+from scenes import HEIGHT, LENGTH, WIDTH, plain_scene, scene
 
 SEED = 1
-BATCH, BATCHES = 20, 400
+BATCH, BATCHES = 20, 600
 # The pictures that have three fields on either side.
 MIDDLE = slice(3, LENGTH - 3)
 # Loaded once, and shared with the processes that write the batches.
@@ -24,9 +24,18 @@ def is_coded(batch: int) -> bool:
     return batch % 5 in (1, 3)
 
 
+def is_plain(batch: int) -> bool:
+    """Those have only luma, and none of the camera's and the tape's faults."""
+    return batch % 600 >= 400
+
+
 def is_in_colour(batch: int) -> bool:
     """Those are for the models of chroma. The rest have only luma."""
-    return batch % 4 == 3
+    return batch % 4 == 3 and not is_plain(batch)
+
+
+def in_luma(random: Generator, plain: bool) -> Bytes:
+    return plain_scene(CLIPS, random) if plain else scene(CLIPS, random, random.random() < 0.2)
 
 
 def in_colour(random: Generator) -> Bytes:
@@ -54,7 +63,7 @@ def write_batch(path: Path, number: int) -> None:
     if is_in_colour(number):
         truth = np.array([in_colour(random) for _ in range(BATCH)])
     else:
-        truth = np.array([scene(CLIPS, random, random.random() < 0.2) for _ in range(BATCH)])
+        truth = np.array([in_luma(random, is_plain(number)) for _ in range(BATCH)])
         if random.random() < (0.75 if is_coded(number) else 0.08):
             truth = low_passed(truth)
     frames = interlaced(truth)
@@ -64,7 +73,8 @@ def write_batch(path: Path, number: int) -> None:
         encoder = mpeg2(int(random.choice([2, 3, 3, 3, 4, 6])))
         frames = coded(np.pad(frames, padding, constant_values=128), encoder)[:, :, :rows]
     frames = frames.copy()
-    add_dropouts(frames, random)
+    if not is_plain(number):
+        add_dropouts(frames, random)
     np.savez(path, frames=frames, truth=truth[:, MIDDLE])
 
 

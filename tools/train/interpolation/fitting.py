@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import torch
 from network import MOST, Network
-from samples import Cells
+from samples import CELL_WIDTH, Cells
 from soap import Soap
 
 WEIGHT_DECAY = 0.004
@@ -44,8 +44,10 @@ class Fitter:
         )
         values = self.network.forward(inputs)
         # With the samples of a cell first, the products below run along whole rows.
-        taps = taps.view(torch.int32)[..., 0]
-        samples = torch.stack([(taps >> shift) & 255 for shift in (0, 8, 16, 24)]).float()
+        halves = [half.contiguous() for half in taps.view(torch.int32).unbind(2)]
+        samples = torch.empty(CELL_WIDTH, *halves[0].shape)
+        for index, sample in enumerate(samples):
+            sample.copy_((halves[index // 4] >> 8 * (index % 4)) & 255)
         pulls, bases = samples.split([cells.lines[-1].stop, len(cells.lines)], 2)
         for index, line in enumerate(cells.lines):
             pulls[..., line] -= bases[..., index, None]
@@ -61,7 +63,7 @@ class Fitter:
         weights = weights / (self.squared_errors[scenes] / self.counts[scenes] + self.floor)
         if probe:
             errors = torch.randn_like(errors) * weights.rsqrt()
-        weighted = errors * (weights / batch)
+        weighted = errors * (weights / (2 * batch))
         # One cell that is very wrong in an easy scene must not throw the whole batch.
         weighted *= (errors.square().mean((0, 1)) * weights / 200).clamp_(min=1).rsqrt_()
         for index, line in enumerate(cells.lines):

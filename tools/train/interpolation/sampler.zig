@@ -61,7 +61,7 @@ fn searched(arena: *internals.Arena, model: models.Model, picture: *const Pictur
 }
 
 /// `cells` count through the tiles, in rising order. Each gets a row of `inputs`, and a row of `taps`
-/// that holds four samples for each tap and then for the base of each line.
+/// that holds the samples for each tap and then for the base of each line.
 export fn sample(
     file: [*]const u8,
     size: usize,
@@ -69,7 +69,7 @@ export fn sample(
     cells: [*]const u32,
     count: usize,
     inputs: [*][4]u8,
-    taps: [*][4]u8,
+    taps: [*][models.cell_width]u8,
 ) void {
     var arena: internals.Arena = .{ .memory = &scratch };
     const model: models.Model = .parse(file[0..size]);
@@ -95,7 +95,7 @@ export fn sample(
         }
         tile.ofCell(cell, inputs + index * model.inputCount() / 4);
         for ([_][]const u16{ tile.layout.taps.items(), bases }) |rows| for (rows) |row| {
-            next_tap[0] = @as([*]const [4]u8, @ptrCast(tile.rows + row))[cell];
+            next_tap[0] = @as([*]const [models.cell_width]u8, @ptrCast(tile.rows + row))[cell];
             next_tap += 1;
         };
     }

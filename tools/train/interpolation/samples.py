@@ -10,13 +10,13 @@ from typing import TypeVar
 import numpy as np
 import torch
 from chain import planes_of
-from corpus import is_coded, is_in_colour
+from corpus import is_coded, is_in_colour, is_plain
 from footage import Bytes
 from numpy.random import Generator
 from numpy.typing import NDArray
 from tables import Tables
 
-REACH, TILE_SIZE = 3, 16
+REACH, TILE_SIZE, CELL_WIDTH = 3, 16, 8
 TILE_FEATURES = 20
 Sample = TypeVar("Sample", np.uint8, np.float32)
 HERE = Path(__file__).parent
@@ -52,13 +52,15 @@ class Cells:
     scenes: torch.Tensor
 
 
-def load_corpus(folder: Path, shares: tuple[float, float], clean: float) -> list[Picture]:
-    """Keeps `shares` of the scenes of luma and of chroma, and `clean` of those without MPEG-2 damage."""
+def load_corpus(folder: Path, shares: tuple[float, float, float], clean: float) -> list[Picture]:
+    """Keeps `shares` of the scenes of luma, of chroma and of plain luma, and `clean` of those without
+    MPEG-2 damage."""
     random = np.random.default_rng(1)
     pictures: list[Picture] = []
     for path in sorted(folder.glob("[0-9]*.npz")):
-        batch, is_chroma = np.load(path), is_in_colour(int(path.stem))
-        share = shares[is_chroma] * (1 if is_coded(int(path.stem)) else clean)
+        batch, number = np.load(path), int(path.stem)
+        is_chroma = is_in_colour(number)
+        share = shares[2 if is_plain(number) else is_chroma] * (1 if is_coded(number) else clean)
         for packed, wanted in zip(batch["frames"], batch["truth"]) if share else ():
             if random.random() >= share:
                 continue
@@ -84,7 +86,7 @@ def build_sampler(library: Path) -> None:
 def by_tile(rows: NDArray[Sample]) -> NDArray[Sample]:
     """The cells of a field, a tile at a time."""
     tiles = rows.reshape(-1, TILE_SIZE // 2, rows.shape[1] // TILE_SIZE, TILE_SIZE)
-    return tiles.swapaxes(1, 2).reshape(-1, 4)
+    return tiles.swapaxes(1, 2).reshape(-1, CELL_WIDTH)
 
 
 def choose_cells(
@@ -93,8 +95,8 @@ def choose_cells(
     """Prefers cells that differ from the line beside them, which is where the error is."""
     frame, missing = picture.truth, 1 - picture.parity
     steps = frame[missing::2].astype(np.float32) - frame[1 - missing :: 2]
-    floor = 24 + picture.noise**2 / 4
-    odds = np.sqrt(by_tile(steps * steps) @ np.ones(4, np.float32) + floor)
+    floor = 48 + picture.noise**2 / 2
+    odds = np.sqrt(by_tile(steps * steps) @ np.ones(CELL_WIDTH, np.float32) + floor)
     places = (np.arange(count) + random.random()) / count
     totals = np.cumsum(odds, dtype=np.float64)
     cells = np.searchsorted(totals, places * totals[-1])
@@ -162,8 +164,9 @@ class Sampler:
         """Takes `count` cells from each picture."""
         shape, lines = (len(pictures), count), len(tables.lines)
         inputs = np.empty((*shape, tables.input_count), np.uint8)
-        taps = np.empty((*shape, len(tables.taps) + lines, 4), np.uint8)
-        truth, weights = np.empty((*shape, lines, 4), np.uint8), np.empty(shape, np.float32)
+        taps = np.empty((*shape, len(tables.taps) + lines, CELL_WIDTH), np.uint8)
+        truth = np.empty((*shape, lines, CELL_WIDTH), np.uint8)
+        weights = np.empty(shape, np.float32)
         file = tables.encode()
         for index, picture in enumerate(pictures):
             cells, weights[index] = choose_cells(picture, count, random)

@@ -163,6 +163,23 @@ def clean_scene(clips: list[Clip], random: Generator, steady: bool) -> Floats:
     return pictures
 
 
+def plain_scene(clips: list[Clip], random: Generator) -> Bytes:
+    """A clip as it was shot, at about the size of standard definition, and perhaps with captions."""
+    planes = clips[random.integers(len(clips))].luma
+    step = min(int(random.choice([1, 2], p=[0.7, 0.3])), (len(planes) - 1) // LENGTH)
+    first = random.integers(len(planes) - step * LENGTH)
+    scale = max(1, planes.shape[1] / random.uniform(240, 600))
+    pictures = filmed(planes[first::step][:LENGTH], random, scale, still=0.85)
+    if random.random() < 0.3:
+        shades, cover = graphics(random)
+        pictures += cover * (shades - pictures)
+    return flipped(np.rint(pictures).clip(0, 255).astype(np.uint8), random)
+
+
+def flipped(pictures: Bytes, random: Generator) -> Bytes:
+    return np.flip(pictures, tuple(axis for axis in range(3) if random.random() < 0.5))
+
+
 def scene(clips: list[Clip], random: Generator, steady: bool) -> Bytes:
     """The same, with the noise, sharpening and coding that a camera may add."""
 
@@ -176,5 +193,4 @@ def scene(clips: list[Clip], random: Generator, steady: bool) -> Bytes:
     sharpen = int(random.integers(20, 90)) if chance(0.2) else 0
     jpeg_quality = int(random.integers(75, 98)) if chance(0.2) else 0
     rounded = np.rint(pictures).clip(0, 255).astype(np.uint8)
-    result = np.array([finished(picture, sharpen, jpeg_quality) for picture in rounded])
-    return np.flip(result, tuple(axis for axis in range(3) if random.random() < 0.5))
+    return flipped(np.array([finished(one, sharpen, jpeg_quality) for one in rounded]), random)

@@ -68,7 +68,7 @@ def thin(
 ) -> tuple[Tables, Cells]:
     """`taps` has the number to keep for each line."""
     matrices, count = fitter.network.matrices, len(tables.features)
-    wide, narrow = fitter.run(cells, 16384, probe=True), fitter.run(cells, 4096)
+    wide, narrow = fitter.run(cells, 16384, probe=True), fitter.run(cells, 2048)
     kept_features = thin_features(matrices[0], wide, tables, features)
     kept_taps = [
         tap
@@ -76,7 +76,7 @@ def thin(
         for tap in thin_taps(matrices[-1], narrow, line, wanted)
     ]
     columns = [column for feature in kept_features for column in tables.inputs_of(feature)]
-    columns = sorted([*columns, *range(2 * count, 2 * count + tables.hint_count)])
+    columns = sorted([*columns, *range(count, count + tables.hint_count)])
     matrices[0], matrices[-1] = matrices[0][:, [*columns, -1]], matrices[-1][kept_taps]
     fitter.restart()
     tables = replace(
@@ -86,6 +86,6 @@ def thin(
         own_taps=sum(taps[1:]),
     )
     inputs = cells.inputs[:, columns].contiguous()
-    pulled = cells.taps.view(torch.int32)[:, [*kept_taps, *range(-len(taps), 0)]]
+    pulled = cells.taps.view(torch.int64)[:, [*kept_taps, *range(-len(taps), 0)]]
     samples = pulled.contiguous().view(torch.uint8)
     return tables, replace(cells, lines=tables.lines, inputs=inputs, taps=samples)

@@ -40,21 +40,18 @@ class Tables:
     # How many of the last taps are for the field's own line, in a model that denoises.
     own_taps: int = 0
     is_woven: bool = False
-    sees_tile_means: bool = True
 
     @property
     def input_count(self) -> int:
-        return (2 + self.sees_tile_means) * len(self.features) + self.hint_count
+        return 2 * len(self.features) + self.hint_count
 
     @property
     def hint_count(self) -> int:
         return 4 * (len(self.compensated) + bool(self.own_taps))
 
     def inputs_of(self, feature: int) -> list[int]:
-        """Alone, pooled, and averaged over the tile."""
-        count = len(self.features)
-        starts = [0, count, 2 * count + self.hint_count][: 2 + self.sees_tile_means]
-        return [start + feature for start in starts]
+        """Alone, and averaged over the tile."""
+        return [feature, len(self.features) + self.hint_count + feature]
 
     @property
     def lines(self) -> list[slice]:
@@ -69,7 +66,7 @@ class Tables:
             (references.index(point.reference), point.x, point.y) for tap in taps for point in tap
         ]
         counts = [len(references), len(self.features), len(self.taps), len(layers), rounding]
-        counts += [self.own_taps, self.is_woven, self.sees_tile_means]
+        counts += [self.own_taps, self.is_woven]
         parts = [bytes(counts), np.array([*references, *points], np.int8).tobytes()]
         for shift, biases, weights in layers:
             parts += [
@@ -94,7 +91,7 @@ class Tables:
     def decode(file: bytes) -> "Tables":
         reference_count, feature_count, tap_count = file[:3]
         rows = reference_count + 4 * feature_count + 2 * tap_count
-        triples = np.frombuffer(file, np.int8, 3 * rows, 8).reshape(-1, 3).tolist()
+        triples = np.frombuffer(file, np.int8, 3 * rows, 7).reshape(-1, 3).tolist()
         references = [Reference(*triple) for triple in triples[:reference_count]]
         points = [
             Point(references[reference], x, y) for reference, x, y in triples[reference_count:]
@@ -103,6 +100,4 @@ class Tables:
         sides = taps[: 2 * feature_count]
         features = list(zip(sides[::2], sides[1::2]))
         compensated = references[len(FIXED_REFERENCES) :]
-        return Tables(
-            compensated, features, taps[2 * feature_count :], file[5], bool(file[6]), bool(file[7])
-        )
+        return Tables(compensated, features, taps[2 * feature_count :], file[5], bool(file[6]))

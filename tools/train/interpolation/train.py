@@ -44,9 +44,11 @@ class Design:
     taps: int
     shift: int
     steps: int
-    # The shares that it sees of the luma scenes, of the chroma ones, and of those without MPEG-2 damage.
+    # The shares that it sees of the luma scenes, of the chroma ones, of the plain ones, and of
+    # those without MPEG-2 damage.
     luma: float = 1
     chroma: float = 0
+    plain: float = 0
     clean: float = 1
     floor: float = 1.5
 
@@ -60,32 +62,38 @@ def pictures(block: int) -> list[Reference]:
     return [*either_side(2, block, 2), Reference(-1, block, -1), Reference(3, block, 3)]
 
 
-def for_chroma(design: Design) -> Design:
-    return replace(design, luma=0, chroma=1, floor=0.3)
+def for_chroma(design: Design, luma: float = 0, plain: float = 0) -> Design:
+    """Some luma keeps an interpolator from trusting the other fields more than real chroma deserves."""
+    return replace(design, luma=luma, chroma=1, plain=plain, floor=0.3)
 
 
 NEAR = either_side(1, 16, 2) + either_side(2, 16, 2)
 WIDE = either_side(1, 8, 1) + NEAR + either_side(3, 16, 3)
+FINE = either_side(1, 8, 1) + either_side(1, 8, 2) + either_side(2, 8, 2) + either_side(3, 16, 3)
 # A tape's fields each wobble on their own, but only fields of one parity can be matched in sharp text.
 SEARCHED = either_side(1, 16, 1) + NEAR
 # Blocks of 8 in 4:2:0 chroma are the luma's of 16.
 OF_CHROMA = either_side(1, 8, 2) + either_side(2, 16, 2)
 DESIGNS = {
-    "fast": Design(fewest(), 4, [4], 4, 5, 10_000, chroma=0.5),
-    "balanced_luma": Design(candidates(NEAR), 24, [32, 24], 20, 6, 50_000, clean=0.5),
-    "balanced_chroma": for_chroma(Design(candidates(OF_CHROMA), 20, [24, 16], 20, 6, 25_000)),
-    "best_luma": Design(candidates(WIDE), 56, [80, 64, 56, 48], 56, 7, 60_000, clean=0.45),
-    "best_chroma": for_chroma(Design(candidates(WIDE), 40, [48, 40, 32], 36, 6, 30_000, clean=0.7)),
-    "denoise_fast_luma": Design(denoising.video([]), 16, [24], 16, 6, 15_000),
-    "denoise_fast_chroma": for_chroma(Design(denoising.video([]), 12, [16], 14, 6, 15_000)),
-    "denoise_balanced_luma": Design(denoising.video(SEARCHED), 28, [48, 32], 28, 6, 45_000),
-    "denoise_best_luma": Design(denoising.video(WIDE), 48, [80, 64, 56], 52, 7, 45_000),
-    "denoise_video_chroma": for_chroma(
-        Design(denoising.video(OF_CHROMA), 20, [32, 24], 22, 6, 30_000)
+    "fast": Design(fewest(), 4, [4], 4, 5, 10_000, luma=0, chroma=0.5, plain=1, floor=0.5),
+    "balanced_luma": Design(candidates(NEAR), 32, [48, 32], 24, 6, 50_000, plain=0.3, clean=0.5),
+    "balanced_chroma": for_chroma(
+        Design(candidates(OF_CHROMA), 20, [40, 32], 20, 6, 30_000), luma=0.2, plain=1
     ),
-    "denoise_film_luma": Design(denoising.film(pictures(16)), 20, [24, 16], 16, 6, 15_000),
+    "best_luma": Design(candidates(FINE), 56, [96, 80, 64, 56], 56, 7, 60_000, plain=1, clean=0.45),
+    "best_chroma": for_chroma(
+        Design(candidates(FINE), 40, [64, 48, 40], 36, 6, 30_000, clean=0.7), luma=0.3, plain=1
+    ),
+    "denoise_fast_luma": Design(denoising.video([]), 28, [32, 32], 24, 6, 15_000),
+    "denoise_fast_chroma": for_chroma(Design(denoising.video([]), 16, [24], 16, 6, 15_000)),
+    "denoise_balanced_luma": Design(denoising.video(SEARCHED), 48, [64, 48, 40], 36, 6, 45_000),
+    "denoise_best_luma": Design(denoising.video(WIDE), 48, [96, 80, 64], 52, 7, 45_000),
+    "denoise_video_chroma": for_chroma(
+        Design(denoising.video(OF_CHROMA), 32, [48, 40], 28, 6, 30_000)
+    ),
+    "denoise_film_luma": Design(denoising.film(pictures(16)), 28, [32, 24], 20, 6, 15_000),
     "denoise_film_chroma": for_chroma(
-        Design(denoising.film(pictures(8)), 12, [16, 16], 14, 6, 10_000)
+        Design(denoising.film(pictures(8)), 20, [24, 16], 16, 6, 10_000)
     ),
 }
 
@@ -148,7 +156,7 @@ def trainer_for(design: Design, corpus: Path, sampler: Sampler) -> Trainer:
     if design.candidates.own_taps:
         found = load_noisy(corpus, sampler, design.candidates.is_woven, design.chroma > 0)
     else:
-        found = load_corpus(corpus, (design.luma, design.chroma), design.clean)
+        found = load_corpus(corpus, (design.luma, design.chroma, design.plain), design.clean)
     return Trainer(design, ON_GPU if torch.cuda.is_available() else ON_CPU, sampler, found)
 
 

@@ -1,15 +1,15 @@
 //! The learned filters as plain data, for both backends. `tools/train` writes the files.
 //!
-//! A *cell* is four samples of a missing line. Its *features* are distances between samples of
+//! A *cell* is eight samples of a missing line. Its *features* are distances between samples of
 //! several *references* of the fields around it. A network turns them into a *gain* for each *tap*,
 //! and the cell is the mean of the lines above and below, moved towards each tap by its gain.
-//! A model that denoises also makes the four samples above its cell, on the field's own line.
+//! A model that denoises also makes the samples above its cell, on the field's own line.
 
 const std = @import("std");
 const plan = @import("plan.zig");
 const Quality = @import("settings.zig").Quality;
 
-pub const cell_width = 4;
+pub const cell_width = 8;
 /// A model works on one square *tile* of this side at a time, and no tile reads another's results.
 pub const tile_size = 16;
 /// How far from its cell a point may lie. One of a compensated reference lies in its cell's columns.
@@ -102,9 +102,8 @@ pub const Model = struct {
     is_woven: bool,
     /// Added to a sample before its `gain_bits` are dropped.
     rounding: u8,
-    sees_tile_means: bool,
-    /// The first takes the features, their pooled values, four hints for each compensated reference
-    /// (those with blocks of 8 come first), to denoise four more about the noise, and the features' tile means.
+    /// The first takes the features, four hints for each compensated reference (those with blocks of 8 come
+    /// first), to denoise four more about the noise, and the features' means over the tile.
     /// Every count of features, inputs and outputs is a multiple of four.
     layers: [max_layers]Layer,
     layer_count: usize,
@@ -114,7 +113,7 @@ pub const Model = struct {
     pub fn parse(file: []const u8) Model {
         var rest = file;
         const references, const features, const taps, const layers = take(&rest, u8, 4)[0..4].*;
-        const rounding, const own_taps, const woven, const means = take(&rest, u8, 4)[0..4].*;
+        const rounding, const own_taps, const woven = take(&rest, u8, 3)[0..3].*;
         var model: Model = .{
             .references = take(&rest, Reference, references),
             .features = take(&rest, Feature, features),
@@ -122,7 +121,6 @@ pub const Model = struct {
             .own_taps = own_taps,
             .is_woven = woven != 0,
             .rounding = rounding,
-            .sees_tile_means = means != 0,
             .layers = undefined,
             .layer_count = layers,
         };
@@ -144,12 +142,12 @@ pub const Model = struct {
 
     pub fn inputCount(model: Model) usize {
         const hints = model.references.len - fixed_references.len + @intFromBool(model.denoises());
-        return (2 + @as(usize, @intFromBool(model.sees_tile_means))) * model.features.len + 4 * hints;
+        return 2 * model.features.len + 4 * hints;
     }
 
     /// How many of the inputs differ from cell to cell. The rest are the same all over a tile.
     pub fn cellInputCount(model: Model) usize {
-        var count = 2 * model.features.len;
+        var count = model.features.len;
         for (model.references) |reference| count += if (reference.block == tile_size / 2) 4 else 0;
         return count;
     }
@@ -227,9 +225,9 @@ pub const Name = enum {
         const luma = std.math.pow(u32, noise.luma * random / plan.Noise.whole_share, 2);
         const chroma = std.math.pow(u32, noise.chroma * random / plan.Noise.whole_share, 2);
         return switch (name) {
-            .balanced_luma => 1280 + 3 * luma / 4,
+            .balanced_luma => 3000 + 3 * luma / 4,
             .balanced_chroma => 128 + 2 * chroma,
-            .best_luma => 192 + 3 * luma / 4,
+            .best_luma => 400 + 3 * luma / 4,
             .best_chroma => 32 + 2 * chroma,
             else => null,
         };

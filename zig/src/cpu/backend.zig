@@ -109,11 +109,9 @@ const Cpu = struct {
         rendering.startStep();
     }
 
-    /// Several slices a thread, because motion gathers the work in a part of the picture.
     fn sliceCount(cpu: *const Cpu, format: image.Format, band_height: u32, least_samples: u32) u32 {
-        if (cpu.config.threads == 1) return 1;
         const bands = (format.height + band_height - 1) / band_height;
-        return @max(1, @min(4 * cpu.config.threads, bands, format.width * format.height / least_samples));
+        return @max(1, @min(cpu.config.threads, bands, format.width * format.height / least_samples));
     }
 
     fn setPriority(context: *anyopaque, priority: pool.Priority) void {
@@ -179,13 +177,10 @@ const RenderTask = struct {
         const weaves = job.recipe.method == .weave;
         const least: u32 = if (weaves and !denoises) least_streamed_samples else least_interpolated_samples;
         const slices = cpu.sliceCount(job.format, render.band_height, least);
-        const follows_motion = job.quality == .balanced or job.quality == .best;
-        const is_video = denoises or job.recipe.method == .interpolate;
-        const searches = if (weaves) denoises else follows_motion and is_video;
-        // Each slice searches for motion far past its own lines, so there are only enough of them
-        // to keep the threads busy, with the other frames that are under way.
+        // Each slice wakes a thread, and may search for motion far past its own lines. So there are only
+        // enough of them to keep the threads busy, with the other frames that are under way.
         const frames = cpu.renders_in_flight.load(.monotonic);
-        return if (searches) @min(slices, (cpu.config.threads + frames - 1) / frames) else slices;
+        return @min(slices, (cpu.config.threads + frames - 1) / frames);
     }
 
     fn run(task: *pool.Task, slice: u32, lane: u32) void {

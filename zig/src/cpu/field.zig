@@ -69,10 +69,8 @@ pub fn Field(comptime Sample: type) type {
 
         /// The field's line of the pair that holds line `y`. Lines past an edge repeat the last.
         pub inline fn line(field: Self, y: i32) [*]Sample {
-            return @ptrCast(@alignCast(field.data + inside(
-                y & ~@as(i32, 1) | field.parity,
-                field.height,
-            ) * field.pitch));
+            const pair = @min(@as(u32, @intCast(@max(y, 0))), field.height - 1 - field.parity) & ~@as(u32, 1);
+            return @ptrCast(@alignCast(field.data + @as(usize, pair + field.parity) * field.pitch));
         }
 
         pub fn sample(field: Self, x: i32, y: i32) Sample {
@@ -228,13 +226,6 @@ pub fn Field(comptime Sample: type) type {
             return if (field.width < simd.width) 0 else field.width;
         }
     };
-}
-
-/// The nearest line to `y` that is in the picture and has the same parity.
-pub inline fn inside(y: i32, height: u32) usize {
-    if (y < 0) return @intCast(y & 1);
-    const line: u32 = @intCast(y);
-    return if (line < height) line else height - 1 - ((line ^ (height - 1)) & 1);
 }
 
 /// The top eight bits of a sample, or of each in a vector.

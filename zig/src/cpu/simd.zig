@@ -65,10 +65,12 @@ pub inline fn settled(value: anytype) @TypeOf(value) {
     );
 }
 
-/// The same for a vector. The compiler would otherwise reorder a long sum, and run out of registers.
-pub inline fn settledVector(value: Words) Words {
+/// The same for a register. The compiler would otherwise reorder a long sum and run out of registers,
+/// or load byte by byte what is about to be shuffled.
+pub inline fn settledVector(value: anytype) @TypeOf(value) {
+    if (!sse2) return value;
     return asm (""
-        : [result] "=x" (-> Words),
+        : [result] "=v" (-> @TypeOf(value)),
         : [value] "0" (value),
     );
 }
@@ -271,15 +273,6 @@ pub inline fn addFours(sums: Ints, bytes: Bytes) Ints {
     if (wasm) return sums +% @as(Ints, @bitCast(widenPairs(u32, widenPairs(u16, bytes))));
     // Elsewhere the bytes count as unsigned, and such small weights let them have any size.
     return dot(sums, bytes, @splat(1));
-}
-
-/// The low word of each lane after a shift to the right, in both halves of the lane.
-pub inline fn shiftedTwice(ints: Ints, comptime shift: u4) Words {
-    return permute(@as(Words, @bitCast(ints >> @splat(shift))), evenLane);
-}
-
-fn evenLane(lane: usize) usize {
-    return lane / 2 * 2;
 }
 
 /// Takes four `Ints` that were packed to bytes, and brings the four bytes of each cell together.

@@ -90,7 +90,7 @@ pub const Denoiser = struct {
             recorder.pass(.streaks, &.{ denoiser.streaks, other }, pass, runs);
         };
         const buffers = .{ denoiser.repaired, own, denoiser.notes, denoiser.streaks };
-        recorder.pass(.repair, &buffers, pass, .{ passes.cellsOf(pass.shape), rows, 1 });
+        recorder.pass(.repair, &buffers, pass, .{ passes.quadsOf(pass.shape), rows, 1 });
     }
 
     /// From `filtered` to `output`. `motion` still has the vectors that `model` was run with.
@@ -109,7 +109,7 @@ pub const Denoiser = struct {
             references.* = .{ @intCast(before), @intCast(after) };
         };
         recorder.pass(.time_base, &.{ denoiser.notes, model.words, motion }, pass, .{ 1, 1, 1 });
-        const cells = [3]u32{ passes.cellsOf(pass.shape), pass.shape.height, 1 };
-        recorder.pass(.straighten, &.{ output, denoiser.filtered, denoiser.notes }, pass, cells);
+        const quads = [3]u32{ passes.quadsOf(pass.shape), pass.shape.height, 1 };
+        recorder.pass(.straighten, &.{ output, denoiser.filtered, denoiser.notes }, pass, quads);
     }
 };

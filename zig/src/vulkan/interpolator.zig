@@ -18,7 +18,7 @@ const Recorder = @import("recorder.zig").Recorder;
 const Shader = @import("shaders.zig").Shader;
 
 const Buffer = *const memory.Buffer;
-const cellsOf = passes.cellsOf;
+const quadsOf = passes.quadsOf;
 const gridOf = passes.gridOf;
 const Pass = passes.Pass;
 const Shape = frames.Shape;
@@ -38,6 +38,7 @@ pub const level_sizes = sizes: {
 pub const referenced_lines = tile.size + 2 * models.point_reach.y;
 /// The number of the reference that only the test for a still picture reads, at an end of a shot.
 pub const witness = -1;
+const tile_quads = tile.size / passes.quad_width;
 /// Pictures whose references need more are made in strips.
 const reference_budget = 64 << 20;
 
@@ -69,7 +70,7 @@ pub const Interpolator = struct {
         const moves: u64 = @intFromBool(references > models.fixed_references.len);
         const tiles = gridOf(shape, tile.size);
         const row_bytes = .{
-            .references = 4 * (tiles[0] * tile.columns + 2) * referenced_lines * (references + 1) * largest.sampleBytes(),
+            .references = 4 * (tiles[0] * tile_quads + 2) * referenced_lines * (references + 1) * largest.sampleBytes(),
             .inputs = 4 * tiles[0] * (1 + groups + groups * tile.cells),
         };
         const affordable = @min(reference_budget, largest_buffer) / @max(row_bytes.references, row_bytes.inputs);
@@ -78,7 +79,7 @@ pub const Interpolator = struct {
         return .{
             .pyramids = try heap.declare(
                 .device,
-                @max(4, moves * window_size * 4 * (cellsOf(shape) + 2) * (shape.height + 2)),
+                @max(4, moves * window_size * 4 * (quadsOf(shape) + 2) * (shape.height + 2)),
             ),
             .motion = try heap.declare(
                 .device,
@@ -117,7 +118,7 @@ pub const Interpolator = struct {
                 .pyramid,
                 &.{ interpolator.pyramids, source orelse continue },
                 pass,
-                .{ cellsOf(shape) + 2, shape.height + 2, 1 },
+                .{ quadsOf(shape) + 2, shape.height + 2, 1 },
             );
         }
         for (level_sizes, 0..) |size, level| {
@@ -198,7 +199,7 @@ pub const Interpolator = struct {
         const columns, const rows, _ = tilesOf(pass, 1);
         const lines: u32 = if (index >= models.fixed_references.len) referenced_lines else referenced_lines / 2;
         const buffers = .{ interpolator.references, window[place].?, model.words, interpolator.motion };
-        recorder.pass(.reference, &buffers, pass, .{ columns * tile.columns + 2, rows * lines, 1 });
+        recorder.pass(.reference, &buffers, pass, .{ columns * tile_quads + 2, rows * lines, 1 });
     }
 
     fn recordTiles(interpolator: Interpolator, recorder: Recorder, model: Model, pass: Pass, output: Buffer) void {
@@ -210,12 +211,7 @@ pub const Interpolator = struct {
             pass,
             cells,
         );
-        if (model.tables.sees_tile_means) recorder.pass(
-            .tile_means,
-            &.{ interpolator.inputs, model.words },
-            pass,
-            tiles,
-        );
+        recorder.pass(.tile_means, &.{ interpolator.inputs, model.words }, pass, tiles);
         recorder.pass(
             .predictFor(model.tables),
             &.{ output, interpolator.references, model.words, interpolator.inputs },

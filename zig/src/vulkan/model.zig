@@ -39,12 +39,7 @@ pub const Model = struct {
 
 fn layOut(model: models.Model, out: *std.Io.Writer) std.Io.Writer.Error!void {
     const counts = [_]usize{ model.references.len, model.features.len, model.taps.len, model.layer_count };
-    for (counts ++ [_]usize{
-        model.rounding,
-        model.own_taps,
-        @intFromBool(model.is_woven),
-        @intFromBool(model.sees_tile_means),
-    }) |count| {
+    for (counts ++ [_]usize{ model.rounding, model.own_taps, @intFromBool(model.is_woven) }) |count| {
         try out.writeInt(u32, @intCast(count), .little);
     }
     inline for (.{ model.references, model.features, model.taps }) |table| {

@@ -1,7 +1,6 @@
 //! What every shader of the `render` stage is told.
 
 const image = @import("../common/image.zig");
-const models = @import("../common/model.zig");
 const plan = @import("../common/plan.zig");
 const Shape = @import("frame.zig").Shape;
 
@@ -37,8 +36,11 @@ pub const Pass = extern struct {
     }
 };
 
-pub fn cellsOf(shape: Shape) u32 {
-    return (shape.width + models.cell_width - 1) / models.cell_width;
+/// Most shaders work on a *quad*: the samples of a line whose top bytes fill one word.
+pub const quad_width = 4;
+
+pub fn quadsOf(shape: Shape) u32 {
+    return (shape.width + quad_width - 1) / quad_width;
 }
 
 /// Enough for either field.

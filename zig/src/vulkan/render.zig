@@ -96,8 +96,8 @@ pub const Renderer = struct {
             if (recipe.method == .level) {
                 const own = recipe.fields[plan.reach].?.components[component];
                 const buffers = .{ result, own, recipe.partner.?.components[component] };
-                const cells = .{ passes.cellsOf(pass.shape), passes.fieldRows(pass.shape), 1 };
-                recorder.pass(.level, &buffers, pass, cells);
+                const quads = .{ passes.quadsOf(pass.shape), passes.fieldRows(pass.shape), 1 };
+                recorder.pass(.level, &buffers, pass, quads);
             } else {
                 renderer.interpolate(recorder, pass, recipe, component, result);
                 if (is_masked) renderer.restoreFilm(recorder, pass, format, recipe, component, result);

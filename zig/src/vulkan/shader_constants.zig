@@ -15,6 +15,7 @@ const screen = @import("../cpu/motion/screen.zig");
 const tile = @import("../cpu/render/tile.zig");
 const warp = @import("../cpu/render/warp.zig");
 const interpolator = @import("interpolator.zig");
+const quad_width = @import("pass.zig").quad_width;
 const Shader = @import("shaders.zig").Shader;
 
 const Writer = std.Io.Writer;
@@ -40,9 +41,11 @@ const shared = .{
     .level_steps = levels.steps,
     .warp_taps = warp.taps,
 
+    .quad_width = quad_width,
     .cell_width = models.cell_width,
     .tile_size = tile.size,
     .tile_rows = tile.rows,
+    .tile_quads = tile.size / quad_width,
     .tile_cells = tile.columns,
     .point_reach_y = models.point_reach.y,
     .referenced_lines = interpolator.referenced_lines,

@@ -4,6 +4,7 @@ const std = @import("std");
 const figures = @import("../common/figures.zig");
 const level = @import("../cpu/render/level.zig");
 const models = @import("../common/model.zig");
+const quad_width = @import("pass.zig").quad_width;
 
 /// The least that Vulkan lets a device offer.
 pub const max_buffers = 4;
@@ -43,10 +44,10 @@ pub const Shader = enum {
     /// ACTIVATION_WORDS: the room that an invocation has for the inputs and outputs of one layer.
     pub fn activationWords(shader: Shader) u32 {
         return switch (shader) {
-            .predict_fast => 6,
-            .predict_balanced => 28,
-            .predict_denoising => 40,
-            .predict_best => 96,
+            .predict_fast => 3,
+            .predict_balanced => 32,
+            .predict_denoising => 48,
+            .predict_best => 72,
             else => 0,
         };
     }
@@ -65,7 +66,7 @@ pub const Shader = enum {
     pub fn groupSize(shader: Shader) [2]u32 {
         return switch (shader) {
             .measure => .{ figures.block_width / 2, figures.block_height / 4 },
-            .level => .{ level.tile.width / models.cell_width, level.tile.height / 2 },
+            .level => .{ level.tile.width / quad_width, level.tile.height / 2 },
             .search, .jitter, .time_base => .{ 64, 1 },
             .predict_fast, .predict_balanced, .predict_denoising => .{ 64, 1 },
             .predict_best => .{ 32, 1 },

@@ -32,7 +32,7 @@ pub fn Shifter(comptime twin: simd.Twin, comptime Sample: type) type {
             padded[0..margin].* = @splat(shifter.line[0]);
             shifter.line[out.width..][0..margin].* = @splat(shifter.line[out.width - 1]);
             const from = padded + @as(usize, @intCast(margin + (shift >> 3) - 1));
-            const weights = taps[@intCast(shift & 7)];
+            const weights = taps[@intCast(2 * (shift & 7))];
             var x: usize = 0;
             while (x < out.width) : (x += lanes) {
                 var sums: Sums = @splat(32);

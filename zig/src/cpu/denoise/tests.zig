@@ -81,9 +81,10 @@ test "denoising equals its scalar twin in every format and method, however it is
         }
         errdefer std.debug.print("{t}, {t}, {any}\n", .{ quality, recipe.method, studio.format });
         const undenoised = try studio.rendered(quality, recipe);
+        // Under a level, a model may rightly change nothing.
         recipe.noise = .{
-            .luma = random.intRangeAtMost(u8, 1, 100),
-            .chroma = random.intRangeAtMost(u8, 1, 100),
+            .luma = random.intRangeAtMost(u8, 10, 100),
+            .chroma = random.intRangeAtMost(u8, 10, 100),
         };
         if (round % 9 == 7) recipe.noise.luma = 0;
         if (round % 9 == 8) recipe.noise.chroma = 0;

@@ -8,7 +8,7 @@ const denoise = @import("../../common/denoise.zig");
 const models = @import("../../common/model.zig");
 const Arena = @import("../arena.zig");
 const Field = @import("../field.zig").Field;
-const Reader = @import("../motion/vectors.zig").Reader;
+const vectors = @import("../motion/vectors.zig");
 const Shifter = @import("shift.zig").Shifter;
 const simd = @import("../simd.zig");
 
@@ -49,7 +49,7 @@ pub const TimeBase = struct {
     }
 
     /// Keeps the sums of lines `first` up to `end`, whose motion has been found for `model`.
-    pub fn note(time_base: TimeBase, model: models.Model, motion: Reader, first: u32, end: u32) void {
+    pub fn note(time_base: TimeBase, model: models.Model, motion: vectors.Reader, first: u32, end: u32) void {
         for (time_base.pairs, 0..) |is_found, pair| if (is_found) {
             const before, const after = model.oppositeReferences(1 + pair).?;
             for (first / block_size..(end + block_size - 1) / block_size) |row| {
@@ -131,7 +131,7 @@ pub const TimeBase = struct {
 };
 
 fn limited(sum: i16) i8 {
-    return @intCast(std.math.clamp(sum, -sum_limit, sum_limit));
+    return @intCast(std.math.clamp(vectors.halved(sum, 1), -sum_limit, sum_limit));
 }
 
 fn closeness(distance: i32, limit: i32) i32 {

@@ -39,13 +39,7 @@ pub fn BlockRow(comptime twin: simd.Twin) type {
         pub noinline fn tryCandidates(blocks: Self, noalias matches: []Match, parent: Motion, row: i32) void {
             @setEvalBranchQuota(100_000);
             const halved: u1 = @intFromBool(parent.size != blocks.size);
-            var rows: [3][*]const Vector = undefined;
-            for (&rows, [_]i32{ -1, 0, 1 }) |*vectors, down| {
-                vectors.* = @ptrCast(parent.at(
-                    0,
-                    std.math.clamp((row >> halved) + down, parent.first_row, parent.end_row - 1),
-                ));
-            }
+            const rows = parent.rowsAround(row >> halved);
             for (matches) |*match| {
                 const column: usize = match.column;
                 const middle = column >> halved;
@@ -200,7 +194,7 @@ fn Block(comptime twin: simd.Twin) type {
     };
 }
 
-/// For each of some blocks, the lowest point, in quarters across and down, of a bowl fitted to the
+/// For each of some blocks, the lowest point, in eighths across and down, of a bowl fitted to the
 /// squared costs of its `square`.
 inline fn fractions(comptime lanes: usize, costs: *const [square.len][lanes]u32) [2][lanes]i16 {
     const Ints = @Vector(lanes, i32);
@@ -218,27 +212,28 @@ inline fn fractions(comptime lanes: usize, costs: *const [square.len][lanes]u32)
     const across = @max(q[1] + q[2] - q[0] - q[0], zero);
     const down = @max(q[3] + q[4] - q[0] - q[0], zero);
     // A straight edge makes a trough, not a bowl: this keeps the answer from sliding along it.
-    const stiffness = (across + down >> @splat(4)) + one;
+    const stiffness = (across + down >> @splat(6)) + one;
     const xx = across + stiffness;
     const yy = down + stiffness;
     const xy = (q[5] + q[8] - q[6] - q[7]) >> @splat(2);
     const determinant = @max(xx *% yy - xy *% xy, (xx *% yy >> @splat(3)) + one);
     return .{
-        quarters(lanes, yy *% (q[1] - q[2]) - xy *% (q[3] - q[4]), determinant),
-        quarters(lanes, xx *% (q[3] - q[4]) - xy *% (q[1] - q[2]), determinant),
+        eighths(lanes, yy *% (q[1] - q[2]) - xy *% (q[3] - q[4]), determinant),
+        eighths(lanes, xx *% (q[3] - q[4]) - xy *% (q[1] - q[2]), determinant),
     };
 }
 
-/// `2 * numerator / determinant`, rounded, and at most 3 either way.
-inline fn quarters(
+/// `5 * numerator / determinant`, rounded, and at most 6 either way. A true bowl would give 4 for the 5,
+/// but costs level off away from the match, which draws the fit towards whole samples.
+inline fn eighths(
     comptime lanes: usize,
     numerator: @Vector(lanes, i32),
     determinant: @Vector(lanes, i32),
 ) @Vector(lanes, i16) {
     const Ints = @Vector(lanes, i32);
-    const size = @max(numerator, -numerator) << @splat(2);
+    const size = @max(numerator, -numerator) *% @as(Ints, @splat(10));
     var count: @Vector(lanes, i16) = @splat(0);
-    inline for (.{ 1, 3, 5 }) |threshold| {
+    inline for (.{ 1, 3, 5, 7, 9, 11 }) |threshold| {
         count += @intFromBool(size >= @as(Ints, @splat(threshold)) *% determinant);
     }
     return @select(i16, numerator < @as(Ints, @splat(0)), -count, count);

@@ -50,6 +50,11 @@ pub const Pyramid = struct {
         pyramid.next = first;
     }
 
+    /// Leaves out the rows before `first`, a multiple of 4.
+    pub fn skipTo(pyramid: *Pyramid, first: i32) void {
+        pyramid.next = @max(pyramid.next, first);
+    }
+
     /// Makes every `step`th row up to `end`.
     pub fn fill(pyramid: *Pyramid, comptime twin: simd.Twin, field: anytype, end: i32, step: u2) void {
         const length = std.mem.alignForward(usize, field.width + 2 * margin, simd.width);

@@ -26,9 +26,7 @@ pub fn screen(
     var around: [4]fields.Field(Sample) = undefined;
     for (&around, [_]i8{ -1, 1, -2, 2 }) |*field, offset| field.* = fields.at(Sample, window, offset) orelse own;
     const before, const after, const two_before, const two_after = around;
-    // Without its neighbours `fast` is little better than bob, and such fields are few.
-    if (before.parity == own.parity and after.parity == own.parity) return @memset(hard, true);
-    // At an end of a shot, anything may have changed.
+    // At an end of a shot and in a lone field, anything may have changed.
     const unknown: u8 = if (before.parity == own.parity or after.parity == own.parity) 255 else 0;
     if (twin == .scalar or own.width < simd.width) {
         for (hard, 0..) |*is_hard, column| {
@@ -62,6 +60,7 @@ pub fn screen(
     var next: usize = 0;
     while (next < whole) : (next += count) {
         const column = @min(next, whole - count);
+        if (next * size * @sizeOf(Sample) % 64 == 0) lines.prefetchBelow(two_before.pitch, size * next * own.step);
         for (hard[column..][0..count], lines.sums(own, size * column)) |*is_hard, sum| is_hard.* = sum >= limit;
     }
     if (hard.len > whole) hard[whole] = lines.sums(own, own.width - simd.width)[count - 1] >= limit;
@@ -84,6 +83,11 @@ fn Lines(comptime Sample: type) type {
         own: [size / 2 + 2][*]const Sample,
         others: [size / 2][4][*]const Sample,
         unknown: u8,
+
+        /// Of the fields two away, which `fast` does not ask for.
+        inline fn prefetchBelow(lines: *const @This(), pitch: usize, x: usize) void {
+            inline for (lines.others) |four| inline for (four[2..]) |line| simd.prefetch(line + x + size * pitch / @sizeOf(Sample), 1);
+        }
 
         /// For each tile of the vector at `x`.
         fn sums(lines: *const @This(), field: fields.Field(Sample), x: usize) [simd.width / size]u32 {

@@ -23,8 +23,8 @@ pub const Pass = struct {
 
 /// References with blocks of 16 take the second pass's vectors, and those with blocks of 8 the third's.
 pub const passes = [_]Pass{
-    .{ .size = 16, .steps = &.{ 2, 1 }, .fine = false },
-    .{ .size = 16, .steps = &.{}, .fine = true },
+    .{ .size = coarse_size, .steps = &.{ 2, 1 }, .fine = false },
+    .{ .size = 16, .steps = &.{1}, .fine = true },
     .{ .size = 8, .steps = &.{1}, .fine = true },
 };
 
@@ -48,8 +48,9 @@ pub fn Search(comptime twin: simd.Twin, comptime Sample: type) type {
         /// The full search, then each pass. The last two are those of the field in hand.
         levels: [passes.len + 1]Motion,
         found: vectors.Found,
-        /// For each block of 16, the steps across and down to the nearest that is wanted, up to `passes.len`.
-        distances: vectors.Blocks(u8),
+        /// The blocks of 16 whose motion was asked for, and those of each level that they depend on.
+        wanted: vectors.Blocks(bool),
+        needed: [passes.len + 1]vectors.Blocks(bool),
         /// For one row of blocks.
         matches: [*]matching.Match,
 
@@ -63,7 +64,8 @@ pub fn Search(comptime twin: simd.Twin, comptime Sample: type) type {
                 .other = .init(arena, width, rows),
                 .levels = undefined,
                 .found = undefined,
-                .distances = .init(arena, passes[0].size, width, lines),
+                .wanted = .init(arena, passes[1].size, width, lines),
+                .needed = undefined,
                 .matches = arena.take(matching.Match, width / 8 + 2),
             };
             search.levels[0..2].* = .{
@@ -74,6 +76,7 @@ pub fn Search(comptime twin: simd.Twin, comptime Sample: type) type {
                 for (levels, passes[1..]) |*level, pass| level.* = .init(arena, pass.size, width, lines);
             }
             search.levels[2..].* = search.found[0];
+            for (&search.needed, search.levels) |*needed, level| needed.* = .init(arena, level.size, width, lines);
             return search;
         }
 
@@ -93,53 +96,45 @@ pub fn Search(comptime twin: simd.Twin, comptime Sample: type) type {
                 );
             }
             search.own.start(search.levels[0].first_row * coarse_size - 4);
-            const distances = &search.distances;
-            distances.first_row, distances.end_row = .{ search.levels[1].first_row, search.levels[1].end_row };
-            @memset(
-                distances.items[0..@intCast((distances.end_row - distances.first_row) * distances.columns)],
-                passes.len,
-            );
+            for (&search.needed, search.levels) |*needed, level| {
+                needed.first_row, needed.end_row = .{ level.first_row, level.end_row };
+            }
+            search.wanted.cover(first, end, height);
+            @memset(search.wanted.all(), false);
         }
 
         /// Asks for the motion of the block of 16 that has this sample.
         pub fn want(search: *const Self, place: [2]i32) void {
-            search.distances.holding(place[0], place[1]).* = 0;
+            search.wanted.holding(place[0], place[1]).* = true;
         }
 
         /// Fills `found` for the wanted blocks.
         pub fn find(search: *Self, window: *const fields.Window(Sample), searches: models.Searches) void {
-            search.measureDistances();
+            var marked: usize = 0;
             for (window, searches.blocks, &search.found) |field, finest, *found| {
                 for (found, search.levels[2..]) |*result, *level| {
                     level.items = result.items;
                     result.* = level.*;
                 }
-                if (finest != 0) search.findIn(
-                    field orelse continue,
-                    if (finest == passes[passes.len - 1].size) passes.len else passes.len - 1,
-                );
+                if (finest == 0 or field == null) continue;
+                const count = if (finest == passes[passes.len - 1].size) passes.len else passes.len - 1;
+                if (count != marked) search.markNeeded(count);
+                marked = count;
+                search.findIn(field.?, count);
             }
         }
 
-        fn measureDistances(search: *const Self) void {
-            const distances = search.distances;
-            const columns: usize = @intCast(distances.columns);
-            const all = distances.items[0 .. columns * @as(usize, @intCast(distances.end_row - distances.first_row))];
-            for (0..all.len / columns) |row| {
-                const line = all[row * columns ..][0..columns];
-                var left: u8, var right: u8 = .{ passes.len, passes.len };
-                for (0..columns) |column| {
-                    left = @min(line[column], left + 1);
-                    line[column] = left;
-                    right = @min(line[columns - 1 - column], right + 1);
-                    line[columns - 1 - column] = right;
-                }
+        /// For a search of `count` passes.
+        fn markNeeded(search: *const Self, count: usize) void {
+            const wanted, const last = .{ search.wanted, search.needed[count] };
+            for (search.needed[0 .. count + 1]) |needed| @memset(needed.all(), false);
+            const halved: u1 = @intFromBool(last.size != wanted.size);
+            var row = wanted.first_row << halved;
+            while (row < @min(wanted.end_row << halved, last.end_row)) : (row += 1) {
+                const from = wanted.rowOf(row >> halved);
+                for (last.rowOf(row), 0..) |*is_needed, column| is_needed.* = from[column >> halved];
             }
-            for (columns..all.len) |place| all[place] = @min(all[place], all[place - columns] + 1);
-            for (columns..all.len) |place| all[all.len - 1 - place] = @min(
-                all[all.len - 1 - place],
-                all[all.len - 1 - place + columns] + 1,
-            );
+            for (0..count) |back| markParents(search.needed[count - back], search.needed[count - back - 1]);
         }
 
         /// Runs the first `count` passes. They go down the picture together, each as far behind the
@@ -151,37 +146,35 @@ pub fn Search(comptime twin: simd.Twin, comptime Sample: type) type {
             for (&next, search.levels) |*row, level| row.* = level.first_row;
             while (next[0] < coarse.end_row) {
                 search.own.fill(twin, search.field, (next[0] + 1) * coarse_size + 4, 2);
-                search.other.fill(twin, neighbour, (next[0] + 1) * coarse_size + vertical_reach, 1);
-                searchAll(twin, search.own, search.other, coarse, next[0]);
+                const needed = search.needed[0].rowOf(next[0]);
+                if (std.mem.indexOfScalar(bool, needed, true) != null) {
+                    search.other.skipTo(next[0] * coarse_size - vertical_reach);
+                    search.other.fill(twin, neighbour, (next[0] + 1) * coarse_size + vertical_reach, 1);
+                    searchAll(twin, search.own, search.other, coarse, next[0], needed);
+                }
                 next[0] += 1;
-                for (passes[0..count], 0..) |pass, index| {
+                for (0..count) |index| {
                     const parent, const level = search.levels[index..][0..2].*;
                     const end = if (next[index] == parent.end_row) level.end_row else @divExact(
                         (next[index] - 1) * parent.size,
                         level.size,
                     );
                     const row = &next[index + 1];
-                    while (row.* < @min(end, level.end_row)) : (row.* += 1) search.refine(
-                        pass,
-                        parent,
-                        level,
-                        row.*,
-                        count - 1 - index,
-                    );
+                    while (row.* < @min(end, level.end_row)) : (row.* += 1) search.refine(index, row.*);
                 }
             }
         }
 
-        /// Of the blocks within `reach` of a wanted one. Each stage runs along the whole row, so that
-        /// the processor can overlap its blocks.
-        fn refine(search: *const Self, pass: Pass, parent: Motion, result: Motion, row: i32, reach: usize) void {
-            const halved: u1 = @intFromBool(pass.size != search.distances.size);
-            const distances = search.distances.rowOf(row >> halved);
+        /// One pass, on the needed blocks of a row. Each stage runs along the whole row, so that the
+        /// processor can overlap its blocks.
+        fn refine(search: *const Self, index: usize, row: i32) void {
+            const pass, const parent, const result = .{ passes[index], search.levels[index], search.levels[index + 1] };
             var count: usize = 0;
-            for (0..@intCast(result.columns)) |column| {
+            for (search.needed[index + 1].rowOf(row), 0..) |is_needed, column| {
                 search.matches[count].column = @intCast(column);
-                count += @intFromBool(distances[column >> halved] <= reach);
+                count += @intFromBool(is_needed);
             }
+            if (count == 0) return;
             const corner = (pass.size - 16) >> 1;
             const matches = search.matches[0..count];
             const blocks: matching.BlockRow(twin) = .init(
@@ -194,10 +187,25 @@ pub fn Search(comptime twin: simd.Twin, comptime Sample: type) type {
             blocks.tryCandidates(matches, parent, row);
             for (pass.steps) |step| blocks.tryAround(matches, step);
             const found = result.rowOf(row);
-            for (matches) |match| found[match.column] = .{ .x = 4 * match.x, .y = 4 * match.y };
+            for (matches) |match| found[match.column] = .{ .x = 8 * match.x, .y = 8 * match.y };
             if (pass.fine) blocks.addFractions(matches, found.ptr);
         }
     };
+}
+
+/// Marks the blocks whose vectors the needed `children` try.
+fn markParents(children: vectors.Blocks(bool), marked: vectors.Blocks(bool)) void {
+    const halved: u1 = @intFromBool(children.size != marked.size);
+    var row = children.first_row;
+    while (row < children.end_row) : (row += 1) {
+        const above, const own, const below = marked.rowsAround(row >> halved);
+        for (children.rowOf(row), 0..) |is_needed, child| if (is_needed) {
+            const column = child >> halved;
+            inline for (.{ above, own, below }) |line| line[column] = true;
+            own[column -| 1] = true;
+            own[@min(column + 1, own.len - 1)] = true;
+        };
+    }
 }
 
 const coarse_columns = 2 * coarse_reach.x + 1;
@@ -207,13 +215,14 @@ comptime {
     std.debug.assert(coarse_columns * (2 * coarse_reach.y + 1) <= 1 << 10);
 }
 
-/// Tries every place in reach for each 8 by 8 block in a row of the small picture, on its even lines.
-fn searchAll(comptime twin: simd.Twin, own: Pyramid, other: Pyramid, result: Motion, row: i32) void {
+/// Tries every place in reach for each needed 8 by 8 block in a row of the small picture, on its even lines.
+fn searchAll(comptime twin: simd.Twin, own: Pyramid, other: Pyramid, result: Motion, row: i32, needed: []const bool) void {
     @setEvalBranchQuota(100_000);
     const count = if (twin == .scalar) 1 else simd.width / 8;
     const Keys = @Vector(2 * count, u32);
     var column: i32 = 0;
     while (column < result.columns) : (column += count) {
+        column = @intCast(std.mem.indexOfScalarPos(bool, needed, @intCast(column), true) orelse return);
         var lines: [4]@Vector(8 * count, u8) = undefined;
         inline for (&lines, 0..) |*line, y| {
             line.* = simd.load(8 * count, own.coarse.at(8 * column, 8 * row + 2 * @as(i32, y)));
@@ -250,8 +259,8 @@ fn searchAll(comptime twin: simd.Twin, own: Pyramid, other: Pyramid, result: Mot
         for (0..@intCast(@min(count, result.columns - column))) |index| {
             const place: i16 = @intCast(keys[2 * index] & 1023);
             result.at(column + @as(i32, @intCast(index)), row).* = .{
-                .x = 16 * (@rem(place, coarse_columns) - coarse_reach.x),
-                .y = 16 * (@divTrunc(place, coarse_columns) - coarse_reach.y),
+                .x = 32 * (@rem(place, coarse_columns) - coarse_reach.x),
+                .y = 32 * (@divTrunc(place, coarse_columns) - coarse_reach.y),
             };
         }
     }
@@ -264,6 +273,5 @@ inline fn addDistances(
     b: @Vector(8 * count, u8),
 ) @Vector(count, u64) {
     if (count == 1) return .{sums[0] + @reduce(.Add, @as(@Vector(8, u16), simd.distance(a, b)))};
-    const added = sums +% simd.distances(8 * count, a, b);
-    return if (comptime simd.has(.sse2)) @bitCast(simd.settledVector(@bitCast(added))) else added;
+    return simd.settledVector(sums +% simd.distances(8 * count, a, b));
 }

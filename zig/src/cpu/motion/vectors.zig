@@ -5,14 +5,14 @@ const models = @import("../../common/model.zig");
 const plan = @import("../../common/plan.zig");
 const Arena = @import("../arena.zig");
 
-/// Where a block is found in the neighbour, in quarters of a sample and of a frame line.
+/// Where a block is found in the neighbour, in eighths of a sample and of a frame line.
 pub const Vector = extern struct {
     x: i16,
     y: i16,
 
     /// In whole samples and lines.
     pub inline fn whole(vector: Vector) Vector {
-        return .{ .x = (vector.x + 2) >> 2, .y = (vector.y + 2) >> 2 };
+        return .{ .x = (vector.x + 4) >> 3, .y = (vector.y + 4) >> 3 };
     }
 };
 
@@ -40,6 +40,19 @@ pub fn Blocks(comptime Item: type) type {
 
         pub inline fn rowOf(blocks: Self, row: i32) []Item {
             return @as([*]Item, @ptrCast(blocks.at(0, row)))[0..@intCast(blocks.columns)];
+        }
+
+        /// With the one above and the one below, or itself at an edge.
+        pub inline fn rowsAround(blocks: Self, row: i32) [3][]Item {
+            return .{
+                blocks.rowOf(@max(row - 1, blocks.first_row)),
+                blocks.rowOf(row),
+                blocks.rowOf(@min(row + 1, blocks.end_row - 1)),
+            };
+        }
+
+        pub inline fn all(blocks: Self) []Item {
+            return blocks.items[0..@intCast((blocks.end_row - blocks.first_row) * blocks.columns)];
         }
 
         /// That of the block with this sample, or of the nearest.
@@ -107,7 +120,7 @@ pub const Reader = struct {
 };
 
 /// To the nearest, and towards zero between two.
-inline fn halved(value: i16, times: u2) i16 {
+pub inline fn halved(value: i16, times: u2) i16 {
     const size: i16 = @intCast(@abs(value) + ((@as(u16, 1) << times) - 1 >> 1) >> times);
     return if (value < 0) -size else size;
 }

@@ -34,36 +34,57 @@ pub fn Scalar(comptime Sample: type) type {
     };
 }
 
-/// A vector of samples, two taps at a time. The base comes last, as a tap whose gain is what is left.
-/// A cell's gain is in both halves of its lane.
-pub fn Vector(comptime Sample: type) type {
-    return if (Sample == u8) ByteSums else WordSums;
+/// Two vectors of samples, two taps at a time. The base comes last, as a tap whose gain is what is left.
+/// The gains of their cells are in the order of `tile.laneOf`.
+pub fn Pair(comptime Sample: type) type {
+    return struct {
+        rest: simd.Ints = @splat(1 << models.gain_bits),
+        sums: [2]if (Sample == u8) ByteSums else WordSums,
+
+        const Samples = [2]@Vector(simd.width, Sample);
+
+        pub inline fn init(byte_rounding: u8) @This() {
+            return .{ .sums = @splat(if (Sample == u8) .init(byte_rounding) else .{}) };
+        }
+
+        pub inline fn add(blend: *@This(), taps: [2]Samples, gains: [2]simd.Ints) void {
+            inline for (&blend.sums, taps[0], taps[1], 0..) |*sums, a, b, vector| sums.add(vector, .{ a, b }, gains);
+            blend.rest -%= gains[0] +% gains[1];
+        }
+
+        pub inline fn finish(blend: *@This(), base: Samples) Samples {
+            return .{ blend.sums[0].finish(0, base[0], blend.rest), blend.sums[1].finish(1, base[1], blend.rest) };
+        }
+    };
 }
 
 /// A pair of samples is multiplied as one word, and the odd one's share taken out at the end.
 const ByteSums = struct {
-    rest: simd.Words = @splat(1 << models.gain_bits),
     both: simd.Words,
     odd: simd.Words,
 
-    pub inline fn init(rounding: u8) ByteSums {
+    inline fn init(rounding: u8) ByteSums {
         const odd: simd.Words = @splat(@as(i16, rounding) - (middleOf(u8) << models.gain_bits));
         return .{ .both = odd +% (odd << @splat(8)), .odd = odd };
     }
 
-    pub inline fn add(sums: *ByteSums, taps: [2]simd.Bytes, gains: [2]simd.Words) void {
-        inline for (taps, gains) |tap, gain| sums.addOne(tap, gain);
+    inline fn add(sums: *ByteSums, comptime vector: usize, taps: [2]simd.Bytes, gains: [2]simd.Ints) void {
+        inline for (taps, gains) |tap, gain| sums.addOne(vector, tap, gain);
     }
 
-    inline fn addOne(sums: *ByteSums, tap: simd.Bytes, gain: simd.Words) void {
+    inline fn addOne(sums: *ByteSums, comptime vector: usize, tap: simd.Bytes, gains: simd.Ints) void {
+        const spread = simd.permute(@as(simd.Words, @bitCast(gains)), struct {
+            fn source(lane: usize) usize {
+                return lane / 8 * 8 + 4 * vector + lane % 8 / 4 * 2;
+            }
+        }.source);
         const pairs: @Vector(simd.width / 2, u16) = @bitCast(tap);
-        sums.both +%= @as(simd.Words, @bitCast(pairs)) *% gain;
-        sums.odd +%= @as(simd.Words, @bitCast(pairs >> @splat(8))) *% gain;
-        sums.rest -%= gain;
+        sums.both +%= @as(simd.Words, @bitCast(pairs)) *% spread;
+        sums.odd +%= @as(simd.Words, @bitCast(pairs >> @splat(8))) *% spread;
     }
 
-    pub inline fn finish(sums: *ByteSums, base: simd.Bytes) simd.Bytes {
-        sums.addOne(base, sums.rest);
+    inline fn finish(sums: *ByteSums, comptime vector: usize, base: simd.Bytes, rest: simd.Ints) simd.Bytes {
+        sums.addOne(vector, base, rest);
         const even = sums.both -% (sums.odd << @splat(8));
         const signed = simd.pack(i8, even >> @splat(models.gain_bits), sums.odd >> @splat(models.gain_bits));
         return @as(simd.Bytes, @bitCast(simd.permute(signed, evenThenOdd))) ^ @as(simd.Bytes, @splat(middleOf(u8)));
@@ -76,41 +97,36 @@ const ByteSums = struct {
 
 /// Two taps are multiplied at once.
 const WordSums = struct {
-    rest: simd.Words = @splat(1 << models.gain_bits),
-    /// For each half of the samples, those of its even cells and those of its odd ones.
+    /// For each half of the samples, the first four of each cell and the last four.
     halves: [2][2]simd.Ints = @splat(@splat(@splat(deep_rounding))),
 
     const Samples = @Vector(simd.width, u16);
     const words_in_vector = simd.width / 2;
     const sign: simd.Words = @splat(std.math.minInt(i16));
 
-    pub inline fn init(_: u8) WordSums {
-        return .{};
-    }
-
-    pub inline fn add(sums: *WordSums, taps: [2]Samples, gains: [2]simd.Words) void {
-        const pairs: simd.Ints = @bitCast(simd.mix(gains[0], gains[1], struct {
+    inline fn add(sums: *WordSums, comptime vector: usize, taps: [2]Samples, gains: [2]simd.Ints) void {
+        const pairs: simd.Ints = @bitCast(simd.mix(@as(simd.Words, @bitCast(gains[0])), @bitCast(gains[1]), struct {
             fn source(lane: usize) usize {
-                return lane + lane % 2 * words_in_vector;
+                return lane / 2 * 2 + lane % 2 * words_in_vector;
             }
         }.source));
-        inline for (&sums.halves, 0..) |*two, half| inline for (two, 0..) |*sum, odd| {
+        inline for (&sums.halves, 0..) |*two, half| inline for (two, 0..) |*sum, last| {
             const Sources = struct {
                 fn sample(lane: usize) usize {
-                    return lane / 8 * 8 + 4 * odd + lane % 8 / 2 + lane % 2 * words_in_vector;
+                    return lane / 8 * 8 + 4 * last + lane % 8 / 2 + lane % 2 * words_in_vector;
                 }
                 fn cell(lane: usize) usize {
-                    return half * simd.cells / 2 + lane / 4 * 2 + odd;
+                    const place = half * simd.cells / 4 + lane / 4;
+                    return place / 2 * 4 + 2 * vector + place % 2;
                 }
             };
             const both = simd.mix(centred(taps[0], half), centred(taps[1], half), Sources.sample);
             sum.* +%= simd.multiplyPairs(both, @bitCast(simd.permute(pairs, Sources.cell)));
         };
-        sums.rest -%= gains[0] +% gains[1];
     }
 
-    pub inline fn finish(sums: *WordSums, base: Samples) Samples {
-        sums.add(.{ base, base }, .{ sums.rest, @splat(0) });
+    inline fn finish(sums: *WordSums, comptime vector: usize, base: Samples, rest: simd.Ints) Samples {
+        sums.add(vector, .{ base, base }, .{ rest, @splat(0) });
         var result: [2]simd.Words = undefined;
         inline for (&result, sums.halves) |*words, two| {
             const shift: @Vector(simd.cells, u5) = @splat(models.gain_bits);

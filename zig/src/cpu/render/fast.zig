@@ -14,32 +14,32 @@ const still = @import("still.zig");
 const tile = @import("tile.zig");
 
 const model = models.Name.fast.model();
-const stride = network.batch * simd.width;
+/// The samples whose cells fill a vector of the network.
+const stride = 2 * simd.width;
 
 comptime {
-    std.debug.assert(model.features.len == 4 and model.inputCount() == 8);
+    std.debug.assert(model.features.len == 4 and model.references.len == models.fixed_references.len);
 }
 
 pub fn FastRows(comptime Sample: type) type {
     return struct {
-        /// The features of each missing line.
-        groups: [tile.rows][*]u8,
-        /// Where the batches of vectors start that have an easy tile. The last overlaps the one before.
+        /// For each of `starts`: the features of each missing line, and their means over each tile.
+        groups: [*][tile.rows + 1]simd.Bytes,
+        /// Where the pairs of vectors start that have an easy tile. The last overlaps the one before.
         starts: []u32,
-        /// Where the vectors of a line start that may have a still cell.
+        /// Those of them that may have a still quad.
         hopeful: [*]u32,
 
         const Self = @This();
 
         pub fn init(arena: *Arena, width: u32) Self {
-            const most_vectors = width / tile.size + 2 * network.batch;
-            var self: Self = .{
-                .groups = undefined,
+            const most_vectors = width / tile.size + 2;
+            const groups = arena.take([tile.rows + 1][simd.max_width]u8, width / (2 * simd.max_width) + 2);
+            return .{
+                .groups = @ptrCast(@alignCast(groups)),
                 .starts = arena.take(u32, most_vectors)[0..0],
                 .hopeful = arena.take(u32, most_vectors),
             };
-            for (&self.groups) |*line| line.* = arena.take(u8, width);
-            return self;
         }
 
         /// How many columns `run` makes: whole tiles, if there are enough to fill its vectors.
@@ -70,7 +70,8 @@ pub fn FastRows(comptime Sample: type) type {
             }
             switch (out.step == 1) {
                 inline else => |is_planar| {
-                    for (self.groups, 0..) |line, row| Line(Sample, is_planar).at(references, top, row).measure(self.starts, line);
+                    for (0..tile.rows) |row| Line(Sample, is_planar).at(references, top, row).measure(self, row);
+                    for (self.groups[0..self.starts.len]) |*rows| rows[tile.rows] = features.tileMeans(rows[0..tile.rows].*);
                     for (0..tile.rows) |row| Line(Sample, is_planar).at(references, top, row).predict(self, row, out);
                 },
             }
@@ -117,7 +118,11 @@ fn Line(comptime Sample: type, comptime is_planar: bool) type {
             return if (tap.isSingle()) both[0] else simd.average(both[0], both[1]);
         }
 
-        noinline fn measure(line: Self, starts: []const u32, noalias groups: [*]u8) void {
+        inline fn loadPair(field: Field, comptime tap: models.Tap, lines: TapLines, left: usize) [2]Samples {
+            return .{ load(field, Sample, tap, lines, left), load(field, Sample, tap, lines, left + simd.width) };
+        }
+
+        noinline fn measure(line: Self, rows: *const FastRows(Sample), row: usize) void {
             const field = line.own();
             var lines: [4][2]TapLines = undefined;
             inline for (&lines, model.features) |*pair, feature| pair.* = .{
@@ -125,14 +130,14 @@ fn Line(comptime Sample: type, comptime is_planar: bool) type {
                 line.linesOf(feature[1]),
             };
             const absences = simd.repeat(line.references.absences(model.features[0..4]));
-            for (starts) |left| inline for (0..network.batch) |index| {
-                const x = @as(usize, left) + index * simd.width;
-                var sides: [4][2]simd.Bytes = undefined;
-                inline for (&sides, lines, model.features) |*pair, both, feature| {
-                    pair.* = .{ load(field, u8, feature[0], both[0], x), load(field, u8, feature[1], both[1], x) };
-                }
-                simd.store(groups + x, features.measure(.vector, sides) | absences);
-            };
+            for (rows.starts, rows.groups) |left, *groups| {
+                var distances: [4][2]features.Distances = undefined;
+                inline for (&distances, lines, model.features) |*pair, both, feature| inline for (pair, 0..) |*sums, index| {
+                    const x = @as(usize, left) + index * simd.width;
+                    sums.* = simd.distances(simd.width, load(field, u8, feature[0], both[0], x), load(field, u8, feature[1], both[1], x));
+                };
+                groups[row] = features.groupsOf(distances) | absences;
+            }
         }
 
         /// Prefetches and the copy of an own line are spread among the arithmetic, which hides their waiting.
@@ -146,11 +151,6 @@ fn Line(comptime Sample: type, comptime is_planar: bool) type {
             const to = out.line(line.y);
             // A copy that is not wanted goes to the missing line, which is then written over.
             const copy_from, const copy_to = .{ field.line(own_y), if (copies) out.other().line(own_y) else to };
-            const near = .{
-                rows.groups[features.neighbour(row, -1, tile.rows)],
-                rows.groups[row],
-                rows.groups[features.neighbour(row, 1, tile.rows)],
-            };
             const base = line.linesOf(model.missingLine().base);
             var taps: [model.taps.len]TapLines = undefined;
             inline for (&taps, model.taps) |*lines, tap| lines.* = line.linesOf(tap);
@@ -161,44 +161,33 @@ fn Line(comptime Sample: type, comptime is_planar: bool) type {
             inline for (upcoming[2..], line.references.fields[0..3]) |*ahead, *from| ahead.* = from.line(line.y + tile.size + 2);
 
             var hopeful = rows.hopeful;
-            for (rows.starts) |start| {
+            for (rows.starts, rows.groups) |start, *groups| {
                 const left: usize = start;
                 inline for (upcoming) |ahead| simd.prefetch(ahead + left * step, stride);
                 if (is_planar) copy_to[left..][0..stride].* = simd.load(stride, copy_from + left);
-                if (may_be_still and unchanged.copyIfAllStill(field, left, to)) continue;
-                var inputs: [2]network.Groups = undefined;
-                inline for (0..network.batch) |index| {
-                    const x = left + index * simd.width;
-                    inputs[0][index] = simd.load(simd.width, near[1] + x);
-                    inputs[1][index] = features.pool(
-                        simd.load(simd.width, near[0] + x),
-                        inputs[0][index],
-                        simd.load(simd.width, near[2] + x),
-                    );
+                const missing = .{ loadAll(field, unchanged.missing, left), loadAll(field, unchanged.missing, left + simd.width) };
+                const candidates = .{ Still.candidates(missing[0]), Still.candidates(missing[1]) };
+                if (@reduce(.And, candidates[0] & candidates[1]) and may_be_still and unchanged.copyIfAllStill(field, left, to)) continue;
+                hopeful[0] = start;
+                hopeful += @intFromBool(@reduce(.Or, candidates[0] | candidates[1]));
+                const gains = network.runVector(model.layers[0..model.layer_count], .{ groups[row], groups[tile.rows] });
+                var sum: blend.Pair(Sample) = .init(model.rounding);
+                inline for (0..taps.len / 2) |two| {
+                    const a, const b = .{ 2 * two, 2 * two + 1 };
+                    const samples = .{ loadPair(field, model.taps[a], taps[a], left), loadPair(field, model.taps[b], taps[b], left) };
+                    sum.add(samples, .{ gains[a], gains[b] });
                 }
-                var gains: [model.taps.len]network.Gains = undefined;
-                network.runBatch(model.layers[0..model.layer_count], &inputs, &gains);
-                inline for (0..network.batch) |index| {
-                    const x = left + index * simd.width;
-                    var sum: blend.Vector(Sample) = .init(model.rounding);
-                    inline for (0..taps.len / 2) |two| {
-                        const a, const b = .{ 2 * two, 2 * two + 1 };
-                        const samples = .{
-                            load(field, Sample, model.taps[a], taps[a], x),
-                            load(field, Sample, model.taps[b], taps[b], x),
-                        };
-                        sum.add(samples, .{ gains[a][index], gains[b][index] });
-                    }
-                    field.storeAt(is_planar, to, x, sum.finish(load(field, Sample, model.missingLine().base, base, x)));
-                    hopeful[0] = @intCast(x);
-                    hopeful += @intFromBool(@reduce(.Or, Still.candidates(loadAll(field, unchanged.missing, x))));
+                inline for (sum.finish(loadPair(field, model.missingLine().base, base, left)), 0..) |samples, index| {
+                    field.storeAt(is_planar, to, left + index * simd.width, samples);
                 }
             }
             if (copies) copy_to[field.width - tile.size ..][0..tile.size].* = simd.load(
                 tile.size,
                 copy_from + field.width - tile.size,
             );
-            if (may_be_still) for (rows.hopeful[0 .. hopeful - rows.hopeful]) |x| unchanged.keep(field, x, to);
+            if (may_be_still) for (rows.hopeful[0 .. hopeful - rows.hopeful]) |left| {
+                inline for (0..2) |index| unchanged.keep(field, left + index * simd.width, to);
+            };
         }
 
         inline fn loadAll(field: Field, lines: anytype, x: usize) [lines.len]Samples {
@@ -229,19 +218,14 @@ fn Line(comptime Sample: type, comptime is_planar: bool) type {
                 return .{ loadAll(field, lines.beside[0], x), loadAll(field, lines.beside[1], x) };
             }
 
-            /// Of the batch at `left`.
+            /// Of the two vectors at `left`.
             inline fn copyIfAllStill(lines: *const StillLines, field: Field, left: usize, to: [*]Sample) bool {
-                var missing: [network.batch][2]Samples = undefined;
-                var all: @Vector(simd.cells, bool) = @splat(true);
+                var missing: [2][2]Samples = undefined;
+                var all: @Vector(simd.width / 4, bool) = @splat(true);
                 inline for (&missing, 0..) |*pair, index| {
                     pair.* = loadAll(field, lines.missing, left + index * simd.width);
-                    all &= Still.candidates(pair.*);
+                    all &= Still.quads(pair.*, lines.around(field, left + index * simd.width));
                 }
-                if (!@reduce(.And, all)) return false;
-                inline for (missing, 0..) |pair, index| all &= Still.cells(
-                    pair,
-                    lines.around(field, left + index * simd.width),
-                );
                 if (!@reduce(.And, all)) return false;
                 inline for (missing, 0..) |pair, index| field.storeAt(
                     is_planar,

@@ -14,6 +14,7 @@ const motion = @import("../motion/vectors.zig");
 const simd = @import("../simd.zig");
 const FastRows = @import("fast.zig").FastRows;
 const Group = @import("features.zig").Group;
+const References = @import("references.zig").References;
 const Rows = @import("job.zig").Rows;
 const tile = @import("tile.zig");
 const TileFilter = @import("tile_filter.zig").TileFilter;
@@ -121,19 +122,21 @@ pub fn Interpolator(comptime twin: simd.Twin, comptime Sample: type) type {
                 while (rows.next()) |row| @memset(row[1], true);
                 return;
             }
+            const references: References(Sample) = .of(comptime &models.Name.fast.model(), &task.window);
+            const in_place = if (twin == .scalar) 0 else FastRows(Sample).columns(task.out.width);
             var arena = self.spare;
             var filter: TileFilter(twin, Sample) = undefined;
-            filter.init(&arena, .fast);
-            filter.inputs.start(&task.window, task.noise);
-            const references = &filter.inputs.references;
-            const in_place = if (twin == .scalar) 0 else FastRows(Sample).columns(task.out.width);
+            if (in_place < task.out.width) {
+                filter.init(&arena, .fast);
+                filter.inputs.start(&task.window, task.noise);
+            }
             while (rows.next()) |row| {
                 const top, const hard = row;
                 if (task.screen_limit) |limit| {
                     screen(twin, Sample, &task.window, top, limit, hard);
                 } else @memset(hard, false);
                 if (twin == .vector and in_place != 0) {
-                    self.fast.run(references, top, hard, task.out);
+                    self.fast.run(&references, top, hard, task.out);
                 } else {
                     var y = top ^ 1;
                     const end = @min(y + tile.size, task.out.height);

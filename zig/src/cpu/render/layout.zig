@@ -13,13 +13,8 @@ pub const Copy = struct { reference: u8, x: i8, line: i8, rows: u8, at: u16 };
 pub const Warp = struct { reference: u8, half: u1, line: i8, rows: [2]u8, at: [2]u16 };
 pub const Mean = struct { a: u16, b: u16, at: u16 };
 
-/// What the test for a still picture reads.
-pub const Still = struct {
-    /// The missing line in the fields before and after, and room for it in another.
-    missing: [3]u16,
-    /// The lines above and below it: in this field, and in those two before and two after.
-    beside: [2][3]u16,
-};
+/// What the test for a still picture reads: the missing line in the fields before and after, and the line above it.
+pub const Still = struct { missing: [2]u16, above: u16 };
 
 const most = std.math.maxInt(u8);
 const shifts = 2 * models.point_reach.x + 1;
@@ -65,16 +60,7 @@ fn List(comptime Item: type, comptime capacity: usize) type {
     };
 }
 
-const still_points = [_]models.Point{
-    point(1, 0),
-    point(2, 0),
-    point(0, -1),
-    point(3, -1),
-    point(4, -1),
-    point(0, 1),
-    point(3, 1),
-    point(4, 1),
-};
+const still_points = [_]models.Point{ point(1, 0), point(2, 0), point(0, -1), point(0, 1) };
 
 fn point(reference: u8, y: i8) models.Point {
     return .{ .reference = reference, .x = 0, .y = y };
@@ -101,11 +87,10 @@ pub fn init(layout: *Layout, model: *const models.Model) void {
             reference.block,
         );
     }
-    if (!model.denoises()) {
-        var at: [still_points.len]u16 = undefined;
-        for (&at, still_points) |*row, place| row.* = layout.rowOf(place);
-        layout.still = .{ .missing = .{ at[0], at[1], layout.take(tile.rows) }, .beside = .{ at[2..5].*, at[5..8].* } };
-    }
+    if (!model.denoises()) layout.still = .{
+        .missing = .{ layout.rowOf(still_points[0]), layout.rowOf(still_points[1]) },
+        .above = layout.rowOf(still_points[2]),
+    };
     layout.rows = std.mem.alignForward(u16, layout.rows, tile.rows);
     layout.read_rows = layout.rows;
     for (model.features) |feature| layout.features.add(.{ layout.placeTap(feature[0]), layout.placeTap(feature[1]) });

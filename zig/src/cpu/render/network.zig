@@ -29,21 +29,19 @@ pub fn runScalar(model: *const models.Model, inputs: []const u8, gains: []i16) v
     }
 }
 
-/// Vectors that go through a layer together, so that each weight is loaded once for all of them.
-pub const batch = 2;
+/// Vectors of cells that go through a layer together, so that each weight is loaded once for all of them.
+pub const batch = @min(2, tile.pairs);
 /// In a tile.
-pub const batches = tile.vectors / batch;
+pub const batches = tile.pairs / batch;
 
-/// Four activations for each cell of a batch.
-pub const Groups = [batch]simd.Bytes;
-/// One gain for each cell of a batch, in both halves of its lane.
-pub const Gains = [batch]simd.Words;
+/// One gain for each cell of a batch, in the low half of its lane.
+pub const Gains = [batch]simd.Ints;
 
 /// Layers with no more weights than this are unrolled, and so stay in registers.
 const most_unrolled = 192;
 
 /// The gains of a tile, by batch and then by tap. `of_tile` are the inputs that its cells share.
-pub fn runTile(name: models.Name, of_cells: [*]const tile.Bytes, of_tile: [*]const [4]u8, gains: [*]Gains) void {
+pub fn runTile(name: models.Name, of_cells: [*]const tile.Groups, of_tile: [*]const [4]u8, gains: [*]Gains) void {
     switch (name) {
         inline else => |known| runModel(known, of_cells, of_tile, gains),
     }
@@ -51,7 +49,7 @@ pub fn runTile(name: models.Name, of_cells: [*]const tile.Bytes, of_tile: [*]con
 
 noinline fn runModel(
     comptime name: models.Name,
-    of_cells: [*]const tile.Bytes,
+    of_cells: [*]const tile.Groups,
     of_tile: [*]const [4]u8,
     noalias gains: [*]Gains,
 ) void {
@@ -68,8 +66,8 @@ noinline fn runModel(
     }
     const layers = comptime [_]models.Layer{first.own} ++ model.layers[1..model.layer_count];
     for (0..batches) |index| {
-        const inputs = @as([*]const Groups, @ptrCast(of_cells)) + index;
-        runLayers(layers, batches, inputs, @ptrCast(&biases), gains + index * model.taps.len);
+        const inputs = @as([*]const [batch]simd.Bytes, @ptrCast(of_cells)) + index;
+        runLayers(layers, batch, batches, inputs, @ptrCast(&biases), gains + index * model.taps.len);
     }
 }
 
@@ -101,42 +99,45 @@ const Split = struct {
     }
 };
 
-/// For a model with no inputs that a tile shares.
-pub inline fn runBatch(
+/// The gains of one vector of cells, which may be of several tiles.
+pub inline fn runVector(
     comptime layers: []const models.Layer,
-    inputs: *const [layers[0].inputs / 4]Groups,
-    gains: [*]Gains,
-) void {
-    runLayers(layers, 1, inputs, layers[0].biases.ptr, gains);
+    inputs: [layers[0].inputs / 4]simd.Bytes,
+) [layers[layers.len - 1].outputs]simd.Ints {
+    var gains: [layers[layers.len - 1].outputs]simd.Ints = undefined;
+    runLayers(layers, 1, 1, @ptrCast(&inputs), layers[0].biases.ptr, @ptrCast(&gains));
+    return gains;
 }
 
-/// One group of inputs is `step` after the other.
+/// For `count` vectors of cells. One group of inputs is `step` after the other.
 inline fn runLayers(
     comptime layers: []const models.Layer,
+    comptime count: usize,
     comptime step: usize,
-    inputs: [*]const Groups,
+    inputs: [*]const [count]simd.Bytes,
     biases: [*]align(1) const i32,
-    gains: [*]Gains,
+    gains: [*][count]simd.Ints,
 ) void {
     const layer = layers[0];
-    var outputs: [layer.outputs / 4]Groups = undefined;
+    var outputs: [layer.outputs / 4][count]simd.Bytes = undefined;
     const results = if (layers.len > 1) &outputs else gains;
     if (layer.weights.len <= most_unrolled) {
-        inline for (0..outputs.len) |index| runFour(layer, step, inputs, biases, index, results);
-    } else for (0..outputs.len) |index| runFour(layer, step, inputs, biases, index, results);
-    if (layers.len > 1) runLayers(layers[1..], 1, &outputs, layers[1].biases.ptr, gains);
+        inline for (0..outputs.len) |index| runFour(layer, count, step, inputs, biases, index, results);
+    } else for (0..outputs.len) |index| runFour(layer, count, step, inputs, biases, index, results);
+    if (layers.len > 1) runLayers(layers[1..], count, 1, &outputs, layers[1].biases.ptr, gains);
 }
 
 /// Makes one group of activations, or four gains.
 inline fn runFour(
     comptime layer: models.Layer,
+    comptime count: usize,
     comptime step: usize,
-    inputs: [*]const Groups,
+    inputs: [*]const [count]simd.Bytes,
     biases: [*]align(1) const i32,
     index: usize,
     results: anytype,
 ) void {
-    var sums: [batch][4]simd.Ints = undefined;
+    var sums: [count][4]simd.Ints = undefined;
     inline for (0..4) |output| {
         inline for (&sums) |*four| four[output] = @splat(biases[4 * index + output]);
     }
@@ -144,7 +145,7 @@ inline fn runFour(
     const groups = layer.inputs / 4;
     const unrolled = if (layer.weights.len <= most_unrolled) groups else 2 - groups % 2;
     if (simd.dots_in_two_steps) {
-        addInRuns(layer, step, inputs, weights, &sums);
+        addInRuns(layer, count, step, inputs, weights, &sums);
     } else for (0..groups / unrolled) |round| inline for (0..unrolled) |place| inline for (0..4) |output| {
         const input = round * unrolled + place;
         inline for (&sums, inputs[input * step]) |*four, group| {
@@ -156,10 +157,10 @@ inline fn runFour(
         }
     };
     inline for (sums, 0..) |four, vector| {
-        if (@TypeOf(results) != [*]Gains) {
+        if (@TypeOf(results) != [*][count]simd.Ints) {
             results[index][vector] = activate(four, layer.shift);
         } else inline for (four, 0..) |sum, output| {
-            results[4 * index + output][vector] = simd.shiftedTwice(sum, layer.shift);
+            results[4 * index + output][vector] = sum >> @splat(layer.shift);
         }
     }
 }
@@ -167,16 +168,17 @@ inline fn runFour(
 /// Adds up products in 16 bits for as long as they fit, which halves the multiplications.
 inline fn addInRuns(
     comptime layer: models.Layer,
+    comptime count: usize,
     comptime step: usize,
-    inputs: [*]const Groups,
+    inputs: [*]const [count]simd.Bytes,
     weights: [*]const i8,
-    sums: *[batch][4]simd.Ints,
+    sums: *[count][4]simd.Ints,
 ) void {
     @setEvalBranchQuota(2_000_000);
     comptime var first = 0;
     inline while (first < layer.inputs / 4) {
         const end = comptime endOfRun(layer, first);
-        var words: [batch][4]simd.Words = @splat(@splat(@splat(0)));
+        var words: [count][4]simd.Words = @splat(@splat(@splat(0)));
         inline for (first..end) |input| inline for (0..4) |output| {
             const spread = simd.repeat(weights[output * layer.inputs + 4 * input ..][0..4].*);
             inline for (&words, inputs[input * step]) |*four, group| {

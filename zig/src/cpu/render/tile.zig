@@ -19,8 +19,16 @@ pub fn Row(comptime Sample: type) type {
     return [size]Sample;
 }
 
-/// Four bytes for each cell.
-pub const Bytes = [vectors]simd.Bytes;
+/// The cells of two vectors of samples fill one vector of the network, with a lane each.
+pub const pairs = vectors / 2;
+/// Four bytes for each cell, in the order of `laneOf`.
+pub const Groups = [pairs]simd.Bytes;
+
+/// Each 16 bytes have the two cells of a row of the first vector, and then those of a row of the second.
+pub fn laneOf(cell: usize) usize {
+    const vector, const row = .{ cell / columns / (rows / vectors), cell / columns % (rows / vectors) };
+    return vector / 2 * simd.cells + 4 * row + vector % 2 * columns + cell % columns;
+}
 
 /// How many tiles cover this many samples or lines.
 pub fn across(length: usize) usize {
@@ -30,6 +38,10 @@ pub fn across(length: usize) usize {
 /// Vector `index` of the rows that start at `first`.
 pub inline fn load(comptime Sample: type, first: [*]const Row(Sample), index: usize) @Vector(simd.width, Sample) {
     return simd.load(simd.width, @as([*]const Sample, @ptrCast(first)) + index * simd.width);
+}
+
+pub inline fn loadPair(comptime Sample: type, first: [*]const Row(Sample), pair: usize) [2]@Vector(simd.width, Sample) {
+    return .{ load(Sample, first, 2 * pair), load(Sample, first, 2 * pair + 1) };
 }
 
 pub inline fn store(
@@ -42,8 +54,13 @@ pub inline fn store(
 }
 
 /// Cell `i` of the result is cell `source(i)`.
-pub inline fn permute(bytes: Bytes, comptime source: fn (usize) usize) Bytes {
-    return @bitCast(simd.permute(@as(@Vector(cells, u32), @bitCast(bytes)), source));
+pub inline fn permute(groups: Groups, comptime source: fn (usize) usize) Groups {
+    const lanes = comptime lanes: {
+        var lanes: [cells]i32 = undefined;
+        for (0..cells) |cell| lanes[laneOf(cell)] = laneOf(source(cell));
+        break :lanes lanes;
+    };
+    return @bitCast(@shuffle(u32, @as(@Vector(cells, u32), @bitCast(groups)), undefined, lanes));
 }
 
 /// Copies the field's lines from column `x` and line `y` on. Past an edge, the last sample repeats.

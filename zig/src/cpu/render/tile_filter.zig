@@ -21,6 +21,7 @@ pub fn TileFilter(comptime twin: simd.Twin, comptime Sample: type) type {
         gains: [*]network.Gains,
 
         const Self = @This();
+        const Still = still.Test(Sample);
         /// The missing rows, and to denoise, the field's own rows above them.
         const Results = [2][tile.rows]tile.Row(Sample);
 
@@ -87,43 +88,42 @@ pub fn TileFilter(comptime twin: simd.Twin, comptime Sample: type) type {
                 if (first == end) return;
                 const rows = inputs.rows + batch * tile.rows / network.batches;
                 const gains = self.gains + batch * ranges[2];
-                var sums: [network.batch]blend.Vector(Sample) = @splat(.init(inputs.model.rounding));
+                var sums: [network.batch]blend.Pair(Sample) = @splat(.init(inputs.model.rounding));
                 var tap = first;
                 while (tap < end) : (tap += 2) inline for (&sums, 0..) |*sum, index| {
                     const at = inputs.layout.taps.storage[tap..][0..2];
                     sum.add(
-                        .{ tile.load(Sample, rows + at[0], index), tile.load(Sample, rows + at[1], index) },
+                        .{ tile.loadPair(Sample, rows + at[0], index), tile.loadPair(Sample, rows + at[1], index) },
                         .{ gains[tap][index], gains[tap + 1][index] },
                     );
                 };
                 inline for (&sums, 0..) |*sum, index| {
-                    tile.store(
-                        Sample,
-                        result,
-                        batch * network.batch + index,
-                        sum.finish(tile.load(Sample, rows + base, index)),
-                    );
+                    inline for (sum.finish(tile.loadPair(Sample, rows + base, index)), 0..) |samples, vector| {
+                        tile.store(Sample, result, 2 * (batch * network.batch + index) + vector, samples);
+                    }
                 }
             };
         }
 
         fn keepStill(self: *const Self, pair: [2]i8, x: i32, y: i32, result: [*]tile.Row(Sample)) void {
-            const rows, const at = .{ self.inputs.rows, &self.inputs.layout.still };
-            const nearest = rows + at.missing[@intFromBool(pair[0] == 1)];
-            const other = rows + at.missing[if (pair[1] == 1) 1 else 2];
-            if (pair[1] != 1) tile.read(twin, Sample, self.inputs.references.at(pair[1]).?, x, y, other[0..tile.rows]);
+            const rows, const at, const references = .{ self.inputs.rows, &self.inputs.layout.still, &self.inputs.references };
+            var witness: [tile.rows]tile.Row(Sample) = undefined;
+            if (pair[1] != 1) tile.read(twin, Sample, references.at(pair[1]).?, x, y, &witness);
+            const nearest, const other = .{ rows + at.missing[@intFromBool(pair[0] == 1)], if (pair[1] == 1) rows + at.missing[1] else &witness };
+            var may_be_still = false;
+            inline for (0..tile.vectors) |index| {
+                may_be_still |= @reduce(.Or, Still.candidates(.{ tile.load(Sample, nearest, index), tile.load(Sample, other, index) }));
+            }
+            if (!may_be_still) return;
+            var far: [2][tile.rows + 1]tile.Row(Sample) = undefined;
+            for (&far, references.fields[3..5]) |*lines, field| tile.read(twin, Sample, field, x, y - 1, lines);
             for (0..tile.vectors) |index| {
                 var beside: [2][3]@Vector(simd.width, Sample) = undefined;
-                inline for (&beside, at.beside) |*lines, places| {
-                    inline for (lines, places) |*line, place| line.* = tile.load(Sample, rows + place, index);
+                inline for (&beside, 0..) |*lines, down| {
+                    inline for (lines, .{ rows + at.above, &far[0], &far[1] }) |*line, from| line.* = tile.load(Sample, from[down..], index);
                 }
                 const missing = .{ tile.load(Sample, nearest, index), tile.load(Sample, other, index) };
-                tile.store(
-                    Sample,
-                    result,
-                    index,
-                    still.Test(Sample).keep(tile.load(Sample, result, index), missing, beside),
-                );
+                tile.store(Sample, result, index, Still.keep(tile.load(Sample, result, index), missing, beside));
             }
         }
     };

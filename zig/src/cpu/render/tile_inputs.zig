@@ -25,7 +25,7 @@ pub fn TileInputs(comptime twin: simd.Twin, comptime Sample: type) type {
         /// Between the two passes of each warp, with room for what the second reads past the end.
         filtered: [*][tile.most_rows]Row,
         /// The groups of inputs that differ from cell to cell, and then those that the tile shares.
-        of_cells: [*]tile.Bytes,
+        of_cells: [*]tile.Groups,
         of_tile: [2 * most_groups]features.Group,
 
         references: References(Sample),
@@ -42,7 +42,7 @@ pub fn TileInputs(comptime twin: simd.Twin, comptime Sample: type) type {
             self.rows = arena.take(Row, self.layout.rows);
             self.bytes = if (Sample == u8) self.rows else arena.take(tile.Row(u8), self.layout.rows);
             self.filtered = arena.take([tile.most_rows]Row, self.layout.warps.count);
-            self.of_cells = arena.take(tile.Bytes, model.cellInputCount() / 4);
+            self.of_cells = arena.take(tile.Groups, model.cellInputCount() / 4);
         }
 
         pub fn start(self: *Self, window: *const fields.Window(Sample), noise: features.Group) void {
@@ -112,7 +112,7 @@ pub fn TileInputs(comptime twin: simd.Twin, comptime Sample: type) type {
 
         /// Returns the rest of `of_tile`.
         fn hint(self: *Self, vectors: *const [models.max_references]motion.Quadrants) [*]features.Group {
-            var of_cells = self.of_cells + self.model.features.len / 2;
+            var of_cells = self.of_cells + self.model.features.len / 4;
             var of_tile: [*]features.Group = &self.of_tile;
             for (self.model.references[first_compensated..], first_compensated..) |reference, index| {
                 const has_motion = self.references.has(index);
@@ -129,7 +129,7 @@ pub fn TileInputs(comptime twin: simd.Twin, comptime Sample: type) type {
                     u32,
                     @as(@Vector(4, u32), @bitCast(hints)),
                     undefined,
-                    quadrant_of_cell,
+                    quadrant_of_lane,
                 ));
                 of_cells += 1;
             }
@@ -137,33 +137,53 @@ pub fn TileInputs(comptime twin: simd.Twin, comptime Sample: type) type {
             return of_tile + @intFromBool(self.model.denoises());
         }
 
-        const quadrant_of_cell = [_]i32{ 0, 0, 1, 1 } ** (tile.rows / 2) ++ [_]i32{ 2, 2, 3, 3 } ** (tile.rows / 2);
+        const quadrant_of_lane = table: {
+            var table: [tile.cells]i32 = undefined;
+            for (0..tile.cells) |cell| table[tile.laneOf(cell)] = cell / (tile.cells / 2) * 2 + cell % tile.columns;
+            break :table table;
+        };
 
         noinline fn measure(self: *const Self, noalias means: [*]features.Group) void {
-            const groups = self.model.features.len / 4;
-            const bytes, const of_cells = .{ self.bytes, self.of_cells };
-            for (0..groups) |group| {
+            for (0..self.model.features.len / 4) |group| {
                 const four = self.layout.features.storage[4 * group ..][0..4].*;
-                var own: tile.Bytes = undefined;
-                inline for (&own, 0..) |*result, index| {
-                    var sides: [4][2]simd.Bytes = undefined;
-                    inline for (&sides, four) |*pair, at| pair.* = .{
-                        tile.load(u8, bytes + at[0], index),
-                        tile.load(u8, bytes + at[1], index),
-                    };
-                    result.* = features.measure(twin, sides) | simd.repeat(self.absences[group]);
-                }
-                of_cells[group] = own;
-                of_cells[groups + group] = features.poolTile(own);
+                var own = if (twin == .scalar) measureCells(self.bytes, four) else measureVectors(self.bytes, four);
+                inline for (&own) |*groups| groups.* |= simd.repeat(self.absences[group]);
+                self.of_cells[group] = own;
                 means[group] = features.tileMean(own);
             }
+        }
+
+        fn measureCells(bytes: [*]const tile.Row(u8), four: [4][2]u16) tile.Groups {
+            const cells: [*]const [tile.columns][models.cell_width]u8 = @ptrCast(bytes);
+            var groups: [tile.cells]features.Group = undefined;
+            for (0..tile.cells) |cell| for (&groups[tile.laneOf(cell)], four) |*feature, at| {
+                const row, const column = .{ cell / tile.columns, cell % tile.columns };
+                var distance: u32 = 0;
+                for (cells[at[0] + row][column], cells[at[1] + row][column]) |a, b| distance += simd.distance(a, b);
+                feature.* = features.logarithm(distance);
+            };
+            return @bitCast(groups);
+        }
+
+        inline fn measureVectors(bytes: [*]const tile.Row(u8), four: [4][2]u16) tile.Groups {
+            var groups: tile.Groups = undefined;
+            inline for (&groups, 0..) |*result, pair| {
+                var distances: [4][2]features.Distances = undefined;
+                inline for (&distances, four) |*both, at| {
+                    inline for (both, tile.loadPair(u8, bytes + at[0], pair), tile.loadPair(u8, bytes + at[1], pair)) |*sums, a, b| {
+                        sums.* = simd.distances(simd.width, a, b);
+                    }
+                }
+                result.* = features.groupsOf(distances);
+            }
+            return groups;
         }
 
         /// The inputs of one cell, in the order of the first layer's weights.
         pub fn ofCell(self: *const Self, cell: usize, out: [*]features.Group) void {
             const own = self.model.cellInputCount() / 4;
             for (out[0..own], self.of_cells) |*group, *groups| {
-                group.* = @as(*const [tile.cells]features.Group, @ptrCast(groups))[cell];
+                group.* = @as(*const [tile.cells]features.Group, @ptrCast(groups))[tile.laneOf(cell)];
             }
             @memcpy(out[own .. self.model.inputCount() / 4], @as([*]const features.Group, &self.of_tile));
         }

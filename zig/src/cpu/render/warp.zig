@@ -7,26 +7,30 @@ const Vector = @import("../motion/vectors.zig").Vector;
 const simd = @import("../simd.zig");
 const tile = @import("tile.zig");
 
-/// A sharp cubic, in 64ths, for each eighth of the way from the second tap to the third.
-pub const taps = [8][4]i8{
-    .{ 0, 64, 0, 0 },    .{ -4, 62, 7, -1 },  .{ -7, 56, 17, -2 }, .{ -7, 48, 27, -4 },
-    .{ -6, 38, 38, -6 }, .{ -4, 27, 48, -7 }, .{ -2, 17, 56, -7 }, .{ -1, 7, 62, -4 },
+/// A sharp cubic, in 64ths, for each sixteenth of the way from the second tap to the third.
+pub const taps = [16][4]i8{
+    .{ 0, 64, 0, 0 },    .{ -2, 63, 3, 0 },   .{ -4, 62, 7, -1 },  .{ -6, 60, 12, -2 },
+    .{ -7, 56, 17, -2 }, .{ -7, 52, 22, -3 }, .{ -7, 48, 27, -4 }, .{ -7, 43, 33, -5 },
+    .{ -6, 38, 38, -6 }, .{ -5, 33, 43, -7 }, .{ -4, 27, 48, -7 }, .{ -3, 22, 52, -7 },
+    .{ -2, 17, 56, -7 }, .{ -2, 12, 60, -6 }, .{ -1, 7, 62, -4 },  .{ 0, 3, 63, -2 },
 };
+/// From one line of the frame to the next, which is half way to the field's next.
+const line_phases: comptime_int = taps.len / 2;
 
 const half_width = tile.size / 2;
 
-/// Where one half of a tile is found in the field: its first tap, and the eighths across and down.
+/// Where one half of a tile is found in the field: its first tap, and the sixteenths across and down.
 pub const Source = struct {
     x: i32,
     y: i32,
-    phases: [2]u3,
+    phases: [2]u4,
 
     pub inline fn of(parity: u1, x: i32, y: i32, vector: Vector) Source {
-        const eighths = 4 * (y - parity) + vector.y;
+        const sixteenths = line_phases * (y - parity) + vector.y;
         return .{
-            .x = x + (vector.x >> 2) - 1,
-            .y = 2 * ((eighths >> 3) - 1) + parity,
-            .phases = .{ @intCast(2 * (vector.x & 3)), @intCast(eighths & 7) },
+            .x = x + (vector.x >> 3) - 1,
+            .y = 2 * ((sixteenths >> 4) - 1) + parity,
+            .phases = .{ @intCast(2 * (vector.x & 7)), @intCast(sixteenths & 15) },
         };
     }
 };
@@ -60,10 +64,10 @@ fn ScalarWarper(comptime Sample: type) type {
             out: [*]Row,
         ) void {
             for (out[0..rows], 0..) |*row, index| for (row, 0..) |*result, column| {
-                const eighths = @as(usize, sources[column / half_width].phases[1]) + if (between) 4 else 0;
+                const phase = @as(usize, sources[column / half_width].phases[1]) + if (between) line_phases else 0;
                 var samples: [4]Sample = undefined;
-                for (&samples, filtered + index + eighths / 8) |*sample, *line| sample.* = line[column];
-                result.* = filter(samples, eighths % 8);
+                for (&samples, filtered + index + phase / taps.len) |*sample, *line| sample.* = line[column];
+                result.* = filter(samples, phase % taps.len);
             };
         }
 
@@ -94,8 +98,8 @@ fn VectorWarper(comptime Sample: type) type {
         const pairs = table: {
             var table: [taps.len][5][16]u8 = undefined;
             for (&table, taps, 0..) |*entry, even, phase| {
-                const odd = taps[(phase + 4) % 8];
-                const all = even ++ if (phase < 4) odd ++ [_]i8{ 0, 0 } else [_]i8{0} ++ odd ++ [_]i8{0};
+                const odd = taps[(phase + line_phases) % taps.len];
+                const all = even ++ if (phase < line_phases) odd ++ [_]i8{ 0, 0 } else [_]i8{0} ++ odd ++ [_]i8{0};
                 for (entry, 0..) |*bytes, index| {
                     const pair: [2]if (Sample == u8) i8 else i16 = .{ all[2 * index], all[2 * index + 1] };
                     bytes.* = @bitCast(pair ** run_length);
@@ -157,7 +161,7 @@ fn VectorWarper(comptime Sample: type) type {
                                 from[column / half_width] + lane / lanes_in_row * pitch + column % half_width * @sizeOf(Sample),
                             );
                         }
-                        const stored: Samples = @bitCast(simd.joinLanes(parts));
+                        const stored: Samples = @bitCast(simd.settledVector(simd.joinLanes(parts)));
                         const samples = if (Sample == u8) stored else simd.shifted(.left, stored, headroom) ^ sign;
                         sum.* = multiply(neighbours(samples, 0), weights[0][vector][run]) +%
                             multiply(neighbours(samples, 2), weights[1][vector][run]);
@@ -176,10 +180,10 @@ fn VectorWarper(comptime Sample: type) type {
             noalias out: [*]Row,
         ) void {
             if (!between) return downBy(weightsOf(sources, 1, 0, 2), filtered, rows, out);
-            const later = sources[0].phases[1] / 4;
-            if (later != sources[1].phases[1] / 4) return downBy(weightsOf(sources, 1, 2, 3), filtered, rows, out);
+            const later = sources[0].phases[1] / line_phases;
+            if (later != sources[1].phases[1] / line_phases) return downBy(weightsOf(sources, 1, 2, 3), filtered, rows, out);
             var next = sources.*;
-            inline for (&next) |*source| source.phases[1] +%= 4;
+            inline for (&next) |*source| source.phases[1] +%= line_phases;
             downBy(weightsOf(&next, 1, 0, 2), filtered + later, rows, out);
         }
 
@@ -188,11 +192,8 @@ fn VectorWarper(comptime Sample: type) type {
             while (row < rows) : (row += round.rows) inline for (0..round.vectors) |vector| {
                 var sums: [2]Sums = @splat(@splat(0));
                 inline for (weights, 0..) |pair, index| {
-                    const upper = simd.load(simd.width, bytesAt(filtered + row + 2 * index, vector));
-                    const lower = if (index == 2) upper else simd.load(
-                        simd.width,
-                        bytesAt(filtered + row + 2 * index + 1, vector),
-                    );
+                    const upper = loadAt(filtered + row + 2 * index, vector);
+                    const lower = if (index == 2) upper else loadAt(filtered + row + 2 * index + 1, vector);
                     inline for (&sums, 0..) |*sum, run| sum.* +%= multiply(
                         interleave(upper, lower, run),
                         pair[vector][run],
@@ -200,6 +201,10 @@ fn VectorWarper(comptime Sample: type) type {
                 }
                 simd.store(bytesAt(out + row, vector), @bitCast(narrow(sums) ^ sign));
             };
+        }
+
+        inline fn loadAt(rows: [*]const Row, vector: usize) simd.Bytes {
+            return simd.settledVector(simd.load(simd.width, bytesAt(rows, vector)));
         }
 
         inline fn bytesAt(rows: [*]const Row, vector: usize) [*]u8 {

@@ -23,8 +23,8 @@ void main() {
     for (int y = corner.y + source_parity; y < end.y; y += 2) {
         for (int x = corner.x; x < end.x; x += RUN_LENGTH) {
             int sum = 0;
-            for (int cell = x / CELL_WIDTH; cell < (x + RUN_LENGTH) / CELL_WIDTH; cell++) {
-                sum += distance_of_bytes(top_bytes(first_cell(cell, y)), top_bytes(second_cell(cell, y)));
+            for (int quad = x / QUAD_WIDTH; quad < (x + RUN_LENGTH) / QUAD_WIDTH; quad++) {
+                sum += distance_of_bytes(top_bytes(first_quad(quad, y)), top_bytes(second_quad(quad, y)));
             }
             differs = differs || sum > CHANGE_LIMIT;
         }

@@ -17,20 +17,23 @@ INPUT(3, motion);
 #include "inputs.glsl"
 
 int feature(int index, int cell, int row) {
-    uint bytes[4];
-    [[unroll]] for (int corner = 0; corner < 4; corner++) {
-        ivec3 point = triple_at(features_start() + 4 * index + corner);
-        if (!is_present(point.x)) return ABSENT_FEATURE;
-        bytes[corner] = point_bytes(point, 0, CELL_WIDTH * cell, row);
+    int value = DISTANCE_FLOOR;
+    [[unroll]] for (int x = 0; x < CELL_WIDTH; x += QUAD_WIDTH) {
+        uint bytes[4];
+        [[unroll]] for (int corner = 0; corner < 4; corner++) {
+            ivec3 point = triple_at(features_start() + 4 * index + corner);
+            if (!is_present(point.x)) return ABSENT_FEATURE;
+            bytes[corner] = point_bytes(point, 0, CELL_WIDTH * cell + x, row);
+        }
+        value += distance_of_bytes(average_bytes(bytes[0], bytes[1]), average_bytes(bytes[2], bytes[3]));
     }
-    int value = distance_of_bytes(average_bytes(bytes[0], bytes[1]), average_bytes(bytes[2], bytes[3])) + DISTANCE_FLOOR;
     int exponent = findMSB(value);
-    return min(16 * exponent + (value << 4 >> exponent) - 48, MAX_ACTIVATION);
+    return min(16 * exponent + (value << 4 >> exponent) - 64, MAX_ACTIVATION);
 }
 
 uint hint(ivec2 vector) {
-    int speed = abs(vector.x) + abs(vector.y);
-    return pack_bytes(ivec4(HINT_CIRCLE[vector.y & 7], HINT_CIRCLE[vector.y + 2 & 7], HINT_BLUR[vector.x & 3], 12 * (findMSB(speed) + 1)));
+    int speed = (abs(vector.x) + abs(vector.y)) / 2;
+    return pack_bytes(ivec4(HINT_CIRCLE[vector.y & 15], HINT_CIRCLE[vector.y + 4 & 15], HINT_BLUR[vector.x & 7], 12 * (findMSB(speed) + 1)));
 }
 
 void main() {
@@ -43,7 +46,7 @@ void main() {
         if ((index & 3) == 3) inputs[input_index(index >> 2, cell, row)] = group;
     }
     for (int reference = FIXED_REFERENCE_COUNT; reference < reference_count(); reference++) {
-        uint bytes = is_present(reference) ? hint(cell_vector(reference, cell, row / TILE_ROWS, 2 * (row % TILE_ROWS))) : 0u;
+        uint bytes = is_present(reference) ? hint(quad_vector(reference, CELL_WIDTH / QUAD_WIDTH * cell, row / TILE_ROWS, 2 * (row % TILE_ROWS))) : 0u;
         inputs[input_index(feature_count() / 4 + reference - FIXED_REFERENCE_COUNT, cell, row)] = bytes;
     }
 }

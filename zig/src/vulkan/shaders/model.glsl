@@ -32,11 +32,7 @@ bool is_woven() {
     return model[6] != 0u;
 }
 
-bool sees_tile_means() {
-    return model[7] != 0u;
-}
-
-const int references_start = 8;
+const int references_start = 7;
 
 int features_start() {
     return references_start + reference_count();

@@ -1,5 +1,5 @@
 // What every shader of the render stage is told. It is `Pass` in pass.zig.
-// A cell is CELL_WIDTH samples of a line, so its top bytes fill one word.
+// A quad is QUAD_WIDTH samples of a line, so its top bytes fill one word.
 
 #include "samples.glsl"
 
@@ -15,7 +15,7 @@ layout(push_constant) uniform Pass {
     ivec2 subsampling;
     // The rows of tiles to be made: the first, and the one after the last.
     ivec2 strip;
-    // The two references that must agree on a still cell, or zeros.
+    // The two references that must agree on a still quad, or zeros.
     ivec2 still_references;
     // How many blocks an overlay's mask has, and their size in this component.
     ivec2 blocks;
@@ -35,13 +35,13 @@ layout(push_constant) uniform Pass {
     int screen_limit;
 };
 
-int cell_count() {
-    return (shape.width + CELL_WIDTH - 1) / CELL_WIDTH;
+int quad_count() {
+    return (shape.width + QUAD_WIDTH - 1) / QUAD_WIDTH;
 }
 
-// Pyramids have a cell before and after each line, which repeats the sample at the edge.
-int padded_cells() {
-    return cell_count() + 2;
+// Pyramids have a quad before and after each line, which repeats the sample at the edge.
+int padded_quads() {
+    return quad_count() + 2;
 }
 
 int tile_columns() {

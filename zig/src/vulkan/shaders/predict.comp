@@ -42,51 +42,37 @@ int dot_bytes(uint bytes, uint weights) {
 }
 #endif
 
+const int quads = CELL_WIDTH / QUAD_WIDTH;
 int cell;
 // Among the missing lines of the strip.
 int row;
+// For each quad of the cell: its samples, once `predict` has run.
+ivec4 missing[quads];
+ivec4 own[quads];
 
-ivec4 point_samples(ivec3 point) {
-    ivec4 samples = unpack_bytes(point_bytes(point, 0, CELL_WIDTH * cell, row));
-    return shape.deep == 0 ? samples : samples << 8 | unpack_bytes(point_bytes(point, 1, CELL_WIDTH * cell, row));
+ivec4 point_samples(ivec3 point, int quad) {
+    int x = CELL_WIDTH * cell + QUAD_WIDTH * quad;
+    ivec4 samples = unpack_bytes(point_bytes(point, 0, x, row));
+    return shape.deep == 0 ? samples : samples << 8 | unpack_bytes(point_bytes(point, 1, x, row));
 }
 
-bool is_still() {
+bool is_still(int quad) {
     if (still_references.x == 0) return false;
-    bool same = point_samples(ivec3(still_references.x, 0, 0)) == point_samples(ivec3(still_references.y, 0, 0));
+    bool same = point_samples(ivec3(still_references.x, 0, 0), quad) == point_samples(ivec3(still_references.y, 0, 0), quad);
     for (int index = 0; index < 4 && same; index++) {
         int down = 2 * (index & 1) - 1;
-        same = point_samples(ivec3(0, 0, down)) == point_samples(ivec3(3 + (index >> 1), 0, down));
+        same = point_samples(ivec3(0, 0, down), quad) == point_samples(ivec3(3 + (index >> 1), 0, down), quad);
     }
     return same;
-}
-
-// The place before and the place after, mirrored at the edges of a tile that has `count`.
-ivec2 neighbours(int place, int count) {
-    return place + ivec2(place % count == 0 ? 1 : -1, place % count == count - 1 ? -1 : 1);
-}
-
-uint pooled_column(int group, int column) {
-    ivec2 rows = neighbours(row, TILE_ROWS);
-    uint outer = average_bytes(inputs[input_index(group, column, rows.x)], inputs[input_index(group, column, rows.y)]);
-    return average_bytes(outer, inputs[input_index(group, column, row)]);
 }
 
 // Says how many groups it has loaded.
 int load_inputs() {
     int groups = feature_count() / 4;
-    ivec2 columns = neighbours(cell, TILE_CELLS);
-    for (int group = 0; group < groups; group++) {
-        ACTIVATIONS(0, group) = inputs[input_index(group, cell, row)];
-        uint sides = average_bytes(pooled_column(group, columns.x), pooled_column(group, columns.y));
-        ACTIVATIONS(0, groups + group) = average_bytes(sides, pooled_column(group, cell));
-    }
-    int count = 2 * groups;
-    for (int hint = 0; hint < reference_count() - FIXED_REFERENCE_COUNT; hint++, count++) {
-        ACTIVATIONS(0, count) = inputs[input_index(groups + hint, cell, row)];
-    }
+    int count = groups + reference_count() - FIXED_REFERENCE_COUNT;
+    for (int group = 0; group < count; group++) ACTIVATIONS(0, group) = inputs[input_index(group, cell, row)];
     if (denoises()) ACTIVATIONS(0, count++) = noise;
-    for (int group = 0; group < groups && sees_tile_means(); group++, count++) {
+    for (int group = 0; group < groups; group++, count++) {
         ACTIVATIONS(0, count) = inputs[mean_index(group, tile_of(cell, row))];
     }
     return count;
@@ -100,10 +86,13 @@ ivec4 blended(ivec4 base, ivec4 pulls) {
     return clamp((blend >> GAIN_BITS) + middle, 0, largest_sample(shape));
 }
 
-void predict(out ivec4 missing, out ivec4 own) {
-    ivec4 above = point_samples(ivec3(0, 0, -1));
-    ivec4 base = is_woven() ? point_samples(ivec3(2, 0, 0)) : above + point_samples(ivec3(0, 0, 1)) + 1 >> 1;
-    missing = own = ivec4(0);
+void predict() {
+    ivec4 above[quads], base[quads];
+    [[unroll]] for (int quad = 0; quad < quads; quad++) {
+        above[quad] = point_samples(ivec3(0, 0, -1), quad);
+        base[quad] = is_woven() ? point_samples(ivec3(2, 0, 0), quad) : above[quad] + point_samples(ivec3(0, 0, 1), quad) + 1 >> 1;
+        missing[quad] = own[quad] = ivec4(0);
+    }
     int input_groups = load_inputs();
     int next = layers_start();
     for (int layer = 0; layer < layer_count(); layer++) {
@@ -123,25 +112,32 @@ void predict(out ivec4 missing, out ivec4 own) {
             ivec4 gains = sums >> shift << 16 >> 16;
             for (int lane = 0; lane < 4; lane++) {
                 int tap = taps_start() + 2 * (4 * group + lane);
-                ivec4 samples = point_samples(triple_at(tap)) + point_samples(triple_at(tap + 1)) + 1 >> 1;
-                if (4 * group + lane < tap_count() - own_tap_count()) missing += gains[lane] * (samples - base);
-                else own += gains[lane] * (samples - above);
+                [[unroll]] for (int quad = 0; quad < quads; quad++) {
+                    ivec4 samples = point_samples(triple_at(tap), quad) + point_samples(triple_at(tap + 1), quad) + 1 >> 1;
+                    if (4 * group + lane < tap_count() - own_tap_count()) missing[quad] += gains[lane] * (samples - base[quad]);
+                    else own[quad] += gains[lane] * (samples - above[quad]);
+                }
             }
         }
         input_groups = output_groups;
     }
-    missing = blended(base, missing);
-    own = blended(above, own);
+    [[unroll]] for (int quad = 0; quad < quads; quad++) {
+        missing[quad] = blended(base[quad], missing[quad]);
+        own[quad] = blended(above[quad], own[quad]);
+    }
 }
 
 void main() {
     cell = int(gl_GlobalInvocationID.x);
     row = int(gl_GlobalInvocationID.y);
     int y = tile_top(0) + 2 * row;
-    if (cell >= cell_count() || y > shape.height || !is_chosen(tile_of(cell, row))) return;
-    ivec4 missing, own;
-    if (is_still()) missing = point_samples(ivec3(still_references.x, 0, 0));
-    else predict(missing, own);
-    if (y < shape.height) store_cell(cell, denoises() ? y : y >> 1, missing);
-    if (denoises() && y > 0) store_cell(cell, y - 1, own);
+    if (CELL_WIDTH * cell >= shape.width || y > shape.height || !is_chosen(tile_of(cell, row))) return;
+    predict();
+    [[unroll]] for (int quad = 0; quad < quads; quad++) {
+        int place = quads * cell + quad;
+        if (place >= quad_count()) return;
+        if (is_still(quad)) missing[quad] = point_samples(ivec3(still_references.x, 0, 0), quad);
+        if (y < shape.height) store_quad(place, denoises() ? y : y >> 1, missing[quad]);
+        if (denoises() && y > 0) store_quad(place, y - 1, own[quad]);
+    }
 }

@@ -14,15 +14,15 @@ FIELD(source, source_parity)
 #include "pyramids.glsl"
 
 void main() {
-    int cell = int(gl_GlobalInvocationID.x) - 1;
+    int quad = int(gl_GlobalInvocationID.x) - 1;
     int y = int(gl_GlobalInvocationID.y) - 1;
-    if (cell > cell_count() || y > shape.height) return;
+    if (quad > quad_count() || y > shape.height) return;
     bool on_line = (y & 1) == source_parity;
     int gap = on_line ? 2 : 1;
-    uint smoothed = average_bytes(top_bytes(source_cell(cell, y - gap)), top_bytes(source_cell(cell, y + gap)));
+    uint smoothed = average_bytes(top_bytes(source_quad(quad, y - gap)), top_bytes(source_quad(quad, y + gap)));
     if (on_line) {
-        uint middle = top_bytes(source_cell(cell, y));
+        uint middle = top_bytes(source_quad(quad, y));
         smoothed = average_bytes(middle, average_bytes(middle, smoothed));
     }
-    pyramids[pyramid_index(subject, cell, y)] = smoothed;
+    pyramids[pyramid_index(subject, quad, y)] = smoothed;
 }

@@ -2,9 +2,9 @@
 // row of tiles in the strip: their top bytes, then for deep samples their low bytes. Lines count from a
 // row's first missing one. Of a reference that is not compensated, only those of its parity are there.
 
-int reference_index(int reference, int low, int cell, int tile_row, int line) {
+int reference_index(int reference, int low, int quad, int tile_row, int line) {
     int row = (((reference - WITNESS << shape.deep) + low) * strip_rows() + tile_row) * REFERENCED_LINES + line + POINT_REACH_Y;
-    return row * (tile_columns() * TILE_CELLS + 2) + cell + 1;
+    return row * (tile_columns() * TILE_QUADS + 2) + quad + 1;
 }
 
 #ifndef WRITES_REFERENCES

@@ -34,8 +34,8 @@ int cost_at(ivec2 vector) {
     return cost;
 }
 
-int quarters(int numerator, int determinant) {
-    return sign(numerator) * total(ivec4(greaterThanEqual(ivec3(4 * abs(numerator)), ivec3(1, 3, 5) * determinant), false));
+int eighths(int numerator, int determinant) {
+    return sign(numerator) * min((10 * abs(numerator) + determinant) / (2 * determinant), 6);
 }
 
 ivec2 fraction(int costs[SQUARE.length()]) {
@@ -46,14 +46,14 @@ ivec2 fraction(int costs[SQUARE.length()]) {
     for (int index = 0; index < costs.length(); index++) q[index] = (costs[index] >> excess) * (costs[index] >> excess) >> 4;
     int across = max(q[1] + q[2] - 2 * q[0], 0);
     int down = max(q[3] + q[4] - 2 * q[0], 0);
-    int stiffness = (across + down >> 4) + 1;
+    int stiffness = (across + down >> 6) + 1;
     int xx = across + stiffness;
     int yy = down + stiffness;
     int xy = q[5] + q[8] - q[6] - q[7] >> 2;
     int determinant = max(xx * yy - xy * xy, (xx * yy >> 3) + 1);
     return ivec2(
-        quarters(yy * (q[1] - q[2]) - xy * (q[3] - q[4]), determinant),
-        quarters(xx * (q[3] - q[4]) - xy * (q[1] - q[2]), determinant));
+        eighths(yy * (q[1] - q[2]) - xy * (q[3] - q[4]), determinant),
+        eighths(xx * (q[3] - q[4]) - xy * (q[1] - q[2]), determinant));
 }
 
 void main() {
@@ -72,7 +72,7 @@ void main() {
         ivec2 candidate = ivec2(0);
         if (index >= 0) {
             ivec2 parent = clamp(block * size / parent_size + SQUARE[index], ivec2(0), grid_of(parent_size) - 1);
-            candidate = unpack_vector(motion[motion_index(level - 1, place, parent)]) + 2 >> 2;
+            candidate = unpack_vector(motion[motion_index(level - 1, place, parent)]) + 4 >> 3;
         }
         int cost = cost_at(candidate);
         if (cost < least) least = cost, best = candidate;
@@ -90,5 +90,5 @@ void main() {
             if (moves && costs[index] < least) least = costs[index], best = centre + stride * SQUARE[index];
         }
     }
-    motion[motion_index(level, place, block)] = pack_vector(4 * best + (LEVEL_IS_FINE[level] == 1 ? fraction(costs) : ivec2(0)));
+    motion[motion_index(level, place, block)] = pack_vector(8 * best + (LEVEL_IS_FINE[level] == 1 ? fraction(costs) : ivec2(0)));
 }

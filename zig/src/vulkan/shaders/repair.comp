@@ -1,5 +1,5 @@
 #version 450
-// A cell of one field of cpu/denoise/repair.zig. With a `subject` of 1 its dropouts have been found.
+// A quad of one field of cpu/denoise/repair.zig. With a `subject` of 1 its dropouts have been found.
 
 #extension GL_GOOGLE_include_directive : require
 #include "pass.glsl"
@@ -37,9 +37,9 @@ int offset_of(int y) {
 }
 
 void main() {
-    int cell = int(gl_GlobalInvocationID.x);
+    int quad = int(gl_GlobalInvocationID.x);
     int y = 2 * int(gl_GlobalInvocationID.y) + parity;
-    if (cell >= cell_count() || y >= shape.height) return;
+    if (quad >= quad_count() || y >= shape.height) return;
     int sum = offset_of(y - line_step) + 6 * offset_of(y) + offset_of(y + line_step);
-    store_cell(cell, y, shifted_cell(cell, y, 8192 - sum * int(notes[trust_note]) >> 14));
+    store_quad(quad, y, shifted_quad(quad, y, 8192 - sum * int(notes[trust_note]) >> 14));
 }

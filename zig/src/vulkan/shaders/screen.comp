@@ -23,9 +23,9 @@ void main() {
     if (tile.x >= tile_columns() || tile.y >= strip_rows()) return;
     int left = min(TILE_SIZE * tile.x, max(shape.width - TILE_SIZE, 0));
     int sum = 0;
-    for (int cell = 0; cell < TILE_ROWS * TILE_CELLS; cell++) {
-        int x = left + CELL_WIDTH * (cell % TILE_CELLS);
-        int row = TILE_ROWS * tile.y + cell / TILE_CELLS;
+    for (int quad = 0; quad < TILE_ROWS * TILE_QUADS; quad++) {
+        int x = left + QUAD_WIDTH * (quad % TILE_QUADS);
+        int row = TILE_ROWS * tile.y + quad / TILE_QUADS;
         uint above = point_bytes(ivec3(0, 0, -1), 0, x, row);
         uint below = point_bytes(ivec3(0, 0, 1), 0, x, row);
         uint before = point_bytes(ivec3(1, 0, 0), 0, x, row);
@@ -37,5 +37,5 @@ void main() {
         ivec4 difficulty = min(max(min(2 * curvature, change), min(comb, distances(above, other_times))), MOST_DIFFICULTY);
         sum += total(difficulty * difficulty);
     }
-    inputs[hardness_index(tile)] = uint(sum >= screen_limit || !(is_present(1) || is_present(2)));
+    inputs[hardness_index(tile)] = uint(sum >= screen_limit);
 }

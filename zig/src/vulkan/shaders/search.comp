@@ -55,5 +55,5 @@ void main() {
 
     if (first != 0) return;
     ivec2 found = ivec2((best & 1023) % places.x, (best & 1023) / places.x) - reach;
-    motion[motion_index(0, place, ivec2(gl_WorkGroupID.xy))] = pack_vector(16 * found);
+    motion[motion_index(0, place, ivec2(gl_WorkGroupID.xy))] = pack_vector(32 * found);
 }

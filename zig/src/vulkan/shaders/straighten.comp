@@ -1,5 +1,5 @@
 #version 450
-// A cell of a frame whose sway is undone: `TimeBase.undo` in cpu/denoise/time_base.zig.
+// A quad of a frame whose sway is undone: `TimeBase.undo` in cpu/denoise/time_base.zig.
 
 #extension GL_GOOGLE_include_directive : require
 #include "pass.glsl"
@@ -21,14 +21,14 @@ int unshifted(int x, int y) {
 }
 
 void main() {
-    int cell = int(gl_GlobalInvocationID.x);
+    int quad = int(gl_GlobalInvocationID.x);
     int y = int(gl_GlobalInvocationID.y);
-    if (cell >= cell_count() || y >= shape.height) return;
+    if (quad >= quad_count() || y >= shape.height) return;
     const int span = 2 * TIME_BASE_BLOCK_SIZE;
     int place = max(2 * y + 1 - TIME_BASE_BLOCK_SIZE, 0);
     int upper = int(notes[row_note(place / span)]);
     int lower = int(notes[row_note(min(place / span + 1, time_base_rows() - 1))]);
     int offset = upper + (lower - upper) * (place % span) / span;
     int believed = offset * min(int(notes[variance_note]), FULL_JITTER) / FULL_JITTER;
-    store_cell(cell, y, shifted_cell(cell, y, 128 - believed >> 8));
+    store_quad(quad, y, shifted_quad(quad, y, 128 - believed >> 8));
 }

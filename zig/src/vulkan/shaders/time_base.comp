@@ -23,7 +23,7 @@ shared int medians[4];
 ivec2 sum_at(int pair, ivec2 block) {
     ivec2 at = TIME_BASE_BLOCK_SIZE * block;
     ivec2 sum = reference_vector(opposite_references[2 * pair], at) + reference_vector(opposite_references[2 * pair + 1], at);
-    return clamp(sum, -SUM_LIMIT, SUM_LIMIT);
+    return clamp(halved(sum, ivec2(1)), -SUM_LIMIT, SUM_LIMIT);
 }
 
 bool has_pair(int pair) {
