@@ -46,10 +46,13 @@ const SCENES = {
   },
   async handled() {
     const session = await busySession();
+    // With the frames done and nothing else pending, Deno can end before it reports a rejection.
+    const pending = setInterval(() => {}, 10);
     await new Promise((resolve) => {
       process.on("unhandledRejection", resolve);
       Promise.reject(new Error("handled"));
     });
+    clearInterval(pending);
     console.log((await runAsync(session, null)).length > 0);
   },
   async stall() {
