@@ -26,7 +26,9 @@ pub fn screen(
     var around: [4]fields.Field(Sample) = undefined;
     for (&around, [_]i8{ -1, 1, -2, 2 }) |*field, offset| field.* = fields.at(Sample, window, offset) orelse own;
     const before, const after, const two_before, const two_after = around;
-    // At an end of a shot and in a lone field, anything may have changed.
+    // Without its neighbours `fast` is little better than bob, which shows even in a dark fade.
+    if (before.parity == own.parity and after.parity == own.parity) return @memset(hard, true);
+    // At an end of a shot, anything may have changed.
     const unknown: u8 = if (before.parity == own.parity or after.parity == own.parity) 255 else 0;
     if (twin == .scalar or own.width < simd.width) {
         for (hard, 0..) |*is_hard, column| {

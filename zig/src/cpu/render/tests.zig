@@ -202,18 +202,18 @@ test "a lone field, or one beside a cut that was missed, comes out clean" {
     }
 }
 
-/// A gentle slope above line 48, and snow below.
-fn slopeOverSnow(plane: usize, x: i32, y: i32, time: i32) u16 {
-    return if (y < 48) @intCast((60 + (x + 3 * y >> 2)) << 8) else snow(plane, x, y, time);
+/// Faint noise above line 48, and snow below.
+fn faintOverSnow(plane: usize, x: i32, y: i32, time: i32) u16 {
+    return if (y < 48) (60 << 8) + snow(plane, x, y, time) / 128 else snow(plane, x, y, time);
 }
 
-test "only the hard tiles get a better model than fast, in a lone field too" {
+test "only the hard tiles get a better model than fast, and in a lone field all do" {
     for ([_]Quality{ .balanced, .best }) |quality| for ([_]bool{ false, true }) |is_lone| {
         const studio: Studio = .anew(plain);
-        var recipe = try studio.recipe(slopeOverSnow, 0);
+        var recipe = try studio.recipe(faintOverSnow, 0);
         for (&recipe.fields, 0..) |*field, index| field.* = if (is_lone and index != plan.reach) null else field.*;
         const fast, const better = .{ try studio.rendered(.fast, recipe), try studio.rendered(quality, recipe) };
-        try expect(studio.difference(fast, better, 0, .{ 0, 32 }) == 0);
+        try std.testing.expectEqual(is_lone, studio.difference(fast, better, 0, .{ 0, 32 }) > 0);
         try expect(studio.difference(fast, better, 0, .{ 48, 64 }) > 1);
     };
 }

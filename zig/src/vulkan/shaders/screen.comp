@@ -37,5 +37,5 @@ void main() {
         ivec4 difficulty = min(max(min(2 * curvature, change), min(comb, distances(above, other_times))), MOST_DIFFICULTY);
         sum += total(difficulty * difficulty);
     }
-    inputs[hardness_index(tile)] = uint(sum >= screen_limit);
+    inputs[hardness_index(tile)] = uint(sum >= screen_limit || !(is_present(1) || is_present(2)));
 }
