@@ -224,7 +224,7 @@ inline fn fractions(comptime lanes: usize, costs: *const [square.len][lanes]u32)
 }
 
 /// `5 * numerator / determinant`, rounded, and at most 6 either way. A true bowl would give 4 for the 5,
-/// but costs level off away from the match, which draws the fit towards whole samples.
+/// but the costs are not one, and 4 measures about 0.02 dB worse on sharp video.
 inline fn eighths(
     comptime lanes: usize,
     numerator: @Vector(lanes, i32),
