@@ -26,7 +26,7 @@ def is_coded(batch: int) -> bool:
 
 def is_plain(batch: int) -> bool:
     """Those have only luma, and none of the camera's and the tape's faults."""
-    return batch % 600 >= 400
+    return batch % BATCHES >= BATCHES * 2 // 3
 
 
 def is_in_colour(batch: int) -> bool:

@@ -38,7 +38,7 @@ pub const level_sizes = sizes: {
 pub const referenced_lines = tile.size + 2 * models.point_reach.y;
 /// The number of the reference that only the test for a still picture reads, at an end of a shot.
 pub const witness = -1;
-const tile_quads = tile.size / passes.quad_width;
+pub const tile_quads = tile.size / passes.quad_width;
 /// Pictures whose references need more are made in strips.
 const reference_budget = 64 << 20;
 

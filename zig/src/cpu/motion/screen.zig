@@ -111,9 +111,9 @@ fn Lines(comptime Sample: type) type {
                 const difficulties = difficulty(simd.width, bytes, lines.unknown);
                 pairs +%= simd.multiplyBytePairs(difficulties, difficulties);
             }
-            const cells: [simd.width / size]@Vector(4, u32) = @bitCast(simd.multiplyPairs(pairs, @splat(1)));
-            var result: [cells.len]u32 = undefined;
-            inline for (&result, cells) |*sum, four| sum.* = @reduce(.Add, four);
+            const quads: [simd.width / size]@Vector(4, u32) = @bitCast(simd.multiplyPairs(pairs, @splat(1)));
+            var result: [quads.len]u32 = undefined;
+            inline for (&result, quads) |*sum, four| sum.* = @reduce(.Add, four);
             return result;
         }
     };

@@ -7,6 +7,7 @@ const models = @import("../../common/model.zig");
 const simd = @import("../simd.zig");
 const Arena = @import("../arena.zig");
 const fields = @import("../field.zig");
+const full_search = @import("full_search.zig");
 const Pyramid = @import("pyramid.zig").Pyramid;
 const matching = @import("matching.zig");
 const vectors = @import("vectors.zig");
@@ -32,13 +33,9 @@ pub const parents = matching.parents;
 pub const square = matching.square;
 
 pub const coarse_size = 32;
-/// How far the full search goes, in samples of the small picture.
-pub const coarse_reach = .{ .x = 12, .y = 6 };
-/// The price of each such sample, which keeps flat blocks from wandering.
-pub const coarse_price = 1;
 
 /// Lines past a block that the passes may read.
-const vertical_reach = 4 * coarse_reach.y + 12;
+const vertical_reach = 4 * full_search.reach.y + 12;
 
 pub fn Search(comptime twin: simd.Twin, comptime Sample: type) type {
     return struct {
@@ -145,12 +142,12 @@ pub fn Search(comptime twin: simd.Twin, comptime Sample: type) type {
             var next: [passes.len + 1]i32 = undefined;
             for (&next, search.levels) |*row, level| row.* = level.first_row;
             while (next[0] < coarse.end_row) {
-                search.own.fill(twin, search.field, (next[0] + 1) * coarse_size + 4, 2);
                 const needed = search.needed[0].rowOf(next[0]);
                 if (std.mem.indexOfScalar(bool, needed, true) != null) {
+                    search.own.fill(twin, search.field, (next[0] + 1) * coarse_size + 4, 2);
                     search.other.skipTo(next[0] * coarse_size - vertical_reach);
                     search.other.fill(twin, neighbour, (next[0] + 1) * coarse_size + vertical_reach, 1);
-                    searchAll(twin, search.own, search.other, coarse, next[0], needed);
+                    full_search.searchRow(twin, search.own, search.other, coarse, next[0], needed);
                 }
                 next[0] += 1;
                 for (0..count) |index| {
@@ -206,72 +203,4 @@ fn markParents(children: vectors.Blocks(bool), marked: vectors.Blocks(bool)) voi
             own[@min(column + 1, own.len - 1)] = true;
         };
     }
-}
-
-const coarse_columns = 2 * coarse_reach.x + 1;
-
-comptime {
-    // The number of a place has ten bits of its key.
-    std.debug.assert(coarse_columns * (2 * coarse_reach.y + 1) <= 1 << 10);
-}
-
-/// Tries every place in reach for each needed 8 by 8 block in a row of the small picture, on its even lines.
-fn searchAll(comptime twin: simd.Twin, own: Pyramid, other: Pyramid, result: Motion, row: i32, needed: []const bool) void {
-    @setEvalBranchQuota(100_000);
-    const count = if (twin == .scalar) 1 else simd.width / 8;
-    const Keys = @Vector(2 * count, u32);
-    var column: i32 = 0;
-    while (column < result.columns) : (column += count) {
-        column = @intCast(std.mem.indexOfScalarPos(bool, needed, @intCast(column), true) orelse return);
-        var lines: [4]@Vector(8 * count, u8) = undefined;
-        inline for (&lines, 0..) |*line, y| {
-            line.* = simd.load(8 * count, own.coarse.at(8 * column, 8 * row + 2 * @as(i32, y)));
-        }
-        // A key is the cost above the number of the place, in every other lane.
-        var best: Keys = @splat(std.math.maxInt(u32));
-        for (0..coarse_columns) |across| {
-            const from = other.coarse.at(8 * column - coarse_reach.x, 8 * row - coarse_reach.y) + across;
-            const sideways = coarse_price * @abs(@as(i32, @intCast(across)) - coarse_reach.x) << 10 |
-                @as(u32, @intCast(across));
-            var nearest: Keys = @splat(std.math.maxInt(u32));
-            // Each line is loaded once, for the four places that it is in, so all fits in registers.
-            var costs: [2 * coarse_reach.y + 1]@Vector(count, u64) = @splat(@splat(0));
-            inline for (0..8 + 2 * coarse_reach.y) |y| {
-                const line = simd.load(8 * count, from + y * other.coarse.pitch);
-                inline for (y -| 7..@min(y + 1, costs.len)) |down| {
-                    if ((y - down) % 2 == 0) costs[down] = addDistances(
-                        count,
-                        costs[down],
-                        lines[(y - down) / 2],
-                        line,
-                    );
-                }
-                if (y < 7) continue;
-                const down = y - 7;
-                const place = coarse_price * @abs(@as(i32, down) - coarse_reach.y) << 10 |
-                    down * coarse_columns;
-                const cost: Keys = @bitCast(costs[down]);
-                nearest = @min(nearest, (cost << @splat(10)) +% @as(Keys, @splat(place)));
-            }
-            best = @min(best, nearest +% @as(Keys, @splat(sideways)));
-        }
-        const keys: [2 * count]u32 = best;
-        for (0..@intCast(@min(count, result.columns - column))) |index| {
-            const place: i16 = @intCast(keys[2 * index] & 1023);
-            result.at(column + @as(i32, @intCast(index)), row).* = .{
-                .x = 32 * (@rem(place, coarse_columns) - coarse_reach.x),
-                .y = 32 * (@divTrunc(place, coarse_columns) - coarse_reach.y),
-            };
-        }
-    }
-}
-
-inline fn addDistances(
-    comptime count: usize,
-    sums: @Vector(count, u64),
-    a: @Vector(8 * count, u8),
-    b: @Vector(8 * count, u8),
-) @Vector(count, u64) {
-    if (count == 1) return .{sums[0] + @reduce(.Add, @as(@Vector(8, u16), simd.distance(a, b)))};
-    return simd.settledVector(sums +% simd.distances(8 * count, a, b));
 }

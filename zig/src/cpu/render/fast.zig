@@ -28,17 +28,17 @@ pub fn FastRows(comptime Sample: type) type {
         /// Where the pairs of vectors start that have an easy tile. The last overlaps the one before.
         starts: []u32,
         /// Those of them that may have a still quad.
-        hopeful: [*]u32,
+        still_starts: [*]u32,
 
         const Self = @This();
 
         pub fn init(arena: *Arena, width: u32) Self {
-            const most_vectors = width / tile.size + 2;
+            const most_starts = width / tile.size + 2;
             const groups = arena.take([tile.rows + 1][simd.max_width]u8, width / (2 * simd.max_width) + 2);
             return .{
                 .groups = @ptrCast(@alignCast(groups)),
-                .starts = arena.take(u32, most_vectors)[0..0],
-                .hopeful = arena.take(u32, most_vectors),
+                .starts = arena.take(u32, most_starts)[0..0],
+                .still_starts = arena.take(u32, most_starts),
             };
         }
 
@@ -68,9 +68,10 @@ pub fn FastRows(comptime Sample: type) type {
                     true,
                 ));
             }
+            const absences = references.absences(model.features[0..4]);
             switch (out.step == 1) {
                 inline else => |is_planar| {
-                    for (0..tile.rows) |row| Line(Sample, is_planar).at(references, top, row).measure(self, row);
+                    for (0..tile.rows) |row| Line(Sample, is_planar).at(references, top, row).measure(self, row, absences);
                     for (self.groups[0..self.starts.len]) |*rows| rows[tile.rows] = features.tileMeans(rows[0..tile.rows].*);
                     for (0..tile.rows) |row| Line(Sample, is_planar).at(references, top, row).predict(self, row, out);
                 },
@@ -122,21 +123,20 @@ fn Line(comptime Sample: type, comptime is_planar: bool) type {
             return .{ load(field, Sample, tap, lines, left), load(field, Sample, tap, lines, left + simd.width) };
         }
 
-        noinline fn measure(line: Self, rows: *const FastRows(Sample), row: usize) void {
+        noinline fn measure(line: Self, rows: *const FastRows(Sample), row: usize, absences: features.Group) void {
             const field = line.own();
             var lines: [4][2]TapLines = undefined;
             inline for (&lines, model.features) |*pair, feature| pair.* = .{
                 line.linesOf(feature[0]),
                 line.linesOf(feature[1]),
             };
-            const absences = simd.repeat(line.references.absences(model.features[0..4]));
             for (rows.starts, rows.groups) |left, *groups| {
                 var distances: [4][2]features.Distances = undefined;
                 inline for (&distances, lines, model.features) |*pair, both, feature| inline for (pair, 0..) |*sums, index| {
                     const x = @as(usize, left) + index * simd.width;
                     sums.* = simd.distances(simd.width, load(field, u8, feature[0], both[0], x), load(field, u8, feature[1], both[1], x));
                 };
-                groups[row] = features.groupsOf(distances) | absences;
+                groups[row] = features.groupsOf(distances) | simd.repeat(absences);
             }
         }
 
@@ -160,16 +160,17 @@ fn Line(comptime Sample: type, comptime is_planar: bool) type {
             upcoming[0..2].* = .{ out.line(line.y + 2), out.other().line(line.y + 2) };
             inline for (upcoming[2..], line.references.fields[0..3]) |*ahead, *from| ahead.* = from.line(line.y + tile.size + 2);
 
-            var hopeful = rows.hopeful;
+            var still_starts = rows.still_starts;
             for (rows.starts, rows.groups) |start, *groups| {
                 const left: usize = start;
                 inline for (upcoming) |ahead| simd.prefetch(ahead + left * step, stride);
                 if (is_planar) copy_to[left..][0..stride].* = simd.load(stride, copy_from + left);
                 const missing = .{ loadAll(field, unchanged.missing, left), loadAll(field, unchanged.missing, left + simd.width) };
                 const candidates = .{ Still.candidates(missing[0]), Still.candidates(missing[1]) };
-                if (@reduce(.And, candidates[0] & candidates[1]) and may_be_still and unchanged.copyIfAllStill(field, left, to)) continue;
-                hopeful[0] = start;
-                hopeful += @intFromBool(@reduce(.Or, candidates[0] | candidates[1]));
+                const all_match = may_be_still and @reduce(.And, candidates[0] & candidates[1]);
+                if (all_match and unchanged.copyIfAllStill(field, missing, left, to)) continue;
+                still_starts[0] = start;
+                still_starts += @intFromBool(@reduce(.Or, candidates[0] | candidates[1]));
                 const gains = network.runVector(model.layers[0..model.layer_count], .{ groups[row], groups[tile.rows] });
                 var sum: blend.Pair(Sample) = .init(model.rounding);
                 inline for (0..taps.len / 2) |two| {
@@ -185,7 +186,7 @@ fn Line(comptime Sample: type, comptime is_planar: bool) type {
                 tile.size,
                 copy_from + field.width - tile.size,
             );
-            if (may_be_still) for (rows.hopeful[0 .. hopeful - rows.hopeful]) |left| {
+            if (may_be_still) for (rows.still_starts[0 .. still_starts - rows.still_starts]) |left| {
                 inline for (0..2) |index| unchanged.keep(field, left + index * simd.width, to);
             };
         }
@@ -219,12 +220,10 @@ fn Line(comptime Sample: type, comptime is_planar: bool) type {
             }
 
             /// Of the two vectors at `left`.
-            inline fn copyIfAllStill(lines: *const StillLines, field: Field, left: usize, to: [*]Sample) bool {
-                var missing: [2][2]Samples = undefined;
+            inline fn copyIfAllStill(lines: *const StillLines, field: Field, missing: [2][2]Samples, left: usize, to: [*]Sample) bool {
                 var all: @Vector(simd.width / 4, bool) = @splat(true);
-                inline for (&missing, 0..) |*pair, index| {
-                    pair.* = loadAll(field, lines.missing, left + index * simd.width);
-                    all &= Still.quads(pair.*, lines.around(field, left + index * simd.width));
+                inline for (missing, 0..) |pair, index| {
+                    all &= Still.quads(pair, lines.around(field, left + index * simd.width));
                 }
                 if (!@reduce(.And, all)) return false;
                 inline for (missing, 0..) |pair, index| field.storeAt(

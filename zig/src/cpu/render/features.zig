@@ -64,7 +64,8 @@ pub inline fn tileMean(own: tile.Groups) Group {
     var folded = own;
     comptime var half = tile.cells / 2;
     inline while (half > 0) : (half /= 2) {
-        inline for (&folded, tile.permute(folded, Across(half).cell)) |*groups, other| groups.* = average(groups.*, other);
+        const others: tile.Groups = @bitCast(simd.permute(@as(@Vector(tile.cells, u32), @bitCast(folded)), Across(half).lane));
+        inline for (&folded, others) |*groups, other| groups.* = average(groups.*, other);
     }
     return @as([simd.cells]Group, @bitCast(folded[0]))[0];
 }
@@ -76,14 +77,14 @@ pub inline fn tileMeans(rows: [tile.rows]simd.Bytes) simd.Bytes {
     inline while (half > 0) : (half /= 2) {
         inline for (folded[0..half], folded[half..][0..half]) |*row, other| row.* = average(row.*, other);
     }
-    return average(folded[0], @as(simd.Bytes, @bitCast(simd.permute(@as(simd.Ints, @bitCast(folded[0])), Across(1).cell))));
+    return average(folded[0], @as(simd.Bytes, @bitCast(simd.permute(@as(simd.Ints, @bitCast(folded[0])), Across(1).lane))));
 }
 
-/// The cell in the other half of its run of twice `half` cells.
+/// The lane of the cell that is `half` cells before or after, in the other half of its run.
 fn Across(comptime half: usize) type {
     return struct {
-        fn cell(own: usize) usize {
-            return own ^ half;
+        fn lane(own: usize) usize {
+            return own ^ tile.laneOf(half);
         }
     };
 }

@@ -53,16 +53,6 @@ pub inline fn store(
     @as([*]Sample, @ptrCast(first))[index * simd.width ..][0..simd.width].* = samples;
 }
 
-/// Cell `i` of the result is cell `source(i)`.
-pub inline fn permute(groups: Groups, comptime source: fn (usize) usize) Groups {
-    const lanes = comptime lanes: {
-        var lanes: [cells]i32 = undefined;
-        for (0..cells) |cell| lanes[laneOf(cell)] = laneOf(source(cell));
-        break :lanes lanes;
-    };
-    return @bitCast(@shuffle(u32, @as(@Vector(cells, u32), @bitCast(groups)), undefined, lanes));
-}
-
 /// Copies the field's lines from column `x` and line `y` on. Past an edge, the last sample repeats.
 pub inline fn read(
     comptime twin: simd.Twin,

@@ -1,5 +1,5 @@
 #version 450
-// The full search of cpu/motion/search.zig. A work group tries every place for one block, in the
+// cpu/motion/full_search.zig. A work group tries every place for one block, in the
 // part of the quarter-size pictures that it first makes.
 
 #extension GL_GOOGLE_include_directive : require
